@@ -1,0 +1,63 @@
+r"""
+Exact solutions of algebraic ordinary differential equations.
+
+The names listed in ``__all__``, and their methods, are the public interface. The subpackages are
+private.
+
+EXAMPLES::
+
+    sage: from sage_aode import DifferentialSystem
+    sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions()[0].explicit()
+    [{'y': (c + x)^2}]
+"""
+
+import sage_aode.algebra  # noqa: F401  # starts Sage, so it comes first
+
+# isort: split
+from sage_aode.cli.batch import run_batch
+from sage_aode.differential.polynomial import DifferentialPolynomial
+from sage_aode.differential.ring import DifferentialRing
+from sage_aode.errors import (
+    AODEError,
+    InfiniteVanishingOrderError,
+    InputError,
+    LimitError,
+    TimeLimitError,
+    UndecidedError,
+    UnsupportedError,
+)
+from sage_aode.reading.answers import load_answer
+from sage_aode.solutions.branches import Branch, Branches
+from sage_aode.solutions.families import Families, Family
+from sage_aode.solutions.general import GeneralSolution, Obstruction
+from sage_aode.solutions.systems import SimpleSystem, ThomasDecomposition
+from sage_aode.solvers.series.separants import generalized_separant, jet_ideal, separant_matrix
+from sage_aode.system import DifferentialSystem
+from sage_aode.version import __version__
+
+__all__ = [
+    "AODEError",
+    "Branch",
+    "Branches",
+    "DifferentialPolynomial",
+    "DifferentialRing",
+    "DifferentialSystem",
+    "Families",
+    "Family",
+    "GeneralSolution",
+    "InfiniteVanishingOrderError",
+    "InputError",
+    "LimitError",
+    "Obstruction",
+    "SimpleSystem",
+    "ThomasDecomposition",
+    "TimeLimitError",
+    "UndecidedError",
+    "UnsupportedError",
+    "__version__",
+    "generalized_separant",
+    "jet_ideal",
+    "load_answer",
+    "run_batch",
+    "separant_matrix",
+]

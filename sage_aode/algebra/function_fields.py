@@ -1,0 +1,174 @@
+r"""
+Sage parents for rational function fields and their finite extensions.
+
+Sage's own fraction fields of multivariate rings let a common number grow in numerator and
+denominator, and neither they nor their quotient rings factor polynomials in all the cases we
+need. These subclasses normalize fractions and send gcds and factorizations to libsingular.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, reduce
+from itertools import count
+from typing import Any
+
+from sage.categories.commutative_algebras import CommutativeAlgebras
+from sage.categories.fields import Fields
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_field
+from sage.structure.factorization import Factorization
+
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    Ring,
+    coefficients,
+    convert,
+    factorization,
+    flat_ring,
+)
+
+
+def small_integers() -> Iterator[int]:
+    """Yield 0, 1, -1, 2, -2, ..."""
+    yield 0
+    for k in count(1):
+        yield k
+        yield -k
+
+
+class _Fraction(FractionFieldElement):
+    def __init__(
+        self, parent: Ring, top: Any, bottom: Any = 1, coerce: bool = True, reduce: bool = True
+    ) -> None:
+        super().__init__(parent, top, bottom, coerce, reduce)
+        lead = self.denominator().lc()
+        if lead != 1:
+            super().__init__(parent, self.numerator() * ~lead, self.denominator() * ~lead, 0, 0)
+
+
+class RationalFunctions(FractionField_generic):
+    """The fraction field of a flat ring, with monic denominators."""
+
+    def __init__(self, ring: Ring) -> None:
+        super().__init__(ring, element_class=_Fraction)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rational_functions, (self.ring().base_ring(), self.ring().variable_names())
+
+    def _univariate(self, f: Polynomial, line: Ring) -> Polynomial:
+        return line([convert(c, self.ring()) for c in coefficients(f, f.parent().gen())]).monic()
+
+    def _gcd_univariate_polynomial(self, f: Polynomial, g: Polynomial) -> Polynomial:
+        if not f or not g:
+            return (f + g).monic() if f or g else f
+        return self._univariate(_flatten([f]).gcd(_flatten([g])), f.parent())
+
+    def _factor_univariate_polynomial(self, f: Polynomial) -> Factorization:
+        factors = [(self._univariate(g, f.parent()), e) for g, e in factorization(_flatten([f]))]
+        factors = [(g, e) for g, e in factors if g.degree() > 0]
+        return Factorization(factors, unit=f.leading_coefficient(), sort=False)
+
+
+@lru_cache(maxsize=256)
+def rational_functions(numbers: Ring, names: tuple[str, ...]) -> Ring:
+    """Return the field of rational functions in ``names``; the numbers if there are none."""
+    return RationalFunctions(flat_ring(numbers, names)) if names else numbers
+
+
+def common_denominator(elements: Sequence[Element]) -> Polynomial:
+    """Return the least common denominator of some rational functions."""
+    return reduce(lambda d, e: d * (e // d.gcd(e)), {c.denominator() for c in elements})
+
+
+def _flatten(rows: Sequence[Polynomial]) -> Polynomial:
+    """Return the sum of ``rows[i](T) * A^i`` as a flat polynomial, denominators cleared."""
+    base = rows[0].base_ring()
+    terms = {(j, i): c for i, row in enumerate(rows) for j, c in row.dict().items()}
+    if not isinstance(base, RationalFunctions):
+        return flat_ring(base, ("T__", "A__"))(terms)
+    denominator = common_denominator(list(terms.values()))
+    ring = flat_ring(base.ring().base_ring(), ("T__", "A__", *base.variable_names()))
+    return ring(
+        {
+            (*key, *exponents): number
+            for key, c in terms.items()
+            for exponents, number in (c.numerator() * (denominator // c.denominator()))
+            .dict()
+            .items()
+        }
+    )
+
+
+def transposed(f: Polynomial, modulus: Polynomial) -> list[Polynomial]:
+    """Write ``f(T)`` over ``k[A]/(modulus)`` as a polynomial in ``A`` with coefficients in k[T]."""
+    line, columns = modulus.parent(), [c.list() for c in f.list()]
+    return [line([column[i] for column in columns]) for i in range(modulus.degree())]
+
+
+def squarefree_norm(f: Polynomial, modulus: Polynomial) -> tuple[int, Polynomial]:
+    """Return the first ``s`` for which the norm of ``f(T - s*A)`` is square-free, and that norm.
+
+    The polynomial ``f`` is square-free over ``k[A]/(modulus)``; the norm is monic over ``k``.
+    """
+    line = modulus.parent()
+    base = line.base_ring()
+    flat = _flatten(transposed(f, modulus))
+    t, a = flat.parent().gens()[:2]
+    relation = _flatten([line(c) for c in modulus.list()])
+    for shift in small_integers():
+        moved = flat.subs({t: t - shift * a})
+        if moved.degree(a) == 0:
+            continue
+        norm = relation.resultant(moved, a)
+        if norm.gcd(norm.derivative(t)).degree(t) == 0:
+            if isinstance(base, RationalFunctions):
+                return shift, base._univariate(norm, line)
+            return shift, line([c.constant_coefficient() for c in coefficients(norm, t)]).monic()
+    raise AssertionError("all but finitely many shifts give a square-free norm")
+
+
+class FiniteExtension(PolynomialQuotientRing_field):
+    """The field ``k[A]/(modulus)``, which factors polynomials by norms.
+
+    The method is that of B. Trager, *Algebraic factoring and rational function integration*.
+    """
+
+    def __init__(self, modulus: Polynomial, name: str) -> None:
+        category = CommutativeAlgebras(modulus.base_ring().category()).Quotients() & Fields()
+        super().__init__(modulus.parent(), modulus, (name,), category)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return finite_extension, (self.modulus(), self.variable_name())
+
+    def is_field(self, proof: bool = True) -> bool:
+        """Return ``True``: the modulus is known to be irreducible."""
+        return True
+
+    def _factor_univariate_polynomial(self, f: Polynomial) -> Factorization:
+        line, factors = f.parent(), []
+        radical = (f // f.gcd(f.derivative())).monic()
+        pieces = [radical] if radical.degree() > 0 else []
+        if radical.degree() > 1:
+            shift, norm = squarefree_norm(radical, self.modulus())
+            moved = line.gen() + shift * self.gen()
+            if len(norms := norm.factor()) > 1:
+                pieces = [radical.gcd(line(g.list())(moved)).monic() for g, _ in norms]
+        for g in pieces:
+            rest, multiplicity = f // g, 1
+            while not rest % g:
+                rest, multiplicity = rest // g, multiplicity + 1
+            factors.append((g, multiplicity))
+        return Factorization(factors, unit=f.leading_coefficient(), sort=False)
+
+
+@lru_cache(maxsize=256)
+def _extension(base: Ring, modulus: tuple[Element, ...], name: str) -> Ring:
+    return FiniteExtension(base["T__"](list(modulus)), name)
+
+
+def finite_extension(modulus: Polynomial, name: str) -> Ring:
+    """Return the extension defined by a monic irreducible polynomial."""
+    return _extension(modulus.base_ring(), tuple(modulus.list()), name)

@@ -1,0 +1,189 @@
+r"""
+Small operations on libsingular polynomials.
+
+A *flat* polynomial has number coefficients: parameters, the independent variable and the
+generator of an algebraic extension are all variables of its ring, and are told apart by name.
+Auxiliary variables have a double underscore in their names, which users' names never have.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache, reduce
+from itertools import count
+from typing import Any
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.rational_field import QQ
+
+# Sage ships no type information; these aliases say what is meant.
+Polynomial = Any
+Element = Any
+Ring = Any
+Terms = dict[tuple[int, ...], Element]
+
+
+@lru_cache(maxsize=256)
+def flat_ring(numbers: Ring, names: tuple[str, ...]) -> Ring:
+    """Return the lexicographic polynomial ring in ``names``, the first being the largest."""
+    return PolynomialRing(numbers, len(names), names, order="lex")
+
+
+def is_polynomial_like(ring: Any) -> bool:
+    """Tell whether ``ring`` is a polynomial ring or the fraction field of one."""
+    ring = ring.ring() if isinstance(ring, FractionField_generic) else ring
+    return isinstance(ring, (MPolynomialRing_base, PolynomialRing_commutative))
+
+
+def names_in(f: Polynomial) -> set[str]:
+    """Return the names of the variables that occur in ``f``."""
+    return {name for name, d in zip(f.parent().variable_names(), f.degrees()) if d > 0}
+
+
+def fresh_name(wanted: str, taken: Collection[str]) -> str:
+    """Return ``wanted``, or the first of ``wanted_1``, ``wanted_2``, ... that is not taken."""
+    if wanted not in taken:
+        return wanted
+    stem = wanted.rstrip("_")
+    return next(name for k in count(1) if (name := f"{stem}_{k}") not in taken)
+
+
+def convert(f: Polynomial, ring: Ring, rename: Mapping[str, str] | None = None) -> Polynomial:
+    """Move ``f`` to ``ring`` by variable names; Sage's own conversion may go by position."""
+    if f.parent() is ring and not rename:
+        return f
+    position = {name: i for i, name in enumerate(ring.variable_names())}
+    target = [position.get((rename or {}).get(n, n)) for n in f.parent().variable_names()]
+    terms = {}
+    for exponents, coefficient in f.dict().items():
+        moved = [0] * len(position)
+        for i, e in exponents.sparse_iter():
+            j = target[i]
+            if j is None:
+                raise ValueError(f"{f.parent().gen(i)} is not a variable of {ring}")
+            moved[j] = e
+        terms[tuple(moved)] = coefficient
+    return ring(terms)
+
+
+def scale(f: Polynomial) -> Element:
+    """Return the number by which :func:`primitive` divides the nonzero ``f``."""
+    lead = f.lc()
+    if f.base_ring() is QQ:
+        content = reduce(lambda a, b: a.gcd(b), f.coefficients(), lead.abs())
+        return content if lead > 0 else -content
+    if not hasattr(lead, "denominator"):
+        return lead
+    return lead / reduce(lambda d, c: d.lcm((c / lead).denominator()), f.coefficients(), QQ.one())
+
+
+def primitive(f: Polynomial) -> Polynomial:
+    """Return the canonical multiple of ``f``: integral, with least positive leading number."""
+    if not f:
+        return f
+    divisor = scale(f)
+    return f if divisor == 1 else f * ~divisor
+
+
+def sort_key(f: Polynomial) -> tuple[Any, ...]:
+    """Return a key that orders polynomials deterministically, the simplest first."""
+    return tuple(f.degrees()), f.number_of_terms(), str(f)
+
+
+def factorization(f: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Return the primitive irreducible factors of the nonzero ``f`` with multiplicities."""
+    if f.is_constant():
+        return []
+    for v, d in zip(f.parent().gens(), f.degrees()):
+        if d == 1 and f.coefficient({v: 1}).is_constant():
+            return [(primitive(f), 1)]
+    factors = [(primitive(g), int(e)) for g, e in f.factor(proof=False) if not g.is_constant()]
+    return sorted(factors, key=lambda pair: sort_key(pair[0])) if len(factors) > 1 else factors
+
+
+def irreducible_factors(f: Polynomial) -> list[Polynomial]:
+    """Return the distinct primitive irreducible factors of the nonzero ``f``."""
+    return [g for g, _ in factorization(f)]
+
+
+def coefficients(f: Polynomial, v: Polynomial) -> list[Polynomial]:
+    """Return the coefficients of ``f`` as a polynomial in ``v``, lowest first."""
+    return [f.coefficient({v: k}) for k in range(f.degree(v) + 1)]
+
+
+def leading_coefficient(f: Polynomial, v: Polynomial) -> Polynomial:
+    """Return the coefficient of the highest power of ``v`` in the nonzero ``f``."""
+    return f.coefficient({v: f.degree(v)})
+
+
+def gcd_all(polynomials: Iterable[Polynomial]) -> Polynomial:
+    """Return a gcd of polynomials that are not all zero."""
+    common, *others = sorted((f for f in polynomials if f), key=lambda f: f.number_of_terms())
+    for f in others:
+        if common.is_constant():
+            break
+        common = common.gcd(f)
+    return common
+
+
+def without_content(f: Polynomial, v: Polynomial) -> Polynomial:
+    """Return the nonzero ``f`` without its factors that are free of ``v``."""
+    return primitive(f // gcd_all(coefficients(f, v)))
+
+
+def squarefree_part(f: Polynomial, v: Polynomial) -> Polynomial:
+    """Return the product of the distinct factors of ``f`` that involve ``v``."""
+    return primitive(f // f.gcd(f.derivative(v)))
+
+
+def substitute_fraction(
+    f: Polynomial, v: Polynomial, numerator: Polynomial, denominator: Polynomial
+) -> Polynomial:
+    """Return ``f`` at ``v = numerator/denominator``, times ``denominator^deg_v(f)``."""
+    result, power = f.parent().zero(), f.parent().one()
+    for k, coefficient in enumerate(reversed(coefficients(f, v))):
+        if k:
+            power *= denominator
+        result = result * numerator + coefficient * power
+    return result
+
+
+def evaluate(terms: Terms, values: Sequence[Element], zero: Element, multiply: Any = None) -> Any:
+    """Evaluate a polynomial by Horner's rule; ``multiply`` may truncate products."""
+    times = multiply or (lambda a, b: a * b)
+    powers: list[dict[int, Element]] = [{1: value} for value in values]
+
+    def power(i: int, e: int) -> Element:
+        if e not in powers[i]:
+            powers[i][e] = times(power(i, e // 2), power(i, e - e // 2))
+        return powers[i][e]
+
+    def horner(items: list[tuple[tuple[int, ...], Element]], i: int) -> Element:
+        if i == len(values):
+            return zero + items[0][1]
+        groups: dict[int, list[tuple[tuple[int, ...], Element]]] = {}
+        for item in items:
+            groups.setdefault(item[0][i], []).append(item)
+        exponents = sorted(groups, reverse=True)
+        result = None
+        for e, lower in zip(exponents, [*exponents[1:], 0]):
+            inner = horner(groups[e], i + 1)
+            result = inner if result is None else result + inner
+            if e > lower:
+                result = times(result, power(i, e - lower))
+        return result
+
+    return horner(list(terms.items()), 0) if terms else zero
+
+
+def terms_of(f: Polynomial) -> Terms:
+    """Return the terms of a multivariate polynomial, keyed by plain tuples."""
+    return {tuple(exponents): coefficient for exponents, coefficient in f.dict().items()}
+
+
+def partial(terms: Terms, i: int) -> Terms:
+    """Return the derivative with respect to the variable at position ``i``."""
+    return {(*e[:i], e[i] - 1, *e[i + 1 :]): e[i] * c for e, c in terms.items() if e[i]}

@@ -1,0 +1,192 @@
+r"""
+Polynomials and fractions as text or LaTeX, the way a mathematician writes them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.polynomials import Element, Polynomial, Ring, scale
+
+JET = "__"
+
+
+class Plain:
+    """ASCII text with explicit ``*`` and ``^``, which the package reads back."""
+
+    times = "*"
+    unequal = "!="
+
+    def name(self, name: str) -> str:
+        """Write a name."""
+        return name
+
+    def words(self, text: str) -> str:
+        """Write words between formulas."""
+        return text
+
+    def derivative(self, name: str, order: int) -> str:
+        """Write a derivative of an unknown."""
+        return name + "'" * order
+
+    def group(self, text: str) -> str:
+        """Put a formula in parentheses."""
+        return f"({text})"
+
+    def power(self, base: str, exponent: Any) -> str:
+        """Write a power of an atom."""
+        if exponent == 1:
+            return base
+        return f"{base}^{exponent}" if str(exponent).isdigit() else f"{base}^({exponent})"
+
+    def root(self, radicand: int) -> str:
+        """Write the square root of an integer."""
+        return "I" if radicand == -1 else f"sqrt({radicand})"
+
+    def quotient(self, top: str, bottom: str) -> str:
+        """Write a fraction."""
+        top = self.group(top) if is_sum(top) else top
+        return f"{top}/{self.group(bottom) if is_sum(bottom, '*/') else bottom}"
+
+    def lines(self, lines: Iterable[str]) -> str:
+        """Stack lines."""
+        return "\n".join(lines)
+
+    def variable(self, name: str) -> str:
+        """Write a variable of a flat ring, where ``y__2`` is the second derivative of ``y``."""
+        stem, _, order = name.partition(JET)
+        return self.derivative(stem, int(order)) if order else self.name(name)
+
+    def product(self, factors: Iterable[str]) -> str:
+        """Multiply formulas, of which only the first may carry a sign."""
+        factors = [f for f in factors if f != "1"]
+        if len(factors) > 1 and factors[0] == "-1":
+            return "-" + self.product([self.group(f) if is_sum(f) else f for f in factors[1:]])
+        if len(factors) > 1:
+            factors = [self.group(f) if is_sum(f) else f for f in factors]
+        return self.times.join(factors) or "1"
+
+    def sum(self, terms: Iterable[str]) -> str:
+        """Add formulas."""
+        signed = [f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in terms]
+        if not signed:
+            return "0"
+        return ("-" if signed[0][1] == "-" else "") + "".join(signed)[3:]
+
+    def rational(self, number: Element) -> str:
+        """Write a rational number."""
+        return str(number)
+
+    def number(self, number: Element) -> str:
+        """Write an element of a number field."""
+        field = number.parent()
+        if field is QQ:
+            return self.rational(number)
+        radicand = square_root_generator(field)
+        gen = self.name(field.variable_name()) if radicand is None else self.root(radicand)
+        return self.sum(
+            self.product([self.rational(c), self.power(gen, k) if k else "1"])
+            for k, c in reversed(list(enumerate(number.list())))
+            if c
+        )
+
+    def polynomial(self, f: Polynomial, aliases: Mapping[str, str] | None = None) -> str:
+        """Write a flat polynomial; ``aliases`` gives the text for some of its variables."""
+        names = f.parent().variable_names()
+        atoms = [(aliases or {}).get(name) or self.variable(name) for name in names]
+        # Coefficients come first within a term, then the derivatives in increasing order.
+        place = [(JET in name, -i if JET in name else name) for i, name in enumerate(names)]
+        terms = []
+        for exponents, number in sorted(f.dict().items(), key=lambda t: tuple(t[0]), reverse=True):
+            powers = sorted(exponents.sparse_iter(), key=lambda pair: place[pair[0]])
+            terms.append(
+                self.product([self.number(number), *(self.power(atoms[i], e) for i, e in powers)])
+            )
+        return self.sum(terms)
+
+    def fraction(
+        self,
+        top: Polynomial,
+        bottom: Polynomial,
+        aliases: Mapping[str, str] | None = None,
+        factor: str = "1",
+    ) -> str:
+        """Write ``top*factor/bottom`` for flat polynomials, with whole numbers on both sides."""
+        if not top:
+            return "0"
+        ratio = scale(top) / scale(bottom)
+        multiplier = ratio.denominator() / scale(bottom) if ratio in QQ else ~scale(bottom)
+        top, bottom = top * multiplier, bottom * multiplier
+        text = self.product([self.polynomial(top, aliases), factor])
+        return text if bottom == 1 else self.quotient(text, self.polynomial(bottom, aliases))
+
+
+class Latex(Plain):
+    """LaTeX for math mode. Names are plain identifiers, so none of them is a command."""
+
+    times = " "
+    unequal = r"\neq"
+
+    def name(self, name: str) -> str:
+        from sage.misc.latex import latex_variable_name
+
+        return str(latex_variable_name(name.rstrip("_"))) + r"\_" * name.endswith("_")
+
+    def words(self, text: str) -> str:
+        kept = "".join(" " if c in "\\{}$^_&#%~" else c for c in text)
+        return rf"\text{{{kept}}}"
+
+    def derivative(self, name: str, order: int) -> str:
+        marks = "'" * order if order < 4 else f"^{{({order})}}"
+        return f"{{{self.name(name)}{marks}}}" if order else self.name(name)
+
+    def group(self, text: str) -> str:
+        return rf"\left({text}\right)"
+
+    def power(self, base: str, exponent: Any) -> str:
+        return base if exponent == 1 else f"{base}^{{{exponent}}}"
+
+    def root(self, radicand: int) -> str:
+        return "i" if radicand == -1 else rf"\sqrt{{{radicand}}}"
+
+    def quotient(self, top: str, bottom: str) -> str:
+        if top[0] == "-" and not is_sum(top):
+            return "-" + self.quotient(top[1:], bottom)
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def rational(self, number: Element) -> str:
+        top, bottom = number.numerator(), number.denominator()
+        return str(top) if bottom == 1 else self.quotient(str(top), str(bottom))
+
+    def lines(self, lines: Iterable[str]) -> str:
+        return r"\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}"
+
+
+PLAIN, LATEX = Plain(), Latex()
+
+
+def is_sum(text: str, operators: str = "") -> bool:
+    """Tell whether a formula has a binary plus or minus, or one of ``operators``, at top level."""
+    depth = 0
+    for i, character in enumerate(text):
+        if character in "({":
+            depth += 1
+        elif character in ")}":
+            depth -= 1
+        elif depth == 0 and (character in operators or (character in "+-" and i > 0)):
+            return True
+    return False
+
+
+def square_root_generator(field: Ring) -> int | None:
+    """Return ``d`` if the generator of the number field is the principal root of ``d``."""
+    f, embedding = field.defining_polynomial(), field.coerce_embedding()
+    if f.degree() != 2 or f[2] != 1 or f[1] or f[0].denominator() != 1 or embedding is None:
+        return None
+    if f[0] == 1 and field.variable_name() != "I":
+        return None  # the name I may be taken
+    value = complex(field.gen())
+    return int(-f[0]) if value.real + value.imag > 0 else None

@@ -1,0 +1,74 @@
+r"""
+Truncated power series, held as univariate polynomials so that FLINT multiplies them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sage_aode.algebra.polynomials import Element, Polynomial
+
+
+def product(f: Polynomial, g: Polynomial, precision: int) -> Polynomial:
+    """Return ``f*g`` truncated at ``precision``."""
+    if precision <= 0:
+        return f.parent().zero()
+    return f.truncate(precision)._mul_trunc_(g.truncate(precision), precision)
+
+
+def inverse(f: Polynomial, precision: int) -> Polynomial:
+    """Return ``1/f`` truncated at ``precision``; the constant term must not vanish."""
+    return f.truncate(precision).inverse_series_trunc(precision)
+
+
+def compose(coefficients: Sequence[Element], g: Polynomial, precision: int) -> Polynomial:
+    """Return the sum of ``coefficients[i] * g^i`` truncated at ``precision``."""
+    result = g.parent().zero()
+    for coefficient in reversed(coefficients):
+        result = product(result, g, precision) + coefficient
+    return result.truncate(precision)
+
+
+def doubling(known: int, precision: int) -> list[int]:
+    """Return the precisions through which Newton's iteration goes, in increasing order."""
+    steps = []
+    while precision > known:
+        steps.append(precision)
+        precision = (precision + 1) // 2
+    return steps[::-1]
+
+
+def simple_root(rows: Sequence[Polynomial], start: Element, precision: int) -> Polynomial:
+    r"""
+    Return the series root of `\sum_i` ``rows[i]`` `Y^i` whose constant term is a simple root.
+
+    EXAMPLES::
+
+        sage: from sage_aode.algebra.series import simple_root
+        sage: R.<t> = QQ[]
+        sage: simple_root([-1 - t, R(0), R(1)], QQ(1), 3)
+        -1/8*t^2 + 1/2*t + 1
+    """
+    root, known = rows[0].parent()(start), 1
+    slopes = [i * row for i, row in enumerate(rows)][1:]
+    for n in doubling(1, precision):
+        residual = compose([row.truncate(n) for row in rows], root, n).shift(-known)
+        slope = compose([row.truncate(n - known) for row in slopes], root, n - known)
+        root -= product(residual, inverse(slope, n - known), n - known).shift(known)
+        known = n
+    return root
+
+
+def integral(f: Polynomial) -> Polynomial:
+    """Return the antiderivative without constant term; the characteristic exceeds the degree."""
+    return f.parent()([0, *(c / (k + 1) for k, c in enumerate(f.list()))])
+
+
+def unit_power(f: Polynomial, exponent: Element, precision: int) -> Polynomial:
+    """Return ``f^exponent`` for a series with constant term one and a rational exponent."""
+    given, result = f.list(), [f.base_ring().one()]
+    for k in range(1, precision):
+        steps = range(1, min(k, len(given) - 1) + 1)
+        total = sum(((exponent + 1) * j - k) * given[j] * result[k - j] for j in steps if given[j])
+        result.append(f.base_ring()(total) / k)
+    return f.parent()(result)

@@ -1,0 +1,3 @@
+r"""
+The command line, JSON requests and batch runs.
+"""

@@ -1,0 +1,120 @@
+r"""
+The ``sage-aode`` command.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import logging
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from sage_aode.cli import tasks
+from sage_aode.cli.arguments import parse_arguments, request_of
+from sage_aode.cli.batch import (
+    batch_limits,
+    parse_requests,
+    read_requests,
+    run_batch,
+    stream_answers,
+)
+from sage_aode.control import running
+from sage_aode.errors import InputError, UndecidedError
+from sage_aode.reading.files import read_text
+
+_EXIT = {"input": 2, "unsupported": 3, "limit": 4, "internal": 1}
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask; in the source folder, type pip install ".[dask]"'
+        ) from None
+    with Client(address, timeout=_CONNECT_SECONDS) as client:
+        yield client.get_executor(pure=False)
+
+
+def _batch(options: argparse.Namespace) -> None:
+    requests = options.requests
+    if requests == "-":
+        requests = parse_requests(read_text(sys.stdin.buffer, "standard input"))
+    with _cluster(options.scheduler) as executor:
+        limits = {
+            "timeout": options.timeout,
+            "jobs": options.jobs,
+            "executor": executor,
+            "memory": options.memory,
+        }
+        if options.output is not None:
+            run_batch(
+                requests,
+                options.output,
+                resume=options.resume,
+                overwrite=options.overwrite,
+                **limits,
+            )
+            return
+        if options.resume:
+            raise InputError("--resume needs --output")
+        for _, answer in stream_answers(read_requests(requests), *batch_limits(**limits)):
+            print(json.dumps(answer), flush=True)
+
+
+def _single(options: argparse.Namespace) -> None:
+    request, started = request_of(options), time.perf_counter()
+    with running(options.timeout):
+        result = tasks.solve(request)
+        if options.json:
+            text = json.dumps(tasks.envelope(None, result.to_json(), time.perf_counter() - started))
+        else:
+            shown = [result, result.tree()] if request.get("tree") else [result]
+            text = "\n".join(item._latex_() if options.latex else repr(item) for item in shown)
+    print(text, flush=True)
+
+
+def _report(error: Exception, options: argparse.Namespace, seconds: float) -> int:
+    if isinstance(error, OSError):
+        error = InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    body = tasks.describe(error)
+    if getattr(options, "json", False):
+        print(json.dumps(tasks.envelope(None, body, seconds)))
+    elif isinstance(error, UndecidedError) and error.branches:
+        print(f"Only part of the answer was decided: {error.branches}")
+    kind = body["error"]["kind"]
+    label = {"input": "error", "internal": "internal error"}.get(kind, kind)
+    print(f"sage-aode: {label}: {body['error']['message']}", file=sys.stderr)
+    return _EXIT[kind]
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options, started = (
+        parse_arguments(sys.argv[1:] if words is None else words),
+        time.perf_counter(),
+    )
+    if options.verbose:
+        logging.basicConfig(format="%(name)s: %(message)s")
+        logging.getLogger("sage_aode").setLevel(logging.DEBUG)
+    try:
+        (_batch if options.task == "batch" else _single)(options)
+    except KeyboardInterrupt:
+        print("sage-aode: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as error:
+        return _report(error, options, time.perf_counter() - started)
+    return 0

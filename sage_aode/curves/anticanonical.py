@@ -1,0 +1,80 @@
+r"""
+The conic of a curve of genus zero.
+
+The vector fields `f \, d/dy` without poles form the Riemann-Roch space of an anticanonical
+divisor. In genus zero it has dimension three, and it maps the curve isomorphically onto a conic
+over the same field. Such an `f` is integral over `k[y]`, so it is `G/F_p` with `\deg_p G <
+\deg_p F`; its growth at infinity gives `\deg_y G \le \deg_y F + 2`. What remains are linear
+conditions on `G` at the places over the critical values of `y`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.matrix.constructor import matrix
+
+from sage_aode.algebra.bivariate import VARIABLES, degrees
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.linear import kernel
+from sage_aode.algebra.polynomials import Element, Polynomial, Terms, partial
+from sage_aode.algebra.subresultants import pseudo_division
+from sage_aode.curves.genus import critical_values, ramification
+from sage_aode.curves.places import Place, places_over, precisions, valuation
+
+
+def _conditions(
+    place: Place, curve: Terms, monomials: Sequence[tuple[int, int]]
+) -> list[list[Element]]:
+    """Return linear forms over the base field that vanish if the vector field has no pole."""
+    least = ramification(place) - 1 + valuation(place.evaluator(partial(curve, 0), ["p", "y"]))
+    n, m = degrees(dict.fromkeys(monomials))
+    for precision in precisions():
+        p, y = (place.expansion(precision)[name] for name in "py")
+        p_powers, y_powers = (
+            [f**k if k else place.ring.one() for k in range(d + 1)] for f, d in ((p, n), (y, m))
+        )
+        values = [p_powers[i] * y_powers[j] for i, j in monomials]
+        if all(f.prec() >= least for f in values):
+            break
+    forms = []
+    for k in range(min(f.valuation() for f in values if f), least):
+        columns = [row for f in values for row in place.extension.rows(place.field.parent(f[k]))]
+        forms += [list(form) for form in zip(*columns)]
+    return forms
+
+
+def regular_vector_fields(field: Field, curve: Terms) -> list[Terms]:
+    """Return the numerators `G` of a basis of the vector fields without poles."""
+    n, m = degrees(curve)
+    monomials = [(i, j) for i in range(n) for j in range(m + 3)]
+    fibres = [None, *(f for f, _ in field.factors(critical_values(field, curve)))]
+    places = [place for fibre in fibres for place in places_over(field, curve, fibre)]
+    forms = [form for place in places for form in _conditions(place, curve, monomials)]
+    size = field.degree
+    vectors = [
+        [field.from_coordinates(v[k * size : (k + 1) * size]) for k in range(len(monomials))]
+        for v in kernel(field.base, forms, len(monomials) * size)
+    ]
+    basis = matrix(field.parent, vectors).echelon_form().rows()
+    return [{e: c for e, c in zip(monomials, row) if c} for row in basis if row]
+
+
+def quadratic_relation(field: Field, curve: Terms, forms: Sequence[Polynomial]) -> Any:
+    """Return the symmetric matrix of the relation between three flat polynomials on the curve."""
+    flat = field.flat(curve, VARIABLES)
+    p, pairs = flat.parent().gen(), [(i, j) for i in range(3) for j in range(i + 1)]
+    top = p ** (2 * flat.degree(p))  # so that all products get the same power of the initial
+    offset = pseudo_division(top, flat, p)[1]
+    products = [
+        field.terms(pseudo_division(top + forms[i] * forms[j], flat, p)[1] - offset, VARIABLES)
+        for i, j in pairs
+    ]
+    rows = [[f.get(e, 0) for f in products] for e in sorted(set().union(*products))]
+    (relation,) = kernel(field.parent, rows, len(pairs))
+    result = matrix(field.parent, 3, 3)
+    for (i, j), c in zip(pairs, relation):
+        result[i, j] += c
+        result[j, i] += c
+    return result

@@ -1,0 +1,3 @@
+r"""
+Differential polynomials: rankings, rings, the derivation and pseudo-reduction.
+"""

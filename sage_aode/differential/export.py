@@ -1,0 +1,104 @@
+r"""
+Flat polynomials as Sage symbolic and SymPy expressions. Both libraries load on first use.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra import load_feature
+from sage_aode.algebra.numbers import to_algebraic
+from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.printing import JET
+
+
+def symbolic_ring() -> Any:
+    """Return Sage's symbolic ring."""
+    load_feature("symbolics")
+    from sage.symbolic.ring import SR
+
+    return SR
+
+
+def symbol(name: str) -> Any:
+    """Return a symbolic variable; a Python keyword gets a trailing underscore."""
+    from keyword import iskeyword
+
+    return symbolic_ring().symbol(name + "_" * iskeyword(name))
+
+
+def symbolic_jet(unknown: str, order: int, variable: str) -> Any:
+    """Return a derivative of the symbolic function ``unknown``."""
+    x = symbol(variable)
+    from sage.symbolic.function_factory import function
+
+    return function(unknown)(x).derivative(x, order) if order else function(unknown)(x)
+
+
+def symbolic_number(number: Element) -> Any:
+    """Return a number as a symbolic expression, in radicals if it is quadratic."""
+    ring = symbolic_ring()
+    if number in QQ:
+        return ring(QQ(number))
+    if number.parent().coerce_embedding() is None:
+        return number.polynomial()(symbol(number.parent().variable_name()))
+    value = to_algebraic(number)
+    if value.degree() > 2:
+        return ring(value)
+    centre = -value.minpoly()[1] / 2
+    square = centre**2 - value.minpoly()[0]
+    return (
+        centre
+        + (1 if value - centre == value.parent()(square).sqrt() else -1) * ring(square).sqrt()
+    )
+
+
+def to_sage(f: Polynomial, variable: str, values: Mapping[str, Any] | None = None) -> Any:
+    """Return a flat polynomial as a symbolic expression, with ``values`` for some variables."""
+    ring = symbolic_ring()
+
+    def atom(name: str) -> Any:
+        stem, _, order = name.partition(JET)
+        if values and name in values:
+            return values[name]
+        return symbolic_jet(stem, int(order), variable) if order else symbol(name)
+
+    names = f.parent().variable_names()
+    atoms = {i: atom(names[i]) for i, d in enumerate(f.degrees()) if d > 0}
+    total = ring.zero()
+    for exponents, number in f.dict().items():
+        term = symbolic_number(number)
+        for i, e in exponents.sparse_iter():
+            term *= atoms[i] ** e
+        total += term
+    return total
+
+
+def sympy_of(expression: Any) -> Any:
+    """Return a symbolic expression in SymPy; an algebraic number becomes a ``CRootOf``."""
+    import sympy
+
+    if expression.is_relational():
+        relation = sympy.Eq if expression.operator()(0, 0) else sympy.Ne
+        return relation(sympy_of(expression.lhs()), sympy_of(expression.rhs()), evaluate=False)
+    roots: dict[Any, Any] = {}
+
+    def without_numbers(e: Any) -> Any:
+        if e.is_numeric() and hasattr(value := e.pyobject(), "radical_expression"):
+            f = sympy.Poly([c._sympy_() for c in value.minpoly().list()[::-1]], sympy.Dummy())
+            dummy = symbolic_ring().symbol(f"root__{len(roots)}")
+            roots[dummy._sympy_()] = min(
+                f.all_roots(), key=lambda r: abs(complex(r.evalf(30)) - complex(value))
+            )
+            return dummy
+        return e.operator()(*map(without_numbers, e.operands())) if e.operands() else e
+
+    return without_numbers(expression)._sympy_().subs(roots)
+
+
+def to_sympy(f: Polynomial, variable: str) -> Any:
+    """Return a flat polynomial as a SymPy expression."""
+    return sympy_of(to_sage(f, variable))

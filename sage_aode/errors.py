@@ -1,0 +1,122 @@
+r"""
+The exceptions of the package.
+
+An empty result always means "proved: there is none". Everything else is one of these.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+
+class AODEError(Exception):
+    r"""
+    Base class of the errors raised on purpose; ``kind`` is the name used in JSON answers.
+
+    EXAMPLES::
+
+        sage: from sage_aode import AODEError, DifferentialSystem
+        sage: try:
+        ....:     DifferentialSystem("y' = (")
+        ....: except AODEError as error:
+        ....:     print(error.kind)
+        input
+    """
+
+    kind = "internal"
+
+
+class InputError(AODEError, ValueError):
+    r"""
+    The input is malformed, ambiguous or too large.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y' = sin(y)")
+        Traceback (most recent call last):
+        ...
+        sage_aode.errors.InputError: sin(y) is not polynomial...
+    """
+
+    kind = "input"
+
+
+class UnsupportedError(AODEError, NotImplementedError):
+    r"""
+    The system is valid, but outside the class for which the task is decided.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'' = 6*y^2").algebraic_solutions()
+        Traceback (most recent call last):
+        ...
+        sage_aode.errors.UnsupportedError: the part {y'' - 6*y^2 = 0} has dimension 2...
+    """
+
+    kind = "unsupported"
+
+
+class LimitError(AODEError, RuntimeError):
+    r"""
+    The computation reached a limit before it had an answer.
+
+    EXAMPLES::
+
+        sage: from sage_aode import LimitError, TimeLimitError, UndecidedError
+        sage: issubclass(TimeLimitError, LimitError), issubclass(UndecidedError, LimitError)
+        (True, True)
+    """
+
+    kind = "limit"
+
+
+class TimeLimitError(LimitError):
+    r"""
+    The time given as ``timeout`` ran out.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: S = DifferentialSystem("y'' = 6*y^2 + x")
+        sage: S.power_series_solutions([1, 0], order=50000, timeout=0.1)
+        Traceback (most recent call last):
+        ...
+        sage_aode.errors.TimeLimitError: no answer within 0.1 s
+    """
+
+
+class UndecidedError(LimitError):
+    r"""
+    Part of the answer could not be decided; ``branches`` holds the part that was.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem, UndecidedError
+        sage: S = DifferentialSystem("x*y'' = y*y'")
+        sage: try:
+        ....:     S.power_series_solutions()
+        ....: except UndecidedError as error:
+        ....:     print(error)
+        the resonances depend on the free constant c0...
+    """
+
+    def __init__(self, message: str, branches: Sequence[Any] = ()) -> None:
+        super().__init__(message)
+        self.branches = branches
+
+
+class InfiniteVanishingOrderError(UndecidedError):
+    r"""
+    The vanishing order is proved infinite along a solution with the given initial values.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("x*y*y'' + y*y' = x*y'^2").power_series_solutions([0])
+        Traceback (most recent call last):
+        ...
+        sage_aode.errors.InfiniteVanishingOrderError: the vanishing order is infinite...
+    """

@@ -1,0 +1,15 @@
+r"""
+The limits on input. Each is far above real use; past one, the input is refused at once.
+"""
+
+LENGTH = 5_000_000  # characters in one text or file
+NESTING = 100  # levels of parentheses
+EXPONENT = 10_000  # an exponent, and the degree in any one name
+ORDER = 100  # the order of a derivative
+NAMES = 200  # unknowns and parameters
+JETS = 2_000  # unknowns times (highest order + 1)
+TERMS = 1_000_000  # terms that a product or power could have when expanded
+BITS = 2**31  # the size that the coefficients of a product or power could have in all
+NUMBER_FIELD_DEGREE = 32  # the product of the indices of the distinct radicals
+NUMBER_BITS = 2**20  # the size of one computed coefficient
+RADICAND_BITS = 128  # the size of a radical

@@ -1,0 +1,109 @@
+r"""
+Which names are unknowns, which are parameters, and which is the variable.
+
+The rule is stated for users in ``docs/input.md``.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.differential.jets import Signature
+from sage_aode.errors import InputError
+from sage_aode.reading import limits
+from sage_aode.reading.tree import Node, not_polynomial
+
+_UNKNOWN_LETTERS = {"u", "v", "w", "y", "z"}
+
+
+def _stem(name: str) -> str:
+    return name.rstrip("_0123456789")
+
+
+def _in_order(names: Iterable[str]) -> list[str]:
+    """Sort alphabetically, with ``y2`` before ``y10``."""
+
+    def key(name: str) -> list[Any]:
+        return [(len(s), s) if i % 2 else s for i, s in enumerate(re.split(r"(\d+)", name))]
+
+    return sorted(names, key=key)
+
+
+class _Usage:
+    """How the trees use their names."""
+
+    def __init__(self, trees: Sequence[Node]) -> None:
+        self.names: dict[str, Node] = {}
+        self.functions: dict[str, Node] = {}
+        self.variables: dict[str, Node] = {}
+        self.rings: list[Signature] = []
+        for node in (node for tree in trees for node in tree.walk()):
+            if node.kind == "name":
+                self.names.setdefault(node.value, node)
+            elif node.kind == "function":
+                self.functions.setdefault(node.value[0], node)
+                self.variables.setdefault(node.value[1], node)
+            elif node.kind == "derivative":
+                (inner,), variable = node.children, node.value[1]
+                if variable:
+                    self.variables.setdefault(variable, node)
+                if inner.kind == "name" and inner.value != variable:
+                    self.functions.setdefault(inner.value, node)
+            elif node.kind == "flat" and node.value[2] not in self.rings:
+                self.rings.append(node.value[2])
+                self.variables.setdefault(node.value[2].variable, node)
+
+
+def _variable(usage: _Usage, given: str | None, declared: set[str]) -> str:
+    taken = {*declared, *usage.functions}
+    for name, node in usage.variables.items():
+        if name in taken:
+            raise node.error(not_polynomial(node.place or f"a function of {name}"))
+    named = list(dict.fromkeys([given, *usage.variables] if given else usage.variables))
+    if len(named) > 1:
+        raise usage.variables[named[1]].error(
+            f"both {named[0]} and {named[1]} are used as the independent variable"
+        )
+    free = [name for name in ("x", "t", "s") if name not in taken]
+    if not named and not free:
+        raise InputError("x, t and s are all taken; name the independent variable with variable=")
+    return (named or [name for name in free if name != "s" and name in usage.names] or free)[0]
+
+
+def infer_signature(
+    trees: Sequence[Node],
+    unknowns: Sequence[str] | None = None,
+    parameters: Sequence[str] | None = None,
+    variable: str | None = None,
+) -> Signature:
+    """Return a signature over ``QQ`` with a role for every name in the trees."""
+    usage = _Usage(trees)
+    of_rings = list(dict.fromkeys(u for ring in usage.rings for u in ring.unknowns))
+    constants = list(dict.fromkeys(p for ring in usage.rings for p in ring.parameters))
+    declared = {*(unknowns or ()), *(parameters or ()), *of_rings, *constants}
+    variable = _variable(usage, variable, declared)
+    for name, node in usage.functions.items():
+        if name in (parameters or ()) or (unknowns is not None and name not in unknowns):
+            raise node.error(f"{name} is used as a function of {variable}, but is not an unknown")
+    rest = (usage.names.keys() | usage.functions.keys()) - declared - {variable}
+    rest -= {"I"} - usage.functions.keys()
+    if len(rest) + len(declared) > limits.NAMES:
+        raise InputError(f"there are more names than the limit of {limits.NAMES}")
+    if unknowns is None:
+        stems = _UNKNOWN_LETTERS | {_stem(name) for name in usage.functions}
+        found = {n for n in rest if parameters is not None or _stem(n) in stems}
+        unknowns = [*of_rings, *_in_order(found)]
+        rest -= found
+    elif missing := [u for u in of_rings if u not in unknowns]:
+        raise InputError(f"the unknown {missing[0]} of the ring is missing from unknowns=")
+    if parameters is not None and rest:
+        name = _in_order(rest)[0]
+        raise usage.names[name].error(f"{name} is neither an unknown, a parameter nor the variable")
+    given = list(parameters or ())
+    given += [p for p in constants if p not in given]
+    ranking = usage.rings[0].ranking if usage.rings else "elimination"
+    return Signature(QQ, tuple(unknowns), (*given, *_in_order(rest)), variable, ranking).checked()

@@ -1,0 +1,407 @@
+r"""
+From tokens to trees, by recursive descent.
+
+One grammar covers plain text, Maple, Mathematica, SymPy and simple LaTeX::
+
+    system    = relation {separator relation}, perhaps in braces or brackets
+    relation  = sum [("=" | "!=") sum]
+    sum       = product {("+" | "-") product}
+    product   = factor {["*" | "/"] factor}
+    factor    = {"+" | "-"} atom {"'" | "^" exponent | ".diff(...)"}
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_aode.reading import limits
+from sage_aode.reading.tokens import FUNCTIONS, GREEK, Token
+from sage_aode.reading.tree import Node, Place, Relation, difference, not_polynomial
+
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot"}
+_SEPARATORS = {",", "\n", ".", ":"}
+_CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!=", ":="}
+_HALF = Node("number", QQ((1, 2)))
+
+
+def exact_decimal(text: str) -> Any:
+    """Return the rational number that a decimal such as ``1.5e-3`` denotes."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    return QQ(ZZ(whole + fraction, 10) * ZZ(10) ** (int(exponent or 0) - len(fraction)))
+
+
+def _closing_index(tokens: list[Token], start: int) -> int | None:
+    depth = 0
+    for i in range(start, len(tokens)):
+        depth += (tokens[i].kind in _CLOSING) - (tokens[i].kind in _CLOSING.values())
+        if depth == 0:
+            return i
+    return None
+
+
+def _statements(tokens: list[Token]) -> list[Token]:
+    """Drop what surrounds a system, and the line breaks that do not end a relation."""
+    tokens = [
+        t for a, t in zip([None, *tokens], tokens) if t.kind != "$" or (a and a.kind == "name")
+    ]
+    start, end = 0, len(tokens)
+    for _ in range(limits.NESTING):
+        while start < end and tokens[start].kind in ("\n", ","):
+            start += 1
+        while start < end and tokens[end - 1].kind in {*_SEPARATORS, "$"}:
+            end -= 1
+        if [t.kind for t in tokens[start : start + 2]] == ["name", ":="]:
+            start += 2
+        elif (
+            start < end - 1
+            and tokens[start].kind in "{["
+            and _closing_index(tokens, start) == end - 1
+        ):
+            start, end = start + 1, end - 1
+        else:
+            break
+    kept: list[Token] = []
+    depth = 0
+    for token in tokens[start:end]:
+        depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
+        if token.kind == "decimal comma" and depth:
+            token = token._replace(kind=",")
+        if token.kind == "$" and not depth:
+            continue
+        if token.kind != "\n" or not (depth or (kept and kept[-1].kind in _CONTINUES_LINE)):
+            kept.append(token)
+    return kept
+
+
+class Parser:
+    """The parser for one text.
+
+    Some readings depend on which names are unknowns. They are collected in ``doubts`` as
+    (name, tree or ``None``, place, message): the text is ambiguous if the name is an unknown and
+    the tree has no unknown in it.
+    """
+
+    def __init__(self, text: str, tokens: list[Token], declared: Collection[str] = ()) -> None:
+        self.declared = declared
+        self.doubts: list[tuple[str, Node | None, Place, str]] = []
+        self.tokens = _statements(tokens)
+        end = self.tokens[-1].place.end if self.tokens else len(text)
+        self.tokens += [Token("end", "", Place(text, end, end))] * 6
+        self.index = 0
+        self.depth = 0
+
+    def relations(self) -> list[Relation]:
+        """Return the relations of the text."""
+        found = []
+        while self._peek() != "end":
+            if found and self._peek() == "+":
+                raise self._here().error("a line starts with +; to continue a line, end it with +")
+            if self._peek(1) == ":=":
+                self.index += 2
+            found.append(self._relation())
+            if self._peek() not in {",", "\n", "end"} and self._peek(1) not in ("\n", "end"):
+                raise self._unexpected("the end of the equation")
+            if self._peek() not in {*_SEPARATORS, "end"}:
+                raise self._unexpected("the end of the equation")
+            while self._peek() in _SEPARATORS:
+                self.index += 1
+        return found
+
+    def _peek(self, ahead: int = 0) -> str:
+        return self.tokens[self.index + ahead].kind
+
+    def _ahead(self, *kinds: str) -> bool:
+        return all(self._peek(i) == kind for i, kind in enumerate(kinds))
+
+    def _here(self) -> Place:
+        return self.tokens[self.index].place
+
+    def _since(self, start: Place) -> Place:
+        return start.to(self.tokens[self.index - 1].place)
+
+    def _unexpected(self, wanted: str) -> Exception:
+        if self._peek() == "decimal comma":
+            return self._here().error("a comma between digits: write decimals with a point")
+        found = {"end": "the end of the input", "\n": "the end of the line"}.get(self._peek())
+        return self._here().error(f"syntax error: expected {wanted}, found {found or self._here()}")
+
+    def _take(self, kind: str) -> Token:
+        if self._peek() != kind:
+            raise self._unexpected(f"a {kind}" if kind.isalpha() else kind)
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def _accept(self, kind: str) -> bool:
+        found = self._peek() == kind
+        self.index += found
+        return found
+
+    def _open(self) -> str:
+        """Take an opening bracket, and return the kind that closes it."""
+        return _CLOSING[self._take(self._peek() if self._peek() in _CLOSING else "(").kind]
+
+    def _natural(self) -> int:
+        token = self._take("number")
+        if not token.text.isdigit() or len(token.text) > 9:
+            raise token.place.error(f"{token.place} is not a valid order of a derivative")
+        return int(token.text)
+
+    def _relation(self) -> Relation:
+        word = self.tokens[self.index].text
+        if word in ("Eq", "Ne") and self._peek(1) == "(":
+            self.index += 2
+            left, _, right, _ = self._sum(), self._take(","), self._sum(), self._take(")")
+            return Relation(difference(left, right), word == "Eq", True)
+        left, sign = self._sum(), self._peek()
+        if sign not in ("=", "!="):
+            return Relation(left)
+        self.index += 1
+        return Relation(difference(left, self._sum()), sign == "=", True)
+
+    def _sum(self) -> Node:
+        start, signs, terms = self._here(), [1], [self._product()]
+        while self._peek() in ("+", "-"):
+            signs.append(1 if self._take(self._peek()).kind == "+" else -1)
+            terms.append(self._product())
+        if len(terms) == 1:
+            return terms[0]
+        return Node("sum", tuple(signs), tuple(terms), self._since(start))
+
+    def _product(self) -> Node:
+        start, exponents, factors = self._here(), [1], [self._factor()]
+        while self._peek() in ("*", "/") or self._peek() in _STARTS_ATOM:
+            if self._peek() in _STARTS_ATOM and exponents[-1] == -1:
+                raise self._here().error(
+                    "it is not clear whether this factor belongs to the denominator; "
+                    "add parentheses or *"
+                )
+            exponents.append(-1 if self._peek() == "/" else 1)
+            self.index += self._peek() in ("*", "/")
+            factors.append(self._factor())
+        if len(factors) == 1:
+            return factors[0]
+        return Node("product", tuple(exponents), tuple(factors), self._since(start))
+
+    def _factor(self) -> Node:
+        start, sign = self._here(), 1
+        while self._peek() in ("+", "-"):
+            sign *= 1 if self._take(self._peek()).kind == "+" else -1
+        outer = self.depth
+        self._deepen()
+        node = self._postfix(self._here(), self._atom())
+        self.depth = outer
+        return node if sign == 1 else Node("sum", (-1,), (node,), self._since(start))
+
+    def _deepen(self) -> None:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise self._here().error(f"the nesting is deeper than the limit of {limits.NESTING}")
+
+    def _primes(self) -> int:
+        """Take primes, also in the forms ``^\\prime``, ``^{\\prime\\prime}`` and ``^{(4)}``."""
+        order = 0
+        while True:
+            if self._accept("'") or self._accept(r"\dotted"):
+                order += 1
+            elif self._ahead("^", "'"):
+                self.index += 1
+            elif self._ahead("^", "{", "'"):
+                self.index += 2
+                while self._accept("'"):
+                    order += 1
+                if self._peek() == "number":  # y^{\prime 2}
+                    self.index -= 1
+                    self.tokens[self.index - 1 : self.index + 1] = [
+                        self.tokens[self.index]._replace(kind=kind) for kind in "^{"
+                    ]
+                    self.index -= 1
+                    return order
+                self._take("}")
+            elif self._ahead("^", "{", "(", "number", ")", "}"):
+                self.index += 3
+                order += self._natural()
+                self.index += 2
+            else:
+                return order
+
+    def _postfix(self, start: Place, node: Node) -> Node:
+        while True:
+            if order := self._primes():
+                node = Node("derivative", (order, None), (node,), self._since(start))
+                node = self._applied(node, start)
+            elif self._peek() in ("^", "**"):
+                if self._ahead("^", "(", "number", ")") and node.kind == "name":
+                    k = self.tokens[self.index + 2].text
+                    if k.isdigit():
+                        message = (
+                            f"{node.value}^({k}) could be a power or a derivative; write "
+                            f"{node.value}^{k} for the power, diff({node.value}, x, {k}) for the derivative"
+                        )
+                        self.doubts.append((node.value, None, start, message))
+                self.index += 1
+                exponent = self._exponent()
+                node = Node("power", None, (node, exponent), self._since(start))
+                if self._peek() == "'":
+                    raise self._here().error("a prime after an exponent: write y'^2 or (y^2)'")
+            elif self._ahead(".", "name", "(") and self.tokens[self.index + 1].text in (
+                "diff",
+                "derivative",
+            ):
+                self.index += 3
+                node = self._differentiated(node, start, ")")
+            else:
+                return node
+            self._deepen()
+
+    def _exponent(self) -> Node:
+        start, negative = self._here(), self._accept("-")
+        outer = self.depth
+        self._deepen()
+        node = self._atom()
+        if self._accept("^") or self._accept("**"):
+            node = Node("power", None, (node, self._exponent()), self._since(start))
+        self.depth = outer
+        return Node("sum", (-1,), (node,), self._since(start)) if negative else node
+
+    def _group(self) -> Node:
+        closing = self._open()
+        node = self._sum()
+        self._take(closing)
+        return node
+
+    def _atom(self) -> Node:
+        start, kind = self._here(), self._peek()
+        if kind == "number":
+            text = self._take(kind).text
+            exponent = text.lower().partition("e")[2]
+            if len(exponent) > 9 or abs(int(exponent or 0)) > limits.EXPONENT:
+                raise start.error(f"the exponent is above the limit of {limits.EXPONENT}")
+            return Node("number", exact_decimal(text), (), start)
+        if kind == "name":
+            return self._named(self._take(kind).text, start)
+        if self._ahead("(", "name", "@@"):
+            self.index += 3
+            order, _ = self._natural(), self._take(")")
+            return self._operator_applied(order, start)
+        if kind in _CLOSING:
+            return self._group()
+        if kind not in _STARTS_ATOM:
+            raise self._unexpected("a number, a name or (")
+        token = self._take(kind)
+        if kind == "leibniz":
+            inner = Node("name", token.text, (), start) if token.text else self._factor()
+            return Node("derivative", token.detail, (inner,), self._since(start))
+        if kind == r"\frac":
+            return Node(
+                "product", (1, -1), (self._argument(), self._argument()), self._since(start)
+            )
+        if kind == r"\sqrt":
+            exponent = _HALF
+            if self._peek() == "[":
+                exponent = Node("product", (-1,), (self._group(),), self._since(start))
+            return Node("power", None, (self._argument(False), exponent), self._since(start))
+        node = Node("derivative", (len(kind) - 3, None), (self._argument(),), self._since(start))
+        return self._applied(node, start)
+
+    def _argument(self, one_digit: bool = True) -> Node:
+        """Take the argument of a LaTeX command; ``\\frac12`` has two."""
+        token = self.tokens[self.index]
+        if one_digit and token.kind == "number" and len(token.text) > 1 and token.text.isdigit():
+            self.tokens[self.index] = token._replace(text=token.text[1:])
+            return Node("number", QQ(int(token.text[0])), (), token.place)
+        self._deepen()
+        node = self._atom()
+        self.depth -= 1
+        return node
+
+    def _named(self, name: str, start: Place) -> Node:
+        called = self._peek() in ("(", "[") and name not in self.declared
+        if name == "Derivative" and self._ahead("[", "number", "]"):
+            self.index += 1
+            order, _ = self._natural(), self._take("]")
+            return self._operator_applied(order, start)
+        if called and name in ("diff", "Diff", "derivative", "Derivative", "D"):
+            closing, inner = self._open(), self._sum()
+            if name == "D" and self._accept(closing):
+                return self._applied(
+                    Node("derivative", (1, None), (inner,), self._since(start)), start
+                )
+            if self._peek() != closing:
+                self._take(",")
+            return self._differentiated(inner, start, closing)
+        if called and name in ("sqrt", "Sqrt"):
+            return Node("power", None, (self._group(), _HALF), self._since(start))
+        if called and name == "Rational":
+            closing, top, _, bottom = self._open(), self._sum(), self._take(","), self._sum()
+            self._take(closing)
+            return Node("product", (1, -1), (top, bottom), self._since(start))
+        node = Node("name", name, (), start)
+        if name.lower() in FUNCTIONS and name not in self.declared:
+            raise self._not_polynomial(start)
+        word = len(name.rstrip("_0123456789")) > 1 and name.rstrip("_0123456789") not in GREEK
+        if called and word and not (self._peek(1) == "name" and self._peek(2) in (")", "]")):
+            raise self._not_polynomial(start)
+        return self._applied(node, start)
+
+    def _not_polynomial(self, start: Place) -> Exception:
+        last = _closing_index(self.tokens, self.index) if self._peek() != "end" else None
+        place = start if last is None else start.to(self.tokens[last].place)
+        return place.error(not_polynomial(place))
+
+    def _operator_applied(self, order: int, start: Place) -> Node:
+        inner = self._group()
+        return self._applied(Node("derivative", (order, None), (inner,), self._since(start)), start)
+
+    def _applied(self, node: Node, start: Place) -> Node:
+        """Take the ``(x)`` after a name or its derivative; other parentheses start a factor."""
+        orders, inner = [], node
+        while inner.kind == "derivative":
+            orders.append(inner.value[0])
+            inner = inner.children[0]
+        if inner.kind != "name" or self._peek() not in ("(", "["):
+            return node
+        if self._peek(1) == "name" and self._peek(2) == _CLOSING[self._peek()]:
+            variable = self.tokens[self.index + 1].text
+            self.index += 3
+            node = Node("function", (inner.value, variable), (), self._since(start))
+            return Node("derivative", (sum(orders), None), (node,), node.place) if orders else node
+        last = _closing_index(self.tokens, self.index)
+        if last is not None:
+            place = start.to(self.tokens[last].place)
+            names = [t for t in self.tokens[self.index : last] if t.kind in ("name", "leibniz")]
+            tree = Node("sum", (), tuple(Node("name", t.text) for t in names))
+            message = (
+                f"{place} could be a product or a value of {inner.value}; write * for a product, "
+                "and give initial values as an option"
+            )
+            self.doubts.append((inner.value, tree, place, message))
+        return node
+
+    def _differentiated(self, node: Node, start: Place, closing: str) -> Node:
+        """Take the rest of ``diff(f, x, x)``, ``diff(f, x, 2)``, ``x$2``, ``(x, 2)`` or ``{x, 2}``."""
+        order, variable = 0, None
+        while not self._accept(closing):
+            if self._peek() == "number":
+                order += self._natural() - (variable is not None)
+            else:
+                inner = self._open() if self._peek() in _CLOSING else None
+                token = self._take("name")
+                if variable not in (None, token.text):
+                    raise token.place.error("partial derivatives are not supported")
+                variable = token.text
+                order += (
+                    self._natural() if self._accept("$") or (inner and self._accept(",")) else 1
+                )
+                if inner:
+                    self._take(inner)
+            if self._peek() != closing:
+                self._take(",")
+        return Node(
+            "derivative", (order if order or variable else 1, variable), (node,), self._since(start)
+        )

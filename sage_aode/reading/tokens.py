@@ -1,0 +1,214 @@
+r"""
+From text to tokens: Unicode and LaTeX spellings become their ASCII equivalents.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from sage_aode.errors import InputError
+from sage_aode.reading import limits
+from sage_aode.reading.tree import Place
+
+GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
+    "sigma tau upsilon phi chi psi omega"
+).split()
+GREEK += [name.capitalize() for name in GREEK]
+KEYWORDS = {"diff", "Diff", "derivative", "Derivative", "sqrt", "Sqrt", "Eq", "Ne", "Rational"}
+FUNCTIONS = {
+    *"sin cos tan cot sec csc sinh cosh tanh coth exp log ln abs erf".split(),
+    *"arcsin arccos arctan asin acos atan".split(),
+}
+
+_SPELLINGS = {
+    **dict.fromkeys("\u2032\u2019\u2018\u02b9\u02bc\u00b4", "'"),
+    **dict.fromkeys('\u2033\u201d\u02ba"', "''"),
+    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
+    **dict.fromkeys("\u00b7\u00d7\u22c5\u2217\u2219\u2062", "*"),
+    **dict.fromkeys("\u2044\u2215\u00f7", "/"),
+    **dict.fromkeys("\ufeff\u200b\u2060\u2061\u00ad", ""),
+    **dict.fromkeys("\u2028\u2029\x85", "\n"),
+    "\u2034": "'''",
+    "\u2057": "''''",
+    "\u2260": "!=",
+    "\u221a": r"\sqrt ",
+    "\u0338": r"\slashed ",
+    "\u0307": r"\dotted ",
+    "\u0308": r"\dotted \dotted ",
+}
+_RAISED = "\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079\u207b\u207d\u207e"
+_PIECES = re.compile(f"(?P<raised>[{_RAISED}]+)|(?P<lowered>[\u2080-\u2089]+)|.", re.DOTALL)
+_COMMANDS = {
+    **dict.fromkeys(["cdot", "times", "ast"], "*"),
+    **dict.fromkeys(["ne", "neq"], "!="),
+    **dict.fromkeys(["frac", "dfrac", "tfrac"], r"\frac"),
+    **{name: "\\" + name for name in ("sqrt", "dot", "ddot", "dotted", "slashed")},
+    "prime": "'",
+}
+_OPERATORS = {
+    "==": "=",
+    "<>": "!=",
+    "=!=": "!=",
+    "&&": ",",
+    ";": ",",
+    "\\\\": ",",
+    "\\{": "{",
+    "\\}": "}",
+}
+
+_INDEX = r"(?:_\{[A-Za-z0-9]+\}|_[A-Za-z0-9]+)"
+_LETTER = rf"(?:\\?(?:{'|'.join(GREEK)})|[A-Za-z])"
+_D = r"(?:d|\\mathrm\{d\}|\\mathrm d)"
+_ORDER = r"(?:\s*\^\s*(?:\{(?P<%s>\d{1,9})\}|(?P<%s>\d{1,9})))?"
+_TOP = rf"{_D}{_ORDER % ('n1', 'n2')} ?(?P<of>{_LETTER}\d*{_INDEX}?)?(?:\s*\({_LETTER}\))?"
+_BOTTOM = rf"{_D} ?(?P<by>{_LETTER})(?![A-Za-z0-9_]){_ORDER % ('m1', 'm2')}"
+_LEIBNIZ = [
+    re.compile(rf"{_TOP}\s*/\s*{_BOTTOM}"),
+    re.compile(rf"\\[dt]?frac\s*\{{\s*{_TOP}\s*\}}\s*\{{\s*{_BOTTOM}\s*\}}"),
+]
+_TOKEN = re.compile(
+    r"(?P<skip>[^\S\n]+|\#[^\n]*|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:[bB]igg?[lr]?|q?quad|mathrm"
+    r"|displaystyle|operatorname)(?![a-zA-Z])|\\[,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|&(?!&))"
+    r"|(?P<number>(?:[0-9]+(?:\.(?![A-Za-z]{2})[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    rf"|(?P<name>[A-Za-z][A-Za-z0-9]*{_INDEX}*)"
+    rf"|\\(?P<command>[A-Za-z]+)(?P<index>{_INDEX})?"
+    r"|(?P<operator>=!=|\*\*|==|!=|<>|&&|@@|:=|\\[\\{}]|[-+*/^'()\[\]{}=,;$.:\n])"
+)
+
+
+class Token(NamedTuple):
+    """A ``number``, a ``name``, a ``leibniz`` derivative, or an operator, which is its own kind."""
+
+    kind: str
+    text: str
+    place: Place
+    detail: tuple[int, str] = (0, "")  # the order and the variable of a Leibniz derivative
+
+
+def _spelled(character: str) -> str:
+    if character in _SPELLINGS or character.isascii():
+        return _SPELLINGS.get(character, character)
+    plain = unicodedata.normalize("NFKD", character)
+    if "FRACTION" in unicodedata.name(character, ""):
+        return f"({plain.replace(chr(0x2044), '/')})"
+    if plain != character:
+        return "".join(map(_spelled, plain))
+    words = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()
+    if words[:1] == ["GREEK"] and words[-1].lower() in GREEK:
+        return "\\" + (words[-1].lower() if "SMALL" in words else words[-1].capitalize()) + "\0"
+    return character
+
+
+def _ascii(text: str) -> tuple[str, Sequence[int]]:
+    """Return the text in ASCII, and for each of its characters the original position."""
+    if text.isascii() and '"' not in text:
+        return text, range(len(text) + 1)
+    pieces, origins = [], []
+    matches = list(_PIECES.finditer(text))
+    for match, following in zip(matches, [*matches[1:], None]):
+        if match.lastgroup:
+            digits = unicodedata.normalize("NFKC", match[0]).replace("\u2212", "-")
+            piece = f"{'^' if match.lastgroup == 'raised' else '_'}{{{digits}}}"
+        else:
+            # A Greek letter ends its name, unless an index follows.
+            indexed = following and (following[0] == "_" or following.lastgroup == "lowered")
+            piece = _spelled(match[0])
+            if len(piece) > 1:
+                piece = piece.replace("\0", "" if indexed else " ")
+        pieces.append(piece)
+        origins += [match.start()] * len(piece)
+    return "".join(pieces), [*origins, len(text)]
+
+
+def _name(text: str) -> str:
+    return re.sub(r"[\\{}]", "", text)
+
+
+def _leibniz(match: re.Match[str], place: Place) -> Token:
+    order, below = (int(match[a] or match[b] or 1) for a, b in (("n1", "n2"), ("m1", "m2")))
+    if order != below:
+        raise place.error(f"the orders above and below the line differ in {place}")
+    return Token("leibniz", _name(match["of"] or ""), place, (order, _name(match["by"])))
+
+
+def _command(match: re.Match[str], place: Place) -> Token:
+    command = match["command"]
+    letter = command[3:] if command.startswith("var") else command
+    if letter in GREEK or command in FUNCTIONS:
+        return Token("name", letter + _name(match["index"] or ""), place)
+    if command not in _COMMANDS or match["index"]:
+        raise place.error(f"the LaTeX command {place} is not understood")
+    return Token(_COMMANDS[command], "", place)
+
+
+def tokenize(text: str, declared: Collection[str] = ()) -> list[Token]:
+    """Return the tokens of a text; ``declared`` names are never read as anything else."""
+    if len(text) > limits.LENGTH:
+        raise InputError(f"the input is longer than the limit of {limits.LENGTH} characters")
+    source, origins = _ascii(text)
+    tokens: list[Token] = []
+    position = 0
+    while position < len(source):
+        match = _TOKEN.match(source, position)
+        if match is None:
+            place = Place(text, origins[position], origins[position] + 1)
+            if source[position] in "<>\u2264\u2265":
+                raise place.error("inequalities are not supported, only = and !=")
+            raise place.error(f"unexpected character {text[place.start]!r}")
+        leibniz = None
+        if source[position] in "d\\" and (match[0] == "d" or match[0] not in declared):
+            leibniz = next(filter(None, (p.match(source, position) for p in _LEIBNIZ)), None)
+        end = (leibniz or match).end()
+        place = Place(text, origins[position], max(origins[end], origins[position] + 1))
+        position = end
+        if leibniz:
+            tokens.append(_leibniz(leibniz, place))
+        elif match["command"]:
+            token = _command(match, place)
+            if token.kind == r"\slashed" and tokens and tokens[-1].kind == "=":
+                token = tokens.pop()._replace(kind="!=")
+            tokens.append(token)
+        elif match["operator"]:
+            if match[0] == "," and re.fullmatch(r"\d,\d", source[max(end - 2, 0) : end + 1]):
+                tokens.append(Token("decimal comma", ",", place))
+            else:
+                tokens.append(Token(_OPERATORS.get(match[0], match[0]), match[0], place))
+        elif match["name"]:
+            tokens.append(Token("," if match[0] == "and" else "name", _name(match[0]), place))
+        elif match["number"]:
+            tokens.append(Token("number", match[0], place))
+    return tokens
+
+
+def split_products(texts: Sequence[list[Token]], declared: Collection[str]) -> list[list[Token]]:
+    """Read words such as ``xy`` and ``yy`` as products, or refuse them if they could be names."""
+    words = {
+        token.text for tokens in texts for token in tokens if token.kind in ("name", "leibniz")
+    }
+    letter = re.compile(r"[A-Za-z]\d*(?:_\d+)?")
+    known = {*declared, *filter(letter.fullmatch, words), "x", "y"}
+    telling = {"x", "y", "z"} | (known & {"t", "u", "v", "w"})
+    for tokens in texts:
+        telling |= {a.text for a, b in zip(tokens, tokens[1:]) if b.kind == "'" and a.text in known}
+
+    def pieces(token: Token) -> list[Token]:
+        word = token.text
+        if token.kind != "name" or word in known or word in KEYWORDS or word in FUNCTIONS:
+            return [token]
+        letters = letter.findall(word)
+        if word.rstrip("_0123456789") in GREEK or "".join(letters) != word:
+            return [token]
+        if set(letters) <= known:
+            return [token._replace(text=name) for name in letters]
+        if telling & set(letters) and (len(letters) <= 3 or word.endswith("xy")):
+            raise token.place.error(
+                f"{word} could be one name or the product {'*'.join(letters)}; "
+                "write the product with *, or declare the name as an unknown or a parameter"
+            )
+        return [token]
+
+    return [[piece for token in tokens for piece in pieces(token)] for tokens in texts]

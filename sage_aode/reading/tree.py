@@ -1,0 +1,99 @@
+r"""
+The expression tree that all forms of input share.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from sage_aode.errors import InputError
+
+_CONTEXT = 40
+
+
+def printable(text: str, length: int = 60) -> str:
+    """Return text that is short and safe to show on a terminal."""
+    text = text if len(text) <= length else text[: length - 3] + "..."
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+
+
+class Place(NamedTuple):
+    """A stretch of the user's text."""
+
+    text: str
+    start: int
+    end: int
+
+    def __str__(self) -> str:
+        return printable(self.text[self.start : self.end].strip())
+
+    def to(self, other: Place) -> Place:
+        """Return the stretch from here to the end of ``other``."""
+        return Place(self.text, self.start, other.end)
+
+    def error(self, message: str) -> InputError:
+        """Return an error that shows the line and points at this place."""
+        first = self.text.rfind("\n", 0, self.start) + 1
+        left = max(first, self.start - _CONTEXT)
+        shown = self.text[left : self.start + _CONTEXT].split("\n")[0].rstrip()
+        where = f"column {self.start - first + 1}"
+        if "\n" in self.text.strip():
+            where = f"line {self.text.count(chr(10), 0, self.start) + 1}, {where}"
+        pointer = " " * (self.start - left) + "^"
+        return InputError(f"{message} ({where})\n    {printable(shown, 100)}\n    {pointer}")
+
+
+class Node(NamedTuple):
+    """A node of the tree. By ``kind``, its ``value`` and ``children`` are:
+
+    ============  =====================================  ======================
+    number        a rational or algebraic number
+    name          the name
+    function      (name, variable), as in ``y(x)``
+    derivative    (order, variable or ``None``)          what is differentiated
+    sum           the signs, each 1 or -1                the terms
+    product       the exponents, each 1 or -1            the factors
+    power                                                base and exponent
+    flat          (numerator, denominator, signature)
+    ============  =====================================  ======================
+    """
+
+    kind: str
+    value: Any
+    children: tuple[Node, ...] = ()
+    place: Place | None = None
+
+    def walk(self) -> Iterator[Node]:
+        """Yield all nodes, parents first."""
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack.extend(reversed(node.children))
+
+    def error(self, message: str) -> InputError:
+        """Return an error about this node."""
+        return self.place.error(message) if self.place else InputError(message)
+
+
+@dataclass
+class Relation:
+    """An equation or inequation, with everything moved to the left."""
+
+    left: Node
+    equal: bool = True
+    explicit: bool = False  # whether the sign of the relation was written
+
+
+def difference(left: Node, right: Node) -> Node:
+    """Return the tree for ``left - right``."""
+    return Node("sum", (1, -1), (left, right), left.place)
+
+
+def not_polynomial(term: Any) -> str:
+    """Return the message for a term outside the class of algebraic equations."""
+    return (
+        f"{printable(str(term))} is not polynomial in the unknowns, the variable and the parameters"
+    )

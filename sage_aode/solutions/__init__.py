@@ -1,0 +1,3 @@
+r"""
+The objects that the solvers return: their printing, verification, conversion and plots.
+"""

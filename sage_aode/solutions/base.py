@@ -1,0 +1,254 @@
+r"""
+What all results share: the system they belong to, printing, and the JSON envelope.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Generic, TypeVar
+
+from sage.rings.rational_field import QQ
+from sage.structure.sage_object import SageObject
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.numbers import conjugates, to_algebraic
+from sage_aode.algebra.polynomials import Polynomial, flat_ring
+from sage_aode.algebra.printing import LATEX, PLAIN, Plain, square_root_generator
+from sage_aode.differential.jets import Signature
+from sage_aode.differential.problem import Problem
+
+FORMAT = 1
+Json = dict[str, Any]
+
+
+def _generator_polynomial(numbers: Any) -> Polynomial:
+    return flat_ring(QQ, (numbers.variable_name(),))(
+        {(k,): c for k, c in enumerate(numbers.polynomial())}
+    )
+
+
+def names_line(signature: Signature, style: Plain) -> str:
+    """Return the line that says which names are unknowns and which are parameters."""
+
+    def listed(role: str, names: Sequence[str], separator: str) -> str:
+        label = style.words(f"{role}{'s' * (len(names) > 1)} ")
+        return label + separator.join(map(style.name, names))
+
+    pieces = [listed("unknown", signature.unknowns, " < ")]
+    pieces[0] += style.words(" of ") + style.name(signature.variable)
+    if signature.parameters:
+        pieces.append(listed("parameter", signature.parameters, ", "))
+    if signature.ranking != "elimination":
+        pieces.append(style.words(f"{signature.ranking} ranking"))
+    numbers = signature.numbers
+    if numbers is not QQ and square_root_generator(numbers) is None:
+        pieces.append(style.polynomial(_generator_polynomial(numbers)) + " = 0")
+        if numbers.coerce_embedding() is not None:
+            value = complex(numbers.gen())
+            near = f"{value.real:.6g}" + (f"{value.imag:+.6g}*I" if value.imag else "")
+            pieces[-1] += style.words(f" near {near}")
+    return style.words("; ").join(pieces)
+
+
+def answer_json(task: str, problem: Problem, result: Json) -> Json:
+    """Return the JSON answer, with all that is needed to load it again."""
+    signature, numbers = problem.signature, None
+    if signature.numbers is not QQ:
+        field, root = signature.numbers, None
+        if field.coerce_embedding() is not None:
+            root = conjugates(field.polynomial()).index(to_algebraic(field.gen()))
+        polynomial = PLAIN.polynomial(_generator_polynomial(field))
+        numbers = {"generator": field.variable_name(), "polynomial": polynomial, "root": root}
+    system = {
+        "equations": texts(problem.equations),
+        "inequations": texts(problem.inequations),
+        "unknowns": list(signature.unknowns),
+        "parameters": list(signature.parameters),
+        "variable": signature.variable,
+        "ranking": signature.ranking,
+        "numbers": numbers,
+    }
+    return {"format": FORMAT, "status": "ok", "task": task, "system": system, "result": result}
+
+
+def texts(polynomials: Sequence[Polynomial]) -> list[str]:
+    """Return flat polynomials as they stand in JSON."""
+    return [PLAIN.polynomial(f) for f in polynomials]
+
+
+def field_json(field: Field) -> Json:
+    """Return the entries that describe an algebraic extension."""
+    relation = field.relation()
+    if relation is None:
+        return {"field": None}
+    return {"field": PLAIN.polynomial(relation), "generator": field.generator}
+
+
+def conditions_line(
+    style: Plain,
+    field: Field,
+    constants: Sequence[str] = (),
+    equations: Sequence[Polynomial] = (),
+    inequations: Sequence[Polynomial] = (),
+) -> list[str]:
+    """Return the line that says what is arbitrary and what is not, if there is anything to say."""
+    relation = field.relation()
+    pieces = [
+        f"{style.polynomial(f)} = 0" for f in ([relation] if relation else []) + list(equations)
+    ]
+    pieces += [f"{style.polynomial(f)} {style.unequal} 0" for f in inequations]
+    text = style.words("where ") + style.words(", ").join(pieces) if pieces else ""
+    if constants:
+        free = style.words("for all ") + ", ".join(map(style.name, constants))
+        text = free + (style.words(" ") + text if text else "")
+    return [text] if text else []
+
+
+class Result(SageObject):
+    """Something computed from a system."""
+
+    _problem: Problem
+
+    def _lines(self, style: Plain) -> list[str]:
+        raise NotImplementedError
+
+    def _json(self) -> Json:
+        raise NotImplementedError
+
+    def _repr_(self) -> str:
+        return PLAIN.lines(self._lines(PLAIN))
+
+    def _latex_(self) -> str:
+        lines = self._lines(LATEX)
+        return LATEX.lines(
+            r"\quad " * ((len(s) - len(s.lstrip())) // 3) + s.lstrip() for s in lines
+        )
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self._latex_()}$"
+
+    def __eq__(self, other: Any) -> bool:
+        same = (
+            type(other) is type(self)
+            and self._problem.signature.names() == other._problem.signature.names()
+        )
+        return bool(same and self._json() == other._json())
+
+    def __ne__(self, other: Any) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(str(self._json()))
+
+    def unknowns(self) -> tuple[str, ...]:
+        r"""
+        Return the names that were taken as unknowns, the lowest ranked first.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["y' = a", "z = y"]).algebraic_solutions().unknowns()
+            ('y', 'z')
+        """
+        return self._problem.signature.unknowns
+
+    def parameters(self) -> tuple[str, ...]:
+        r"""
+        Return the names that were taken as parameters.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["y' = a", "z = y"]).algebraic_solutions().parameters()
+            ('a',)
+        """
+        return self._problem.signature.parameters
+
+
+Item = TypeVar("Item", bound=Result)
+
+
+class Results(Result, Generic[Item]):
+    """A sequence of results. It is empty only if there is proved to be none."""
+
+    _key: str  # the name of the list in JSON
+    _nouns: tuple[str, str]
+
+    def __init__(
+        self, problem: Problem, task: str, items: Sequence[Item], notes: Sequence[str] = ()
+    ) -> None:
+        self._problem = problem
+        self._task = task
+        self._items = tuple(items)
+        self._notes = tuple(notes)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self._items)
+
+    def __getitem__(self, index: Any) -> Any:
+        return list(self._items)[index]
+
+    def __eq__(self, other: Any) -> bool:
+        return (
+            list(self) == list(other) if isinstance(other, (list, tuple)) else super().__eq__(other)
+        )
+
+    __hash__ = Result.__hash__
+
+    def _title(self) -> str:
+        return f"{len(self)} {self._nouns[len(self) != 1]}" if self._items else "No solution"
+
+    def _lines(self, style: Plain) -> list[str]:
+        names = names_line(self._problem.signature, style)
+        lines = [style.words(f"{self._title()} (") + names + style.words(")")]
+        for i, item in enumerate(self, 1):
+            first, *rest = item._lines(style)
+            label = f"{i}. "
+            lines += [style.words(label) + first, *(" " * len(label) + line for line in rest)]
+        return lines + [style.words(f"Note: {note}.") for note in self._notes]
+
+    def _json(self) -> Json:
+        result: Json = {self._key: [item._json() for item in self]}
+        return {**result, "notes": list(self._notes)} if self._notes else result
+
+    def notes(self) -> tuple[str, ...]:
+        r"""
+        Return the remarks that are printed below the results.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("x*y' - 5*y + x^5").power_series_solutions().notes()
+            ('the coefficient of x^5 in the equation is 1, whatever y^(5)(0) and the later values are',)
+        """
+        return self._notes
+
+    def verify(self) -> bool:
+        r"""
+        Tell whether every item passes its own exact check against the system.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions().verify()
+            True
+        """
+        return all(item.verify() for item in self)
+
+    def to_json(self) -> Json:
+        r"""
+        Return the JSON answer as a dictionary; :func:`~sage_aode.load_answer` reads it back.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y").thomas_decomposition().to_json()["result"]["systems"][0]["equations"]
+            ["y' - y"]
+        """
+        return answer_json(self._task, self._problem, self._json())
+
+
+Sequence.register(Results)

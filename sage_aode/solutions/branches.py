@@ -1,0 +1,554 @@
+r"""
+Truncated Puiseux and power series solutions.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.numbers import algebraic_field, to_algebraic
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    coefficients,
+    evaluate,
+    flat_ring,
+    names_in,
+)
+from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.algebra.ranked import RankedRing
+from sage_aode.control import running
+from sage_aode.curves.places import series_ring
+from sage_aode.differential.export import symbol, sympy_of, to_sage
+from sage_aode.differential.jets import jet_name
+from sage_aode.differential.problem import Problem
+from sage_aode.differential.ring import ring_of
+from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.solutions.base import Json, Result, Results, conditions_line, field_json, texts
+from sage_aode.solutions.radicals import generator_values
+from sage_aode.thomas.decomposition import cells
+
+# For each unknown, the nonzero coefficients by exponent of the local variable, x - at or 1/x.
+Truncation = dict[str, dict[Element, Element]]
+Fraction = tuple[Polynomial, Polynomial]
+_CHECKED_FURTHER = (2, 8, 32)
+
+
+def checked_order(order: Any) -> int:
+    """Return the order of a truncation as a positive integer."""
+    if isinstance(order, (bool, str)) or order not in ZZ or order < 1:
+        raise InputError(f"order must be a positive integer, not {order!r}")
+    return int(order)
+
+
+def local_variable(style: Plain, variable: str, at: Fraction | None) -> str:
+    """Write the base of the powers in a series."""
+    if at is None or not at[0]:
+        return style.name(variable)
+    return style.group(style.sum([style.name(variable), style.fraction(-at[0], at[1])]))
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    """Where the coefficients of a branch live: a field, and conditions on its constants."""
+
+    field: Field
+    conditions: tuple[Polynomial, ...] = ()
+    inequations: tuple[Polynomial, ...] = ()
+
+    def zero_test(self, constants: Sequence[str]) -> Callable[[Element], bool]:
+        """Return the test whether an element vanishes wherever the conditions hold."""
+        if not self.conditions:
+            return lambda c: not c
+        field, relation = self.field, self.field.relation()
+        ranked = (*reversed(constants), field.generator)
+        ring = flat_ring(field.numbers, (*ranked, *(n for n in field.names if n not in constants)))
+        space = RankedRing(ring, len(ranked))
+        equations = [space.lift(f) for f in (*self.conditions, *([relation] if relation else []))]
+        found = cells(space, equations, [space.lift(f) for f in self.inequations])
+        return lambda c: (
+            not any(
+                space.remainder(space.lift(field.split(c)[0]), cell.equations)[0] for cell in found
+            )
+        )
+
+
+class Branch(Result):
+    r"""
+    The truncation of a series solution, which extends to any order on demand.
+
+    Each conjugate of the ``field``, and each admissible value of the constants, is one solution.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0, order=3)[0]
+        y = alpha*x^(1/2) + O(x^3)
+        where alpha^2 - 2 = 0
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        at: Fraction | None,
+        domain: Coefficients,
+        order: int,
+        terms: Truncation,
+        chosen: Sequence[str] = (),
+        expand: Callable[[int], Truncation] | None = None,
+    ) -> None:
+        self._problem = problem
+        self._at = at
+        self._domain = domain
+        self._field = domain.field
+        self._order = order
+        self._terms = terms
+        self._chosen = tuple(chosen)
+        self._expand = expand
+        self._recompute: Callable[[], Sequence[Branch]] | None = None  # for a stored branch
+
+    def __getstate__(self) -> dict[str, Any]:
+        split = {u: {e: self._field.split(c) for e, c in s.items()} for u, s in self._terms.items()}
+        return {**self.__dict__, "_expand": None, "_terms": split}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        value = self._field.element
+        self._terms = {
+            u: {e: value(top) / value(bottom) for e, (top, bottom) in s.items()}
+            for u, s in state["_terms"].items()
+        }
+
+    def __copy__(self) -> Branch:
+        other = Branch.__new__(Branch)
+        other.__dict__.update(self.__dict__)
+        return other  # type: ignore[no-any-return]
+
+    def _sign(self) -> int:
+        return -1 if self._at is None else 1
+
+    def _lines(self, style: Plain) -> list[str]:
+        base = local_variable(style, self._problem.signature.variable, self._at)
+        sign, lines = self._sign(), []
+        for u, series in self._terms.items():
+            terms = [
+                style.fraction(
+                    *self._field.split(c), factor=style.power(base, sign * e) if e else "1"
+                )
+                for e, c in sorted(series.items())
+            ]
+            error = style.power(base, sign * self._order)
+            error = "O" + (
+                error if error == base and self._at and self._at[0] else style.group(error)
+            )
+            chosen = style.words("  (chosen freely)") if u in self._chosen else ""
+            lines.append(f"{style.name(u)} = {style.sum([*terms, error])}{chosen}")
+        domain = self._domain
+        return lines + conditions_line(
+            style, self._field, self.constants(), domain.conditions, domain.inequations
+        )
+
+    def _json(self) -> Json:
+        def terms(series: Mapping[Element, Element]) -> list[list[str]]:
+            return [
+                [str(self._sign() * e), PLAIN.fraction(*self._field.split(c))]
+                for e, c in sorted(series.items())
+            ]
+
+        return {
+            **field_json(self._field),
+            "constants": list(self.constants()),
+            "conditions": texts(self._domain.conditions),
+            "inequations": texts(self._domain.inequations),
+            "order": self._order,
+            "chosen": list(self._chosen),
+            "series": {u: {"terms": terms(series)} for u, series in self._terms.items()},
+        }
+
+    def _unknown(self, unknown: Any) -> str:
+        name = self.unknowns()[0] if unknown is None else str(unknown).partition("(")[0]
+        if name not in self._terms:
+            raise InputError(f"{name} is not among the unknowns {', '.join(self.unknowns())}")
+        return name
+
+    def _wrapped(self, polynomials: Sequence[Polynomial]) -> list[Any]:
+        ring = ring_of(self._problem.signature, [*self.constants(), self._field.generator])
+        return [ring._wrap(f) for f in polynomials]
+
+    def order(self) -> int:
+        r"""
+        Return the exponent below which all terms are listed; at infinity, that of `1/x`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y").puiseux_solutions(1)[0].order()
+            6
+        """
+        return self._order
+
+    def constants(self) -> tuple[str, ...]:
+        r"""
+        Return the names of the free constants.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'' = y").power_series_solutions()[0].constants()
+            ('c0', 'c1')
+        """
+        return tuple(n for n in self._field.names if n not in self.parameters())
+
+    def conditions(self) -> list[Any]:
+        r"""
+        Return the polynomials in the constants that must vanish.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 + y^2 = 1").puiseux_solutions()[0].conditions()
+            [y0^2 + y1^2 - 1]
+        """
+        return self._wrapped(self._domain.conditions)
+
+    def inequations(self) -> list[Any]:
+        r"""
+        Return the polynomials in the constants that must not vanish.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y*y' = 1").puiseux_solutions()[0].inequations()
+            [y0]
+        """
+        return self._wrapped(self._domain.inequations)
+
+    def field(self) -> Any:
+        r"""
+        Return the minimal polynomial of the algebraic constant, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0)[0].field()
+            alpha^2 - 2
+        """
+        relation = self._field.relation()
+        return None if relation is None else self._wrapped([relation])[0]
+
+    def degree(self) -> int:
+        r"""
+        Return the number of conjugates.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: sum(b.degree() for b in DifferentialSystem("y^2*y' = 1").puiseux_solutions(0))
+            3
+        """
+        return self._field.degree
+
+    def terms(self, unknown: Any = None) -> list[tuple[Element, Element]]:
+        r"""
+        Return the pairs (exponent, coefficient) of an unknown, by default the first.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y").puiseux_solutions(1, order=3)[0].terms()
+            [(0, 1), (1, 1), (2, 1/2)]
+        """
+        return [
+            (self._sign() * e, c) for e, c in sorted(self._terms[self._unknown(unknown)].items())
+        ]
+
+    def _expander(self) -> Callable[[int], Truncation] | None:
+        """Return the function that gives further terms; a stored branch is solved for again."""
+        if self._expand is None and self._recompute is not None:
+            same = (b for b in self._recompute() if b._with_order(self._order) == self)
+            self._expand = next((branch._expand for branch in same), None)
+        return self._expand
+
+    def _with_order(self, order: int) -> Branch:
+        if order == self._order:
+            return self
+        expand = self._expander()
+        if expand is None:
+            raise InputError("this truncation is not one of a solution, so it does not extend")
+        other = copy.copy(self)
+        other._order, other._terms = order, expand(order)
+        return other
+
+    def extend(self, order: int, timeout: float | None = None) -> Branch:
+        r"""
+        Return the same branch up to a higher order.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y^2 + 1").puiseux_solutions(0, order=2)[0].extend(8)
+            y = x + x^3/3 + 2*x^5/15 + 17*x^7/315 + O(x^8)
+        """
+        with running(timeout):
+            return self._with_order(max(checked_order(order), self._order))
+
+    def _puiseux(self, unknown: str, ring: Any, embed: Callable[[Element], Element]) -> Any:
+        from sage.rings.puiseux_series_ring import PuiseuxSeriesRing
+
+        signature = self._problem.signature
+        name = (
+            signature.variable
+            if self._at and not self._at[0]
+            else signature.fresh("t", self._field.names)
+        )
+        series = self._terms[unknown]
+        n = math.lcm(*(int(e.denominator()) for e in series))
+        puiseux = PuiseuxSeriesRing(ring, name)
+        laurent = _laurent(
+            puiseux.laurent_series_ring(), {e: embed(c) for e, c in series.items()}, n
+        )
+        return puiseux(laurent.add_bigoh(n * self._order), e=n)
+
+    def series(self, unknown: Any = None) -> Any:
+        r"""
+        Return an unknown as a Sage Puiseux series, over the field that ``alpha`` generates.
+
+        At a point other than zero its variable ``t`` stands for `x - a`, or for `1/x`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0)[0].series()^2
+            2*x + O(x^(13/2))
+        """
+        return self._puiseux(self._unknown(unknown), self._field.parent, self._field.parent)
+
+    def conjugates(self) -> list[dict[str, Any]]:
+        r"""
+        Return each conjugate as a dictionary of Sage Puiseux series over ``QQbar``.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y*y' = 2").puiseux_solutions(0, order=2).conjugates()
+            [{'y': 2*x^(1/2) + O(x^2)}, {'y': -2*x^(1/2) + O(x^2)}]
+            sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0, order=2)[0].conjugates()
+            [{'y': -1.414213562373095?*x^(1/2) + O(x^2)}, {'y': 1.414213562373095?*x^(1/2) + O(x^2)}]
+        """
+        field, closure, relation = self._field, algebraic_field(), self._field.relation()
+        roots = [closure.zero()]
+        if relation is not None:
+            if names_in(relation) != {field.generator}:
+                raise UnsupportedError(
+                    "the conjugates depend on a parameter; use series() or to_symbolic()"
+                )
+            row = coefficients(relation, relation.parent().gen())
+            roots = closure["T"]([to_algebraic(c.constant_coefficient()) for c in row]).roots(
+                multiplicities=False
+            )
+        ring = closure[field.names].fraction_field() if field.names else closure
+        symbols = [ring(name) for name in field.names]
+
+        def embedding(root: Element) -> Callable[[Element], Element]:
+            def value(f: Polynomial) -> Element:
+                terms = {tuple(e): to_algebraic(c) for e, c in f.dict().items()}
+                return evaluate(terms, [ring(root), *symbols], ring.zero())
+
+            return lambda c: value((pair := field.split(c))[0]) / value(pair[1])
+
+        return [{u: self._puiseux(u, ring, embedding(root)) for u in self._terms} for root in roots]
+
+    def to_symbolic(self) -> list[dict[str, Any]]:
+        r"""
+        Return the truncation of each conjugate as symbolic expressions.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0)[0].to_symbolic()
+            [{'y': sqrt(2)*sqrt(x)}, {'y': -sqrt(2)*sqrt(x)}]
+        """
+        x = self._problem.signature.variable
+        base = symbol(x) - (to_sage(self._at[0], x) / to_sage(self._at[1], x) if self._at else 0)
+
+        def expression(unknown: str, values: Mapping[str, Any]) -> Any:
+            fractions = ((e, *self._field.split(c)) for e, c in self.terms(unknown))
+            return sum(
+                (to_sage(a, x, values) / to_sage(b, x) * base**e for e, a, b in fractions), 0 * base
+            )
+
+        return [
+            {u: expression(u, v) for u in self._terms} for v in generator_values(self._field, x)
+        ]
+
+    def to_sympy(self) -> list[dict[str, Any]]:
+        r"""
+        Return the truncation of each conjugate as SymPy expressions.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y").puiseux_solutions(1, order=3)[0].to_sympy()
+            [{'y': x**2/2 + x + 1}]
+        """
+        return [{u: sympy_of(e) for u, e in conjugate.items()} for conjugate in self.to_symbolic()]
+
+    def _residuals(self, members: Sequence[Polynomial]) -> list[Any]:
+        """Return the members with the series, error terms included, put in."""
+        field, space = self._field, self._problem.space
+        n = math.lcm(*(int(e.denominator()) for series in self._terms.values() for e in series))
+        ring, step = series_ring(field), self._sign() * n
+        point = field.element(self._at[0]) / field.element(self._at[1]) if self._at else 0
+        values = {space.signature.variable: point + ring.one().shift(step)}
+        for u, top in self._problem.orders().items():
+            f = _laurent(ring, self._terms[u], n).add_bigoh(n * self._order)
+            for k in range(top + 1):
+                values[jet_name(u, k)] = f
+                f = f.derivative().shift(1 - step) * QQ((1, step))
+        return [
+            evaluate(field.terms(g, list(values)), list(values.values()), ring.zero())
+            for g in members
+        ]
+
+    def verify(self) -> bool:
+        r"""
+        Tell whether the truncation solves the system, by exact substitution.
+
+        The branch is first extended, so that the residuals also test its last terms. An
+        inequation must show a nonzero term within 32 further orders.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 4*y^3 - 4*y").puiseux_solutions("infinity")[0].verify()
+            True
+        """
+        if self._expander() is None:
+            return False
+        is_zero = self._domain.zero_test(self.constants())
+        reach = self._order + max(self._problem.orders().values(), default=0)
+        for further in _CHECKED_FURTHER:
+            longer = self._with_order(reach + further)
+            start = {
+                u: {e: c for e, c in s.items() if e < self._order} for u, s in longer._terms.items()
+            }
+            residuals = longer._residuals(self._problem.equations)
+            if start != self._terms or not all(is_zero(c) for f in residuals for c in f.list()):
+                return False
+            if not any(
+                all(map(is_zero, f.list())) for f in longer._residuals(self._problem.inequations)
+            ):
+                return True
+        return False
+
+    def plot(self, radius: float = 1, unknown: str | None = None, **options: Any) -> Any:
+        r"""
+        Return a picture of the real conjugates of the truncation, near its point.
+
+        INPUT:
+
+        - ``radius`` -- how far from the point to draw; at infinity, the same for `1/x`
+        - ``unknown`` -- the unknown to draw; by default the first
+        - ``values`` -- a dictionary with a number for each constant and parameter
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0)[0].plot()
+            Graphics object consisting of 2 graphics primitives
+        """
+        from sage_aode.solutions.plots import plot_series
+
+        name = self._unknown(unknown)
+        signature, conditions = self._problem.signature, self._domain.conditions
+        return plot_series(
+            signature, self._field, conditions, self._at, self._terms[name], name, radius, **options
+        )
+
+
+def _laurent(ring: Any, series: Mapping[Element, Element], n: int) -> Any:
+    """Return the series in the ``n``-th root of the local variable."""
+    low = min([0, *(int(n * e) for e in series)])
+    line = ring.power_series_ring()._poly_ring()
+    return ring(line({int(n * e) - low: c for e, c in series.items()}).list()).shift(low)
+
+
+class Branches(Results[Branch]):
+    r"""
+    All series solutions with given initial values, as truncations that tell them apart.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'^2 = 4*y").puiseux_solutions(0, order=1)
+        2 branches (unknown y of x)
+        1. y = x^2 + O(x^3)
+        2. y = O(x^3)
+        Note: order 1 is too low to tell the solutions apart, so it was raised to 3.
+    """
+
+    _key = "branches"
+    _nouns = ("branch", "branches")
+
+    def __init__(
+        self,
+        problem: Problem,
+        task: str,
+        items: Sequence[Branch],
+        notes: Sequence[str],
+        request: Json,
+    ) -> None:
+        super().__init__(problem, task, items, notes)
+        self._request = request
+
+    def _json(self) -> Json:
+        return {**super()._json(), "request": self._request}
+
+    def extend(self, order: int, timeout: float | None = None) -> Branches:
+        r"""
+        Return all branches up to a higher order.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y").power_series_solutions([1], order=2).extend(4)
+            1 branch (unknown y of x)
+            1. y = 1 + x + x^2/2 + x^3/6 + O(x^4)
+        """
+        with running(timeout):
+            items = [branch.extend(order) for branch in self]
+        return Branches(self._problem, self._task, items, self._notes, self._request)
+
+    def conjugates(self) -> list[dict[str, Any]]:
+        r"""
+        Return the conjugates of all branches; see :meth:`Branch.conjugates`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: len(DifferentialSystem("y^2*y' = 1").puiseux_solutions(0).conjugates())
+            3
+        """
+        return [conjugate for branch in self for conjugate in branch.conjugates()]
+
+    def plot(self, *arguments: Any, **options: Any) -> Any:
+        r"""
+        Return one picture of all branches; see :meth:`Branch.plot`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 4*y").puiseux_solutions(1).plot()
+            Graphics object consisting of 4 graphics primitives
+        """
+        from sage_aode.solutions.plots import combined
+
+        return combined([branch.plot(*arguments, **options) for branch in self])

@@ -1,0 +1,330 @@
+r"""
+Families of algebraic and of rational solutions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import (
+    Polynomial,
+    coefficients,
+    convert,
+    names_in,
+    substitute_fraction,
+)
+from sage_aode.algebra.printing import JET, PLAIN, Plain
+from sage_aode.differential.export import symbol, symbolic_jet
+from sage_aode.differential.jets import Signature, jet_name
+from sage_aode.differential.polynomial import DifferentialPolynomial
+from sage_aode.differential.problem import Problem
+from sage_aode.differential.reduction import vanishes_on
+from sage_aode.solutions.base import Json, Results, conditions_line, field_json, texts
+from sage_aode.solutions.radicals import generator_values, radical_roots
+from sage_aode.solutions.systems import Relations
+from sage_aode.thomas.decomposition import has_solution
+
+
+def family_variables(signature: Signature) -> list[str]:
+    """Return the variables of a family's equations, the highest ranked first."""
+    return [*(jet_name(u) for u in reversed(signature.unknowns)), signature.variable]
+
+
+def _leader(f: Polynomial) -> str:
+    return next(name for name, d in zip(f.parent().variable_names(), f.degrees()) if d)  # type: ignore[no-any-return]
+
+
+class Family(Relations):
+    r"""
+    Solutions given by a triangular system without derivatives.
+
+    The constants are arbitrary but for the inequations. If there is a ``field``, the family
+    stands for all its conjugates. An unknown that leads no equation is an arbitrary function.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'^2 = 2*y^4").algebraic_solutions()[0]
+        y = alpha/(2*(x + c))
+        for all c where alpha^2 - 2 = 0
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        field: Field,
+        equations: Sequence[Polynomial],
+        inequations: Sequence[Polynomial] = (),
+        minimal: Mapping[str, Polynomial] | None = None,
+        shift: str | None = None,
+        functions: Sequence[str] = (),
+    ) -> None:
+        # With a shift constant, the polynomials are stored at shift 0 and x stands for x + c.
+        ring = field.ring(*family_variables(problem.signature))
+        self._problem = problem
+        self._field = field
+        self._equations = tuple(convert(f, ring) for f in equations)
+        self._inequations = tuple(convert(f, ring) for f in inequations)
+        self._minimal = {u: convert(f, ring) for u, f in (minimal or {}).items()}
+        self._shift = shift
+        self._functions = tuple(functions)
+
+    def _shifted(self, f: Polynomial) -> Polynomial:
+        if self._shift is None:
+            return f
+        x, c = map(f.parent(), (self._problem.signature.variable, self._shift))
+        return substitute_fraction(f, x, x + c, f.parent().one())
+
+    def _members(self) -> Problem:
+        signature, relation = self._problem.signature, self._field.relation()
+        names = (*self._field.names, *([self._field.generator] if relation else []))
+        space = signature.changed(parameters=names, ranking="elimination").space(0)
+        groups = (self._equations, self._inequations)
+        return Problem(
+            space, *(tuple(space.lift(self._shifted(f)) for f in group) for group in groups)
+        )
+
+    def _aliases(self, style: Plain) -> dict[str, str]:
+        x = self._problem.signature.variable
+        return (
+            {x: style.group(f"{style.name(x)} + {style.name(self._shift)}")} if self._shift else {}
+        )
+
+    def _solved(self, f: Polynomial, style: Plain) -> str:
+        """Write an equation with the terms that involve its leader on the left."""
+        v, aliases = f.parent()(_leader(f)), self._aliases(style)
+        row = coefficients(f, v)
+        if len(row) == 2:
+            left, right = style.polynomial(v), style.fraction(-row[0], row[1], aliases)
+        else:
+            left, right = style.polynomial(f - row[0], aliases), style.polynomial(-row[0], aliases)
+        bare = self._shift and right in aliases.values()
+        return f"{left} = {style.sum(map(style.name, [*aliases, self._shift])) if bare else right}"
+
+    def _lines(self, style: Plain) -> list[str]:
+        comma = style.words(", ")
+        pieces = [self._solved(f, style) for f in self._equations]
+        pieces += [style.name(u) + style.words(" arbitrary") for u in self.free_unknowns()]
+        lines = [comma.join(pieces)]
+        lines += conditions_line(style, self._field, self.constants(), (), self._inequations)
+        if self._functions:
+            names = ", ".join(map(style.name, self._functions))
+            lines[-1] += style.words("; ") + names + style.words(" may be any rational function")
+        if any(f not in self._equations for f in self._minimal.values()):
+            listed = comma.join(
+                style.polynomial(f, self._aliases(style)) for f in self._minimal.values()
+            )
+            lines.append(style.words("minimal polynomials: ") + listed)
+            lines.append(style.words("(not every combination of their roots is a solution)"))
+        return lines
+
+    def _json(self) -> Json:
+        aliases = self._aliases(PLAIN)
+        result = {
+            "equations": [PLAIN.polynomial(f, aliases) for f in self._equations],
+            "inequations": texts(self._inequations),
+            "constants": list(self.constants()),
+            **field_json(self._field),
+            "minimal_polynomials": {
+                u: PLAIN.polynomial(f, aliases) for u, f in self._minimal.items()
+            },
+        }
+        extra = {"shift": self._shift, "functions": list(self._functions)}
+        return {**result, **{key: value for key, value in extra.items() if value}}
+
+    def constants(self) -> tuple[str, ...]:
+        r"""
+        Return the names of the arbitrary constants.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = c").algebraic_solutions()[0].constants()
+            ('c_1',)
+        """
+        return tuple(n for n in self._field.names if n not in self.parameters())
+
+    def functions(self) -> tuple[str, ...]:
+        r"""
+        Return the constants for which any rational function may be put as well.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("z^2 = y^3").rational_solutions()[0].functions()
+            ('t',)
+        """
+        return self._functions
+
+    def free_unknowns(self) -> tuple[str, ...]:
+        r"""
+        Return the unknowns that lead no equation; only the inequations restrict them.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("z^2 = y^3").algebraic_solutions()[0].free_unknowns()
+            ('y',)
+        """
+        led = {_leader(f) for f in self._equations}
+        return tuple(u for u in self.unknowns() if jet_name(u) not in led)
+
+    def field(self) -> DifferentialPolynomial | None:
+        r"""
+        Return the minimal polynomial of the algebraic constant, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 2").rational_solutions()[0].field()
+            alpha^2 - 2
+        """
+        relation = self._field.relation()
+        return None if relation is None else self.ring()._wrap(relation)
+
+    def minimal_polynomials(self) -> dict[str, DifferentialPolynomial]:
+        r"""
+        Return the minimal polynomial of each unknown that is algebraic over the variable.
+
+        .. WARNING::
+
+            Not every combination of their roots is a solution; :meth:`equations` says which are.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["y*y' = 1", "z^2 = y"]).algebraic_solutions()[0].minimal_polynomials()
+            {'y': y^2 - 2*x - 2*c, 'z': z^4 - 2*x - 2*c}
+        """
+        ring = self.ring()
+        return {u: ring._wrap(self._shifted(f)) for u, f in self._minimal.items()}
+
+    def explicit(self) -> list[dict[str, Any]]:
+        r"""
+        Return each solution, conjugates included, as symbolic expressions in radicals.
+
+        An equation must be linear or quadratic in a power of its leader, perhaps after a
+        translation, or have numbers as coefficients; otherwise ``UnsupportedError`` is raised.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("2*y*y' = 1").algebraic_solutions()[0].explicit()
+            [{'y': sqrt(c + x)}, {'y': -sqrt(c + x)}]
+        """
+        x = self._problem.signature.variable
+        start = {x: symbol(x) + symbol(self._shift)} if self._shift else {}
+        start |= {jet_name(u): symbolic_jet(u, 0, x) for u in self.free_unknowns()}
+        start |= {name: symbolic_jet(name, 0, x) for name in self._functions}
+        found = [start | values for values in generator_values(self._field, x)]
+        for f in self._equations:
+            name = _leader(f)
+            found = [v | {name: root} for v in found for root in radical_roots(f, name, x, v)]
+        return [{u: values[jet_name(u)] for u in self.unknowns()} for values in found]
+
+    def verify(self) -> bool:
+        r"""
+        Tell whether the family solves the system, by exact substitution.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["y'^2 = 4*y", "y != 0"]).rational_solutions()[0].verify()
+            True
+        """
+        field, signature, relation = self._field, self._problem.signature, self._field.relation()
+        below = [*self._functions, *([field.generator] if relation else [])]
+        space = signature.changed(
+            unknowns=(*below, *signature.unknowns),
+            parameters=tuple(name for name in field.names if name not in below),
+            ranking="elimination",
+        ).space(self._problem.space.order)
+        autonomous = self._problem.is_autonomous()
+
+        def moved(f: Polynomial) -> Polynomial:
+            return convert(
+                f if autonomous else self._shifted(f), space.ring, {n: jet_name(n) for n in below}
+            )
+
+        chain = [moved(f) for f in self._equations]
+        if not all(JET in _leader(f) for f in self._equations if names_in(f)) or not all(
+            map(names_in, chain)
+        ):
+            return False
+        if relation is not None:
+            chain.insert(
+                0, convert(relation, space.ring, {field.generator: jet_name(field.generator)})
+            )
+        problem = self._problem.within(space)
+        if not all(
+            vanishes_on(space, f, chain)
+            for f in (*problem.equations, *map(moved, self._minimal.values()))
+        ):
+            return False
+        family = Problem(space, tuple(chain), tuple(map(moved, self._inequations)))
+        return not any(has_solution(family.plus([f])) for f in problem.inequations)
+
+    def plot(self, constants: Any = (-1, 0, 1), unknown: str | None = None, **options: Any) -> Any:
+        r"""
+        Return a picture of the real members of the family.
+
+        INPUT:
+
+        - ``constants`` -- the values to take for the arbitrary constant
+        - ``unknown`` -- the unknown to draw; by default the first
+        - ``xrange``, ``yrange`` -- the window; by default from -3 to 3
+        - ``values`` -- a dictionary with a number for each parameter
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions()[0].plot([0, 1])
+            Graphics object consisting of 4 graphics primitives
+        """
+        from sage_aode.solutions.plots import plot_relation
+
+        unknown = unknown or self.unknowns()[0]
+        f = self._minimal.get(unknown)
+        relation = None if f is None else self._shifted(f)
+        return plot_relation(
+            self._problem.signature, self._field, relation, unknown, constants, **options
+        )
+
+
+class Families(Results[Family]):
+    r"""
+    All algebraic, or all rational, solutions of a system.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'^2 = 4*y").rational_solutions()
+        2 families of rational solutions (unknown y of x)
+        1. y = (x + c)^2
+           for all c
+        2. y = 0
+    """
+
+    _key = "families"
+    _nouns = ("family", "families")
+
+    def _title(self) -> str:
+        return (
+            f"{super()._title()} of {self._task} solutions" if self else f"No {self._task} solution"
+        )
+
+    def plot(self, *arguments: Any, **options: Any) -> Any:
+        r"""
+        Return one picture of all families; see :meth:`Family.plot`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions().plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        from sage_aode.solutions.plots import combined
+
+        return combined([family.plot(*arguments, **options) for family in self])

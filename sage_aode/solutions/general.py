@@ -1,0 +1,261 @@
+r"""
+Rational general solutions, and the reasons why there may be none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import Polynomial, convert
+from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.differential.export import sympy_of, to_sage
+from sage_aode.differential.jets import jet_name
+from sage_aode.differential.problem import Problem
+from sage_aode.solutions.base import (
+    Json,
+    Result,
+    answer_json,
+    conditions_line,
+    field_json,
+    names_line,
+)
+from sage_aode.solutions.families import Families, Family, family_variables
+from sage_aode.solutions.radicals import generator_values
+
+
+class GeneralSolution(Result):
+    r"""
+    A solution that is a rational function of the variable and of an arbitrary constant.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: solution = DifferentialSystem("x*y' + x*y^2 = y").general_solution(); solution
+        y = 2*x/(x^2 + c)
+        for all c (unknown y of x)
+        sage: SR(solution)
+        2*x/(x^2 + c)
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        field: Field,
+        top: Polynomial,
+        bottom: Polynomial,
+        singular: Callable[[], Families],
+    ) -> None:
+        ring = field.ring(*family_variables(problem.signature))
+        self._problem = problem
+        self._field = field
+        self._top, self._bottom = convert(top, ring), convert(bottom, ring)
+        self._singular = singular
+
+    def _family(self) -> Family:
+        (y,) = self.unknowns()
+        equation = self._bottom * self._bottom.parent()(jet_name(y)) - self._top
+        return Family(self._problem, self._field, [equation], (), {y: equation})
+
+    def _lines(self, style: Plain) -> list[str]:
+        (where,) = conditions_line(style, self._field, [self.constant()])
+        return [
+            f"{style.name(self.unknowns()[0])} = {style.fraction(self._top, self._bottom)}",
+            where
+            + style.words(" (")
+            + names_line(self._problem.signature, style)
+            + style.words(")"),
+        ]
+
+    def _json(self) -> Json:
+        solution = PLAIN.fraction(self._top, self._bottom)
+        return {"solution": solution, "constants": [self.constant()], **field_json(self._field)}
+
+    def _symbolic_(self, ring: Any) -> Any:
+        return self.explicit()
+
+    def _sympy_(self) -> Any:
+        return self.to_sympy()
+
+    def constant(self) -> str:
+        r"""
+        Return the name of the arbitrary constant.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y^2").general_solution().constant()
+            'c'
+        """
+        return self._field.names[-1]
+
+    def field(self) -> Any:
+        r"""
+        Return the minimal polynomial of the algebraic constant, or ``None`` if none is needed.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("(y - x*y')^2 + y'^2 + 1").general_solution().field()
+            alpha^2 + 1
+        """
+        return self._family().field()
+
+    def function(self) -> Any:
+        r"""
+        Return the solution as an element of a rational function field.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y^2").general_solution().function()^2
+            1/(x^2 - 2*x*c + c^2)
+        """
+        functions = self._field.with_names([self._problem.signature.variable, *self._field.names])
+        return functions.element(self._top) / functions.element(self._bottom)
+
+    def explicit(self) -> Any:
+        r"""
+        Return the solution as a symbolic expression; an algebraic constant takes its first value.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y = x*y' + y'^2").general_solution().explicit()
+            c^2 + c*x
+        """
+        x = self._problem.signature.variable
+        values = generator_values(self._field, x)[0]
+        return to_sage(self._top, x, values) / to_sage(self._bottom, x, values)
+
+    to_symbolic = explicit
+
+    def to_sympy(self) -> Any:
+        r"""
+        Return the solution as a SymPy expression.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y = x*y' + y'^2").general_solution().to_sympy()
+            c**2 + c*x
+        """
+        return sympy_of(self.explicit())
+
+    def singular_solutions(self) -> Families:
+        r"""
+        Return the solutions on which the separant vanishes.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y = x*y' + y'^2").general_solution().singular_solutions()[0]
+            y = -x^2/4
+        """
+        return self._singular()
+
+    def verify(self) -> bool:
+        r"""
+        Tell whether the function solves the equation and depends on its constant.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("x^2*(y' + y^2) = 2").general_solution().verify()
+            True
+        """
+        top, bottom, c = self._top, self._bottom, self._top.parent()(self.constant())
+        slope = top.derivative(c) * bottom - top * bottom.derivative(c)
+        return (
+            bool(self._field.terms(slope, [self._problem.signature.variable]))
+            and self._family().verify()
+        )
+
+    def plot(self, *arguments: Any, **options: Any) -> Any:
+        r"""
+        Return a picture for several values of the constant; see :meth:`Family.plot`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y = x*y' + y'^2").general_solution().plot([0, 1])
+            Graphics object consisting of 4 graphics primitives
+        """
+        return self._family().plot(*arguments, **options)
+
+    def to_json(self) -> Json:
+        r"""
+        Return the JSON answer as a dictionary; :func:`~sage_aode.load_answer` reads it back.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = 1").general_solution().to_json()["result"]["solution"]
+            'x + c'
+        """
+        return answer_json("general", self._problem, self._json())
+
+
+class Obstruction(Result):
+    r"""
+    The reason why an equation has no rational general solution.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'^2 = y^3 + 1").general_solution_obstruction()
+        No rational general solution (unknown y of x): the curve has genus 1
+    """
+
+    def __init__(
+        self, problem: Problem, kind: str, reason: str, factors: Sequence[Polynomial] = ()
+    ) -> None:
+        self._problem = problem
+        self._kind = kind
+        self._reason = reason
+        self._factors = tuple(factors)
+
+    def _lines(self, style: Plain) -> list[str]:
+        names = names_line(self._problem.signature, style)
+        first = (
+            style.words("No rational general solution (")
+            + names
+            + style.words(f"): {self._reason}")
+        )
+        return [first, *(f"   {style.polynomial(f)} = 0" for f in self._factors)]
+
+    def _json(self) -> Json:
+        result = {"solution": None, "reason": self._reason, "obstruction": self._kind}
+        return (
+            {**result, "factors": [*map(PLAIN.polynomial, self._factors)]}
+            if self._factors
+            else result
+        )
+
+    def kind(self) -> str:
+        r"""
+        Return the condition that fails.
+
+        It is ``"reducible"``, ``"not absolutely irreducible"``, ``"degree"``, ``"genus"``,
+        ``"not Riccati"``, ``"no rational Riccati solution"`` or ``"inequation"``.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y^3 + x").general_solution_obstruction().kind()
+            'degree'
+        """
+        return self._kind
+
+    def to_json(self) -> Json:
+        r"""
+        Return the JSON answer as a dictionary; :func:`~sage_aode.load_answer` reads it back.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = y^3 + 1").general_solution_obstruction().to_json()["result"]["reason"]
+            'the curve has genus 1'
+        """
+        return answer_json("general", self._problem, self._json())

@@ -1,0 +1,215 @@
+r"""
+Pictures of real solutions. This is the only place where floating-point numbers are used.
+"""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra import load_feature
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    coefficients,
+    names_in,
+    squarefree_part,
+)
+from sage_aode.algebra.printing import LATEX, PLAIN
+from sage_aode.differential.jets import Signature, jet_name
+from sage_aode.errors import InputError, UnsupportedError
+
+load_feature("plot")
+
+from sage.plot.graphics import Graphics  # noqa: E402
+from sage.plot.line import line2d  # noqa: E402
+from sage.plot.point import point2d  # noqa: E402
+
+Range = tuple[float, float]
+Values = Mapping[str, Any]
+_COLOURS = ["#1f77b4", "#d95f02", "#1b9e77", "#7570b3", "#e7298a", "#66a61e"]
+_WINDOW = (-3.0, 3.0)
+_SAMPLES = 401
+_TOLERANCE = 1e-7
+
+
+def _value(f: Polynomial, values: Values) -> Any:
+    for name in sorted(names_in(f) - values.keys()):
+        raise InputError(f"a picture needs a number for {name}; pass values={{'{name}': ...}}")
+    names, total = f.parent().variable_names(), 0j
+    for exponents, number in f.dict().items():
+        term = complex(number)
+        for i, e in exponents.sparse_iter():
+            term = term * values[names[i]] ** int(e)
+        total = total + term
+    return total
+
+
+def _roots(f: Polynomial, name: str, values: Values) -> list[complex]:
+    row = [_value(c, values) for c in coefficients(f, f.parent()(name))]
+    return [complex(root) for root in numpy.roots(row[::-1])]
+
+
+def _is_real(number: complex, tolerance: float = _TOLERANCE) -> bool:
+    return abs(number.imag) <= tolerance * (1 + abs(number))
+
+
+def _numbers(values: Values | None) -> dict[str, Any]:
+    return {str(name): complex(value) for name, value in (values or {}).items()}
+
+
+def _conjugates(field: Field, values: Values) -> Iterator[dict[str, Any]]:
+    relation = field.relation()
+    for root in [0j] if relation is None else _roots(relation, field.generator, values):
+        yield {**values, field.generator: root}
+
+
+def _zero_set(
+    f: Polynomial, names: Sequence[str], values: Values, window: Sequence[Range]
+) -> list[Any]:
+    """Return polygonal lines along which a real polynomial in two of its variables vanishes."""
+    from matplotlib.figure import Figure
+
+    grid = numpy.meshgrid(*(numpy.linspace(float(a), float(b), _SAMPLES - 1) for a, b in window))
+    heights = _value(f, {**values, **dict(zip(names, grid))}) + 0 * grid[0]
+    peak = heights.flat[numpy.abs(heights).argmax()]
+    if not peak or numpy.abs((heights / peak).imag).max() > _TOLERANCE:
+        return []
+    contours = Figure().add_subplot().contour(*grid, (heights / peak).real, levels=[0])
+    return [segment.tolist() for segment in contours.allsegs[0] if len(segment) > 1]
+
+
+def _labelled(
+    picture: Any, horizontal: str, vertical: str, window: Sequence[Range] | None = None
+) -> Any:
+    picture.axes_labels([f"${LATEX.variable(name)}$" for name in (horizontal, vertical)])
+    if window:
+        picture.set_axes_range(*(float(bound) for side in window for bound in side))
+    return picture
+
+
+def combined(pictures: Sequence[Any]) -> Any:
+    """Return the pictures as one."""
+    total = sum(pictures[1:], pictures[0]) if pictures else Graphics()
+    if pictures:
+        total.axes_labels(pictures[0].axes_labels())
+        if pictures[0]._get_axes_range_dict():
+            total.set_axes_range(**pictures[0].get_axes_range())
+    return total
+
+
+def plot_relation(
+    signature: Signature,
+    field: Field,
+    f: Polynomial | None,
+    unknown: str,
+    constants: Sequence[Any],
+    xrange: Range = _WINDOW,
+    yrange: Range = _WINDOW,
+    values: Values | None = None,
+) -> Any:
+    """Draw a minimal polynomial for several values of its constants."""
+    if f is None:
+        raise UnsupportedError(
+            f"{unknown} is not a fixed algebraic function in this family, so it cannot be drawn"
+        )
+    given, picture = _numbers(values), Graphics()
+    free = [name for name in field.names if name not in (*signature.parameters, *given)]
+    for i, c in enumerate(constants if free else [0]):
+        style = {"color": _COLOURS[i % len(_COLOURS)] if free else "black", "thickness": 1.5}
+        label = (
+            {"legend_label": f"${' = '.join(map(LATEX.name, free))} = {float(c):g}$"}
+            if free
+            else {}
+        )
+        for at in _conjugates(field, given | dict.fromkeys(free, complex(c))):
+            for segment in _zero_set(
+                f, [signature.variable, jet_name(unknown)], at, [xrange, yrange]
+            ):
+                picture += line2d(segment, **style, **label)
+                label = {}
+    return _labelled(picture, signature.variable, unknown, [xrange, yrange])
+
+
+def plot_series(
+    signature: Signature,
+    field: Field,
+    conditions: Sequence[Polynomial],
+    at: tuple[Polynomial, Polynomial] | None,
+    series: Mapping[Element, Element],
+    unknown: str,
+    radius: float,
+    values: Values | None = None,
+) -> Any:
+    """Draw the real conjugates of a truncation, on each side of its point."""
+    picture, radius = Graphics(), float(radius)
+    regular = at is not None and all(e >= 0 for e in series)
+    steps = (
+        numpy.linspace(0 if regular else radius / 8, radius, _SAMPLES)
+        if at
+        else numpy.linspace(radius / 8, radius, _SAMPLES)
+    )
+    for i, numbers in enumerate(_conjugates(field, _numbers(values))):
+        for f in conditions:
+            if abs(_value(f, numbers)) > _TOLERANCE:
+                raise InputError(f"the values do not satisfy {PLAIN.polynomial(f)} = 0")
+        centre = 0 if at is None else (_value(at[0], numbers) / _value(at[1], numbers)).real
+        terms = [
+            (float(e), _value(a, numbers) / _value(b, numbers))
+            for e, c in series.items()
+            for a, b in [field.split(c)]
+        ]
+        for side in (1, -1):
+            turned = [(e, c * cmath.exp(1j * cmath.pi * e) if side < 0 else c) for e, c in terms]
+            if all(_is_real(c) for _, c in turned):
+                heights = sum((c.real * steps**e for e, c in turned), 0 * steps)
+                places = side / steps if at is None else centre + side * steps
+                points = list(zip(places.tolist(), heights.tolist()))
+                picture += line2d(points, color=_COLOURS[i % len(_COLOURS)], thickness=1.5)
+    return _labelled(picture, signature.variable, unknown)
+
+
+def _marked(points: list[tuple[float, float]], window: Sequence[Range], **style: Any) -> Any:
+    inside = [point for point in points if all(a <= v <= b for v, (a, b) in zip(point, window))]
+    return point2d(inside, **style) if inside else Graphics()
+
+
+def plot_curve(
+    signature: Signature,
+    f: Polynomial,
+    xrange: Range = _WINDOW,
+    yrange: Range = _WINDOW,
+    values: Values | None = None,
+) -> Any:
+    """Draw the curve of a first-order equation with its exceptional points."""
+    y, p = (jet_name(signature.unknowns[0], k) for k in (0, 1))
+    given, window, ring = _numbers(values), [xrange, yrange], f.parent()
+    if p not in names_in(f):
+        raise UnsupportedError("all solutions are constant, so there is no curve to draw")
+
+    def real_values(g: Polynomial) -> list[float]:
+        roots = _roots(squarefree_part(g, ring(y)), y, given) if y in names_in(g) else []
+        return [root.real for root in roots if _is_real(root)]
+
+    picture, separant = Graphics(), f.derivative(ring(p))
+    for segment in _zero_set(f, [y, p], given, window):
+        picture += line2d(segment, color=_COLOURS[0], thickness=1.5)
+    critical = []
+    for y0 in real_values(f.resultant(separant, ring(p))) if p in names_in(separant) else []:
+        size = sum(abs(_value(c, given | {y: y0})) for c in coefficients(f, ring(p)))
+        for p0 in _roots(separant, p, given | {y: y0}):
+            if _is_real(p0, 1e-4) and abs(_value(f, given | {y: y0, p: p0})) <= 1e-6 * size:
+                critical.append((y0, p0.real))
+    resting = [(y0, 0.0) for y0 in real_values(f.subs({ring(p): QQ(0)}))]
+    picture += _marked(
+        critical, window, color=_COLOURS[1], size=110, zorder=5, legend_label="separant vanishes"
+    )
+    picture += _marked(
+        resting, window, color="black", size=30, zorder=6, legend_label="constant solution"
+    )
+    return _labelled(picture, y, p, window)

@@ -1,0 +1,333 @@
+r"""
+Simple systems and Thomas decompositions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.differential.export import sympy_of, to_sage
+from sage_aode.differential.polynomial import DifferentialPolynomial
+from sage_aode.differential.problem import Problem
+from sage_aode.differential.ring import DifferentialRing, ring_of
+from sage_aode.solutions.base import Json, Result, Results, texts
+from sage_aode.thomas.case import Path
+from sage_aode.thomas.certificates import is_partition, is_simple, solves
+from sage_aode.thomas.parts import Part
+
+
+class Relations(Result):
+    """Equations and inequations between the unknowns."""
+
+    def _members(self) -> Problem:
+        raise NotImplementedError
+
+    def ring(self) -> DifferentialRing:
+        r"""
+        Return the ring of the equations and inequations.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = t*y").ring()
+            Differential polynomial ring in y over Rational Field with variable t
+        """
+        return ring_of(self._members().signature)
+
+    def equations(self) -> list[DifferentialPolynomial]:
+        r"""
+        Return the left-hand sides of the equations.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = 1/y").equations()
+            [y*y' - 1]
+        """
+        return [self.ring()._wrap(f) for f in self._members().equations]
+
+    def inequations(self) -> list[DifferentialPolynomial]:
+        r"""
+        Return the polynomials that must not be the zero function.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = 1/y").inequations()
+            [y]
+        """
+        return [self.ring()._wrap(f) for f in self._members().inequations]
+
+    def to_symbolic(self) -> list[Any]:
+        r"""
+        Return the members as relations in Sage's symbolic ring.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = 1/y").to_symbolic()
+            [y(x)*diff(y(x), x) - 1 == 0, y(x) != 0]
+        """
+        members = self._members()
+        x = members.signature.variable
+        return [to_sage(f, x) == 0 for f in members.equations] + [
+            to_sage(f, x) != 0 for f in members.inequations
+        ]
+
+    def to_sympy(self) -> list[Any]:
+        r"""
+        Return the members as SymPy relations.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = 1/y").to_sympy()
+            [Eq(y(x)*Derivative(y(x), x) - 1, 0), Ne(y(x), 0)]
+        """
+        return [sympy_of(relation) for relation in self.to_symbolic()]
+
+
+def braced(members: Problem, style: Plain) -> str:
+    """Return the members of a system between braces."""
+    text = style.words(", ").join(members.relations(style))
+    return f"{{{text}}}" if style is PLAIN else rf"\left\{{{text}\right\}}"
+
+
+class SimpleSystem(Relations):
+    r"""
+    One part of a Thomas decomposition.
+
+    Its members have distinct leaders, their initials and discriminants vanish on no solution,
+    and each is completely reduced modulo the equations.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'^2 = 4*y").thomas_decomposition()[0]
+        {y'^2 - 4*y = 0, y != 0}, type I
+    """
+
+    def __init__(self, problem: Problem, part: Part) -> None:
+        self._problem = problem
+        self._part = part
+
+    def _members(self) -> Problem:
+        return self._part
+
+    def _lines(self, style: Plain) -> list[str]:
+        kind = f"type {self.type()}" if self.type() else f"dimension {self.dimension()}"
+        line = braced(self._part, style) + style.words(f", {kind}")
+        for role, names in (
+            ("parametric", self.parametric_unknowns()),
+            ("free", self.free_unknowns()),
+        ):
+            if names:
+                line += style.words(f", {role} ") + ", ".join(map(style.name, names))
+        return [line]
+
+    def _json(self) -> Json:
+        return {
+            "equations": texts(self._part.equations),
+            "inequations": texts(self._part.inequations),
+            "type": self.type(),
+            "dimension": self.dimension(),
+            "free_unknowns": list(self.free_unknowns()),
+            "parametric_unknowns": list(self.parametric_unknowns()),
+        }
+
+    def type(self) -> str | None:
+        r"""
+        Return ``"I"``, ``"II"``, ``"III"`` or ``"IV"``, or ``None`` above dimension one.
+
+        Type I has one equation of first order, II is a curve, III is a finite set of constants,
+        and IV is a finite set of algebraic functions of the variable.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: [S.type() for S in DifferentialSystem(["z'^2 + z", "y*z'"]).thomas_decomposition()]
+            ['II', 'I', 'III']
+        """
+        return self._part.type()
+
+    def dimension(self) -> int:
+        r"""
+        Return the algebraic dimension, in the space of the unknowns that occur.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'' = y").thomas_decomposition()[0].dimension()
+            2
+        """
+        return self._part.dimension()
+
+    def free_unknowns(self) -> tuple[str, ...]:
+        r"""
+        Return the unknowns that occur in no member; they are arbitrary.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: [S.free_unknowns() for S in DifferentialSystem("y*z").thomas_decomposition()]
+            [(), ('z',)]
+        """
+        return tuple(self._part.free_unknowns())
+
+    def parametric_unknowns(self) -> tuple[str, ...]:
+        r"""
+        Return the unknowns that occur but lead no equation; only inequations restrict them.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("z^2 = y").thomas_decomposition()[0].parametric_unknowns()
+            ('y',)
+        """
+        return tuple(self._part.parametric_unknowns())
+
+    def reduce(self, f: Any) -> DifferentialPolynomial:
+        r"""
+        Return a pseudo-remainder of ``f`` that is zero exactly if ``f`` vanishes on all solutions.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem("y'^2 = 4*y").thomas_decomposition()[0]
+            sage: S.reduce("y'' - 2")
+            0
+        """
+        g = self.ring()(f)
+        return self.ring()._wrap(self._part.reduce(g._top), g._bottom)
+
+    def is_simple(self) -> bool:
+        r"""
+        Check, with Groebner bases, that this system meets the definition of a simple system.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: all(S.is_simple() for S in DifferentialSystem("y = x*y' + y'^2").thomas_decomposition())
+            True
+        """
+        return is_simple(self._part)
+
+    def verify(self) -> bool:
+        r"""
+        Tell whether all solutions of this part solve the original system.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["y' = y^2", "y'' = 2*y^3"]).thomas_decomposition()[0].verify()
+            True
+        """
+        return solves(self._part, self._problem)
+
+
+Leaf = tuple[Path, str]
+
+
+def _tree_lines(leaves: Sequence[Leaf], depth: int, style: Plain) -> Iterator[str]:
+    """Yield the distinctions from ``depth`` on; a side without a solution is not shown further."""
+    if len(leaves[0][0]) == depth:
+        return
+    for zero in (False, True):
+        side = [leaf for leaf in leaves if leaf[0][depth][1] == zero]
+        if side:
+            line = f"{style.polynomial(side[0][0][depth][0])} {'=' if zero else style.unequal} 0"
+            ended = len(side[0][0]) == depth + 1 or not any(label for _, label in side)
+            yield (
+                "   " * depth
+                + line
+                + (style.words(f": {side[0][1] or 'no solution'}") if ended else "")
+            )
+            if not ended:
+                yield from _tree_lines(side, depth + 1, style)
+
+
+class CaseTree(Result):
+    r"""
+    The case distinctions that led to a decomposition.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y*y' = 1").thomas_decomposition().tree()
+        y != 0: system 1
+        y = 0: no solution
+    """
+
+    def __init__(self, problem: Problem, leaves: Sequence[Leaf]) -> None:
+        self._problem = problem
+        self._leaves = leaves
+
+    def _lines(self, style: Plain) -> list[str]:
+        lines = list(_tree_lines(self._leaves, 0, style))
+        return lines or [style.words(f"no distinction: {self._leaves[0][1] or 'no solution'}")]
+
+    def _json(self) -> Json:
+        return {"lines": self._lines(PLAIN)}
+
+
+class ThomasDecomposition(Results[SimpleSystem]):
+    r"""
+    Simple systems whose solutions partition those of a system.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y = x*y' + y'^2").thomas_decomposition()
+        2 simple systems (unknown y of x)
+        1. {y'^2 + x*y' - y = 0, 4*y + x^2 != 0}, type I
+        2. {4*y + x^2 = 0}, type IV
+    """
+
+    _key = "systems"
+    _nouns = ("simple system", "simple systems")
+
+    def __init__(
+        self, problem: Problem, parts: Sequence[Part], dead_ends: Sequence[Path], differential: bool
+    ) -> None:
+        super().__init__(problem, "thomas", [SimpleSystem(problem, part) for part in parts])
+        self._dead_ends = tuple(dead_ends)
+        self._differential = differential
+
+    def _json(self) -> Json:
+        def steps(path: Path) -> list[list[Any]]:
+            return [[PLAIN.polynomial(f), zero] for f, zero in path]
+
+        cases = {
+            "systems": [steps(s._part.path) for s in self],
+            "empty": [*map(steps, self._dead_ends)],
+        }
+        return {**super()._json(), "differential": self._differential, "cases": cases}
+
+    def tree(self) -> CaseTree:
+        r"""
+        Return the tree of case distinctions.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("u*y + v").thomas_decomposition().tree()
+            u != 0: system 1
+            u = 0: system 2
+        """
+        leaves = [(s._part.path, f"system {i}") for i, s in enumerate(self, 1)]
+        return CaseTree(self._problem, leaves + [(path, "") for path in self._dead_ends])
+
+    def verify(self) -> bool:
+        r"""
+        Tell whether the parts solve the system, are disjoint, and leave no solution out.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["z'^2 + z", "y*z'"]).thomas_decomposition().verify()
+            True
+        """
+        parts = [system._part for system in self]
+        return super().verify() and is_partition(parts, self._problem, self._differential)

@@ -1,0 +1,3 @@
+r"""
+The solvers, one subpackage for each kind of solution.
+"""

@@ -1,0 +1,3 @@
+r"""
+Algebraic and rational solutions.
+"""

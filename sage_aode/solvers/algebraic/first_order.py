@@ -1,0 +1,186 @@
+r"""
+The algebraic solutions of one absolutely irreducible equation `F(y, y') = 0`.
+
+Write `p` for `y'`. On the curve `F = 0` we have `dx = dy/p`, and there is a non-constant algebraic
+solution exactly if this differential is exact. Its minimal polynomial `Q(x, y)` then has `\deg_x Q
+= \deg_p F` and `\deg_y Q \le \deg_y F + \deg_p F`, and all others are `Q(x + c, y)` (J. M. Aroca,
+J. Cano, R. Feng and X.-S. Gao, *Algebraic general solutions of algebraic ordinary differential
+equations*).
+
+At a regular point with `p \ne 0` we expand `p(y)`, integrate `1/p` to get `x(y)`, and look for `Q`
+by Hermite-Pade approximation, first modulo a prime.
+
+- *No* is proved there. The point lifts to characteristic zero, and the prime exceeds the
+  precision, so a relation within the bounds would reduce to one modulo the prime.
+- *Yes* is proved by substituting the candidate into `F` exactly. The shift of `x` is fixed so that
+  its trace has no constant term at `y = \infty`. That makes `Q` independent of the point, so it
+  lies over the field of `F`, and over the rationals it is lifted from several primes.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from functools import reduce
+from itertools import islice
+from math import comb
+
+from sage.arith.misc import crt
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra import modular, series
+from sage_aode.algebra.bivariate import degrees, fibre, from_rows, monic, rows_of
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.function_fields import small_integers
+from sage_aode.algebra.pade import approximant
+from sage_aode.algebra.polynomials import Element, Polynomial, Terms, substitute_fraction
+from sage_aode.algebra.subresultants import pseudo_remainder
+from sage_aode.control import report
+
+logger = logging.getLogger(__name__)
+
+_MARGIN = 8  # equations beyond the number of unknown coefficients
+_SAFETY_BITS = 20  # a fraction this much smaller than the modulus is worth an exact test
+
+
+def _without_shift(rows: list[Polynomial]) -> Terms:
+    """Return `Q(x + c, y)` for the `c` that makes it canonical."""
+    n = len(rows) - 1
+    c = -(rows[-2] // rows[-1])[0] / n
+    moved = [
+        sum(comb(k, i) * c ** (k - i) * rows[k] for k in range(i, n + 1)) for i in range(n + 1)
+    ]
+    return monic(from_rows(moved))
+
+
+def _relation(
+    rows: list[Polynomial], y0: Element, p0: Element, bound: int, margin: int
+) -> Terms | None:
+    """Return a candidate `Q`, or ``None`` if there is none with `\\deg_y Q` within the bound."""
+    t, precision = rows[0].parent().gen(), len(rows) * (bound + 1) + margin
+    p = series.simple_root([row(t + y0) for row in rows], p0, precision)
+    x = series.integral(series.inverse(p, precision))
+    powers = [t.parent().one()]
+    while len(powers) < len(rows):
+        powers.append(series.product(powers[-1], x, precision))
+    found = approximant(powers, precision, bound)
+    if found is None:
+        return None
+    return _without_shift([q(t - y0) for q in found]) if found[-1] else {}
+
+
+def _modular_relation(
+    reduction: modular.Reduction, image: Terms, first: int, bound: int, margin: int
+) -> Terms | None:
+    """Do as :func:`_relation` at some regular point, doubling the degree from ``first``."""
+    rows = rows_of(image, reduction.line)
+    for _ in range(100):
+        y0 = reduction.random_residue()
+        if roots := [p for p in modular.simple_roots(fibre(rows, y0)) if p]:
+            break
+    else:
+        return {}
+    degree = min(first, bound)
+    while True:
+        report(logger, "algebraic solution: trying degree %d of at most %d", degree, bound)
+        found = _relation(rows, y0, roots[0], degree, margin)
+        if found is not None or degree == bound:
+            return found
+        degree = 2 * degree if 4 * degree <= bound else bound
+
+
+def _regular_fibres(field: Field, rows: list[Polynomial]) -> Iterator[tuple[Element, Polynomial]]:
+    for y0 in map(field.parent, small_integers()):
+        f = fibre(rows, y0)
+        if f.degree() == len(rows) - 1 and f[0] and f.gcd(f.derivative()).degree() == 0:
+            yield y0, field.factors(f)[0][0]
+
+
+def _exact_relation(field: Field, curve: Terms, degree: int, margin: int) -> Terms:
+    """Return a candidate computed in characteristic zero; it is empty if there is none."""
+    fibres = islice(_regular_fibres(field, rows_of(curve, field.line)), 4)
+    y0, residue = min(fibres, key=lambda pair: pair[1].degree())
+    extension = field.adjoin(residue)
+    rows = rows_of(extension.terms(curve), extension.field.line)
+    found = _relation(rows, extension.embed(y0), extension.root, degree, margin) or {}
+    try:
+        return {e: extension.express(c, extension.root, 1)[0] for e, c in found.items()}  # type: ignore[index]
+    except ValueError:  # the candidate does not lie over the field
+        return {}
+
+
+class _Lifter:
+    """Chinese remaindering, kept apart by support, so that an unlucky prime spoils nothing."""
+
+    def __init__(self) -> None:
+        self._known: dict[frozenset[tuple[int, ...]], tuple[Element, Terms]] = {}
+
+    def candidate(self, image: Terms, prime: Element) -> Terms:
+        modulus, residues = self._known.get(frozenset(image), (ZZ.one(), dict.fromkeys(image, 0)))
+        residues = {e: crt(ZZ(residues[e]), ZZ(c), modulus, prime) for e, c in image.items()}
+        modulus *= prime
+        self._known[frozenset(image)] = modulus, residues
+        try:
+            lifted = {e: c.rational_reconstruction(modulus) for e, c in residues.items()}
+        except (ArithmeticError, ValueError):
+            return {}
+        small = all(
+            abs(c.numerator()) * c.denominator() << _SAFETY_BITS < modulus for c in lifted.values()
+        )
+        return lifted if small else {}
+
+
+def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
+    """Tell whether ``relation`` is the minimal polynomial of a solution, by exact substitution."""
+    rows, (n, m) = rows_of(relation, field.line), degrees(relation)
+    fibres = (fibre(rows, field.parent(y0)) for y0 in range(2 * n * m + 1))
+    if n != degrees(curve)[0] or reduce(lambda a, b: a.gcd(b), rows).degree() > 0:
+        return False
+    if not any(f.degree() == n and f.gcd(f.derivative()).degree() == 0 for f in fibres):
+        return False
+    ring = field.ring("P__", "X__", "Y__")
+    p, x, y = ring.gens()[:3]
+    f = field.flat({(i, 0, j): c for (i, j), c in curve.items()}, ["P__", "X__", "Y__"])
+    q = field.flat({(0, i, j): c for (i, j), c in relation.items()}, ["P__", "X__", "Y__"])
+    residual = substitute_fraction(f, p, -q.derivative(x), q.derivative(y))
+    if field.modulus is None:
+        return bool(residual // q * q == residual)
+    return not field.terms(pseudo_remainder(residual, q, x)[0], ["X__", "Y__"])
+
+
+def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Terms | None:
+    r"""
+    Return `Q`, keyed by the degrees in `x` and `y`, or ``None`` if no solution is algebraic.
+
+    INPUT:
+
+    - ``curve`` -- an absolutely irreducible `F` other than `p`, keyed by the degrees in `p`, `y`
+    - ``rational`` -- whether to look for `\deg_y Q = 1` only
+
+    EXAMPLES::
+
+        sage: from sage_aode.algebra.fields import Field
+        sage: from sage_aode.solvers.algebraic.first_order import minimal_polynomial
+        sage: sorted(minimal_polynomial(Field(QQ), {(3, 0): QQ(8), (0, 1): QQ(-27)}).items())
+        [((0, 2), -1), ((3, 0), 1)]
+        sage: minimal_polynomial(Field(QQ), {(1, 0): QQ(1), (0, 1): QQ(-1)}) is None
+        True
+    """
+    n, m = degrees(curve)
+    bound, degree, lifter = 1 if rational else n + m, max(1, m // (2 * n)), _Lifter()
+    for attempt, (reduction, image) in enumerate(modular.reductions(field, curve, modular.LARGE)):
+        margin = _MARGIN + attempt
+        found = _modular_relation(reduction, image, degree, bound, margin)
+        if found is None:
+            return None
+        if not found:
+            continue
+        degree = max(1, degrees(found)[1])
+        if field.parent is QQ:
+            candidate = lifter.candidate(found, reduction.residues.order())
+        else:
+            candidate = _exact_relation(field, curve, degree, 2 << attempt)
+        if candidate and is_solution(field, curve, candidate):
+            return candidate
+    raise AssertionError("there are infinitely many primes")

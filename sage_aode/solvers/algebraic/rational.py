@@ -1,0 +1,89 @@
+r"""
+All rational solutions.
+
+For an autonomous first-order equation they are the algebraic solutions of degree one, so the
+degree of a rational solution is `\deg_{y'} F` (Theorem 6 of J. Cano, S. Falkensteiner and
+J. R. Sendra, *Algebraic, rational and Puiseux series solutions of systems of autonomous algebraic
+ODEs of dimension one*). Linear and Riccati equations may also depend on the variable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sage_aode.algebra.fields import Point
+from sage_aode.differential.jets import jet_name
+from sage_aode.differential.problem import Problem
+from sage_aode.solutions.families import Families, Family
+from sage_aode.solvers.algebraic.assembly import assemble
+from sage_aode.solvers.algebraic.autonomous import (
+    curve_family,
+    moving_families,
+    part_as_family,
+    point_families,
+)
+from sage_aode.solvers.algebraic.curves import constant_families, rational_curve_families
+from sage_aode.solvers.components import Component, components, is_solvable, unsupported
+from sage_aode.solvers.general.pencils import Pencil
+from sage_aode.solvers.general.scalar import scalar_rational_solutions
+from sage_aode.thomas.parts import Part
+
+_COVERED = "autonomous systems of dimension one, and for linear and Riccati equations"
+
+
+def _autonomous(
+    problem: Problem, component: Component, point: Point, linear: bool
+) -> Iterator[Family]:
+    if component.differential is not None:
+        yield from moving_families(problem, component, point, rational=True)
+        if fibre := component.rest_polynomial(point):
+            yield from (assemble(problem, q) for q in component.constants_over(point, fibre))
+        else:
+            yield from constant_families(problem, component, point)
+    elif linear:
+        yield curve_family(problem, component, point)
+    else:
+        yield from rational_curve_families(problem, component, point)
+
+
+def _scalar_family(problem: Problem, part: Part, pencil: Pencil) -> Family | None:
+    y, field = jet_name(problem.signature.unknowns[0]), pencil.field
+    equation = pencil.equation(y)
+    inequations = [pencil.residual(f, part.space) for f in part.inequations]
+    if not all(inequations):
+        return None
+    return assemble(problem, Point(field, {}), [(y, equation)], inequations, {y: equation})
+
+
+def _families(problem: Problem, component: Component) -> Iterator[Family]:
+    part = component.part
+    degrees = {
+        name: f.degree(part.space.ring(name)) for name, f in (*component.prefix, *component.tail)
+    }
+    if not is_solvable(part):
+        pencils = (
+            scalar_rational_solutions(part)
+            if len(part.signature.unknowns) == len(part.equations) == 1
+            else None
+        )
+        if pencils is None:
+            raise unsupported(part, _COVERED)
+        yield from filter(None, (_scalar_family(problem, part, pencil) for pencil in pencils))
+    elif component.unknown is None:
+        yield from point_families(problem, component, rational=True)
+    elif part.is_autonomous():
+        linear = all(degrees[name] == 1 for name, _ in component.tail)
+        for point in component.prefix_points():
+            yield from _autonomous(problem, component, point, linear)
+    elif all(d == 1 for d in degrees.values()):
+        yield part_as_family(problem, component)
+    else:
+        raise unsupported(part, _COVERED)
+
+
+def rational_solutions(problem: Problem) -> Families:
+    """Return every rational solution; the ranking is the elimination ranking."""
+    found = [
+        family for component in components(problem) for family in _families(problem, component)
+    ]
+    return Families(problem, "rational", found)

@@ -1,0 +1,195 @@
+r"""
+Rational general solutions of first-order equations.
+
+This is Algorithm 1 of J. J. Mitteramskogler and F. Winkler's paper on general solutions of
+first-order algebraic ODEs in simple constant extensions. A solution of `A(y, y') = 0` in `F(c)`,
+where `F = L(x)`, parametrizes the curve `A = 0` over `F`. So `A` must be absolutely irreducible,
+of genus zero, and have `\deg_y A \le 2 \deg_{y'} A`. With a proper parametrization `(P_0, P_1)`,
+the function `y = P_0(w)` solves the equation exactly if
+
+.. MATH::
+
+    w' = (P_1 - \partial P_0)(w) \,/\, (dP_0/dw),
+
+where `\partial` differentiates the coefficients. The right-hand side must be a polynomial of
+degree at most two, and all solutions of that Riccati equation must be rational.
+"""
+
+from __future__ import annotations
+
+import logging
+from functools import partial
+
+from sage_aode.algebra.bivariate import degrees
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    Terms,
+    factorization,
+    substitute_fraction,
+)
+from sage_aode.algebra.rational import RationalLine, degree
+from sage_aode.control import report
+from sage_aode.curves.genus import genus, is_absolutely_irreducible
+from sage_aode.curves.parametrization import Parametrization, parametrize, shortcut
+from sage_aode.differential.jets import jet_name
+from sage_aode.differential.problem import Problem
+from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.solutions.families import Families
+from sage_aode.solutions.general import GeneralSolution, Obstruction
+from sage_aode.solvers.algebraic.autonomous import algebraic_solutions
+from sage_aode.solvers.general.flow import from_flow
+from sage_aode.solvers.general.normal_form import tidy
+from sage_aode.solvers.general.pencils import Pencil
+from sage_aode.solvers.general.riccati import general_family
+
+logger = logging.getLogger(__name__)
+
+
+class _NoSolution(Exception):
+    """A necessary condition fails; the arguments are those of an obstruction."""
+
+
+def _first_order_equation(problem: Problem) -> Polynomial:
+    equations = [f for f in problem.equations if f]
+    if len(problem.signature.unknowns) != 1 or len(equations) != 1:
+        raise UnsupportedError("a general solution is decided for one equation in one unknown")
+    if list(problem.space.orders(*equations).values()) != [1]:
+        raise UnsupportedError("a general solution is decided for equations of first order")
+    return equations[0]
+
+
+def with_derivation(problem: Problem, top: Polynomial, bottom: Polynomial) -> Problem:
+    """Return the problem in `d/dx`, if its prime stands for the derivation ``top/bottom d/dx``."""
+    _first_order_equation(problem)
+    if not top:
+        raise InputError("the derivation must not be zero")
+    if max(problem.orders().values()) > 1:
+        raise UnsupportedError("with another derivation, inequations must be of first order too")
+    space = problem.space
+    p = space.jet(problem.signature.unknowns[0], 1)
+    groups = (problem.equations, problem.inequations)
+    slope = space.lift(top) * p, space.lift(bottom)
+    return Problem(
+        space, *(tuple(substitute_fraction(f, p, *slope) for f in group) for group in groups)
+    )
+
+
+def equation_factors(problem: Problem) -> list[tuple[Polynomial, int]]:
+    """Return the irreducible factors of the one equation that involve an unknown."""
+    equations = [f for f in problem.equations if f]
+    if len(equations) != 1:
+        raise UnsupportedError("factors are listed for a single equation")
+    return [(g, e) for g, e in factorization(equations[0]) if problem.space.jets_in(g)]
+
+
+def _riccati_coefficients(found: Parametrization, line: RationalLine) -> list[Element]:
+    """Return the coefficients of the equation for the parameter, as fractions in `x`."""
+    field = found.extension.field
+
+    def by_x(f: Polynomial) -> Polynomial:
+        return field.line([field.derivative(c, line.variable) for c in f.list()])
+
+    top, bottom = found.y.numerator(), found.y.denominator()
+    speed = found.p.numerator() * bottom**2 - found.p.denominator() * (
+        by_x(top) * bottom - top * by_x(bottom)
+    )
+    w, remainder = speed.quo_rem(
+        found.p.denominator() * (top.derivative() * bottom - top * bottom.derivative())
+    )
+    if remainder or w.degree() > 2:
+        raise _NoSolution(
+            "not Riccati", "the equation for the parameter of the curve is not of Riccati form"
+        )
+    return [line.fraction(w[k]) for k in range(3)]
+
+
+def _from_parametrization(found: Parametrization, x: str, constant: str) -> Pencil:
+    line = RationalLine.within(found.extension.field, x)
+    family = general_family(line.constants, _riccati_coefficients(found, line))
+    if family is None:
+        raise _NoSolution(
+            "no rational Riccati solution",
+            "the linear or Riccati equation for the parameter of the curve has no rational general solution",
+        )
+    ring, n = line.functions.line, degree(found.y)
+    top, bottom = (ring([line.element(f) for f in side]) for side in (family.top, family.bottom))
+    powers = [top**k * bottom ** (n - k) for k in range(n + 1)]
+    sides = (
+        sum(c * f for c, f in zip(g.list(), powers))
+        for g in (found.y.numerator(), found.y.denominator())
+    )
+    top, bottom = ({(int(k),): line.fraction(c) for k, c in side.dict().items()} for side in sides)
+    return Pencil.of(line.constants, x, [constant], top, bottom)
+
+
+def _check_curve(functions: Field, curve: Terms) -> None:
+    """Test the necessary conditions on an irreducible curve, the cheapest first."""
+    n, m = degrees(curve)
+    if m > 2 * n:
+        raise _NoSolution(
+            "degree",
+            f"the degree {m} in the unknown is more than twice the degree {n} in its derivative",
+        )
+    if not is_absolutely_irreducible(functions, curve):
+        raise _NoSolution(
+            "not absolutely irreducible",
+            "the equation factors over an algebraic extension, so it is not absolutely irreducible",
+        )
+    if g := genus(functions, curve):
+        raise _NoSolution("genus", f"the curve has genus {g}")
+
+
+def _pencil(problem: Problem) -> Pencil:
+    signature, space = problem.signature, problem.space
+    x, (y,), constant = signature.variable, signature.unknowns, signature.fresh("c")
+    factors = equation_factors(problem)
+    if [e for _, e in factors] != [1]:
+        raise _NoSolution(
+            "reducible",
+            "the equation is reducible; ask for each of its factors",
+            [g for g, _ in factors],
+        )
+    irreducible = Problem(space, (factors[0][0],))
+    functions = RationalLine(signature.constants(), x).functions
+    curve = functions.terms(factors[0][0], [jet_name(y, 1), jet_name(y)])
+    _check_curve(functions, curve)
+    report(logger, "general solution: the curve has genus zero")
+    found = shortcut(functions, curve, x)
+    if found is None:
+        if pencil := from_flow(
+            irreducible, functions, curve, factors[0][0].degree(space.x) + 1, constant
+        ):
+            return pencil
+        report(logger, "general solution: parametrizing over the rational functions")
+        found = parametrize(functions, curve, x)
+    pencil = _from_parametrization(found, x, constant)
+    if pencil.base.degree > 1:
+        bound = max(degrees(pencil.top)[1], degrees(pencil.bottom)[1])
+        return from_flow(irreducible, functions, curve, bound, constant) or pencil
+    return pencil
+
+
+def singular_solutions(problem: Problem) -> Families:
+    """Return the solutions of a first-order equation on which its separant vanishes."""
+    separant = problem.space.separant(_first_order_equation(problem))
+    return algebraic_solutions(problem.plus([separant]))
+
+
+def general_solution(problem: Problem) -> GeneralSolution | Obstruction:
+    """Return a verified rational general solution, or the reason why there is none."""
+    equation = _first_order_equation(problem)
+    try:
+        pencil = tidy(_pencil(problem))
+    except _NoSolution as failure:
+        return Obstruction(problem, *failure.args)
+    if pencil.residual(equation, problem.space):
+        raise AssertionError("the general solution does not solve the equation")
+    if not all(pencil.residual(f, problem.space) for f in problem.inequations):
+        return Obstruction(
+            problem, "inequation", "the general solution of the equation violates an inequation"
+        )
+    return GeneralSolution(
+        problem, pencil.field, *pencil.flat(), partial(singular_solutions, problem)
+    )

@@ -1,0 +1,124 @@
+r"""
+Rational solutions of linear differential equations over `L(x)`.
+
+A pole of a solution lies at a root of the leading coefficient, and its order is a root of the
+indicial polynomial there, unless the right-hand side balances it. The indicial polynomial is
+computed modulo each irreducible factor, so irrational poles need no field extension. The same
+argument at infinity bounds the degree, and linear algebra does the rest.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from math import comb
+
+from sage.rings.integer_ring import ZZ
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.linear import kernel
+from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.rational import common_multiple, derivative
+from sage_aode.errors import LimitError
+
+MAX_DEGREE = 5000
+
+
+def as_integer(field: Field, element: Element) -> int | None:
+    """Return an element of the field as an integer, if it is one."""
+    top, bottom = field.split(element)
+    if top.is_constant() and bottom.is_constant():
+        value = top.constant_coefficient() / bottom.constant_coefficient()
+        return int(ZZ(value)) if value in ZZ else None
+    return None
+
+
+def _integer_roots(field: Field, f: Polynomial) -> list[int]:
+    roots = (as_integer(field, -g[0]) for g, _ in field.factors(f) if g.degree() == 1)
+    return [root for root in roots if root is not None]
+
+
+def _falling(k: Polynomial, i: int) -> Polynomial:
+    return reduce(lambda product, j: product * (k - j), range(i), k.parent().one())
+
+
+def _checked(degree: int) -> int:
+    if degree > MAX_DEGREE:
+        raise LimitError(
+            f"a rational solution could have degree {degree}, above the limit of {MAX_DEGREE}"
+        )
+    return degree
+
+
+def _pole_order(field: Field, operator: Sequence[Polynomial], prime: Polynomial) -> int:
+    """Return a bound on the order of a pole at the roots of ``prime``."""
+    orders = {i: q.valuation(prime) for i, q in enumerate(operator) if q}
+    least = min(v - i for i, v in orders.items())
+    leading = {
+        i: operator[i] // prime**v * prime.derivative() ** i % prime
+        for i, v in orders.items()
+        if v - i == least
+    }
+    k = field.line.gen()
+    components = [
+        sum(c[j] * _falling(k, i) for i, c in leading.items()) for j in range(prime.degree())
+    ]
+    roots = _integer_roots(field, reduce(lambda a, b: a.gcd(b), components))
+    return _checked(max(0, least, *(-root for root in roots)))
+
+
+def _cleared(fractions: Sequence[Element]) -> list[Polynomial]:
+    denominator = common_multiple([f.denominator() for f in fractions])
+    return [f.numerator() * (denominator // f.denominator()) for f in fractions]
+
+
+def polynomial_solutions(
+    field: Field, operator: Sequence[Element], right: Element = 0, bound: int | None = None
+) -> tuple[list[Polynomial], Polynomial | None]:
+    """Return a basis of the homogeneous polynomial solutions, and a particular one or ``None``."""
+    line = field.line
+    *rows, right = _cleared([line.fraction_field()(f) for f in (*operator, right)])
+    if bound is None:
+        top = max(q.degree() - i for i, q in enumerate(rows) if q)
+        indicial = sum(
+            q[top + i] * _falling(line.gen(), i) for i, q in enumerate(rows) if top + i >= 0
+        )
+        bound = max([right.degree() - top if right else -1, *_integer_roots(field, indicial)])
+    monomials = [line.one().shift(j) for j in range(_checked(bound) + 1)]
+    images = [sum(q * f.derivative(i) for i, q in enumerate(rows)) for f in monomials] + [-right]
+    system = [[f[k] for f in images] for k in range(max(f.degree() for f in images) + 1)]
+    solutions = kernel(field.parent, system, len(images))
+    particular = next((line(v[:-1]) for v in solutions if v[-1]), None)
+    return [line(v[:-1]) for v in solutions if not v[-1]], particular
+
+
+def rational_solutions(
+    field: Field, operator: Sequence[Element], right: Element = 0
+) -> tuple[list[Element], Element | None]:
+    r"""
+    Solve `\sum_i` ``operator[i]`` `y^{(i)} =` ``right`` in rational functions.
+
+    Returns a basis of the homogeneous solutions, and a particular solution or ``None``.
+
+    EXAMPLES::
+
+        sage: from sage_aode.algebra.fields import Field
+        sage: from sage_aode.solvers.general.linear import rational_solutions
+        sage: k = Field(QQ); x = k.line.gen()
+        sage: rational_solutions(k, [2*x, x^2 - 2], 1)
+        ([1/(T__^2 - 2)], T__/(T__^2 - 2))
+    """
+    fractions = field.line.fraction_field()
+    *rows, right = _cleared([fractions(f) for f in (*operator, right)])
+    denominator = field.line.one()
+    for prime, _ in field.factors(rows[-1]):
+        denominator *= prime ** _pole_order(field, rows, prime)
+    slopes = [~fractions(denominator)]
+    while len(slopes) < len(rows):
+        slopes.append(derivative(slopes[-1]))
+    moved = [
+        sum(comb(i, j) * rows[i] * slopes[i - j] for i in range(j, len(rows)))
+        for j in range(len(rows))
+    ]
+    basis, particular = polynomial_solutions(field, moved, right)
+    return [f * slopes[0] for f in basis], None if particular is None else particular * slopes[0]

@@ -1,0 +1,171 @@
+r"""
+Rational solutions of Riccati equations `w' = a_0 + a_1 w + a_2 w^2` over `L(x)`.
+
+An affine change of `w` gives `v' + v^2 = r`, whose solutions are `u'/u` with `u'' = r u`. Products
+`z` of two such `u` solve the symmetric square `z''' = 4 r z' + 2 r' z`, and two rational
+solutions `v_1 \ne v_2` make `z = 1/(v_1 - v_2)` a rational one. So the rational `z` tell how
+many rational `v` there are:
+
+- three independent `z`: every solution is rational, and `v = z'/2z` for the squares `z`;
+- one `z` with `\kappa = z'^2 - 2 z z'' + 4 r z^2 \ne 0`: exactly two, `(z' \pm \sqrt\kappa)/2z`;
+- otherwise at most one. Being unique it lies over `L`, and the first case of J. Kovacic, *An
+  algorithm for solving second order linear homogeneous differential equations*, finds it with one
+  choice of sign for each irreducible factor of the denominator of `r`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from sage_aode.algebra.fields import Extension, Field
+from sage_aode.algebra.function_fields import small_integers
+from sage_aode.algebra.linear import kernel
+from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.rational import derivative, mapped
+from sage_aode.curves.places import quotient, series_ring
+from sage_aode.solvers.general.linear import as_integer, polynomial_solutions, rational_solutions
+
+Local = tuple[Element, Element]  # a part of v, and its contribution to the degree of u
+
+
+@dataclass(frozen=True)
+class Moebius:
+    """The family `(A_0 + A_1 c)/(B_0 + B_1 c)` of rational functions."""
+
+    top: tuple[Element, Element]
+    bottom: tuple[Element, Element]
+
+
+def _expansion(field: Field, f: Element, precision: int) -> Element:
+    return quotient(f.numerator(), f.denominator(), series_ring(field), precision)
+
+
+def _principal_parts(field: Field, r: Element, at_infinity: bool) -> Iterator[Element]:
+    """Yield the possible expansions of `v`, up to its residue, at an irregular singular point."""
+    half, last = r.valuation() // 2, 1 if at_infinity else -1
+    lead = None if r.valuation() % 2 else field.sqrt(r[r.valuation()])
+    for start in (lead, -lead) if lead is not None else ():
+        v = r.parent()(start).shift(half)
+        for j in range(half + 1, last + 1):
+            slope = -v.derivative().shift(2) if at_infinity else v.derivative()
+            v += r.parent()((r - slope - v * v)[half + j] / (2 * start)).shift(j)
+        yield v
+
+
+def _exponents(field: Field, b: Element) -> list[Element]:
+    """Return the roots of `e (e - 1) = b` that lie in the field."""
+    return [-g[0] for g, _ in field.factors(field.line([-b, -1, 1])) if g.degree() == 1]
+
+
+def _at_pole(field: Field, r: Element, prime: Polynomial, order: int) -> list[Local]:
+    """Return the possible polar parts of `v` at the roots of ``prime``, summed over them."""
+    extension = field.adjoin(prime)
+    larger, ring = extension.field, series_ring(extension.field)
+    local = _expansion(larger, mapped(extension, r)(larger.line([extension.root, 1])), order + 1)
+    if order <= 2:
+        parts = [ring(e).shift(-1) for e in ([1] if order == 1 else _exponents(larger, local[-2]))]
+    else:
+        parts = list(_principal_parts(larger, local, at_infinity=False))
+    choices = []
+    for part in parts:
+        total = field.line.fraction_field().zero()
+        for j in range(-part.valuation(), 0, -1):  # 1/(x - a)^(j + 1) is the derivative over -j
+            c = extension.express(larger.parent(part[-j]), extension.root, prime.degree())
+            trace = c * prime.derivative() % prime
+            total = trace / prime - derivative(total) / j
+        choices.append((total, -trace[prime.degree() - 1]))
+    return choices
+
+
+def _at_infinity(field: Field, r: Element) -> list[Local]:
+    """Return the possible polynomial parts of `v`, with its coefficient of `1/x`."""
+    fractions, order = r.parent(), r.denominator().degree() - r.numerator().degree()
+    local = _expansion(field, r(~fractions.gen()), abs(order) + 3)
+    if order >= 2:
+        return [(fractions.zero(), e) for e in _exponents(field, local[2])]
+    parts = _principal_parts(field, local, at_infinity=True)
+    return [(fractions(field.line([v[-k] for k in range(1 - v.valuation())])), v[1]) for v in parts]
+
+
+def _unique_solution(field: Field, r: Element) -> Element | None:
+    poles = [_at_pole(field, r, prime, order) for prime, order in field.factors(r.denominator())]
+    for choice in product(_at_infinity(field, r), *poles):
+        degree = as_integer(field, field.parent(sum(exponent for _, exponent in choice)))
+        if degree is not None and degree >= 0:
+            v = sum(part for part, _ in choice)
+            basis, _ = polynomial_solutions(field, [derivative(v) + v * v - r, 2 * v, 1], 0, degree)
+            if basis:
+                return v + basis[0].derivative() / basis[0]
+    return None
+
+
+class Riccati:
+    r"""
+    The equation `w' = a_0 + a_1 w + a_2 w^2` with `a_2 \ne 0`.
+
+    EXAMPLES::
+
+        sage: from sage_aode.algebra.fields import Field
+        sage: from sage_aode.solvers.general.riccati import Riccati
+        sage: k = Field(QQ); x = k.line.gen()
+        sage: equation = Riccati(k, [1, x, -1])
+        sage: equation.family() is None, [w for _, w in equation.isolated()]
+        (True, [T__])
+    """
+
+    def __init__(self, field: Field, coefficients: Sequence[Element]) -> None:
+        a0, a1, a2 = map(field.line.fraction_field(), coefficients)
+        self.field = field
+        self._scale, self._offset = -a2, (a1 + derivative(a2) / a2) / 2  # v + offset = scale*w
+        self._r = r = self._offset**2 - derivative(self._offset) - a0 * a2
+        self._products, _ = rational_solutions(field, [-2 * derivative(r), -4 * r, 0, 1])
+
+    def family(self) -> Moebius | None:
+        """Return all solutions, if they are all rational."""
+        if len(self._products) < 3:
+            return None
+        field, r = self.field, self._r
+        x0 = next(k for k in map(field.parent, small_integers()) if r.denominator()(k))
+        jets = [[z(x0), derivative(z)(x0), derivative(derivative(z))(x0)] for z in self._products]
+
+        def with_jet(*values: Element) -> Element:
+            (v,) = kernel(field.parent, [[*row, -c] for row, c in zip(zip(*jets), values)], 4)
+            return sum(c * z for c, z in zip(v, self._products))
+
+        # With u0, u1 the solutions with unit jets at x0, these are u0^2 and u0*u1.
+        square, mixed = with_jet(1, 0, 2 * r(x0)), with_jet(0, 1, 0)
+        top = derivative(square) / 2, (derivative(mixed) + 1) / 2
+        return Moebius(
+            (top[0] + self._offset * square, top[1] + self._offset * mixed),
+            (self._scale * square, self._scale * mixed),
+        )
+
+    def isolated(self) -> list[tuple[Extension, Element]]:
+        """Return the rational solutions up to conjugacy, if they are finitely many."""
+        field, r, found = self.field, self._r, []
+        for z in self._products:
+            slope = derivative(z)
+            kappa = (slope**2 - 2 * z * derivative(slope) + 4 * r * z * z).numerator()[0]
+            for extension in field.roots(field.line([-kappa, 0, 1])):
+                found.append(
+                    (
+                        extension,
+                        (mapped(extension, slope) + extension.root) / mapped(extension, 2 * z),
+                    )
+                )
+        if not found and (v := _unique_solution(field, r)) is not None:
+            found.append((field.trivial_extension(), v))
+        return [(e, (v + mapped(e, self._offset)) / mapped(e, self._scale)) for e, v in found]
+
+
+def general_family(field: Field, coefficients: Sequence[Element]) -> Moebius | None:
+    """Return the solutions of a linear or Riccati equation, if they are all rational."""
+    a0, a1, a2 = coefficients
+    if a2:
+        return Riccati(field, coefficients).family()
+    basis, particular = rational_solutions(field, [-a1, 1], a0)
+    if not basis or particular is None:
+        return None
+    return Moebius((particular, basis[0]), (particular.parent().one(), particular.parent().zero()))

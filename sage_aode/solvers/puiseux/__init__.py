@@ -1,0 +1,3 @@
+r"""
+Puiseux series solutions of systems of dimension one.
+"""

@@ -1,0 +1,171 @@
+r"""
+All Puiseux series solutions, by the places of the curve.
+
+A non-constant solution of a part of type I parametrizes a place of its curve in `y`, `p = y'` and
+the higher unknowns. On a place `dx = dy/p`; let `n - 1` be the order of that differential.
+
+- If `n > 0`, the place gives `n` solutions at any finite point.
+- If `n < 0` and there is no residue, it gives `-n` solutions at infinity, each with a free shift.
+- Otherwise a logarithm appears, and there is no solution.
+
+Off the roots of the part's inequation every place is regular, and these solutions form one family
+with symbolic initial values. See J. Cano, S. Falkensteiner and J. R. Sendra, *Algebraic, rational
+and Puiseux series solutions of systems of autonomous algebraic ODEs of dimension one*. In a part
+without derivatives the unknowns are simply algebraic over the variable and the chosen series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from sage_aode.algebra.fields import Field, Point
+from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.differential.jets import jet_name
+from sage_aode.errors import InputError
+from sage_aode.solutions.branches import Branch, Branches, Coefficients, Truncation
+from sage_aode.solvers.choices import ChosenSeries
+from sage_aode.solvers.components import Component, components, is_solvable, unsupported
+from sage_aode.solvers.puiseux.parts import algebraic_solutions, curve_of, solutions_over
+from sage_aode.solvers.puiseux.reversion import Solution, shifted
+from sage_aode.solvers.puiseux.separation import separating_order
+from sage_aode.solvers.request import Request, raised_note, value_in
+from sage_aode.solvers.series.expansion import Recurrence, branches_of
+from sage_aode.solvers.series.regular import regular_strata
+from sage_aode.solvers.series.strata import Stratum
+from sage_aode.thomas.decomposition import decompose
+
+
+class _Solver:
+    """The solutions of one request, part by part."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.signature = request.problem.signature
+        self.first = self.signature.unknowns[0]
+        self.initial = next(iter(request.initial.get(self.first, ())), None)
+
+    def starts_right(self, series: dict[Element, Element], field: Field) -> bool:
+        """Tell whether a series of the first unknown has the initial value."""
+        pole = any(e < 0 for e in series)
+        if self.initial is None or isinstance(self.initial, str):
+            return self.initial is None or pole
+        return not pole and bool(series.get(0, 0) == value_in(field, self.initial))
+
+    def is_picked(self, component: Component) -> bool:
+        """Tell whether the initial value is that of the distinguished unknown."""
+        return self.initial is not None and component.unknown == self.first
+
+    def fibres(self, component: Component, point: Point) -> list[Polynomial | None]:
+        """Return the values of the distinguished unknown at which to look for places."""
+        assert component.unknown is not None
+        field = point.field
+        if self.is_picked(component):
+            return [
+                None
+                if isinstance(self.initial, str)
+                else field.line([-value_in(field, self.initial), 1])
+            ]
+        special = point.univariate(component.inequation, jet_name(component.unknown))
+        if self.request.at is None:
+            special *= field.line(
+                {j: c for (i, j), c in curve_of(component, point).items() if i == 0}
+            )
+        return [*(f for f, _ in field.factors(special)), None]
+
+    def solutions(self, component: Component) -> list[Solution]:
+        """Return the solutions of a part that are in no generic family."""
+        found: list[Solution] = []
+        if component.differential is None:
+            found += algebraic_solutions(self.request, component)
+        else:
+            for point in component.prefix_points():
+                constants = self.is_picked(component) or bool(component.rest_polynomial(point))
+                for fibre in self.fibres(component, point):
+                    found += solutions_over(self.request, component, point, fibre, constants)
+        if self.initial is None or self.first in component.part.free_unknowns():
+            return found
+        return [s for s in found if self.starts_right(s.expand(1)[self.first], s.field)]
+
+    def generic(self, component: Component) -> list[tuple[Stratum, Recurrence]]:
+        """Return the family of regular solutions, unless the initial value picks from it."""
+        part, y = component.part, component.unknown
+        pole = isinstance(self.initial, str) and self.first not in part.free_unknowns()
+        if component.differential is None or y is None or self.is_picked(component) or pole:
+            return []
+        strata, recurrence, _ = regular_strata(self.request, part, part.inequations)
+        if self.request.at is None:  # only a whole line of constants is regular at infinity
+            if any(map(component.rest_polynomial, component.prefix_points())):
+                return []
+            strata = [piece for s in strata for piece in s.split([s.values[y][1]])]
+        return [(stratum, recurrence) for stratum in strata]
+
+    def rivals(self, found: Sequence[Component]) -> Iterator[Solution]:
+        """Yield the members of generic families that start where another part is exceptional."""
+        point = Point(self.signature.constants(), {})
+        curves = [c for c in found if c.differential is not None and c.unknown == self.first]
+        if self.initial is not None or self.request.at is None:
+            return
+        special = {f: None for c in curves for f in self.fibres(c, point)}
+        for _, f in (pair for c in found for pair in c.prefix[:1] if c.part.is_autonomous()):
+            if f.degree(f.parent()(jet_name(self.first))) > 0:
+                special[point.univariate(f, jet_name(self.first)).monic()] = None
+        for component in curves:
+            own = self.fibres(component, point)
+            for fibre in (f for f in special if f not in own):
+                yield from solutions_over(self.request, component, point, fibre, True)
+
+    def branch(self, solution: Solution, component: Component, order: int) -> Branch:
+        """Return a solution with its shift constant and its free unknowns."""
+        request, field, free = self.request, solution.field, component.part.free_unknowns()
+        c = self.signature.fresh("c", [field.generator])
+        target = field.with_names([*field.names, c]) if solution.shifts else field
+
+        def expand(order: int) -> Truncation:
+            terms = solution.expand(order)
+            if solution.shifts:
+                moved = {
+                    u: {e: target.take(a, field) for e, a in s.items()} for u, s in terms.items()
+                }
+                terms = {u: shifted(s, target.gen(c), order) for u, s in moved.items()}
+            return {
+                u: ChosenSeries(request, u, target).terms(order) if u in free else terms[u]
+                for u in self.signature.unknowns
+            }
+
+        chosen = [*component.part.parametric_unknowns(), *free]
+        return Branch(
+            request.problem, request.at, Coefficients(target), order, expand(order), chosen, expand
+        )
+
+
+def puiseux_solutions(request: Request) -> Branches:
+    """Return every Puiseux series solution; the ranking is the elimination ranking."""
+    solver, problem = _Solver(request), request.problem
+    base = problem.signature.constants()
+    if solver.first in request.functions and not solver.starts_right(
+        ChosenSeries(request, solver.first, base).terms(1), base
+    ):
+        raise InputError(f"the function chosen for {solver.first} does not have the initial value")
+    found = [*map(Component, decompose(problem))] if solver.initial is None else components(problem)
+    for part in (component.part for component in found):
+        if not is_solvable(part) or (part.type() == "II" and not part.is_autonomous()):
+            raise unsupported(part)
+    solutions = [
+        (solution, component) for component in found for solution in solver.solutions(component)
+    ]
+    order = separating_order(
+        base, [*(s for s, _ in solutions), *solver.rivals(found)], request.order
+    )
+    for solution in (
+        s for s, _ in solutions if s.shifts
+    ):  # the shift shows one term after the first
+        while not any(
+            e and e + 1 < order for series in solution.expand(order).values() for e in series
+        ):
+            order += 1
+    branches, _ = branches_of(
+        request, [pair for component in found for pair in solver.generic(component)], order
+    )
+    order = max([order, *(branch.order() for branch in branches)])
+    branches += [solver.branch(solution, component, order) for solution, component in solutions]
+    return request.answer("puiseux", puiseux_solutions, branches, raised_note(request.order, order))

@@ -1,0 +1,104 @@
+r"""
+From strata whose points determine their solutions to branches.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.polynomials import Polynomial
+from sage_aode.solutions.branches import Branch, Truncation
+from sage_aode.solvers.choices import ChosenSeries
+from sage_aode.solvers.request import Request, raised_note
+from sage_aode.solvers.series.newton import Germ
+from sage_aode.solvers.series.strata import Realization, Stratum, germ_of
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """Equations that determine all further coefficients, with their vanishing order."""
+
+    equations: Sequence[Polynomial]
+    leaders: Sequence[tuple[str, int]]
+    m: int = 0
+    margin: int = 0  # the highest order of an unknown that leads no equation
+
+    def time(self, stratum: Stratum | Realization) -> int:
+        """Return the first time whose coefficients are not yet known."""
+        return min((len(stratum.values[u]) - n for u, n in self.leaders), default=1)
+
+    def advanced(self, request: Request, germ: Germ, start: int, stop: int) -> Germ:
+        """Return the germ up to a later time, with the chosen functions for the other unknowns."""
+        series, led = dict(germ.series), dict(self.leaders)
+        for u in series.keys() - led.keys():
+            terms = ChosenSeries(request, u, germ.field).terms(stop + self.margin)
+            series[u] = germ.field.line({int(e): c for e, c in terms.items()})
+        return replace(germ, series=series).extended(self.equations, self.m, start, stop)
+
+    def lengthened(self, stratum: Stratum, length: int) -> Stratum:
+        """Return the stratum with at least this many coefficients of each unknown."""
+        start = self.time(stratum)
+        stop = max(start, length - min((n for _, n in self.leaders), default=0))
+        series = self.advanced(stratum.request, stratum.germ(), start, stop).series
+        lengths = {u: stop + dict(self.leaders).get(u, self.margin) for u in series}
+        return replace(
+            stratum, values={u: tuple(f.padded_list(lengths[u])) for u, f in series.items()}
+        )
+
+
+class _Expander:
+    """The truncations of one realization; the longest one so far is kept."""
+
+    def __init__(self, request: Request, realization: Realization, recurrence: Recurrence) -> None:
+        self.request, self.recurrence = request, recurrence
+        self.germ = germ_of(request, realization.domain.field, realization.values)
+        self.time = recurrence.time(realization)
+
+    def __call__(self, order: int) -> Truncation:
+        stop = max(self.time, order - min((n for _, n in self.recurrence.leaders), default=0))
+        self.germ, self.time = (
+            self.recurrence.advanced(self.request, self.germ, self.time, stop),
+            stop,
+        )
+        return {
+            u: {QQ(k): c for k, c in self.germ.series[u].truncate(order).dict().items()}
+            if u in self.germ.series
+            else ChosenSeries(self.request, u, self.germ.field).terms(order)
+            for u in self.request.problem.signature.unknowns
+        }
+
+
+def branches_of(
+    request: Request, found: Sequence[tuple[Stratum, Recurrence]], order: int | None = None
+) -> tuple[list[Branch], list[str]]:
+    """Return the branches, long enough to tell their solutions apart, and a note if that is longer."""
+    realized = [(r, recurrence) for stratum, recurrence in found for r in stratum.realized()]
+    needed = [r.reach for r, _ in realized]
+    if len(found) > 1:
+        needed += [
+            max(len(r.values[u]) for u, _ in recurrence.leaders)
+            for r, recurrence in realized
+            if recurrence.leaders
+        ]
+    order = max([order or request.order, *needed])
+    branches = []
+    for realization, recurrence in realized:
+        expand = _Expander(request, realization, recurrence)
+        chosen = [
+            u for u in request.problem.signature.unknowns if u not in dict(recurrence.leaders)
+        ]
+        branches.append(
+            Branch(
+                request.problem,
+                request.at,
+                realization.domain,
+                order,
+                expand(order),
+                chosen,
+                expand,
+            )
+        )
+    return branches, raised_note(request.order, order)

@@ -1,0 +1,120 @@
+r"""
+Newton's iteration for power series solutions.
+
+Let the equation for `y` have order `n` and vanishing order `m`. Then the coefficient of
+`x^{\tau + m}` in it determines that of `x^{\tau + n}` in `y`; we call `\tau` the time. If the
+solution is known before time `\tau`, the equation linearized at that truncation is exact before
+time `2\tau - m`. The linear equation is solved by divide and conquer, so the whole expansion
+costs `O(\log N)` products of series of each length. For a reduced triangular system at a regular
+point the same holds with `m = 0`, the unknowns being found in the order of their equations.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import perm
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import Element, Polynomial, evaluate
+from sage_aode.algebra.series import product
+from sage_aode.control import report
+from sage_aode.differential.jets import jet_name, jets_in
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Germ:
+    """Polynomials in `x -` ``at`` that stand for the unknowns."""
+
+    variable: str
+    field: Field
+    at: Element
+    series: Mapping[str, Polynomial]
+
+    def value(self, f: Polynomial, precision: int | None = None) -> Polynomial:
+        """Return ``f`` at the germ, truncated if a precision is given."""
+        jets, line = jets_in(f), self.field.line
+        terms = self.field.terms(f, [*(jet_name(*jet) for jet in jets), self.variable])
+        values = [*(self.series[u].derivative(k) for u, k in jets), line([self.at, 1])]
+        if precision is None:
+            return evaluate(terms, values, line.zero())
+        found = evaluate(terms, values, line.zero(), lambda a, b: product(a, b, precision))
+        return found.truncate(precision)
+
+    def extended(self, equations: Sequence[Polynomial], m: int, start: int, stop: int) -> Germ:
+        """Return the germ with the coefficients for the times from ``start`` to before ``stop``.
+
+        The earlier ones must be correct, the later ones zero, and no time may be a resonance.
+        """
+        germ = self
+        stops = []
+        while stop > start:
+            stops.append(stop)
+            stop = (stop + m + 1) // 2
+        for stop in reversed(stops):
+            report(logger, "power series: %d of %d terms", start, stops[0])
+            germ, start = _Step(germ, equations, m, start, stop).result(), stop
+        return germ
+
+
+class _Step:
+    """One step of the iteration."""
+
+    def __init__(
+        self, germ: Germ, equations: Sequence[Polynomial], m: int, start: int, stop: int
+    ) -> None:
+        self.germ, self.start, self.stop = germ, start, stop
+        self.leaders = [jets_in(f)[0] for f in equations]
+        self.residuals = [germ.value(f, stop + m).shift(-start - m) for f in equations]
+        index = {u: r for r, (u, _) in enumerate(self.leaders)}
+        # operators[s][r, i] multiplies the i-th derivative of correction r, both counted in time.
+        self.operators: list[dict[tuple[int, int], Polynomial]] = []
+        for f in equations:
+            self.operators.append({})
+            for u, i in jets_in(f):
+                if u in index:
+                    delay = self.leaders[index[u]][1] - i - m
+                    a = germ.value(
+                        f.derivative(f.parent()(jet_name(u, i))), max(stop - start - delay, 0)
+                    )
+                    self.operators[-1][index[u], i] = a.shift(delay)
+
+    def result(self) -> Germ:
+        series = dict(self.germ.series)
+        for (u, n), delta in zip(self.leaders, self._solve(self.start, self.stop, self.residuals)):
+            series[u] += delta.shift(self.start + n)
+        return replace(self.germ, series=series)
+
+    def _solve(
+        self, start: int, stop: int, residuals: Sequence[Polynomial]
+    ) -> Sequence[Polynomial]:
+        if not any(residuals):
+            return residuals
+        if stop - start == 1:
+            return self._at_time(start, residuals)
+        half, length = (stop - start) // 2, stop - start
+        early = self._solve(start, start + half, [f.truncate(half) for f in residuals])
+        later = []
+        for residual, operator in zip(residuals, self.operators):
+            for (r, i), a in operator.items():
+                offset = start + self.leaders[r][1]
+                weighted = early[r].shift(offset).derivative(i).shift(i - offset) if i else early[r]
+                residual += product(a, weighted, length)
+            later.append(residual.shift(-half))
+        return [a + b.shift(half) for a, b in zip(early, self._solve(start + half, stop, later))]
+
+    def _at_time(self, time: int, residuals: Sequence[Polynomial]) -> list[Polynomial]:
+        found: list[Element] = []
+        for s, (residual, operator) in enumerate(zip(residuals, self.operators)):
+            rest, pivot = residual[0], 0
+            for (r, i), a in operator.items():
+                factor = a[0] * perm(time + self.leaders[r][1], i)
+                if r == s:
+                    pivot += factor
+                elif r < s:
+                    rest += factor * found[r]
+            found.append(-rest / pivot)
+        return [self.germ.field.line([c]) for c in found]

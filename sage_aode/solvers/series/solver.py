@@ -1,0 +1,145 @@
+r"""
+All power series solutions of a system, and vanishing orders.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import prod
+from typing import Any
+
+from sage.rings.infinity import Infinity
+from sage.rings.integer_ring import ZZ
+
+from sage_aode.algebra.polynomials import Polynomial, irreducible_factors
+from sage_aode.differential.problem import Problem
+from sage_aode.errors import (
+    InfiniteVanishingOrderError,
+    InputError,
+    UndecidedError,
+    UnsupportedError,
+)
+from sage_aode.solutions.branches import Branches
+from sage_aode.solvers.request import Request
+from sage_aode.solvers.series.exclusion import apply_inequation
+from sage_aode.solvers.series.expansion import Recurrence, branches_of
+from sage_aode.solvers.series.regular import regular_strata
+from sage_aode.solvers.series.singular import SingularSolver
+from sage_aode.solvers.series.strata import Stratum
+from sage_aode.thomas.decomposition import decompose
+from sage_aode.thomas.parts import Part
+
+_INFINITE = (
+    "the vanishing order is infinite along a solution with these initial values, so no finite "
+    "number of coefficients tells the solutions near it apart"
+)
+
+
+def _unbounded(solver: SingularSolver) -> str:
+    return (
+        f"undecided: the vanishing order is above {solver.reached} for some initial values, and is "
+        "not known to be finite; raise max_vanishing_order to search further"
+    )
+
+
+@dataclass
+class _Collector:
+    """The decided strata of all parts, and the reasons why there may be more."""
+
+    request: Request
+    found: list[tuple[Stratum, Recurrence]] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    obstructions: list[str] = field(default_factory=list)
+
+    def _keep(self, strata: Sequence[Stratum], recurrence: Recurrence, part: Problem) -> None:
+        for f in part.inequations:
+            if part.space.jets_in(f):
+                strata, complete = apply_inequation(strata, part, f, recurrence.lengthened)
+                if not complete:
+                    self.doubts.append(
+                        f"undecided: whether some solutions satisfy the inequations of {part}"
+                    )
+        self.found += [(stratum, recurrence) for stratum in strata]
+
+    def add_equation(self, part: Problem) -> None:
+        solver = SingularSolver(self.request, part.equations[0])
+        for stratum, recurrence in list(solver.determined()):
+            self._keep([stratum], recurrence, part)
+        if solver.unbounded:
+            self.doubts.append(_INFINITE if solver.infinite else _unbounded(solver))
+        if solver.varying:
+            names = sorted(set(solver.varying))
+            self.doubts.append(
+                f"the resonances depend on the free constant{'s' * (len(names) > 1)} {', '.join(names)}, "
+                "which makes infinitely many cases; give a number or a parameter as initial value"
+            )
+        self.obstructions += [solver.obstruction] if solver.obstruction else []
+
+    def add_system(self, part: Part) -> None:
+        strata, recurrence, singular = regular_strata(self.request, part)
+        self._keep(strata, recurrence, part)
+        if singular:
+            self.doubts.append(
+                f"undecided: the initial values may be singular for the part {part}, and in several "
+                "unknowns only regular ones are solved; give more initial values, or use puiseux_solutions"
+            )
+
+
+def _single_equation(problem: Problem) -> Polynomial | None:
+    equations = [f for f in problem.equations if f]
+    one = len(problem.signature.unknowns) == len(equations) == 1 and problem.space.jets_in(
+        equations[0]
+    )
+    return equations[0] if one else None
+
+
+def _parts(problem: Problem) -> Sequence[Problem]:
+    equation, space = _single_equation(problem), problem.space
+    if equation is None or not all(problem.inequations):
+        return decompose(problem.ranked_by("orderly"))
+    radical = prod(g for g in irreducible_factors(equation) if space.jets_in(g))
+    return [Problem(space, (radical,), problem.inequations)]
+
+
+def power_series_solutions(request: Request) -> Branches:
+    """Return every power series solution; an error for an undecided rest carries the others."""
+    parts = _parts(request.problem)
+    collector = _Collector(request)
+    for part in parts:
+        if len(part.signature.unknowns) == len(part.equations) == 1:
+            collector.add_equation(part)
+        else:
+            assert isinstance(part, Part)
+            collector.add_system(part)
+    branches, notes = branches_of(request, collector.found)
+    if not branches and not collector.doubts:
+        notes += collector.obstructions[-1:] or [
+            "no solution of the system has these initial values"
+        ]
+    answer = request.answer("series", power_series_solutions, branches, notes)
+    if collector.doubts:
+        infinite = _INFINITE in collector.doubts
+        error = InfiniteVanishingOrderError if infinite else UndecidedError
+        raise error(_INFINITE if infinite else collector.doubts[0], answer)
+    return answer
+
+
+def vanishing_order(request: Request) -> Any:
+    """Return the largest vanishing order at a tuple that starts with the initial values."""
+    equation = _single_equation(request.problem)
+    if equation is None:
+        raise UnsupportedError("the vanishing order is defined for one equation in one unknown")
+    solver = SingularSolver(request, equation)
+    orders = [m for _, m in solver.levels(beyond_proof=0)]
+    if solver.infinite:
+        return Infinity
+    if solver.unbounded:
+        raise UndecidedError(_unbounded(solver))
+    if not any(request.initial.values()):
+        return ZZ(solver.reached)
+    if not orders:
+        raise InputError(
+            f"there is no vanishing order at these initial values: {solver.obstruction}"
+        )
+    return ZZ(max(orders))

@@ -1,0 +1,385 @@
+r"""
+:class:`DifferentialSystem`, the front door. It reads the input and delegates to the solvers.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+
+from sage_aode.algebra.printing import Plain
+from sage_aode.control import running
+from sage_aode.differential.polynomial import DifferentialPolynomial
+from sage_aode.differential.problem import Problem
+from sage_aode.errors import InputError
+from sage_aode.reading.requests import read_request
+from sage_aode.reading.systems import read_problem, read_values
+from sage_aode.solutions.base import Json, names_line, texts
+from sage_aode.solutions.branches import Branches
+from sage_aode.solutions.families import Families
+from sage_aode.solutions.general import GeneralSolution, Obstruction
+from sage_aode.solutions.systems import Relations, ThomasDecomposition, braced
+from sage_aode.solvers.algebraic.autonomous import algebraic_solutions
+from sage_aode.solvers.algebraic.rational import rational_solutions
+from sage_aode.solvers.general.decision import equation_factors, general_solution, with_derivation
+from sage_aode.solvers.puiseux.solver import puiseux_solutions
+from sage_aode.solvers.reduced import reduced_equation
+from sage_aode.solvers.request import MAX_VANISHING_ORDER
+from sage_aode.solvers.series.solver import power_series_solutions, vanishing_order
+from sage_aode.thomas.decomposition import decompose_with_dead_ends, dimension, has_solution
+
+
+class DifferentialSystem(Relations):
+    r"""
+    A system of algebraic ordinary differential equations and inequations.
+
+    INPUT:
+
+    - ``equations`` -- one or several of: text, elements of a :class:`DifferentialRing`, Sage
+      symbolic relations, SymPy expressions; a member written with ``!=`` is an inequation
+    - ``inequations`` -- the same, for expressions that must not be the zero function
+    - ``unknowns`` -- their names, the lowest ranked first. By default they are the names that are
+      differentiated or applied to the variable, and ``u``, ``v``, ``w``, ``y``, ``z``, with or
+      without an index, in alphabetical order
+    - ``parameters`` -- the names of transcendental constants; by default all other names
+    - ``variable`` -- the independent variable; by default ``x``, or ``t`` if only that occurs
+    - ``ranking`` -- ``"elimination"`` or ``"orderly"``, for the Thomas decomposition
+
+    Every solver takes a ``timeout`` in seconds. An empty result is a proof that there is none.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialRing, DifferentialSystem
+        sage: S = DifferentialSystem(["8*y'^3 = 27*y", "z^5 = y^3"]); S
+        {8*y'^3 - 27*y = 0, z^5 - y^3 = 0} (unknowns y < z of x)
+        sage: R.<y,z> = DifferentialRing(QQ)
+        sage: S == DifferentialSystem([8*y.diff()^3 - 27*y, z^5 - y^3])
+        True
+    """
+
+    def __init__(
+        self,
+        equations: Any,
+        inequations: Any = (),
+        *,
+        unknowns: Any = None,
+        parameters: Any = None,
+        variable: Any = None,
+        ranking: str | None = None,
+    ) -> None:
+        self._problem = read_problem(
+            equations, inequations, unknowns, parameters, variable, ranking
+        )
+
+    def _members(self) -> Problem:
+        return self._problem
+
+    def _lines(self, style: Plain) -> list[str]:
+        names = names_line(self._problem.signature, style)
+        return [braced(self._problem, style) + style.words(" (") + names + style.words(")")]
+
+    def _json(self) -> Json:
+        return {
+            "equations": texts(self._problem.equations),
+            "inequations": texts(self._problem.inequations),
+        }
+
+    def _eliminating(self) -> Problem:
+        return self._problem.ranked_by("elimination")
+
+    def dimension(self, *, timeout: float | None = None) -> int:
+        r"""
+        Return the dimension of the algebraic set, or -1 if it is empty.
+
+        The coordinates are the unknowns that occur, each with its derivatives up to its order.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["z'^2 + z", "y*z'"]).dimension()
+            1
+        """
+        with running(timeout):
+            return ZZ(dimension(self._problem))  # type: ignore[no-any-return]
+
+    def thomas_decomposition(
+        self, differential: bool = True, *, timeout: float | None = None
+    ) -> ThomasDecomposition:
+        r"""
+        Return simple systems whose solutions partition those of this system.
+
+        INPUT:
+
+        - ``differential`` -- if false, the derivatives count as independent variables
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["z'^2 + z", "y*z'"]).thomas_decomposition()
+            3 simple systems (unknowns y < z of x)
+            1. {z = 0, y != 0}, type II, parametric y
+            2. {y = 0, z'^2 + z = 0, z != 0}, type I
+            3. {y = 0, z = 0}, type III
+        """
+        with running(timeout):
+            parts, dead_ends = decompose_with_dead_ends(self._problem, differential)
+        return ThomasDecomposition(self._problem, parts, dead_ends, differential)
+
+    def has_solution(self, nonconstant: bool = False, *, timeout: float | None = None) -> bool:
+        r"""
+        Tell whether there is a solution, or one in which some unknown is not constant.
+
+        For an autonomous system, a solution is a Puiseux series at any given point. Otherwise it
+        is a power series at some point.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem(["y' = y", "y'' = 0"])
+            sage: S.has_solution(), S.has_solution(nonconstant=True)
+            (True, False)
+        """
+        with running(timeout):
+            return has_solution(self._problem, nonconstant)
+
+    def reduced_equation(self, *, timeout: float | None = None) -> DifferentialPolynomial:
+        r"""
+        Return the square-free `H(y, y')` with the same non-constant solutions; 1 if there are none.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["(y' - 1)*(y*y' - 1)", "y''"]).reduced_equation()
+            y' - 1
+        """
+        with running(timeout):
+            return self.ring()._wrap(reduced_equation(self._problem))
+
+    def algebraic_solutions(self, *, timeout: float | None = None) -> Families:
+        r"""
+        Return every algebraic solution, constants included.
+
+        Each simple system must have dimension at most one, and be autonomous if it has a derivative.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["8*y'^3 = 27*y", "z^5 = y^3", "5*z^4*z' = 3*y^2*y'"]).algebraic_solutions()
+            2 families of algebraic solutions (unknowns y < z of x)
+            1. y^2 = (x + c)^3, z^5 = (x + c)^3*y
+               for all c
+               minimal polynomials: y^2 - (x + c)^3, z^10 - (x + c)^9
+               (not every combination of their roots is a solution)
+            2. y = 0, z = 0
+        """
+        with running(timeout):
+            return algebraic_solutions(self._eliminating())
+
+    def rational_solutions(self, *, timeout: float | None = None) -> Families:
+        r"""
+        Return every rational solution of a system of dimension one, or of a linear or Riccati equation.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = -y^2 + x*y + 1").rational_solutions()
+            1 family of rational solutions (unknown y of x)
+            1. y = x
+        """
+        with running(timeout):
+            return rational_solutions(self._eliminating())
+
+    def puiseux_solutions(
+        self,
+        initial: Any = None,
+        at: Any = 0,
+        order: int = 6,
+        *,
+        functions: Any = None,
+        timeout: float | None = None,
+    ) -> Branches:
+        r"""
+        Return every Puiseux series solution of an autonomous system of dimension one.
+
+        INPUT:
+
+        - ``initial`` -- the value of the first unknown, which may be ``"infinity"``; without it,
+          the answer is the generic family, then every exceptional branch
+        - ``at`` -- the point, which may be ``"infinity"``
+        - ``order`` -- the terms with smaller exponents are listed; it is raised if they do not tell
+          all solutions apart
+        - ``functions`` -- a dictionary with a rational function or a Sage series for free and
+          parametric unknowns; the default is the initial value plus `x -` ``at``
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y*y' = 1").puiseux_solutions(order=3)
+            2 branches (unknown y of x)
+            1. y = y0 + x/y0 - x^2/(2*y0^3) + O(x^3)
+               for all y0 where y0 != 0
+            2. y = alpha*x^(1/2) + O(x^3)
+               where alpha^2 - 2 = 0
+        """
+        with running(timeout):
+            return puiseux_solutions(
+                read_request(self._problem, True, initial, at, order, functions)
+            )
+
+    def power_series_solutions(
+        self,
+        initial: Any = None,
+        at: Any = 0,
+        order: int = 6,
+        *,
+        functions: Any = None,
+        max_vanishing_order: int = MAX_VANISHING_ORDER,
+        timeout: float | None = None,
+    ) -> Branches:
+        r"""
+        Return every power series solution that starts with the given values.
+
+        In one unknown the values may be singular. If the answer is only partly decided,
+        :class:`UndecidedError` is raised, and its ``branches`` hold that part.
+
+        INPUT:
+
+        - ``initial`` -- the list `[y(a), y'(a), \ldots]`, of any length, or a dictionary of such
+          lists. ``None`` leaves an entry open, and a new name is an arbitrary constant
+        - ``at`` -- the finite point `a`
+        - ``order``, ``functions`` -- as for :meth:`puiseux_solutions`
+        - ``max_vanishing_order`` -- how far beyond the given values to search where the vanishing
+          order is not known to be finite
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("x*y'' - 3*y' + x^2*y^2").power_series_solutions([1])
+            1 branch (unknown y of x)
+            1. y = 1 + x^3/3 + c4*x^4/24 + O(x^6)
+               for all c4
+        """
+        with running(timeout):
+            request = read_request(
+                self._problem, False, initial, at, order, functions, max_vanishing_order
+            )
+            return power_series_solutions(request)
+
+    def vanishing_order(
+        self,
+        initial: Any = None,
+        at: Any = 0,
+        *,
+        max_vanishing_order: int = MAX_VANISHING_ORDER,
+        timeout: float | None = None,
+    ) -> Any:
+        r"""
+        Return the global vanishing order of one equation, or the local one at initial values.
+
+        If the values are too few to fix it, this is the largest order at any of their extensions.
+        The arguments are those of :meth:`power_series_solutions`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem("y'^2 + y' - 2*y - x")
+            sage: S.vanishing_order(), S.vanishing_order([0, 0])
+            (1, 0)
+            sage: DifferentialSystem("x*y*y'' + y*y' - x*y'^2").vanishing_order()
+            +Infinity
+        """
+        with running(timeout):
+            return vanishing_order(
+                read_request(self._problem, False, initial, at, 1, None, max_vanishing_order)
+            )
+
+    def _general(self, derivation: Any, timeout: float | None) -> GeneralSolution | Obstruction:
+        with running(timeout):
+            problem = self._eliminating()
+            if derivation is not None:
+                problem, (factor,), new = read_values(problem, [derivation], [True])
+                if new:
+                    raise InputError(
+                        f"{new[0]} in the derivation is neither the variable nor a parameter"
+                    )
+                problem = with_derivation(problem, *factor)
+            return general_solution(problem)
+
+    def general_solution(
+        self, derivation: Any = None, *, timeout: float | None = None
+    ) -> GeneralSolution | None:
+        r"""
+        Return a solution of a first-order equation that is rational in `x` and a constant.
+
+        ``None`` is a proof that there is none; :meth:`general_solution_obstruction` says why.
+
+        INPUT:
+
+        - ``derivation`` -- a rational function `r`, if the prime stands for `r(x)\,d/dx`
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y = x*y' + y'^2").general_solution()
+            y = c*x + c^2
+            for all c (unknown y of x)
+
+        With `x = e^t` the derivation is `x\,d/dx`::
+
+            sage: S = DifferentialSystem("y' = y")
+            sage: S.general_solution() is None, S.general_solution(derivation="x").explicit()
+            (True, c*x)
+        """
+        found = self._general(derivation, timeout)
+        return found if isinstance(found, GeneralSolution) else None
+
+    def general_solution_obstruction(
+        self, derivation: Any = None, *, timeout: float | None = None
+    ) -> Obstruction | None:
+        r"""
+        Return the reason why :meth:`general_solution` is ``None``, or ``None`` if it is not.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 1").general_solution_obstruction()
+            No rational general solution (unknown y of x): the equation is reducible; ask for each of its factors
+               y' + 1 = 0
+               y' - 1 = 0
+        """
+        found = self._general(derivation, timeout)
+        return found if isinstance(found, Obstruction) else None
+
+    def factors(self) -> list[DifferentialSystem]:
+        r"""
+        Return a system for each irreducible factor of the one equation.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: [S.general_solution().explicit() for S in DifferentialSystem("y'^2 = 1").factors()]
+            [c - x, c + x]
+        """
+        found = []
+        for f, _ in equation_factors(self._problem):
+            found.append(DifferentialSystem.__new__(DifferentialSystem))
+            found[-1]._problem = Problem(self._problem.space, (f,), self._problem.inequations)
+        return found
+
+    def plot(self, **options: Any) -> Any:
+        r"""
+        Return a picture of the real curve `H(y, y') = 0` of the reduced equation.
+
+        Its exceptional points, where `y' = 0` or the separant vanishes, are marked. The options
+        are ``xrange`` for `y`, ``yrange`` for `y'`, and ``values`` for the parameters.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = y^3 + y^2").plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        from sage_aode.solutions.plots import plot_curve
+
+        return plot_curve(self._problem.signature, reduced_equation(self._problem), **options)

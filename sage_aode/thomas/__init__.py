@@ -1,0 +1,3 @@
+r"""
+Thomas decomposition: splitting systems into disjoint simple ones, and their types.
+"""

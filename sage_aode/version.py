@@ -1,0 +1,5 @@
+r"""
+The version of the package.
+"""
+
+__version__ = "0.1.0"
