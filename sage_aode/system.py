@@ -9,7 +9,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from sage_aode.algebra.printing import Plain
-from sage_aode.control import running
+from sage_aode.control import run
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import InputError
@@ -100,8 +100,7 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem(["z'^2 + z", "y*z'"]).dimension()
             1
         """
-        with running(timeout):
-            return ZZ(dimension(self._problem))  # type: ignore[no-any-return]
+        return run(timeout, lambda: ZZ(dimension(self._problem)))
 
     def thomas_decomposition(
         self, differential: bool = True, *, timeout: float | None = None
@@ -122,8 +121,9 @@ class DifferentialSystem(Relations):
             2. {y = 0, z'^2 + z = 0, z != 0}, type I
             3. {y = 0, z = 0}, type III
         """
-        with running(timeout):
-            parts, dead_ends = decompose_with_dead_ends(self._problem, differential)
+        parts, dead_ends = run(
+            timeout, lambda: decompose_with_dead_ends(self._problem, differential)
+        )
         return ThomasDecomposition(self._problem, parts, dead_ends, differential)
 
     def has_solution(self, nonconstant: bool = False, *, timeout: float | None = None) -> bool:
@@ -140,8 +140,7 @@ class DifferentialSystem(Relations):
             sage: S.has_solution(), S.has_solution(nonconstant=True)
             (True, False)
         """
-        with running(timeout):
-            return has_solution(self._problem, nonconstant)
+        return run(timeout, lambda: has_solution(self._problem, nonconstant))
 
     def reduced_equation(self, *, timeout: float | None = None) -> DifferentialPolynomial:
         r"""
@@ -153,8 +152,7 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem(["(y' - 1)*(y*y' - 1)", "y''"]).reduced_equation()
             y' - 1
         """
-        with running(timeout):
-            return self.ring()._wrap(reduced_equation(self._problem))
+        return run(timeout, lambda: self.ring()._wrap(reduced_equation(self._problem)))
 
     def algebraic_solutions(self, *, timeout: float | None = None) -> Families:
         r"""
@@ -173,8 +171,7 @@ class DifferentialSystem(Relations):
                (not every combination of their roots is a solution)
             2. y = 0, z = 0
         """
-        with running(timeout):
-            return algebraic_solutions(self._eliminating())
+        return run(timeout, lambda: algebraic_solutions(self._eliminating()))
 
     def rational_solutions(self, *, timeout: float | None = None) -> Families:
         r"""
@@ -187,8 +184,7 @@ class DifferentialSystem(Relations):
             1 family of rational solutions (unknown y of x)
             1. y = x
         """
-        with running(timeout):
-            return rational_solutions(self._eliminating())
+        return run(timeout, lambda: rational_solutions(self._eliminating()))
 
     def puiseux_solutions(
         self,
@@ -222,10 +218,8 @@ class DifferentialSystem(Relations):
             2. y = alpha*x^(1/2) + O(x^3)
                where alpha^2 - 2 = 0
         """
-        with running(timeout):
-            return puiseux_solutions(
-                read_request(self._problem, True, initial, at, order, functions)
-            )
+        request = read_request(self._problem, True, initial, at, order, functions)
+        return run(timeout, lambda: puiseux_solutions(request))
 
     def power_series_solutions(
         self,
@@ -260,11 +254,10 @@ class DifferentialSystem(Relations):
             1. y = 1 + x^3/3 + c4*x^4/24 + O(x^6)
                for all c4
         """
-        with running(timeout):
-            request = read_request(
-                self._problem, False, initial, at, order, functions, max_vanishing_order
-            )
-            return power_series_solutions(request)
+        request = read_request(
+            self._problem, False, initial, at, order, functions, max_vanishing_order
+        )
+        return run(timeout, lambda: power_series_solutions(request))
 
     def vanishing_order(
         self,
@@ -289,22 +282,19 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem("x*y*y'' + y*y' - x*y'^2").vanishing_order()
             +Infinity
         """
-        with running(timeout):
-            return vanishing_order(
-                read_request(self._problem, False, initial, at, 1, None, max_vanishing_order)
-            )
+        request = read_request(self._problem, False, initial, at, 1, None, max_vanishing_order)
+        return run(timeout, lambda: vanishing_order(request))
 
     def _general(self, derivation: Any, timeout: float | None) -> GeneralSolution | Obstruction:
-        with running(timeout):
-            problem = self._eliminating()
-            if derivation is not None:
-                problem, (factor,), new = read_values(problem, [derivation], [True])
-                if new:
-                    raise InputError(
-                        f"{new[0]} in the derivation is neither the variable nor a parameter"
-                    )
-                problem = with_derivation(problem, *factor)
-            return general_solution(problem)
+        problem = self._eliminating()
+        if derivation is not None:
+            problem, (factor,), new = read_values(problem, [derivation], [True])
+            if new:
+                raise InputError(
+                    f"{new[0]} in the derivation is neither the variable nor a parameter"
+                )
+            problem = with_derivation(problem, *factor)
+        return run(timeout, lambda: general_solution(problem))
 
     def general_solution(
         self, derivation: Any = None, *, timeout: float | None = None

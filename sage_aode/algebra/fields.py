@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sage.matrix.constructor import matrix
+from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -25,6 +25,7 @@ from sage_aode.algebra.function_fields import (
     squarefree_norm,
     transposed,
 )
+from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
@@ -38,7 +39,20 @@ from sage_aode.algebra.polynomials import (
     scale,
 )
 
-_POLRED_DEGREE = 8  # above it, looking for a small defining polynomial costs more than it saves
+_POLRED_HEIGHT = 2**64  # above it, looking for a small defining polynomial costs more than it saves
+
+
+def _factor_over_number_field(f: Polynomial) -> list[tuple[Polynomial, int]]:
+    """Factor with PARI from the defining polynomial; Sage first looks for a maximal order."""
+    field = f.base_ring()
+    modulus = pari(field.polynomial().list()).Polrev("y")
+    flat = pari([pari(c.list()).Polrev("y") for c in f.list()]).Polrev("x")
+    factors, exponents = modulus.nffactor(flat)
+
+    def element(c: Any) -> Element:
+        return field([QQ(a) for a in c.lift().Vecrev(field.degree())])
+
+    return [(f.parent()([*map(element, g.Vecrev())]), int(e)) for g, e in zip(factors, exponents)]
 
 
 class Field:
@@ -202,8 +216,12 @@ class Field:
         """Return the monic irreducible factors of ``f`` in ``line``, in a fixed order."""
         if f.degree() <= 1:
             return [(f.monic(), 1)] if f.degree() == 1 else []
-        generic = self.names or self.modulus is not None
-        found = self.parent._factor_univariate_polynomial(f) if generic else f.factor()
+        if self.modulus is not None and self.base is QQ and self.modulus.denominator() == 1:
+            found = _factor_over_number_field(f)
+        elif self.modulus is not None or self.names:
+            found = self.parent._factor_univariate_polynomial(f)
+        else:
+            found = f.factor()
         pairs = [(g.monic(), int(e)) for g, e in found]
         return sorted(pairs, key=lambda pair: (pair[0].degree(), len(text := str(pair[0])), text))
 
@@ -262,7 +280,8 @@ class Field:
         elif self.base is QQ:
             d = f.denominator()
             modulus, root = f(line.gen() / d).monic(), line.gen() / d
-            if d > 1 and f.degree() <= _POLRED_DEGREE:
+            plain = d == 1 and (self.modulus is None or f.number_of_terms() == 2)
+            if not plain and max(abs(c) for c in modulus) < _POLRED_HEIGHT:
                 small, old = modulus.change_variable_name("x").__pari__().polredbest(1)
                 modulus, root = line(small.Vecrev().sage()), line(old.lift().Vecrev().sage()) / d
         field = Field(self.numbers, self.names, self.generator, modulus)
@@ -315,13 +334,14 @@ class Extension:
     def express(self, element: Element, theta: Element, degree: int) -> Polynomial | None:
         """Write ``element`` as a polynomial in ``theta`` over the source, below ``degree``.
 
-        The result is ``None`` if ``theta`` has a lower degree than that.
+        The result is ``None`` if there is no such polynomial, or more than one.
         """
-        system = matrix(self.field.base, [r for k in range(degree) for r in self.rows(theta**k)])
-        if system.rank() < system.nrows():
+        columns = [r for k in range(degree) for r in self.rows(theta**k)]
+        columns.append(self.field.coordinates(-element))
+        found = kernel(self.field.base, list(zip(*columns)), len(columns))
+        if len(found) != 1 or not found[0][-1]:
             return None
-        target = matrix(self.field.base, [self.field.coordinates(element)])
-        solution, size = system.solve_left(target).list(), self.source.degree
+        solution, size = found[0], self.source.degree
         blocks = [solution[k * size : (k + 1) * size] for k in range(degree)]
         return self.source.line([self.source.from_coordinates(block) for block in blocks])
 

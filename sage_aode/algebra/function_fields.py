@@ -18,6 +18,7 @@ from sage.categories.fields import Fields
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_field
+from sage.rings.polynomial.polynomial_quotient_ring_element import PolynomialQuotientRingElement
 from sage.structure.factorization import Factorization
 
 from sage_aode.algebra.polynomials import (
@@ -130,11 +131,25 @@ def squarefree_norm(f: Polynomial, modulus: Polynomial) -> tuple[int, Polynomial
     raise AssertionError("all but finitely many shifts give a square-free norm")
 
 
+class _Residue(PolynomialQuotientRingElement):
+    def __invert__(self) -> Element:
+        """Invert by Euclid's algorithm; Sage's method goes through ideals."""
+        if not self:
+            raise ZeroDivisionError("division by zero")
+        (a, s), (b, t) = (self.parent().modulus(), 0), (self.lift(), self.lift().parent().one())
+        while b.degree() > 0:
+            quotient, remainder = a.quo_rem(b)
+            (a, s), (b, t) = (b, t), (remainder, s - quotient * t)
+        return type(self)(self.parent(), t * ~b[0], check=False)
+
+
 class FiniteExtension(PolynomialQuotientRing_field):
     """The field ``k[A]/(modulus)``, which factors polynomials by norms.
 
     The method is that of B. Trager, *Algebraic factoring and rational function integration*.
     """
+
+    Element = _Residue
 
     def __init__(self, modulus: Polynomial, name: str) -> None:
         category = CommutativeAlgebras(modulus.base_ring().category()).Quotients() & Fields()
@@ -142,6 +157,11 @@ class FiniteExtension(PolynomialQuotientRing_field):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return finite_extension, (self.modulus(), self.variable_name())
+
+    def _gcd_univariate_polynomial(self, f: Polynomial, g: Polynomial) -> Polynomial:
+        while g:
+            f, g = g.monic(), f % g.monic()
+        return f.monic() if f else f
 
     def is_field(self, proof: bool = True) -> bool:
         """Return ``True``: the modulus is known to be irreducible."""

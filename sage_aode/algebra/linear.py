@@ -1,22 +1,56 @@
 r"""
-Linear algebra that Sage's vector spaces would make slow over our fields.
+Homogeneous linear systems over any of our fields.
+
+Over ``QQ`` Sage eliminates. Its matrices over other fields import the symbolic ring and pivot
+without regard to size, so those systems are solved here, row by row.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from sage.matrix.constructor import matrix
+from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Ring
 
+Row = dict[int, Element]
 
-def kernel(ring: Ring, rows: list[list[Element]], width: int) -> list[list[Element]]:
-    """Return a basis of the solutions of a homogeneous linear system."""
-    echelon = matrix(ring, len(rows), width, rows).echelon_form()
-    pivots = echelon.pivots()
-    basis = []
-    for free in (j for j in range(width) if j not in pivots):
+
+def _subtract(row: Row, factor: Element, other: Row) -> None:
+    for j, c in other.items():
+        if value := row.get(j, 0) - factor * c:
+            row[j] = value
+        else:
+            del row[j]
+
+
+def echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> dict[int, Row]:
+    """Return the nonzero entries of the reduced row echelon form, by pivot."""
+    if ring is QQ:
+        form = matrix(QQ, len(rows), width, [list(row) for row in rows]).echelon_form()
+        return {pivot: form[i].dict() for i, pivot in enumerate(form.pivots())}
+    reduced: dict[int, Row] = {}
+    for row in sorted(({j: ring(c) for j, c in enumerate(r) if c} for r in rows), key=len):
+        for pivot in row.keys() & reduced.keys():
+            _subtract(row, row[pivot], reduced[pivot])
+        if row:
+            pivot = min(row)
+            unit = ~row[pivot]
+            row = {j: c * unit for j, c in row.items()}
+            for other in reduced.values():
+                if pivot in other:
+                    _subtract(other, other[pivot], row)
+            reduced[pivot] = row
+    return dict(sorted(reduced.items()))
+
+
+def kernel(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> list[list[Element]]:
+    """Return a basis of the solutions; each has a 1 at a position where the others have 0."""
+    reduced, basis = echelon(ring, rows, width), []
+    for free in (j for j in range(width) if j not in reduced):
         vector = [ring(int(j == free)) for j in range(width)]
-        for i, pivot in enumerate(pivots):
-            vector[pivot] = -echelon[i, free]
+        for pivot, row in reduced.items():
+            vector[pivot] = -row.get(free, ring.zero())
         basis.append(vector)
     return basis

@@ -20,6 +20,7 @@ from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate
 
 LARGE = 2**62  # FLINT's word-size polynomials
 SMALL = 2**29  # Singular's factorization
+_UNDEFINED = (ZeroDivisionError, ValueError, TypeError)  # Sage's ways to refuse a denominator
 
 
 def primes(below: int) -> Iterator[int]:
@@ -32,19 +33,19 @@ def primes(below: int) -> Iterator[int]:
 class Reduction:
     """A place of ``field`` with values in a prime field; it raises where it is undefined."""
 
-    def __init__(self, field: Field, prime: int) -> None:
+    def __init__(self, field: Field, prime: int, seed: int = 0) -> None:
         self.field = field
         self.residues = GF(prime, proof=False)
         self.line = self.residues["T__"]
-        self._random = random.Random(prime)
-        self._values = [self.random_residue() for _ in field.names]
+        self._random = random.Random(prime + (seed << 64))
+        self.values = [self.random_residue() for _ in field.names]
         if field.numbers is not QQ:
             self._number = self._root(self.line(field.numbers.polynomial().list()))
         if field.modulus is not None:
             self._generator = self._root(self.line([self._of_base(c) for c in field.modulus]))
 
     def random_residue(self) -> Element:
-        """Return the next residue of a sequence that depends only on the prime."""
+        """Return the next residue of a sequence that depends only on the prime and the seed."""
         return self.residues(self._random.randrange(int(self.residues.order())))
 
     def _root(self, f: Polynomial) -> Element:
@@ -64,7 +65,7 @@ class Reduction:
         top, bottom = (
             evaluate(
                 {tuple(e): self._of_number(number) for e, number in f.dict().items()},
-                self._values,
+                self.values,
                 self.residues.zero(),
             )
             for f in (c.numerator(), c.denominator())
@@ -75,6 +76,14 @@ class Reduction:
         if self.field.modulus is None:
             return self._of_base(element)
         return self.line([self._of_base(c) for c in element.list()])(self._generator)
+
+    def image(self, terms: Terms) -> Terms | None:
+        """Return the reduced polynomial, unless a coefficient becomes zero or infinite."""
+        try:
+            image = {e: self(c) for e, c in terms.items()}
+        except _UNDEFINED:
+            return None
+        return image if all(image.values()) else None
 
 
 def simple_roots(f: Polynomial) -> list[Element]:
@@ -87,8 +96,7 @@ def reductions(field: Field, terms: Terms, below: int) -> Iterator[tuple[Reducti
     for prime in primes(below):
         try:
             reduction = Reduction(field, prime)
-            image = {e: reduction(c) for e, c in terms.items()}
-        except (ZeroDivisionError, ValueError, TypeError):
+        except _UNDEFINED:
             continue
-        if all(image.values()):
+        if image := reduction.image(terms):
             yield reduction, image

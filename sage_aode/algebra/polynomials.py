@@ -139,6 +139,12 @@ def squarefree_part(f: Polynomial, v: Polynomial) -> Polynomial:
     return primitive(f // f.gcd(f.derivative(v)))
 
 
+def substitute(f: Polynomial, values: Mapping[str, Any]) -> Polynomial:
+    """Return ``f`` with values for some variables; Sage's ``subs`` may return a bare number."""
+    ring = f.parent()
+    return ring(f.subs({ring(name): ring(value) for name, value in values.items()}))
+
+
 def substitute_fraction(
     f: Polynomial, v: Polynomial, numerator: Polynomial, denominator: Polynomial
 ) -> Polynomial:

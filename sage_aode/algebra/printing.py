@@ -4,14 +4,17 @@ Polynomials and fractions as text or LaTeX, the way a mathematician writes them.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Element, Polynomial, Ring, scale
+from sage_aode.algebra.numbers import in_square_roots
+from sage_aode.algebra.polynomials import Element, Polynomial, scale
 
 JET = "__"
+_STRUCTURE = re.compile(r"[-+*/(){}]")
 
 
 class Plain:
@@ -85,26 +88,43 @@ class Plain:
         field = number.parent()
         if field is QQ:
             return self.rational(number)
-        radicand = square_root_generator(field)
-        gen = self.name(field.variable_name()) if radicand is None else self.root(radicand)
-        return self.sum(
-            self.product([self.rational(c), self.power(gen, k) if k else "1"])
-            for k, c in reversed(list(enumerate(number.list())))
-            if c
-        )
+        radicals = in_square_roots(number)
+        if radicals is not None:
+            terms = [(c, self.root(d) if d != 1 else "1") for d, c in radicals]
+        else:
+            gen = self.name(field.variable_name())
+            terms = [(c, self.power(gen, k) if k else "1") for k, c in enumerate(number.list())][
+                ::-1
+            ]
+        return self.sum(self.product([self.rational(c), text]) for c, text in terms if c)
 
     def polynomial(self, f: Polynomial, aliases: Mapping[str, str] | None = None) -> str:
-        """Write a flat polynomial; ``aliases`` gives the text for some of its variables."""
-        names = f.parent().variable_names()
-        atoms = [(aliases or {}).get(name) or self.variable(name) for name in names]
+        """Write a flat polynomial, collected by the derivatives and the variables in ``aliases``.
+
+        ``aliases`` gives the text for some of the variables.
+        """
+        names, aliases = f.parent().variable_names(), aliases or {}
+        atoms = [aliases.get(name) or self.variable(name) for name in names]
+        main = [JET in name or name in aliases for name in names]
         # Coefficients come first within a term, then the derivatives in increasing order.
-        place = [(JET in name, -i if JET in name else name) for i, name in enumerate(names)]
-        terms = []
+        place = [(m, -i if m else name) for i, (m, name) in enumerate(zip(main, names))]
+        groups: dict[tuple[str, ...], list[tuple[Element, list[str]]]] = {}
         for exponents, number in sorted(f.dict().items(), key=lambda t: tuple(t[0]), reverse=True):
             powers = sorted(exponents.sparse_iter(), key=lambda pair: place[pair[0]])
-            terms.append(
-                self.product([self.number(number), *(self.power(atoms[i], e) for i, e in powers)])
+            outer, inner = (
+                [self.power(atoms[i], e) for i, e in powers if main[i] == m] for m in (True, False)
             )
+            groups.setdefault(tuple(outer), []).append((number, inner))
+        terms = []
+        for monomial, group in groups.items():
+            if len(group) == 1 or not monomial:
+                terms += [self.product([self.number(c), *inner, *monomial]) for c, inner in group]
+            else:
+                sign = -1 if self.number(group[0][0]).startswith("-") else 1
+                coefficient = self.sum(
+                    self.product([self.number(sign * c), *inner]) for c, inner in group
+                )
+                terms.append(self.product([str(sign), coefficient, *monomial]))
         return self.sum(terms)
 
     def fraction(
@@ -171,7 +191,8 @@ PLAIN, LATEX = Plain(), Latex()
 def is_sum(text: str, operators: str = "") -> bool:
     """Tell whether a formula has a binary plus or minus, or one of ``operators``, at top level."""
     depth = 0
-    for i, character in enumerate(text):
+    for match in _STRUCTURE.finditer(text):
+        i, character = match.start(), match[0]
         if character in "({":
             depth += 1
         elif character in ")}":
@@ -179,14 +200,3 @@ def is_sum(text: str, operators: str = "") -> bool:
         elif depth == 0 and (character in operators or (character in "+-" and i > 0)):
             return True
     return False
-
-
-def square_root_generator(field: Ring) -> int | None:
-    """Return ``d`` if the generator of the number field is the principal root of ``d``."""
-    f, embedding = field.defining_polynomial(), field.coerce_embedding()
-    if f.degree() != 2 or f[2] != 1 or f[1] or f[0].denominator() != 1 or embedding is None:
-        return None
-    if f[0] == 1 and field.variable_name() != "I":
-        return None  # the name I may be taken
-    value = complex(field.gen())
-    return int(-f[0]) if value.real + value.imag > 0 else None

@@ -13,7 +13,13 @@ def product(f: Polynomial, g: Polynomial, precision: int) -> Polynomial:
     """Return ``f*g`` truncated at ``precision``."""
     if precision <= 0:
         return f.parent().zero()
-    return f.truncate(precision)._mul_trunc_(g.truncate(precision), precision)
+    f, g = (h.truncate(precision) if h.degree() >= precision else h for h in (f, g))
+    return f._mul_trunc_(g, precision)
+
+
+def shift(f: Polynomial, places: int) -> Polynomial:
+    """Return ``f`` times a power of the variable; over ``QQ``, ``f.shift`` would leave FLINT."""
+    return f << places if places >= 0 else f >> -places
 
 
 def inverse(f: Polynomial, precision: int) -> Polynomial:
@@ -52,9 +58,9 @@ def simple_root(rows: Sequence[Polynomial], start: Element, precision: int) -> P
     root, known = rows[0].parent()(start), 1
     slopes = [i * row for i, row in enumerate(rows)][1:]
     for n in doubling(1, precision):
-        residual = compose([row.truncate(n) for row in rows], root, n).shift(-known)
+        residual = compose([row.truncate(n) for row in rows], root, n) >> known
         slope = compose([row.truncate(n - known) for row in slopes], root, n - known)
-        root -= product(residual, inverse(slope, n - known), n - known).shift(known)
+        root -= product(residual, inverse(slope, n - known), n - known) << known
         known = n
     return root
 

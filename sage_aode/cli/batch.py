@@ -21,7 +21,7 @@ from sage.rings.integer_ring import ZZ
 from sage_aode.cli import tasks
 from sage_aode.cli.journal import Journal, fingerprint
 from sage_aode.cli.workers import isolated_answer, run_in_workers
-from sage_aode.control import checked_timeout, report, running
+from sage_aode.control import checked_timeout, progress, report
 from sage_aode.errors import InputError
 from sage_aode.reading.files import read_text
 from sage_aode.solutions.base import Json
@@ -112,7 +112,7 @@ def stream_answers(
         answers = run_in_workers(numbered, jobs, timeout, memory)
     else:
         answers = _on_executor(executor, numbered, timeout, memory)
-    with running(), closing(answers):
+    with progress(), closing(answers):
         for count, (i, answer) in enumerate(chain(unreadable, answers), 1):
             report(logger, "batch: %d of %d answered", count, len(requests))
             yield i, {**answer, "request": fingerprint(requests[i])}

@@ -23,7 +23,7 @@ from sage_aode.cli.batch import (
     run_batch,
     stream_answers,
 )
-from sage_aode.control import running
+from sage_aode.control import run
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.reading.files import read_text
 
@@ -74,14 +74,15 @@ def _batch(options: argparse.Namespace) -> None:
 
 def _single(options: argparse.Namespace) -> None:
     request, started = request_of(options), time.perf_counter()
-    with running(options.timeout):
+
+    def text() -> str:
         result = tasks.solve(request)
         if options.json:
-            text = json.dumps(tasks.envelope(None, result.to_json(), time.perf_counter() - started))
-        else:
-            shown = [result, result.tree()] if request.get("tree") else [result]
-            text = "\n".join(item._latex_() if options.latex else repr(item) for item in shown)
-    print(text, flush=True)
+            return json.dumps(tasks.envelope(None, result.to_json(), time.perf_counter() - started))
+        shown = [result, result.tree()] if request.get("tree") else [result]
+        return "\n".join(item._latex_() if options.latex else repr(item) for item in shown)
+
+    print(run(options.timeout, text), flush=True)
 
 
 def _report(error: Exception, options: argparse.Namespace, seconds: float) -> int:

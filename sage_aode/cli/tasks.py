@@ -12,7 +12,6 @@ from typing import Any
 from sage.rings.infinity import Infinity
 
 from sage_aode.algebra.printing import Plain
-from sage_aode.control import running
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import AODEError, InputError, TimeLimitError, UndecidedError
 from sage_aode.reading.tree import printable
@@ -117,7 +116,7 @@ def _texts(request: Mapping[str, Any], key: str) -> Any:
     return value
 
 
-def solve(request: Any, timeout: float | None = None) -> Any:
+def solve(request: Any) -> Any:
     """Return the result object for a request."""
     if not isinstance(request, Mapping):
         raise InputError("a request must be a JSON object")
@@ -127,11 +126,8 @@ def solve(request: Any, timeout: float | None = None) -> Any:
     given = _options(request, "inequations", "unknowns", "parameters", "variable", "ranking")
     if not isinstance(given.get("ranking", ""), str):
         raise InputError("ranking must be a string")
-    with running(timeout):
-        system = DifferentialSystem(
-            _texts(request, "system"), **{key: _texts(given, key) for key in given}
-        )
-        return TASKS[task](system, request)
+    options = {key: _texts(given, key) for key in given}
+    return TASKS[task](DifferentialSystem(_texts(request, "system"), **options), request)
 
 
 def failure(kind: str, message: str, timed_out: bool = False) -> Json:
@@ -159,12 +155,11 @@ def envelope(request: Any, body: Json, seconds: float) -> Json:
     return {"id": name, "status": body["status"], "seconds": round(seconds, 4), **body}
 
 
-def answer(request: Any, timeout: float | None = None) -> Json:
+def answer(request: Any) -> Json:
     """Return the JSON answer to a request; whatever goes wrong is reported in it."""
     started = time.perf_counter()
     try:
-        with running(timeout):
-            body = solve(request).to_json()
+        body = solve(request).to_json()
     except Exception as error:
         body = describe(error)
     return envelope(request, body, time.perf_counter() - started)

@@ -6,82 +6,45 @@ from __future__ import annotations
 
 import os
 import signal
-import sys
-import threading
 import time
 from collections.abc import Generator, Iterable
-from multiprocessing import Pipe
+from contextlib import suppress
 from multiprocessing.connection import wait
-from typing import Any, NoReturn
+from typing import Any
 
 from sage_aode.cli import tasks
+from sage_aode.control import Child
+from sage_aode.errors import AODEError, LimitError, TimeLimitError
 from sage_aode.solutions.base import Json
 
-_PR_SET_PDEATHSIG = 1
-_forking = threading.Lock()
+
+def _serve(connection: Any) -> None:
+    """Answer requests in silence, holding none of the parent's files, until it has no more."""
+    for number in (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS):
+        signal.signal(number, signal.SIG_DFL)  # Sage's handlers would start a debugger
+    silence = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(silence, 1)
+    os.dup2(silence, 2)
+    os.closerange(3, connection.fileno())
+    os.closerange(connection.fileno() + 1, 4096)
+    while True:
+        connection.send(tasks.answer(connection.recv()))
 
 
-def _serve(connection: Any, parent: int) -> NoReturn:
-    """Answer requests until the parent has no more, or is gone."""
-    try:
-        for number in (
-            signal.SIGTERM,
-            signal.SIGHUP,
-            signal.SIGSEGV,
-            signal.SIGABRT,
-            signal.SIGBUS,
-        ):
-            signal.signal(
-                number, signal.SIG_DFL
-            )  # Sage's handlers would print, or start a debugger
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        silence = os.open(os.devnull, os.O_WRONLY)
-        os.dup2(silence, 1)
-        os.dup2(silence, 2)
-        if sys.platform == "linux":
-            import ctypes
-
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        keep = connection.fileno()
-        os.closerange(3, keep)
-        os.closerange(keep + 1, 4096)
-        while os.getppid() == parent:
-            connection.send(tasks.answer(connection.recv()))
-    finally:
-        os._exit(0)
-
-
-class Worker:
-    """A forked process that answers one request at a time."""
+class Worker(Child):
+    """A process that answers one request at a time."""
 
     def __init__(self, timeout: float | None, memory: int | None) -> None:
+        super().__init__(_serve)
         self.timeout, self.memory = timeout, memory
         self.request: Any = None
         self.started = 0.0
-        parent = os.getpid()
-        with _forking:
-            self.connection, other = Pipe()
-            self.pid: int | None = os.fork()
-            if self.pid == 0:
-                _serve(other, parent)
-            other.close()
 
     def send(self, request: Any) -> None:
         """Start on a request."""
         self.request, self.started = request, time.monotonic()
-        try:
+        with suppress(OSError):  # if the process is dead, the next look at it finds that
             self.connection.send(request)
-        except OSError:
-            pass  # the process is dead, which the next look at it finds
-
-    def stop(self) -> int:
-        """End the process, and return its wait status."""
-        if self.pid is None:
-            return 0
-        pid, self.pid = self.pid, None
-        os.kill(pid, signal.SIGKILL)
-        self.connection.close()
-        return os.waitpid(pid, 0)[1]
 
     def _resident_bytes(self) -> int:
         try:
@@ -93,23 +56,17 @@ class Worker:
     def outcome(self) -> Json | None:
         """Return the answer if there is one by now; a worker that fails is stopped."""
         seconds = time.monotonic() - self.started
-        if self.connection.poll():
-            try:
-                return self.connection.recv()  # type: ignore[no-any-return]
-            except (EOFError, OSError):
-                code = os.waitstatus_to_exitcode(self.stop())
-            if code == -signal.SIGKILL:
-                body = tasks.failure("limit", "the worker was killed, probably for lack of memory")
-            else:
-                body = tasks.failure("internal", f"the worker crashed with exit code {code}")
-        elif self.timeout is not None and seconds >= self.timeout:
-            body = tasks.failure("limit", f"no answer within {self.timeout:g} s", timed_out=True)
-        elif self.memory is not None and self._resident_bytes() > self.memory << 20:
-            body = tasks.failure("limit", f"out of memory: more than {self.memory} MB")
-        else:
-            return None
-        self.stop()
-        return tasks.envelope(self.request, body, seconds)
+        try:
+            if self.connection.poll():
+                return self.receive()
+            if self.timeout is not None and seconds >= self.timeout:
+                raise TimeLimitError(f"no answer within {self.timeout:g} s")
+            if self.memory is not None and self._resident_bytes() > self.memory << 20:
+                raise LimitError(f"out of memory: more than {self.memory} MB")
+        except AODEError as error:
+            self.stop()
+            return tasks.envelope(self.request, tasks.describe(error), seconds)
+        return None
 
 
 def run_in_workers(

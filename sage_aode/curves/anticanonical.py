@@ -14,13 +14,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from sage.matrix.constructor import matrix
+from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.bivariate import VARIABLES, degrees
-from sage_aode.algebra.fields import Field
-from sage_aode.algebra.linear import kernel
+from sage_aode.algebra.fields import Extension, Field
+from sage_aode.algebra.linear import echelon, kernel
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms, partial
 from sage_aode.algebra.subresultants import pseudo_division
-from sage_aode.curves.genus import critical_values, ramification
+from sage_aode.curves.genus import critical_values, double_point, ramification
 from sage_aode.curves.places import Place, places_over, precisions, valuation
 
 
@@ -40,8 +41,32 @@ def _conditions(
             break
     forms = []
     for k in range(min(f.valuation() for f in values if f), least):
-        columns = [row for f in values for row in place.extension.rows(place.field.parent(f[k]))]
-        forms += [list(form) for form in zip(*columns)]
+        forms += _forms(place.extension, [f[k] for f in values])
+    return forms
+
+
+def _forms(extension: Extension, values: Sequence[Element]) -> list[list[Element]]:
+    """Return the linear forms over the base field that say that a combination of values vanishes."""
+    columns = [row for value in values for row in extension.rows(extension.field.parent(value))]
+    return [list(form) for form in zip(*columns)]
+
+
+def _conditions_over(
+    field: Field,
+    curve: Terms,
+    monomials: Sequence[tuple[int, int]],
+    critical: Polynomial | None,
+    multiplicity: int,
+) -> list[list[Element]]:
+    """Return the conditions over a critical value; a node or a plain tangent needs no expansion."""
+    found = double_point(field, curve, critical) if multiplicity in (1, 2) else None
+    if found is None:
+        places = places_over(field, curve, critical)
+        return [form for place in places for form in _conditions(place, curve, monomials)]
+    (extension, p), y = found, found[0].root
+    forms = _forms(extension, [p**i * y**j for i, j in monomials])
+    if multiplicity == 1:
+        forms += _forms(extension, [i * p ** max(i - 1, 0) * y**j for i, j in monomials])
     return forms
 
 
@@ -49,16 +74,19 @@ def regular_vector_fields(field: Field, curve: Terms) -> list[Terms]:
     """Return the numerators `G` of a basis of the vector fields without poles."""
     n, m = degrees(curve)
     monomials = [(i, j) for i in range(n) for j in range(m + 3)]
-    fibres = [None, *(f for f, _ in field.factors(critical_values(field, curve)))]
-    places = [place for fibre in fibres for place in places_over(field, curve, fibre)]
-    forms = [form for place in places for form in _conditions(place, curve, monomials)]
+    fibres = [(None, 0), *field.factors(critical_values(field, curve))]
+    forms = [form for pair in fibres for form in _conditions_over(field, curve, monomials, *pair)]
     size = field.degree
     vectors = [
         [field.from_coordinates(v[k * size : (k + 1) * size]) for k in range(len(monomials))]
         for v in kernel(field.base, forms, len(monomials) * size)
     ]
-    basis = matrix(field.parent, vectors).echelon_form().rows()
-    return [{e: c for e, c in zip(monomials, row) if c} for row in basis if row]
+    if field.parent is QQ:  # a reduced basis keeps the conic's discriminant easy to factor
+        saturated = matrix(QQ, vectors).transpose().__pari__().matrixqz(-2)
+        columns = saturated * saturated.qflll()
+        return [{e: QQ(c) for e, c in zip(monomials, column) if c} for column in columns]
+    basis = echelon(field.parent, vectors, len(monomials)).values()
+    return [{monomials[k]: c for k, c in row.items()} for row in basis]
 
 
 def quadratic_relation(field: Field, curve: Terms, forms: Sequence[Polynomial]) -> Any:

@@ -27,6 +27,18 @@ class _NoPoint(Exception):
         self.remedy = remedy
 
 
+def _norm(a: Polynomial, monic: Polynomial) -> Element:
+    """Return the product of the values of ``a`` at the roots of ``monic``.
+
+    Sage's resultant would hand rational function coefficients to PARI, which may abort on them.
+    """
+    a %= monic
+    if a.degree() <= 0:
+        return a[0] ** monic.degree()
+    sign = (-1) ** (a.degree() * monic.degree())
+    return sign * a.leading_coefficient() ** monic.degree() * _norm(monic, a.monic())
+
+
 def _root_modulo(field: Field, a: Polynomial, b: Polynomial) -> Polynomial:
     """Return a square root of ``a`` modulo the square-free ``b``."""
     root, modulus = field.line.zero(), field.line.one()
@@ -35,8 +47,9 @@ def _root_modulo(field: Field, a: Polynomial, b: Polynomial) -> Polynomial:
         value = residues.univariate(a)(residues.root)
         local = residues.field.sqrt(value)
         if local is None:
-            norm = field.line([-prime.resultant(a), 0, 1])
-            raise _NoPoint(norm if prime.degree() % 2 and field.sqrt(-norm[0]) is None else prime)
+            root_of_norm = field.line([-_norm(a, prime), 0, 1])
+            helps = prime.degree() % 2 and field.sqrt(-root_of_norm[0]) is None
+            raise _NoPoint(root_of_norm if helps else prime)
         difference = residues.express(local, residues.root, prime.degree()) - root
         gcd, inverse, _ = modulus.xgcd(prime)
         root += modulus * (difference * inverse * ~gcd[0] % prime)
@@ -71,13 +84,15 @@ def _over_line(line: RationalLine, a: Element, b: Element) -> Triple:
     return line.element(x * scales[0]), line.element(y * scales[1]), line.element(z)
 
 
+def rational_zero(form: Any) -> Triple | None:
+    """Return a nonzero rational zero of a regular ternary form over ``QQ``, if it has one."""
+    found = (form * form.denominator()).__pari__().qfsolve()
+    return None if found.type() == "t_INT" else (QQ(found[0]), QQ(found[1]), QQ(found[2]))
+
+
 def _over_numbers(field: Field, a: Element, b: Element) -> Triple | None:
     if field.parent is QQ:
-        from sage.quadratic_forms.qfsolve import qfsolve
-
-        d = a.denominator() * b.denominator()
-        found = qfsolve(matrix(QQ, [[a * d, 0, 0], [0, b * d, 0], [0, 0, -d]]))
-        return None if found in QQ else (found[0], found[1], found[2])
+        return rational_zero(matrix(QQ, [[a, 0, 0], [0, b, 0], [0, 0, -1]]))
     if field.base is QQ or field.modulus is None:
         d = a.denominator()
         extension = field.parent.extension(field.line([-a * d**2, 0, 1]), "root_of_a")

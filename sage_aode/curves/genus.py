@@ -12,9 +12,22 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from sage_aode.algebra.bivariate import VARIABLES, absolute_factors, degrees, swapped
+from sage_aode.algebra.bivariate import (
+    VARIABLES,
+    absolute_factors,
+    degrees,
+    fibre,
+    rows_of,
+    swapped,
+)
 from sage_aode.algebra.fields import Extension, Field
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, leading_coefficient
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    Terms,
+    leading_coefficient,
+    substitute,
+)
 from sage_aode.curves.places import Place, places_over, valuation
 
 
@@ -46,9 +59,7 @@ def faithful_specializations(
     for k in count(1):
         draw = random.Random(k)
         values = {name: draw.randint(1, 9 * k) if i else k for i, name in enumerate(names)}
-        special = smaller.terms(
-            flat.subs({flat.parent()(n): v for n, v in values.items()}), VARIABLES
-        )
+        special = smaller.terms(substitute(flat, values), VARIABLES)
         if special and degrees(special) == degrees(curve):
             if _distinct_roots(critical_values(smaller, special)) == shape:
                 yield values, smaller, special
@@ -74,6 +85,21 @@ def ramification(place: Place) -> int:
     return valuation(lambda n: place.expansion(n)["y"].derivative()) + 1
 
 
+def double_point(
+    field: Field, curve: Terms, critical: Polynomial
+) -> tuple[Extension, Element] | None:
+    """Return `y` and `p` if a double root is all that is special over a critical value.
+
+    Near it the curve is `p^2 = y^k`, where `k` is the multiplicity of the critical value.
+    """
+    extension = field.adjoin(critical)
+    f = fibre(rows_of(extension.terms(curve), extension.field.line), extension.root)
+    common = f.gcd(f.derivative())
+    if f.degree() < degrees(curve)[0] or common.degree() != 1:
+        return None
+    return extension, -common[0] / common[1]
+
+
 def genus(field: Field, curve: Terms) -> int:
     r"""
     Return the genus of an absolutely irreducible curve.
@@ -94,10 +120,12 @@ def genus(field: Field, curve: Terms) -> int:
     fibres: list[tuple[Element, int]] = [(None, 0), *field.factors(critical_values(field, curve))]
     initial = field.line({j: c for (i, j), c in curve.items() if i == n})
     total = 0
-    for fibre, multiplicity in fibres:
-        if multiplicity == 1 and initial % fibre:
-            total += fibre.degree()  # a simple root of the discriminant is a simple branch point
-            continue
-        for place in places_over(field, curve, fibre):
-            total += (abs(ramification(place)) - 1) * place.field.degree // field.degree
+    for critical, multiplicity in fibres:
+        if multiplicity == 1 and initial % critical:
+            total += critical.degree()  # a simple root of the discriminant is a simple branch point
+        elif multiplicity and double_point(field, curve, critical):
+            total += multiplicity % 2 * critical.degree()
+        else:
+            for place in places_over(field, curve, critical):
+                total += (abs(ramification(place)) - 1) * place.field.degree // field.degree
     return total // 2 - n + 1

@@ -9,20 +9,23 @@ if that conic has no point, in which case the curve has no parametrization over 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from math import comb
 from typing import Any
 
 from sage.matrix.constructor import matrix
+from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import VARIABLES, degrees, rows_of, swapped
+from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, rows_of, swapped
 from sage_aode.algebra.fields import Extension, Field
+from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.linear import kernel
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, convert
+from sage_aode.algebra.polynomials import Element, Terms
 from sage_aode.curves.anticanonical import quadratic_relation, regular_vector_fields
-from sage_aode.curves.conics import conic_point
+from sage_aode.curves.conics import conic_point, rational_zero
 from sage_aode.curves.genus import critical_values
+from sage_aode.curves.places import places_over, precisions, valuation
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,8 @@ def _isotropic_vector(
     field: Field, form: Any, variable: str | None
 ) -> tuple[Extension, list[Element]]:
     """Return a nonzero zero of a regular ternary quadratic form."""
+    if field.parent is QQ and (zero := rational_zero(form)):
+        return field.trivial_extension(), list(zero)
     basis = matrix.identity(field.parent, 3).rows()
     for i in range(3):
         v = basis[i]
@@ -141,34 +146,67 @@ def _isotropic_vector(
     ]
 
 
-def _inverse(field: Field, resultant: Polynomial, coordinate: str) -> Element:
-    """Return a coordinate as a function of the parameter, from a multiple of their relation."""
-    rows = rows_of(field.terms(resultant, ["P__", coordinate]), field.line)
-    content = reduce(lambda a, b: a.gcd(b), rows)
-    rows = [row // content for row in rows]
-    return -field.line([row[0] for row in rows]) / field.line([row[1] for row in rows])
+def _coordinate(field: Field, curve: Terms, pencil: Sequence[Terms]) -> Element:
+    """Return `y` as a function of the quotient of two forms, which is a parameter of the curve.
+
+    If `y = A/B`, the values of the parameter over `y_0` are the roots of `A - y_0 B`. Two such
+    polynomials give `y` up to a Moebius map, and a third one fixes that.
+    """
+    n, fibres = degrees(curve)[0], []
+    rows = [rows_of(terms, field.line) for terms in (curve, *pencil)]
+    for y0 in map(field.parent, small_integers()):
+        f, top, bottom = (fibre(row, y0) for row in rows)
+        if f.degree() == n and f.gcd(f.derivative()).degree() == 0:
+            member = {(i, 0): c for i, c in top.dict().items()}
+            member |= {(i, 1): -c for i, c in bottom.dict().items()}
+            flat = field.flat({(i, 0): c for i, c in f.dict().items()}, VARIABLES)
+            values = flat.resultant(field.fraction(member, VARIABLES)[0], flat.parent().gen())
+            if values := field.univariate(values, VARIABLES[1]):
+                fibres.append((y0, values))
+        if len(fibres) == 3:
+            break
+    (y0, f0), (y1, f1), (y2, f2) = fibres
+    ((a, b, _),) = kernel(field.parent, [[f0[k], f1[k], f2[k]] for k in range(n + 1)], 3)
+    a, b = a * (y2 - y0) * f0, b * (y2 - y1) * f1
+    return (a * y1 + b * y0) / (a + b)
+
+
+def _image_of_rational_place(
+    field: Field, curve: Terms, forms: Sequence[Polynomial]
+) -> list[Element] | None:
+    """Return a point of the conic if a place of degree one lies where such places are common."""
+    critical = [f for f, _ in field.factors(critical_values(field, curve)) if f.degree() == 1]
+    for value in (None, field.line.gen(), *critical):
+        for place in places_over(field, curve, value):
+            if place.field.degree == field.degree:
+                series = [place.evaluator(field.terms(g, VARIABLES), "py") for g in forms]
+                least = min(map(valuation, series))
+                return [
+                    next(f for n in precisions() if (f := g(n)).prec() > least)[least]
+                    for g in series
+                ]
+    return None
 
 
 def _through_conic(field: Field, curve: Terms, variable: str | None) -> Parametrization:
     forms = [field.flat(g, VARIABLES) for g in regular_vector_fields(field, curve)]
-    extension, point = _isotropic_vector(field, quadratic_relation(field, curve, forms), variable)
-    larger, ring = extension.field, extension.field.ring("P__", *VARIABLES)
+    extension, point = field.trivial_extension(), _image_of_rational_place(field, curve, forms)
+    if point is None:
+        extension, point = _isotropic_vector(
+            field, quadratic_relation(field, curve, forms), variable
+        )
+    larger, curve = extension.field, extension.terms(curve)
     images = [extension.terms(field.terms(g, VARIABLES)) for g in forms]
-    pencil = []
-    for line in kernel(larger.parent, [point], 3):
-        support = set().union(*images)
-        terms = {e: c for e in support if (c := sum(s * g.get(e, 0) for s, g in zip(line, images)))}
-        pencil.append(convert(larger.flat(terms, VARIABLES), ring))
-    parameter, p, y = ring.gens()[:3]
-    flat, member = (
-        convert(larger.flat(extension.terms(curve), VARIABLES), ring),
-        pencil[0] - parameter * pencil[1],
-    )
-    return Parametrization(
-        extension,
-        _inverse(larger, flat.resultant(member, y), VARIABLES[0]),
-        _inverse(larger, flat.resultant(member, p), VARIABLES[1]),
-    )
+    pencil = [
+        {
+            e: c
+            for e in set().union(*images)
+            if (c := sum(s * g.get(e, 0) for s, g in zip(line, images)))
+        }
+        for line in kernel(larger.parent, [point], 3)
+    ]
+    p = _coordinate(larger, swapped(curve), [*map(swapped, pencil)])
+    return Parametrization(extension, p, _coordinate(larger, curve, pencil))
 
 
 def shortcut(field: Field, curve: Terms, variable: str | None = None) -> Parametrization | None:

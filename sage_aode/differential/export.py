@@ -10,7 +10,7 @@ from typing import Any
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import load_feature
-from sage_aode.algebra.numbers import to_algebraic
+from sage_aode.algebra.numbers import in_square_roots, to_algebraic
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.algebra.printing import JET
 
@@ -39,21 +39,20 @@ def symbolic_jet(unknown: str, order: int, variable: str) -> Any:
 
 
 def symbolic_number(number: Element) -> Any:
-    """Return a number as a symbolic expression, in radicals if it is quadratic."""
+    """Return a number as a symbolic expression, in radicals where they are at hand."""
     ring = symbolic_ring()
     if number in QQ:
         return ring(QQ(number))
     if number.parent().coerce_embedding() is None:
         return number.polynomial()(symbol(number.parent().variable_name()))
+    radicals = in_square_roots(number)
+    if radicals is not None:
+        return sum(c * ring(d).sqrt() for d, c in radicals)
     value = to_algebraic(number)
-    if value.degree() > 2:
-        return ring(value)
-    centre = -value.minpoly()[1] / 2
-    square = centre**2 - value.minpoly()[0]
-    return (
-        centre
-        + (1 if value - centre == value.parent()(square).sqrt() else -1) * ring(square).sqrt()
-    )
+    f = value.minpoly()
+    if f.number_of_terms() == 2 and value == value.parent()(-f[0]).nth_root(f.degree()):
+        return ring(-f[0]) ** QQ((1, f.degree()))
+    return ring(value)
 
 
 def to_sage(f: Polynomial, variable: str, values: Mapping[str, Any] | None = None) -> Any:

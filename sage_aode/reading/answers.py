@@ -16,7 +16,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import conjugates, embedded_field
-from sage_aode.algebra.polynomials import Polynomial, convert
+from sage_aode.algebra.polynomials import Polynomial, convert, substitute
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import ring_of
@@ -114,7 +114,7 @@ def _family(problem: Problem, data: Json) -> Family:
 
     def read(texts: Sequence[str]) -> list[Polynomial]:
         found = _polynomials(problem.signature, texts, names)
-        return [f.subs({f.parent()(shift): 0}) if shift else f for f in found]
+        return [substitute(f, {shift: 0}) if shift else f for f in found]
 
     minimal = dict(
         zip(data["minimal_polynomials"], read(list(data["minimal_polynomials"].values())))

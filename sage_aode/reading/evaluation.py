@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from sage.misc.misc_c import balanced_sum
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
@@ -170,6 +171,8 @@ class Evaluator:
             return self._sum(node)
         if node.kind == "derivative":
             return self._derivative(node)
+        if node.kind == "expanded":
+            return self._expanded(node), self._one
         if node.kind == "power":
             exponent = ZZ(self._exponents[id(node)])
             top, bottom = (
@@ -183,6 +186,16 @@ class Evaluator:
             a, b = self._inverted(child) if exponent < 0 else self._evaluate(child)
             top, bottom = self._times(node, top, a), self._times(node, bottom, b)
         return top, bottom
+
+    def _expanded(self, node: Node) -> Polynomial:
+        atoms = [self._evaluate(child)[0] for child in node.children]
+        terms = []
+        for number, powers in node.value:
+            term = self.space.ring(number)
+            for i, e in powers:
+                term *= atoms[i] ** e
+            terms.append(term)
+        return balanced_sum(terms)
 
     def _inverted(self, node: Node) -> Fraction:
         top, bottom = self.fraction(node)

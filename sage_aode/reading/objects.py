@@ -100,7 +100,7 @@ def _operation(kind: str, children: list[Node]) -> Node:
 
 def _power(value: Any, base: Node, exponent: Node) -> Node:
     text = str(value) if exponent.kind != "number" or exponent.value not in ZZ else ""
-    return Node("power", None, (base, exponent), Place(text, 0, len(text)) if text else None)
+    return Node("power", None, (base, exponent), Place(text, 0, len(text), False) if text else None)
 
 
 def _symbolic(e: Any, depth: int) -> Node:

@@ -5,7 +5,7 @@ Reading whole systems, single expressions and constants.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sage.rings.infinity import Infinity, UnsignedInfinityRing
@@ -16,6 +16,7 @@ from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, name_tuple
 from sage_aode.errors import InputError
 from sage_aode.reading.evaluation import Evaluator, Fraction
+from sage_aode.reading.expanded import expanded_relation
 from sage_aode.reading.naming import infer_signature
 from sage_aode.reading.objects import relation_of
 from sage_aode.reading.parser import Parser
@@ -40,11 +41,16 @@ class _Parsed:
     @staticmethod
     def of(items: Sequence[Any], declared: Collection[str]) -> _Parsed:
         texts = [item for item in items if isinstance(item, str)]
-        tokens = split_products([tokenize(text, declared) for text in texts], declared)
-        parsers = [Parser(text, part, declared) for text, part in zip(texts, tokens)]
-        remaining = iter(parsers)
+        read = {text: [relation] for text in texts if (relation := expanded_relation(text))}
+        others = [text for text in texts if text not in read]
+        parsers = []
+        if others:
+            atoms = " ".join(str(n.place) for (r,) in read.values() for n in r.left.children)
+            tokens = split_products([tokenize(t, declared) for t in (*others, atoms)], declared)
+            parsers = [Parser(text, part, declared) for text, part in zip(others, tokens)]
+            read |= {text: parser.relations() for text, parser in zip(others, parsers)}
         relations = [
-            next(remaining).relations() if isinstance(item, str) else [relation_of(item)]
+            [*map(replace, read[item])] if isinstance(item, str) else [relation_of(item)]
             for item in items
         ]
         return _Parsed(relations, parsers)

@@ -25,6 +25,7 @@ class Place(NamedTuple):
     text: str
     start: int
     end: int
+    typed: bool = True  # false for the printed form of an object
 
     def __str__(self) -> str:
         return printable(self.text[self.start : self.end].strip())
@@ -35,6 +36,8 @@ class Place(NamedTuple):
 
     def error(self, message: str) -> InputError:
         """Return an error that shows the line and points at this place."""
+        if not self.typed:
+            return InputError(message)
         first = self.text.rfind("\n", 0, self.start) + 1
         left = max(first, self.start - _CONTEXT)
         shown = self.text[left : self.start + _CONTEXT].split("\n")[0].rstrip()
@@ -56,6 +59,7 @@ class Node(NamedTuple):
     sum           the signs, each 1 or -1                the terms
     product       the exponents, each 1 or -1            the factors
     power                                                base and exponent
+    expanded      (number, [(child, exponent)]) terms    names and derivatives
     flat          (numerator, denominator, signature)
     ============  =====================================  ======================
     """

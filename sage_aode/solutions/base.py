@@ -11,9 +11,9 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.numbers import conjugates, to_algebraic
+from sage_aode.algebra.numbers import conjugates, in_square_roots, to_algebraic
 from sage_aode.algebra.polynomials import Polynomial, flat_ring
-from sage_aode.algebra.printing import LATEX, PLAIN, Plain, square_root_generator
+from sage_aode.algebra.printing import LATEX, PLAIN, Plain
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.problem import Problem
 
@@ -41,7 +41,7 @@ def names_line(signature: Signature, style: Plain) -> str:
     if signature.ranking != "elimination":
         pieces.append(style.words(f"{signature.ranking} ranking"))
     numbers = signature.numbers
-    if numbers is not QQ and square_root_generator(numbers) is None:
+    if numbers is not QQ and in_square_roots(numbers.gen()) is None:
         pieces.append(style.polynomial(_generator_polynomial(numbers)) + " = 0")
         if numbers.coerce_embedding() is not None:
             value = complex(numbers.gen())
@@ -222,7 +222,7 @@ class Results(Result, Generic[Item]):
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("x*y' - 5*y + x^5").power_series_solutions().notes()
-            ('the coefficient of x^5 in the equation is 1, whatever y^(5)(0) and the later values are',)
+            ('the coefficient of x^5 in the equation is 1, whatever y^(5)(0) is',)
         """
         return self._notes
 

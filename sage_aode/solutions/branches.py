@@ -25,7 +25,7 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.algebra.ranked import RankedRing
-from sage_aode.control import running
+from sage_aode.control import run
 from sage_aode.curves.places import series_ring
 from sage_aode.differential.export import symbol, sympy_of, to_sage
 from sage_aode.differential.jets import jet_name
@@ -135,14 +135,19 @@ class Branch(Result):
     def _sign(self) -> int:
         return -1 if self._at is None else 1
 
+    def _text(self, style: Plain, c: Element, power: str = "1") -> str:
+        """Write a coefficient times a power."""
+        if self._field.parent is not QQ:
+            return style.fraction(*self._field.split(c), factor=power)
+        top = style.product([str(c.numerator()), power])
+        return top if c.denominator() == 1 else style.quotient(top, str(c.denominator()))
+
     def _lines(self, style: Plain) -> list[str]:
         base = local_variable(style, self._problem.signature.variable, self._at)
         sign, lines = self._sign(), []
         for u, series in self._terms.items():
             terms = [
-                style.fraction(
-                    *self._field.split(c), factor=style.power(base, sign * e) if e else "1"
-                )
+                self._text(style, c, style.power(base, sign * e) if e else "1")
                 for e, c in sorted(series.items())
             ]
             error = style.power(base, sign * self._order)
@@ -159,8 +164,7 @@ class Branch(Result):
     def _json(self) -> Json:
         def terms(series: Mapping[Element, Element]) -> list[list[str]]:
             return [
-                [str(self._sign() * e), PLAIN.fraction(*self._field.split(c))]
-                for e, c in sorted(series.items())
+                [str(self._sign() * e), self._text(PLAIN, c)] for e, c in sorted(series.items())
             ]
 
         return {
@@ -297,8 +301,8 @@ class Branch(Result):
             sage: DifferentialSystem("y' = y^2 + 1").puiseux_solutions(0, order=2)[0].extend(8)
             y = x + x^3/3 + 2*x^5/15 + 17*x^7/315 + O(x^8)
         """
-        with running(timeout):
-            return self._with_order(max(checked_order(order), self._order))
+        order = max(checked_order(order), self._order)
+        return run(timeout, lambda: self._with_order(order))
 
     def _puiseux(self, unknown: str, ring: Any, embed: Callable[[Element], Element]) -> Any:
         from sage.rings.puiseux_series_ring import PuiseuxSeriesRing
@@ -523,8 +527,7 @@ class Branches(Results[Branch]):
             1 branch (unknown y of x)
             1. y = 1 + x + x^2/2 + x^3/6 + O(x^4)
         """
-        with running(timeout):
-            items = [branch.extend(order) for branch in self]
+        items = run(timeout, lambda: [branch.extend(order) for branch in self])
         return Branches(self._problem, self._task, items, self._notes, self._request)
 
     def conjugates(self) -> list[dict[str, Any]]:

@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy
-from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import load_feature
 from sage_aode.algebra.fields import Field
@@ -19,6 +18,7 @@ from sage_aode.algebra.polynomials import (
     coefficients,
     names_in,
     squarefree_part,
+    substitute,
 )
 from sage_aode.algebra.printing import LATEX, PLAIN
 from sage_aode.differential.jets import Signature, jet_name
@@ -205,7 +205,7 @@ def plot_curve(
         for p0 in _roots(separant, p, given | {y: y0}):
             if _is_real(p0, 1e-4) and abs(_value(f, given | {y: y0, p: p0})) <= 1e-6 * size:
                 critical.append((y0, p0.real))
-    resting = [(y0, 0.0) for y0 in real_values(f.subs({ring(p): QQ(0)}))]
+    resting = [(y0, 0.0) for y0 in real_values(substitute(f, {p: 0}))]
     picture += _marked(
         critical, window, color=_COLOURS[1], size=110, zorder=5, legend_label="separant vanishes"
     )

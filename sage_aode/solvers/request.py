@@ -13,9 +13,10 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.problem import Problem
-from sage_aode.errors import UndecidedError
+from sage_aode.errors import InputError, UndecidedError
 from sage_aode.solutions.base import Json
 from sage_aode.solutions.branches import Branch, Branches, Fraction
+from sage_aode.thomas.parts import Part
 
 INFINITY = "infinity"
 MAX_VANISHING_ORDER = 10
@@ -55,6 +56,17 @@ class Request:
             },
             "max_vanishing_order": self.max_vanishing_order,
         }
+
+    def check_functions(self, parts: Sequence[Part]) -> None:
+        """Refuse a chosen function that no part has a use for."""
+        open_unknowns = {
+            u for part in parts for u in part.free_unknowns() + part.parametric_unknowns()
+        }
+        for u in self.functions:
+            if u not in open_unknowns:
+                raise InputError(
+                    f"no function can be chosen for {u}, since the system determines it"
+                )
 
     def answer(
         self,

@@ -112,9 +112,9 @@ class Splitter:
         key = (-leader, f.degree(self.ranked.gens[leader]), f.number_of_terms())
         return Pending(f, key, regular, separable)
 
-    def _factor(self, f: Polynomial) -> list[Member]:
-        """Return the irreducible factors of the nonzero ``f`` that are not units."""
-        if self.ranked.leader(f) is None:
+    def _factor(self, case: Case, f: Polynomial) -> list[Member]:
+        """Return the irreducible factors of the nonzero reduced ``f``, unless it is a unit."""
+        if self._is_unit(case, f):
             return []
         f = primitive(f)
         if f not in self._factors:
@@ -135,6 +135,22 @@ class Splitter:
         unknown, k = self.jets.jets[leader]
         return [self.jets.position[unknown, j] for j in range(k + 1, self.jets.order + 1)]
 
+    def _is_constant(self, case: Case, position: int) -> bool:
+        """Tell whether a derivative is visibly constant; a root of a constant polynomial is."""
+        assert self.jets is not None
+        member, size = case.equations.get(position), self.jets.size
+        if member is None:
+            above = (case.equations.get(i) for i in self._derivatives_of(position)[:1])
+            return any(m is not None and m.polynomial.is_monomial() for m in above)
+        lower = (i for i in range(position + 1, size) if member.degrees[i])
+        return not member.degrees[size] and all(self._is_constant(case, i) for i in lower)
+
+    def _is_unit(self, case: Case, f: Polynomial) -> bool:
+        """Tell whether a nonzero reduced polynomial lies in the field of one irreducible equation."""
+        support = self.ranked.support(f)
+        member = case.equations.get(support[0]) if len(support) == 1 else None
+        return not support or (member is not None and member.univariate)
+
     def _reduce(self, case: Case, f: Polynomial) -> tuple[Polynomial, Member | None]:
         """Reduce ``f``; stop early at an equation that must first be made separable."""
         steps = [(leader, 0, member) for leader, member in case.equations.items()]
@@ -146,9 +162,12 @@ class Splitter:
                 continue
             divisor = member.polynomial
             if times and self.jets is not None:
-                if member.leader not in case.separable:
+                if self._is_constant(case, member.leader):
+                    divisor = self.ranked.gens[i]
+                elif member.leader in case.separable:
+                    divisor = prolongation(self.jets, divisor, times, member.derivatives)
+                else:
                     return f, member
-                divisor = prolongation(self.jets, divisor, times, member.derivatives)
             f = pseudo_remainder(f, divisor, self.ranked.gens[i])[0]
             degrees = f.degrees()
         return f, None
@@ -161,7 +180,7 @@ class Splitter:
         f = self._reduce(case, f)[0]
         if not f:
             return True
-        for member in self._factor(f):
+        for member in self._factor(case, f):
             if member not in case.nonzero:
                 self._split_off(case, member)
         return False
@@ -213,7 +232,7 @@ class Splitter:
             self._drop(case, item)
             case.pending.append(self._pending(f))
             return
-        factors = [m for m in self._factor(f) if m not in case.nonzero]
+        factors = [m for m in self._factor(case, f) if m not in case.nonzero]
         if item.regular:
             factors = [m for m in factors if m.key[0] == item.key[0]]
         if not factors:
@@ -248,7 +267,7 @@ class Splitter:
     def _intersect(self, case: Case, item: Pending, new: Member) -> None:
         """Replace two equations with the same leader by their resultant, or by their gcd."""
         old = case.equations[new.leader]
-        if old.univariate and new.univariate:
+        if self._is_unit(case, new.polynomial):
             raise _Contradiction
         resultant = self._reduce(case, self._resultant(old, new.polynomial))[0]
         if resultant:
@@ -303,7 +322,7 @@ class Splitter:
             if not f:
                 raise _Contradiction
             case.unreduced.pop()
-            for member in self._factor(f):
+            for member in self._factor(case, f):
                 case.require_nonzero(member)
 
     def _place_inequation(self, case: Case, new: Member) -> None:

@@ -14,34 +14,32 @@ by Hermite-Pade approximation, first modulo a prime.
   precision, so a relation within the bounds would reduce to one modulo the prime.
 - *Yes* is proved by substituting the candidate into `F` exactly. The shift of `x` is fixed so that
   its trace has no constant term at `y = \infty`. That makes `Q` independent of the point, so it
-  lies over the field of `F`, and over the rationals it is lifted from several primes.
+  lies over the field of `F`, and it is lifted from several primes and parameter values.
 """
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import islice
+from itertools import count, islice
 from math import comb
 
-from sage.arith.misc import crt
-from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import modular, series
 from sage_aode.algebra.bivariate import degrees, fibre, from_rows, monic, rows_of
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
+from sage_aode.algebra.interpolation import Lifter, interpolate
 from sage_aode.algebra.pade import approximant
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, substitute_fraction
+from sage_aode.algebra.polynomials import Element, Polynomial, Terms, flat_ring, substitute_fraction
 from sage_aode.algebra.subresultants import pseudo_remainder
 from sage_aode.control import report
 
 logger = logging.getLogger(__name__)
 
 _MARGIN = 8  # equations beyond the number of unknown coefficients
-_SAFETY_BITS = 20  # a fraction this much smaller than the modulus is worth an exact test
 
 
 def _without_shift(rows: list[Polynomial]) -> Terms:
@@ -104,31 +102,36 @@ def _exact_relation(field: Field, curve: Terms, degree: int, margin: int) -> Ter
     extension = field.adjoin(residue)
     rows = rows_of(extension.terms(curve), extension.field.line)
     found = _relation(rows, extension.embed(y0), extension.root, degree, margin) or {}
-    try:
-        return {e: extension.express(c, extension.root, 1)[0] for e, c in found.items()}  # type: ignore[index]
-    except ValueError:  # the candidate does not lie over the field
-        return {}
+    lowered = {e: extension.express(c, extension.root, 1) for e, c in found.items()}
+    return {e: f[0] for e, f in lowered.items() if f} if all(lowered.values()) else {}
 
 
-class _Lifter:
-    """Chinese remaindering, kept apart by support, so that an unlucky prime spoils nothing."""
+def _interpolated(field: Field, curve: Terms, prime: int, found: Terms, margin: int) -> Terms:
+    """Return `Q` modulo a prime as a polynomial in the parameters too, or nothing."""
+    degree = max(1, degrees(found)[1])
 
-    def __init__(self) -> None:
-        self._known: dict[frozenset[tuple[int, ...]], tuple[Element, Terms]] = {}
+    def samples() -> Iterator[tuple[Sequence[Element], Terms]]:
+        for seed in count(1):
+            reduction = modular.Reduction(field, prime, seed)
+            image = reduction.image(curve)
+            other = image and _modular_relation(reduction, image, degree, degree, margin)
+            if not other or other.keys() != found.keys():
+                return
+            yield reduction.values, other
 
-    def candidate(self, image: Terms, prime: Element) -> Terms:
-        modulus, residues = self._known.get(frozenset(image), (ZZ.one(), dict.fromkeys(image, 0)))
-        residues = {e: crt(ZZ(residues[e]), ZZ(c), modulus, prime) for e, c in image.items()}
-        modulus *= prime
-        self._known[frozenset(image)] = modulus, residues
-        try:
-            lifted = {e: c.rational_reconstruction(modulus) for e, c in residues.items()}
-        except (ArithmeticError, ValueError):
-            return {}
-        small = all(
-            abs(c.numerator()) * c.denominator() << _SAFETY_BITS < modulus for c in lifted.values()
-        )
-        return lifted if small else {}
+    return interpolate(next(iter(found.values())).parent(), len(field.names), samples())
+
+
+def _candidate(field: Field, curve: Terms, found: Terms, lifter: Lifter, attempt: int) -> Terms:
+    """Return a candidate in characteristic zero, given one more image; it may be empty."""
+    prime, (n, degree) = next(iter(found.values())).parent().order(), degrees(found)
+    if field.parent is QQ:
+        return lifter.candidate(found, prime)
+    if field.numbers is not QQ or field.modulus is not None or n * degree <= len(field.names):
+        return _exact_relation(field, curve, max(1, degree), 2 << attempt)
+    image = _interpolated(field, curve, int(prime), found, _MARGIN + attempt)
+    lifted = lifter.candidate(image, prime) if image else {}
+    return field.terms(flat_ring(QQ, ("X__", "Y__", *field.names))(lifted), ["X__", "Y__"])
 
 
 def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
@@ -168,7 +171,7 @@ def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Te
         True
     """
     n, m = degrees(curve)
-    bound, degree, lifter = 1 if rational else n + m, max(1, m // (2 * n)), _Lifter()
+    bound, degree, lifter = 1 if rational else n + m, max(1, m // (2 * n)), Lifter()
     for attempt, (reduction, image) in enumerate(modular.reductions(field, curve, modular.LARGE)):
         margin = _MARGIN + attempt
         found = _modular_relation(reduction, image, degree, bound, margin)
@@ -177,10 +180,7 @@ def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Te
         if not found:
             continue
         degree = max(1, degrees(found)[1])
-        if field.parent is QQ:
-            candidate = lifter.candidate(found, reduction.residues.order())
-        else:
-            candidate = _exact_relation(field, curve, degree, 2 << attempt)
+        candidate = _candidate(field, curve, found, lifter, attempt)
         if candidate and is_solution(field, curve, candidate):
             return candidate
     raise AssertionError("there are infinitely many primes")

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sage_aode.algebra.fields import Point
+from sage_aode.algebra.polynomials import irreducible_factors
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.solutions.families import Families, Family
@@ -52,6 +53,7 @@ def _scalar_family(problem: Problem, part: Part, pencil: Pencil) -> Family | Non
     inequations = [pencil.residual(f, part.space) for f in part.inequations]
     if not all(inequations):
         return None
+    inequations = list({g: None for f in inequations for g in irreducible_factors(f)})
     return assemble(problem, Point(field, {}), [(y, equation)], inequations, {y: equation})
 
 

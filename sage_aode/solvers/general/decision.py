@@ -1,8 +1,8 @@
 r"""
 Rational general solutions of first-order equations.
 
-This is Algorithm 1 of J. J. Mitteramskogler and F. Winkler's paper on general solutions of
-first-order algebraic ODEs in simple constant extensions. A solution of `A(y, y') = 0` in `F(c)`,
+This is Algorithm 1 of J. J. Mitteramskogler and F. Winkler, *General solutions of
+first-order algebraic ODEs in simple constant extensions*. A solution of `A(y, y') = 0` in `F(c)`,
 where `F = L(x)`, parametrizes the curve `A = 0` over `F`. So `A` must be absolutely irreducible,
 of genus zero, and have `\deg_y A \le 2 \deg_{y'} A`. With a proper parametrization `(P_0, P_1)`,
 the function `y = P_0(w)` solves the equation exactly if
@@ -156,11 +156,11 @@ def _pencil(problem: Problem) -> Pencil:
     curve = functions.terms(factors[0][0], [jet_name(y, 1), jet_name(y)])
     _check_curve(functions, curve)
     report(logger, "general solution: the curve has genus zero")
-    found = shortcut(functions, curve, x)
+    # With parameters, the short cuts are cheaper than the flow; without them, only a linear one is.
+    found = shortcut(functions, curve, x) if signature.parameters or 1 in degrees(curve) else None
     if found is None:
-        if pencil := from_flow(
-            irreducible, functions, curve, factors[0][0].degree(space.x) + 1, constant
-        ):
+        guess = factors[0][0].degree(space.x) + 1
+        if pencil := from_flow(irreducible, functions, curve, guess, constant):
             return pencil
         report(logger, "general solution: parametrizing over the rational functions")
         found = parametrize(functions, curve, x)

@@ -150,6 +150,7 @@ def puiseux_solutions(request: Request) -> Branches:
     for part in (component.part for component in found):
         if not is_solvable(part) or (part.type() == "II" and not part.is_autonomous()):
             raise unsupported(part)
+    request.check_functions([component.part for component in found])
     solutions = [
         (solution, component) for component in found for solution in solver.solutions(component)
     ]

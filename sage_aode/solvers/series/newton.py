@@ -18,11 +18,13 @@ from math import perm
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element, Polynomial, evaluate
-from sage_aode.algebra.series import product
+from sage_aode.algebra.series import product, shift
 from sage_aode.control import report
 from sage_aode.differential.jets import jet_name, jets_in
 
 logger = logging.getLogger(__name__)
+
+Operator = dict[tuple[int, int], Polynomial]
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,11 @@ class _Step:
     ) -> None:
         self.germ, self.start, self.stop = germ, start, stop
         self.leaders = [jets_in(f)[0] for f in equations]
-        self.residuals = [germ.value(f, stop + m).shift(-start - m) for f in equations]
+        self.residuals = [germ.value(f, stop + m) >> start + m for f in equations]
         index = {u: r for r, (u, _) in enumerate(self.leaders)}
         # operators[s][r, i] multiplies the i-th derivative of correction r, both counted in time.
-        self.operators: list[dict[tuple[int, int], Polynomial]] = []
+        self.operators: list[Operator] = []
+        self._short: dict[int, list[Operator]] = {}
         for f in equations:
             self.operators.append({})
             for u, i in jets_in(f):
@@ -80,13 +83,22 @@ class _Step:
                     a = germ.value(
                         f.derivative(f.parent()(jet_name(u, i))), max(stop - start - delay, 0)
                     )
-                    self.operators[-1][index[u], i] = a.shift(delay)
+                    self.operators[-1][index[u], i] = shift(a, delay)
 
     def result(self) -> Germ:
         series = dict(self.germ.series)
         for (u, n), delta in zip(self.leaders, self._solve(self.start, self.stop, self.residuals)):
-            series[u] += delta.shift(self.start + n)
+            series[u] += delta << self.start + n
         return replace(self.germ, series=series)
+
+    def _truncated(self, length: int) -> list[Operator]:
+        """Return short operators, whose common denominators are much smaller."""
+        if length not in self._short:
+            self._short[length] = [
+                {key: a.truncate(length) for key, a in operator.items()}
+                for operator in self.operators
+            ]
+        return self._short[length]
 
     def _solve(
         self, start: int, stop: int, residuals: Sequence[Polynomial]
@@ -98,17 +110,19 @@ class _Step:
         half, length = (stop - start) // 2, stop - start
         early = self._solve(start, start + half, [f.truncate(half) for f in residuals])
         later = []
-        for residual, operator in zip(residuals, self.operators):
+        for residual, operator in zip(residuals, self._truncated(length)):
+            residual >>= half
             for (r, i), a in operator.items():
-                offset = start + self.leaders[r][1]
-                weighted = early[r].shift(offset).derivative(i).shift(i - offset) if i else early[r]
-                residual += product(a, weighted, length)
-            later.append(residual.shift(-half))
-        return [a + b.shift(half) for a, b in zip(early, self._solve(start + half, stop, later))]
+                if a.degree() > 0:  # a constant acts at one time only
+                    offset = start + self.leaders[r][1]
+                    delta = (early[r] << offset).derivative(i) >> offset - i if i else early[r]
+                    residual += product(a, delta, length) >> half
+            later.append(residual)
+        return [a + (b << half) for a, b in zip(early, self._solve(start + half, stop, later))]
 
     def _at_time(self, time: int, residuals: Sequence[Polynomial]) -> list[Polynomial]:
         found: list[Element] = []
-        for s, (residual, operator) in enumerate(zip(residuals, self.operators)):
+        for s, (residual, operator) in enumerate(zip(residuals, self._truncated(1))):
             rest, pivot = residual[0], 0
             for (r, i), a in operator.items():
                 factor = a[0] * perm(time + self.leaders[r][1], i)

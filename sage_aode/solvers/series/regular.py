@@ -34,8 +34,8 @@ def regular_strata(
     pivots = [g(f) for f in part.equations for g in (part.space.initial, part.space.separant)]
     regular, singular = [], False
     for stratum in Stratum.of(replace(request, initial=heads), occurring):
-        for u in occurring:
-            stratum = stratum.filled(u, leaders.get(u, -1) + 1)
+        for u, k in reversed(part.space.jets):
+            stratum = stratum.filled(u, k + 1) if k <= leaders.get(u, -1) else stratum
         stratum = recurrence.lengthened(replace(stratum, request=request), 0)
         germ = stratum.germ()
         zero, units = (

@@ -16,6 +16,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import substitute
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.errors import InputError
@@ -96,7 +97,7 @@ def jet_ideal(f: DifferentialPolynomial, m: int) -> Any:
     """
     unknown, n = _checked(f, m)
     signature = f._space.signature
-    if not f._bottom.subs({f._space.x: 0}):
+    if not substitute(f._bottom, {signature.variable: 0}):
         raise InputError(f"{f} has a pole at zero")
     field = Field(signature.numbers, signature.parameters, "A__")
     names = [signature.fresh(f"c{k}") for k in range(n + m + 1)]
@@ -107,6 +108,6 @@ def jet_ideal(f: DifferentialPolynomial, m: int) -> Any:
     generators = []
     for k in range(m + 1):
         g = f.diff(k)
-        top, bottom = (h.subs({g._space.x: 0}) for h in (g._top, g._bottom))
+        top, bottom = (substitute(h, {signature.variable: 0}) for h in (g._top, g._bottom))
         generators.append(ring(field.terms(top, jets)) / field.element(bottom))
     return ring.ideal(generators)

@@ -76,15 +76,10 @@ class SingularSolver:
 
     def _describe(self, stratum: Stratum, c: Element, k: int, index: int) -> str:
         given = index < len(self.request.initial.get(self.unknown, ()))
-        index += not given and index < len(stratum.values[self.unknown])
         name = PLAIN.derivative(self.unknown, index) if index < 4 else f"{self.unknown}^({index})"
         name += PLAIN.group(PLAIN.fraction(*self.request.at or ()))
         local = local_variable(PLAIN, self.request.problem.signature.variable, self.request.at)
-        cause = (
-            f"given the values up to {name}"
-            if given
-            else f"whatever {name} and the later values are"
-        )
+        cause = f"given the values up to {name}" if given else f"whatever {name} is"
         return f"the coefficient of {local}^{k} in the equation is {PLAIN.fraction(*stratum.field.split(c))}, {cause}"
 
     def levels(self, beyond_proof: int = 2) -> Iterator[tuple[Stratum, int]]:

@@ -105,6 +105,7 @@ def _parts(problem: Problem) -> Sequence[Problem]:
 def power_series_solutions(request: Request) -> Branches:
     """Return every power series solution; an error for an undecided rest carries the others."""
     parts = _parts(request.problem)
+    request.check_functions([part for part in parts if isinstance(part, Part)])
     collector = _Collector(request)
     for part in parts:
         if len(part.signature.unknowns) == len(part.equations) == 1:

@@ -1,0 +1,1 @@
+"""Benchmarks against the free peers; run ``python -m benchmarks``."""

@@ -1,0 +1,29 @@
+"""Seeded cross-checks. Each takes a seed and asserts; ``python -m tests.crosscheck`` runs many."""
+
+from importlib.util import find_spec
+
+import sage_aode  # noqa: F401  # starts Sage
+from tests.crosscheck import invariance, planted, points
+
+# The name of each check, its function, and the number of seeds in the quick and in the long run.
+CHECKS = {
+    "points": (points.partitions_points, 25, 500),
+    "singular": (points.agrees_with_singular, 25, 500),
+    "rankings": (invariance.rankings_agree, 15, 300),
+    "transformations": (invariance.transformations_agree, 6, 200),
+    "rational": (invariance.rational_is_degree_one, 8, 200),
+    "series": (invariance.series_are_unramified_branches, 15, 300),
+    "parameters": (invariance.parameters_specialize, 6, 100),
+    "planted-algebraic": (planted.algebraic_solution_is_recovered, 15, 300),
+    "planted-puiseux": (planted.branches_are_those_of_the_curve, 15, 300),
+    "planted-tower": (planted.tower_branches_are_counted, 8, 200),
+    "planted-series": (planted.series_solution_is_recovered, 15, 300),
+    "planted-riccati": (planted.riccati_solution_is_recovered, 15, 300),
+    "planted-general": (planted.general_solution_is_recovered, 8, 80),
+    "parametrization": (planted.curve_is_parametrized, 6, 100),
+    "genus": (points.genus_agrees_with_singular, 15, 300),
+}
+if find_spec("DifferentialAlgebra"):
+    from tests.crosscheck import peer
+
+    CHECKS["blad"] = (peer.agrees_with_blad, 25, 1200)

@@ -1,0 +1,44 @@
+"""Our Thomas decomposition against RosenfeldGroebner; every decision here is BLAD's."""
+
+from itertools import combinations
+
+from benchmarks import blad
+from benchmarks.generators import from_text, random_system, text
+from sage_aode import DifferentialSystem
+from tests.crosscheck.covering import is_covered
+
+
+def agrees_with_blad(seed):
+    unknowns, *groups = random_system(seed)
+    ring = blad.ring(unknowns)
+    system = tuple([blad.expression(f) for f in group] for group in groups)
+    parts = DifferentialSystem(
+        *([*map(text, g)] for g in groups), unknowns=unknowns
+    ).thomas_decomposition()
+    ours = [
+        tuple(
+            [blad.expression(from_text(f)) for f in group]
+            for group in (part.equations(), part.inequations())
+        )
+        for part in parts
+    ]
+
+    def consistent(equations, inequations):
+        return bool(ring.RosenfeldGroebner(blad.members(equations, inequations), singsol="none"))
+
+    chains = ring.RosenfeldGroebner(blad.members(*system))
+    assert bool(chains) == bool(ours), "consistency"
+    for chain in chains:
+        units = [f for f in (*chain.initial(), *chain.separant()) if not f.is_number]
+        assert is_covered((chain.equations(), [*units, *system[1]]), ours, consistent), (
+            "a component is lost"
+        )
+    assert is_covered(system, ours, consistent), "a solution is lost"
+    for part in ours:
+        assert consistent(*part), "a part is empty"
+        assert is_covered(part, [system], consistent), "a part has a false solution"
+        assert is_covered(part, [(chain.equations(), []) for chain in chains], consistent), (
+            "a part is new"
+        )
+    for (a, b), (c, d) in combinations(ours, 2):
+        assert not consistent(a + c, b + d), "two parts overlap"
