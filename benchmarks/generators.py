@@ -7,6 +7,7 @@ from math import prod
 import sage_aode  # noqa: F401  # starts Sage
 
 # isort: split
+from sage.libs.pari import pari
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
@@ -67,7 +68,18 @@ def primitive_in_p(f):
 
 def equation_of(curve):
     """Return the first-order equation of all shifts of the curve ``Q(x, y) = 0``."""
-    return primitive_in_p(curve.resultant(derivative(curve), x))
+    n = curve.degree(x)
+    if n < 4 or curve.degree(a):
+        return primitive_in_p(curve.resultant(derivative(curve), x))
+    # Singular's resultant is slow in three variables, so interpolate in the slope.
+    total, slopes = RING(0), range(1, n + 2)
+    for k in slopes:
+        line = curve.derivative(x) + k * curve.derivative(y)
+        value = pari(curve).polresultant(line, "x") * pari(curve).pollead("x") ** (
+            n - line.degree(x)
+        )
+        total += RING(str(value)) * prod((p - j) / (k - j) for j in slopes if j != k)
+    return primitive_in_p(total)
 
 
 def planted_curve(seed, m, n, size=9):

@@ -9,6 +9,7 @@ and, where it fails, the field over which to factor: that of any smooth point.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import reduce
 from itertools import islice
 
@@ -123,10 +124,8 @@ def absolute_factor(field: Field, terms: Terms) -> tuple[Extension, Terms]:
     if _visibly_absolutely_irreducible(field, terms):
         return field.trivial_extension(), terms
     n = degrees(terms)[0]
-    rows = rows_of(terms, field.line)
-    fibres = (fibre(rows, field.parent(t)) for t in small_integers())
-    smooth = (f for f in fibres if f.degree() == n and f.gcd(f.derivative()).degree() == 0)
-    residue = min((field.factors(f)[0][0] for f in islice(smooth, 3)), key=lambda f: f.degree())
+    fibres = islice(regular_fibres(field, terms), 3)
+    residue = min((field.factors(f)[0][0] for _, f in fibres), key=lambda f: f.degree())
     extension = field.adjoin(residue)
     factor = _smallest_factor(extension, terms)
     conjugates = n // degrees(factor)[0]
@@ -150,3 +149,12 @@ def absolute_factors(field: Field, terms: Terms) -> list[tuple[Extension, Terms]
 def fibre(rows: list[Polynomial], value: Element) -> Polynomial:
     """Return the polynomial in the first variable over a value of the second."""
     return rows[0].parent()([row(value) for row in rows])
+
+
+def regular_fibres(field: Field, terms: Terms) -> Iterator[tuple[Element, Polynomial]]:
+    """Yield small values of the second variable with square-free fibres of full degree."""
+    rows = rows_of(terms, field.line)
+    for value in map(field.parent, small_integers()):
+        f = fibre(rows, value)
+        if f.degree() == len(rows) - 1 and f.gcd(f.derivative()).degree() == 0:
+            yield value, f

@@ -70,11 +70,29 @@ def _conditions_over(
     return forms
 
 
+def _monomials_by_weight(field: Field, curve: Terms) -> list[tuple[int, int]] | None:
+    """Return the monomials allowed at infinity, if that is all there is to say about it.
+
+    It is if all roots grow as the same power of `y`, with distinct leading terms.
+    """
+    n = degrees(curve)[0]
+    top, bottom = (max(j for i, j in curve if i == k) for k in (n, 0))
+    slope = QQ((bottom - top, n))
+    edge = field.line({i: c for (i, j), c in curve.items() if i * slope + j == bottom})
+    if any(i * slope + j > bottom for i, j in curve) or edge.gcd(edge.derivative()).degree() > 0:
+        return None
+    weight = bottom - slope + 1 + ~QQ(slope.denominator())
+    return [(i, j) for i in range(n) for j in range((weight - i * slope).floor() + 1)]
+
+
 def regular_vector_fields(field: Field, curve: Terms) -> list[Terms]:
     """Return the numerators `G` of a basis of the vector fields without poles."""
     n, m = degrees(curve)
-    monomials = [(i, j) for i in range(n) for j in range(m + 3)]
-    fibres = [(None, 0), *field.factors(critical_values(field, curve))]
+    monomials = _monomials_by_weight(field, curve)
+    fibres: list[tuple[Polynomial | None, int]] = [*field.factors(critical_values(field, curve))]
+    if monomials is None:
+        monomials = [(i, j) for i in range(n) for j in range(m + 3)]
+        fibres.append((None, 0))
     forms = [form for pair in fibres for form in _conditions_over(field, curve, monomials, *pair)]
     size = field.degree
     vectors = [

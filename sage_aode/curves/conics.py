@@ -8,6 +8,7 @@ descent ends in a conic over `L`, and finally in one over a number field, which 
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -121,6 +122,23 @@ def _point(field: Field, a: Element, b: Element) -> Triple:
     if found is None:
         raise _NoPoint(field.line([-min(a, b, key=lambda c: len(str(c))), 0, 1]))
     return found  # type: ignore[no-any-return]
+
+
+def zero_from_odd_degree(form: Any, point: list[Polynomial], modulus: Polynomial) -> list[Element]:
+    """Return a zero of a quadratic form, given one modulo a polynomial of odd degree.
+
+    This is Springer's descent: the value of the form is the modulus times a cofactor of lower odd
+    degree, modulo which the same point is a zero again.
+    """
+    while True:
+        point = [f % modulus for f in point]
+        common = reduce(lambda f, g: f.gcd(g), point)
+        point = [f // common for f in point]
+        top = max(f.degree() for f in point)
+        value = sum(form[i, j] * f * g for i, f in enumerate(point) for j, g in enumerate(point))
+        if value.degree() < 2 * top:
+            return [f[top] for f in point]
+        modulus = (value // modulus).monic()
 
 
 def conic_point(

@@ -17,13 +17,12 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, rows_of, swapped
+from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, regular_fibres, rows_of, swapped
 from sage_aode.algebra.fields import Extension, Field
-from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Terms
 from sage_aode.curves.anticanonical import quadratic_relation, regular_vector_fields
-from sage_aode.curves.conics import conic_point, rational_zero
+from sage_aode.curves.conics import conic_point, rational_zero, zero_from_odd_degree
 from sage_aode.curves.genus import critical_values
 from sage_aode.curves.places import places_over, precisions, valuation
 
@@ -54,7 +53,8 @@ def _quadratic(field: Field, curve: Terms, variable: str | None) -> Parametrizat
     (d, square), extension = field.without_squares(b * b - 4 * a * c), field.trivial_extension()
     t = field.line.gen() / field.line.one()
     if d.degree() == 1:
-        y, w = (t * t - d[0]) / d[1], t
+        w = t * (field.sqrt(d[1]) or d[1])
+        y = (w * w - d[0]) / d[1]
     else:
         centre = -d[1] / (2 * d[2])
         extension, (x0, y0, z0) = conic_point(field, d[2], d(centre), variable)
@@ -153,16 +153,15 @@ def _coordinate(field: Field, curve: Terms, pencil: Sequence[Terms]) -> Element:
     polynomials give `y` up to a Moebius map, and a third one fixes that.
     """
     n, fibres = degrees(curve)[0], []
-    rows = [rows_of(terms, field.line) for terms in (curve, *pencil)]
-    for y0 in map(field.parent, small_integers()):
-        f, top, bottom = (fibre(row, y0) for row in rows)
-        if f.degree() == n and f.gcd(f.derivative()).degree() == 0:
-            member = {(i, 0): c for i, c in top.dict().items()}
-            member |= {(i, 1): -c for i, c in bottom.dict().items()}
-            flat = field.flat({(i, 0): c for i, c in f.dict().items()}, VARIABLES)
-            values = flat.resultant(field.fraction(member, VARIABLES)[0], flat.parent().gen())
-            if values := field.univariate(values, VARIABLES[1]):
-                fibres.append((y0, values))
+    rows = [rows_of(terms, field.line) for terms in pencil]
+    for y0, f in regular_fibres(field, curve):
+        top, bottom = (fibre(row, y0) for row in rows)
+        member = {(i, 0): c for i, c in top.dict().items()}
+        member |= {(i, 1): -c for i, c in bottom.dict().items()}
+        flat = field.flat({(i, 0): c for i, c in f.dict().items()}, VARIABLES)
+        values = flat.resultant(field.fraction(member, VARIABLES)[0], flat.parent().gen())
+        if values := field.univariate(values, VARIABLES[1]):
+            fibres.append((y0, values))
         if len(fibres) == 3:
             break
     (y0, f0), (y1, f1), (y2, f2) = fibres
@@ -192,9 +191,13 @@ def _through_conic(field: Field, curve: Terms, variable: str | None) -> Parametr
     forms = [field.flat(g, VARIABLES) for g in regular_vector_fields(field, curve)]
     extension, point = field.trivial_extension(), _image_of_rational_place(field, curve, forms)
     if point is None:
-        extension, point = _isotropic_vector(
-            field, quadratic_relation(field, curve, forms), variable
-        )
+        form = quadratic_relation(field, curve, forms)
+        if degrees(curve)[0] % 2 and field.parent is not QQ:
+            rows = [rows_of(field.terms(g, VARIABLES), field.line) for g in forms]
+            y0, modulus = next(regular_fibres(field, curve))
+            point = zero_from_odd_degree(form, [fibre(row, y0) for row in rows], modulus)
+        else:
+            extension, point = _isotropic_vector(field, form, variable)
     larger, curve = extension.field, extension.terms(curve)
     images = [extension.terms(field.terms(g, VARIABLES)) for g in forms]
     pencil = [
@@ -235,8 +238,8 @@ def parametrize(field: Field, curve: Terms, variable: str | None = None) -> Para
         sage: from sage_aode.curves.parametrization import parametrize
         sage: k = Field(QQ, ["x"]); x = k.gen("x")
         sage: found = parametrize(k, {(5, 0): k.parent(1), (0, 3): -x}, "x")
-        sage: found.p^5 == x*found.y^3, found.y.numerator().degree()
-        (True, 5)
+        sage: found.p^5 == x*found.y^3, found.extension.field.degree
+        (True, 1)
     """
     found = shortcut(field, curve, variable)
     if found is not None:

@@ -77,5 +77,11 @@ def vanishes_on(space: JetSpace, f: Polynomial, chain: Sequence[Polynomial]) -> 
         if g is chain[0]:
             g = without_content(g, space.leading_variable(g))
             return bool(f // g * g == f)
-        f = pseudo_remainder(f, g, space.leading_variable(g))[0]
+        v = space.leading_variable(g)
+        row = coefficients(g, v)
+        f = (
+            substitute_fraction(f, v, -row[0], row[1])
+            if len(row) == 2
+            else pseudo_remainder(f, g, v)[0]
+        )
     return not f

@@ -24,6 +24,8 @@ from sage_aode.reading.tree import Node, Place, Relation, difference, not_polyno
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot"}
+_STARTS_PRIMES = {"'", "^", r"\dotted"}
+_STARTS_POSTFIX = {*_STARTS_PRIMES, "**", "."}
 _SEPARATORS = {",", "\n", ".", ":"}
 _CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!=", ":="}
 _HALF = Node("number", QQ((1, 2)))
@@ -117,7 +119,7 @@ class Parser:
         return self.tokens[self.index + ahead].kind
 
     def _ahead(self, *kinds: str) -> bool:
-        return all(self._peek(i) == kind for i, kind in enumerate(kinds))
+        return [t.kind for t in self.tokens[self.index : self.index + len(kinds)]] == list(kinds)
 
     def _here(self) -> Place:
         return self.tokens[self.index].place
@@ -206,7 +208,9 @@ class Parser:
     def _primes(self) -> int:
         """Take primes, also in the forms ``^\\prime``, ``^{\\prime\\prime}`` and ``^{(4)}``."""
         order = 0
-        while True:
+        while self._peek() in _STARTS_PRIMES:
+            if self._peek(1) == "number" and self._peek() == "^":
+                break
             if self._accept("'") or self._accept(r"\dotted"):
                 order += 1
             elif self._ahead("^", "'"):
@@ -228,10 +232,11 @@ class Parser:
                 order += self._natural()
                 self.index += 2
             else:
-                return order
+                break
+        return order
 
     def _postfix(self, start: Place, node: Node) -> Node:
-        while True:
+        while self._peek() in _STARTS_POSTFIX:
             if order := self._primes():
                 node = Node("derivative", (order, None), (node,), self._since(start))
                 node = self._applied(node, start)
@@ -256,8 +261,9 @@ class Parser:
                 self.index += 3
                 node = self._differentiated(node, start, ")")
             else:
-                return node
+                break
             self._deepen()
+        return node
 
     def _exponent(self) -> Node:
         start, negative = self._here(), self._accept("-")

@@ -197,7 +197,7 @@ def split_products(texts: Sequence[list[Token]], declared: Collection[str]) -> l
 
     def pieces(token: Token) -> list[Token]:
         word = token.text
-        if token.kind != "name" or word in known or word in KEYWORDS or word in FUNCTIONS:
+        if token.kind != "name" or word in known or word in KEYWORDS or word.lower() in FUNCTIONS:
             return [token]
         letters = letter.findall(word)
         if word.rstrip("_0123456789") in GREEK or "".join(letters) != word:

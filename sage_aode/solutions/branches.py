@@ -343,7 +343,7 @@ class Branch(Result):
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y*y' = 2").puiseux_solutions(0, order=2).conjugates()
-            [{'y': 2*x^(1/2) + O(x^2)}, {'y': -2*x^(1/2) + O(x^2)}]
+            [{'y': -2*x^(1/2) + O(x^2)}, {'y': 2*x^(1/2) + O(x^2)}]
             sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0, order=2)[0].conjugates()
             [{'y': -1.414213562373095?*x^(1/2) + O(x^2)}, {'y': 1.414213562373095?*x^(1/2) + O(x^2)}]
         """

@@ -47,7 +47,7 @@ class Family(Relations):
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y'^2 = 2*y^4").algebraic_solutions()[0]
-        y = alpha/(2*(x + c))
+        y = -alpha/(2*(x + c))
         for all c where alpha^2 - 2 = 0
     """
 
@@ -281,7 +281,7 @@ class Family(Relations):
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions()[0].plot([0, 1])
-            Graphics object consisting of 4 graphics primitives
+            Graphics object consisting of 2 graphics primitives
         """
         from sage_aode.solutions.plots import plot_relation
 

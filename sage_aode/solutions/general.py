@@ -110,7 +110,7 @@ class GeneralSolution(Result):
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y' = y^2").general_solution().function()^2
-            1/(x^2 - 2*x*c + c^2)
+            1/(x^2 + 2*x*c + c^2)
         """
         functions = self._field.with_names([self._problem.signature.variable, *self._field.names])
         return functions.element(self._top) / functions.element(self._bottom)
@@ -180,7 +180,7 @@ class GeneralSolution(Result):
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y = x*y' + y'^2").general_solution().plot([0, 1])
-            Graphics object consisting of 4 graphics primitives
+            Graphics object consisting of 2 graphics primitives
         """
         return self._family().plot(*arguments, **options)
 

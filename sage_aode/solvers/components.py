@@ -109,7 +109,7 @@ def components(problem: Problem) -> list[Component]:
     and its non-constant values are treated apart, which avoids the discriminant of that equation.
     """
     first = problem.signature.unknowns[0]
-    if problem.is_autonomous() and problem.orders().get(first):
+    if problem.is_autonomous() and any(problem.orders().values()):
         moving = decompose_moving(problem)
         if all(part.type() == "I" and part.leaders()[0] == (first, 1) for part in moving):
             resting = decompose(problem.plus([problem.space.jet(first, 1)]))

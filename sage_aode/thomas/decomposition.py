@@ -109,21 +109,25 @@ def _parts(problem: Problem, splitter: Splitter, tidy: bool = False) -> Iterator
 
 
 def decompose_with_dead_ends(
-    problem: Problem, differential: bool = True
+    problem: Problem, differential: bool = True, tidy: bool = True
 ) -> tuple[list[Part], list[Path]]:
     """Return the simple systems, and the cases that turned out to have no solution."""
 
     def work(space: JetSpace) -> tuple[list[Part], list[Path]]:
         splitter = Splitter(space, space if differential else None)
-        parts = sorted(_parts(problem.within(space), splitter, tidy=True), key=_generic_first)
+        parts = sorted(_parts(problem.within(space), splitter, tidy), key=_generic_first)
         return parts, splitter.dead_ends
 
     return with_enough_order(problem.space, work)
 
 
-def decompose(problem: Problem) -> list[Part]:
-    """Return a differential Thomas decomposition."""
-    return decompose_with_dead_ends(problem)[0]
+def decompose(problem: Problem, tidy: bool = True) -> list[Part]:
+    """Return a differential Thomas decomposition.
+
+    Without ``tidy``, inequations that exclude no solution stay. The parts are then disjoint even
+    as sets of initial values.
+    """
+    return decompose_with_dead_ends(problem, True, tidy)[0]
 
 
 def decompose_moving(problem: Problem) -> list[Part]:

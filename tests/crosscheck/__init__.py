@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 import sage_aode  # noqa: F401  # starts Sage
-from tests.crosscheck import invariance, planted, points
+from tests.crosscheck import fuzz, invariance, planted, points
 
 # The name of each check, its function, and the number of seeds in the quick and in the long run.
 CHECKS = {
@@ -21,6 +21,7 @@ CHECKS = {
     "planted-riccati": (planted.riccati_solution_is_recovered, 15, 300),
     "planted-general": (planted.general_solution_is_recovered, 8, 80),
     "parametrization": (planted.curve_is_parametrized, 6, 100),
+    "parser": (fuzz.any_text_is_read_or_refused, 10, 300),
     "genus": (points.genus_agrees_with_singular, 15, 300),
 }
 if find_spec("DifferentialAlgebra"):

@@ -6,7 +6,16 @@ from collections import Counter
 from functools import partial
 
 from benchmarks.isolation import Failed, isolated
+from sage_aode import LimitError
 from tests.crosscheck import CHECKS
+
+
+def decided(check, seed):
+    try:
+        check(seed)
+    except LimitError:
+        return "undecided"
+    return "agree"
 
 
 def main():
@@ -23,13 +32,14 @@ def main():
         counts, slow = Counter(), []
         for seed in range(options.first, options.first + (options.seeds or size)):
             try:
-                finished = isolated(partial(check, seed), options.timeout)
+                finished = isolated(partial(decided, check, seed), options.timeout)
             except Failed as failure:
                 print(f"DISAGREEMENT in {name}, seed {seed}:\n{failure}", flush=True)
                 counts["disagree"] += 1
             else:
-                counts["agree" if finished else "out of time"] += 1
-                slow += [] if finished else [seed]
+                verdict = finished[0] if finished else "out of time"
+                counts[verdict] += 1
+                slow += [] if verdict == "agree" else [seed]
         print(f"{name}: {dict(counts)}", *slow, flush=True)
         total += counts
     print(f"all: {dict(total)}")

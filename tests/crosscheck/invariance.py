@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import count
 
 from benchmarks.generators import (
     a,
@@ -63,8 +64,10 @@ def census(families, unknowns):
 
 
 def tower(seed):
+    """Return a small system; under the reversed ranking its equations grow large."""
     draw = random.Random(seed)
-    f = equation_of(singular_curve(seed))
+    curves = (equation_of(singular_curve(f"{seed} {k}")) for k in count())
+    f = next(f for f in curves if f.degree(p) * f.degree(y) <= 6)
     return f, z**2 - sparse(draw, [y, y, p], 2, 2) * draw.choice([1, y, y**2])
 
 

@@ -23,10 +23,16 @@ def agrees_with_blad(seed):
         for part in parts
     ]
 
-    def consistent(equations, inequations):
-        return bool(ring.RosenfeldGroebner(blad.members(equations, inequations), singsol="none"))
+    def components(equations, inequations):
+        # BLAD can keep a chain on which an inequation vanishes, such as 2*y^2 - 3*y - 3 = 0 with
+        # 3*y''^2 + 2*y'' != 0, so its own normal form has the last word.
+        chains = ring.RosenfeldGroebner(blad.members(equations, inequations))
+        return [c for c in chains if all(c.normal_form(f) != 0 for f in inequations)]
 
-    chains = ring.RosenfeldGroebner(blad.members(*system))
+    def consistent(equations, inequations):
+        return bool(components(equations, inequations))
+
+    chains = components(*system)
     assert bool(chains) == bool(ours), "consistency"
     for chain in chains:
         units = [f for f in (*chain.initial(), *chain.separant()) if not f.is_number]

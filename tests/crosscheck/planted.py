@@ -127,7 +127,7 @@ def series_solution_is_recovered(seed):
         )
     except UndecidedError as error:
         assert error.branches.verify()
-        return
+        raise
     assert branches.verify()
     assert sum(contains(branch, solution) for branch in branches) == 1
 

@@ -28,9 +28,8 @@ from math import comb
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import modular, series
-from sage_aode.algebra.bivariate import degrees, fibre, from_rows, monic, rows_of
+from sage_aode.algebra.bivariate import degrees, fibre, from_rows, monic, regular_fibres, rows_of
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.interpolation import Lifter, interpolate
 from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms, flat_ring, substitute_fraction
@@ -88,16 +87,11 @@ def _modular_relation(
         degree = 2 * degree if 4 * degree <= bound else bound
 
 
-def _regular_fibres(field: Field, rows: list[Polynomial]) -> Iterator[tuple[Element, Polynomial]]:
-    for y0 in map(field.parent, small_integers()):
-        f = fibre(rows, y0)
-        if f.degree() == len(rows) - 1 and f[0] and f.gcd(f.derivative()).degree() == 0:
-            yield y0, field.factors(f)[0][0]
-
-
 def _exact_relation(field: Field, curve: Terms, degree: int, margin: int) -> Terms:
     """Return a candidate computed in characteristic zero; it is empty if there is none."""
-    fibres = islice(_regular_fibres(field, rows_of(curve, field.line)), 4)
+    fibres = islice(
+        ((y0, field.factors(f)[0][0]) for y0, f in regular_fibres(field, curve) if f[0]), 4
+    )
     y0, residue = min(fibres, key=lambda pair: pair[1].degree())
     extension = field.adjoin(residue)
     rows = rows_of(extension.terms(curve), extension.field.line)

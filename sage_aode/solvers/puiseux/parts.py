@@ -44,11 +44,10 @@ def algebraic_solutions(request: Request, component: Component) -> Iterator[Solu
     for point in component.prefix_points() if autonomous else [start]:
         field = point.field
         chosen = None if y is None else ChosenSeries(request, y, field)
-        local = series_ring(field).one().shift(chosen.ramification if chosen else 1)
+        t, root = series_ring(field).gen(), chosen.ramification if chosen else 1
+        local = t**root
         x = ~local if request.at is None else local + value_in(field, request.at)
-        place = Place.with_coordinates(
-            field, {request.problem.signature.variable: x, _LOCAL: local}
-        )
+        place = Place.with_coordinates(field, {request.problem.signature.variable: x, _LOCAL: t})
         if y is not None and chosen is not None:
             if degree(chosen.value) <= 0 and not point.univariate(
                 component.inequation, jet_name(y)
@@ -57,7 +56,7 @@ def algebraic_solutions(request: Request, component: Component) -> Iterator[Solu
             place = place.with_coordinate(jet_name(y), chosen.series)
         for lift in _lifted([place], point, component.tail if autonomous else component.prefix):
             yield from solutions_on(
-                lift, lift.coordinate(_LOCAL), point, _unknowns(component), False
+                lift, lift.coordinate(_LOCAL), point, _unknowns(component), False, root
             )
 
 

@@ -78,15 +78,17 @@ def solutions_on(
     point: Point,
     unknowns: Mapping[str, str],
     shifts: bool,
+    root: int = 1,
 ) -> Iterator[Solution]:
     """Yield the solutions from a place on which the local variable vanishes.
 
-    ``point`` holds the constant unknowns, over the source field of the place.
+    ``point`` holds the constant unknowns, over the source field of the place. If ``root`` is
+    not 1, then ``local`` is that root of the local variable.
     """
     n = valuation(local)
     kappa = next(s[n] for p in precisions() if (s := local(p)))
     names = [name for name in unknowns if name in place.names()]
-    in_sigma = cache(lambda order: _in_sigma(place, local, n, names, n * order))
+    in_sigma = cache(lambda order: _in_sigma(place, local, n, names, n * root * order))
 
     def solution(extension: Extension) -> Solution:
         constants = constant_solution(point.over(place.extension).over(extension), unknowns).expand
@@ -94,7 +96,8 @@ def solutions_on(
         def expand(order: int) -> Truncation:
             return constants(order) | {
                 unknowns[name]: {
-                    QQ((k, n)): extension.embed(c) * extension.root**k for k, c in row.items()
+                    QQ((k, n * root)): extension.embed(c) * extension.root**k
+                    for k, c in row.items()
                 }
                 for name, row in in_sigma(order).items()
             }

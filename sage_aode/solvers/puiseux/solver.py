@@ -100,19 +100,21 @@ class _Solver:
         return [(stratum, recurrence) for stratum in strata]
 
     def rivals(self, found: Sequence[Component]) -> Iterator[Solution]:
-        """Yield the members of generic families that start where another part is exceptional."""
-        point = Point(self.signature.constants(), {})
-        curves = [c for c in found if c.differential is not None and c.unknown == self.first]
-        if self.initial is not None or self.request.at is None:
+        """Yield the members of generic families that start where two parts may come close."""
+        curves = [c for c in found if c.differential is not None and not self.is_picked(c)]
+        if len(curves) < 2 or self.request.at is None:
             return
-        special = {f: None for c in curves for f in self.fibres(c, point)}
-        for _, f in (pair for c in found for pair in c.prefix[:1] if c.part.is_autonomous()):
-            if f.degree(f.parent()(jet_name(self.first))) > 0:
-                special[point.univariate(f, jet_name(self.first)).monic()] = None
+        strict = [Component(part) for part in decompose(self.request.problem, tidy=False)]
         for component in curves:
-            own = self.fibres(component, point)
-            for fibre in (f for f in special if f not in own):
-                yield from solutions_over(self.request, component, point, fibre, True)
+            same = [
+                c
+                for c in strict
+                if (c.unknown, str(c.prefix)) == (component.unknown, str(component.prefix))
+            ]
+            for point in component.prefix_points():
+                own = self.fibres(component, point)
+                for fibre in {f: None for c in same for f in self.fibres(c, point) if f not in own}:
+                    yield from solutions_over(self.request, component, point, fibre, True)
 
     def branch(self, solution: Solution, component: Component, order: int) -> Branch:
         """Return a solution with its shift constant and its free unknowns."""

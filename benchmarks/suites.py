@@ -1,0 +1,270 @@
+"""The benchmark suites. Each yields the rows of a table, its header first."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from importlib.util import find_spec
+from statistics import geometric_mean, median
+
+from benchmarks import contenders, generators
+from benchmarks.contenders import Outcome
+from benchmarks.isolation import isolated
+from sage_aode import DifferentialSystem
+
+MAIN_JOB = ["8*y'^3 = 27*y", "z^5 = y^3", "5*z^4*z' = 3*y^2*y'"]
+PAINLEVE = "y'' = 6*y^2 + x"
+
+
+def seconds(value):
+    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+
+
+def shown(outcome):
+    if outcome.problem == "timeout":
+        return f"> {seconds(outcome.seconds)}"
+    return outcome.problem or seconds(outcome.seconds)
+
+
+def ratio(peer, own):
+    if own.problem or peer.problem not in ("", "timeout"):
+        return ""
+    return f"{'> ' * bool(peer.problem)}{peer.seconds / own.seconds:.1f}"
+
+
+def _decomposition(equations, unknowns, timeout):
+    own = contenders.ours(
+        equations, lambda s: len(s.thomas_decomposition()), timeout, unknowns=unknowns
+    )
+    return own, contenders.blad(equations, unknowns, timeout)
+
+
+def _summary(name, pairs):
+    """Summarize cases; one that runs out of time counts with the limit."""
+    pairs = [(a, b) for a, b in pairs if b.problem in ("", "timeout")] or pairs
+    own, peer = ([outcome.seconds for outcome in side] for side in zip(*pairs))
+    late = [sum(bool(outcome.problem) for outcome in side) for side in zip(*pairs)]
+    speed = f"{geometric_mean(b / a for a, b in zip(own, peer)):.1f}" if all(peer) else ""
+    lost = sum(a > b for a, b in zip(own, peer))
+    return (
+        name,
+        len(pairs),
+        seconds(median(own)),
+        seconds(max(own)),
+        seconds(median(peer)),
+        f"{late[0]} / {late[1]}",
+        lost,
+        speed,
+    )
+
+
+def thomas(timeout):
+    """Thomas decomposition against BLAD"""
+    yield (
+        "Cases",
+        "Number",
+        "Our median",
+        "Our slowest",
+        "BLAD's median",
+        "Out of time, we / BLAD",
+        "We lose",
+        "BLAD / us",
+    )
+    planted = []
+    for seed, (m, n) in enumerate([(1, 2), (1, 3), (2, 1), (2, 1), (2, 2), (2, 2), (3, 2), (3, 3)]):
+        planted.append(_decomposition(generators.hidden_system(seed, m, n), ["y", "z"], timeout))
+        planted.append(
+            _decomposition(generators.hidden_system(seed, m, n, 3), ["y", "z", "w"], timeout)
+        )
+        planted.append(_decomposition(generators.product_system(seed, m, n), ["y", "z"], timeout))
+    small = [
+        _decomposition([generators.small_equation(seed)], ["y"], timeout) for seed in range(100)
+    ]
+    systems = [generators.random_system(seed) for seed in range(100)]
+    scattered = [_decomposition(equations, unknowns, timeout) for unknowns, equations, _ in systems]
+    yield _summary("planted systems", planted)
+    yield _summary("small first-order equations", small)
+    yield _summary("random systems", scattered)
+    if hard := [pair for pair in planted + small + scattered if pair[1].seconds > 0.05]:
+        yield _summary("all where BLAD needs over 50 ms", hard)
+
+
+def algebraic(timeout):
+    """Algebraic solutions of a planted curve, and of its spoiled equation, which has none"""
+    yield (
+        "Bidegree",
+        "Terms",
+        "Solution",
+        "We",
+        "Memory",
+        "FriCAS",
+        "FriCAS / us",
+        "SymPy",
+        "Maxima",
+    )
+    for m in (2, 3, 4, 6, 8, 12):
+        planted = generators.planted_curve(0, m, m)[1]
+        for f in (planted, generators.spoiled(planted)):
+            own = contenders.ours(
+                [f], lambda s: any(g.constants() for g in s.algebraic_solutions()), timeout
+            )
+            assert own.problem or own.value == (f is planted)
+            peers = [Outcome(problem="not run")] * 3
+            if m <= 4:
+                integral = (
+                    f"integrate(1/rootOf({str(f).replace('y1', 'p').replace('y0', 'y')}, p), y);"
+                )
+                peers = [
+                    contenders.fricas(integral, timeout),
+                    contenders.dsolve(f, timeout),
+                    contenders.maxima(f, timeout),
+                ]
+            row = (
+                f"({m}, {m})",
+                f.number_of_terms(),
+                "yes" if f is planted else "no",
+                shown(own),
+                f"{own.memory:.0f} MB",
+            )
+            yield *row, shown(peers[0]), ratio(peers[0], own), *map(shown, peers[1:])
+
+
+def general(timeout):
+    """Rational general solutions"""
+    yield "Equation", "We", "SymPy", "Maxima"
+
+    def decide(f):
+        return contenders.ours(
+            [f], lambda s: s.general_solution() is not None, timeout, unknowns="y"
+        )
+
+    for in_c, in_x in [(1, 1), (1, 3), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1), (4, 2)]:
+        f = generators.planted_family(0, in_c, in_x)[2]
+        own = decide(f)
+        assert own.problem or own.value
+        yield (
+            f"planted, degree {in_c} in c and {in_x} in x",
+            *map(shown, (own, contenders.dsolve(f, timeout), contenders.maxima(f, timeout))),
+        )
+    times = [decide(generators.small_equation(seed)).seconds for seed in range(200)]
+    yield "200 small equations, in all", seconds(sum(times)), "not run", "not run"
+    yield "200 small equations, the slowest", seconds(max(times)), "not run", "not run"
+
+
+def series(timeout):
+    """Power series of y'' = 6 y^2 + x with y(0) = 1, y'(0) = 0"""
+    yield "Terms", "We", "Size of the answer", "Memory", "FriCAS", "FriCAS / us"
+    for n in (100, 300, 1000, 3000):
+
+        def bits(system, n=n):
+            terms = system.power_series_solutions([1, 0], order=n)[0].terms()
+            return sum(int(c.numerator().nbits() + c.denominator().nbits()) for _, c in terms)
+
+        own = contenders.ours([PAINLEVE], bits, timeout)
+        session = f"y := operator 'y;\ns := seriesSolve(D(y x, x, 2) = 6*(y x)^2 + x, y, x = 0, [1, 0]);\ncoefficient(s, {n - 1});"
+        peer = contenders.fricas(session, timeout)
+        yield (
+            n,
+            shown(own),
+            f"{(own.value or 0) / 8000:.0f} kB",
+            f"{own.memory:.0f} MB",
+            shown(peer),
+            ratio(peer, own),
+        )
+
+
+def growth(timeout):
+    """Growth of our time and memory"""
+    yield "What grows", "Size", "Time", "Memory"
+
+    def row(name, size, equations, solve, **options):
+        own = contenders.ours(equations, solve, timeout, **options)
+        return name, size, shown(own), f"{own.memory:.0f} MB" if own.memory else ""
+
+    def solutions(system):
+        return len(system.algebraic_solutions())
+
+    for digits in (1, 10, 100):
+        yield row(
+            "digits of a planted (3, 3) curve",
+            digits,
+            [generators.planted_curve(0, 3, 3, 10**digits - 1)[1]],
+            solutions,
+        )
+    for m in (3, 10, 30):
+        yield row(
+            "degree of a planted rational solution",
+            m,
+            [generators.planted_curve(0, m, 1)[1]],
+            solutions,
+        )
+    for n in (3, 10, 30):
+        chain = ["y1*y1' = 1", *(f"y{k + 1} = y{k}' + y1" for k in range(1, n))]
+        yield row("unknowns, each the last one's derivative plus y1", n, chain, solutions)
+    for n in (2, 6, 20):
+        pair = ["y'^2 = y^3 + 1", f"z = diff(y, x, {n})"]
+        yield row(
+            "order in z = y^(n), decomposed over an elliptic curve",
+            n,
+            pair,
+            lambda s: len(s.thomas_decomposition()),
+        )
+
+
+def resources(timeout):
+    """Start-up, and memory over many calls"""
+    yield "Measure", "Before", "After", "Ratio"
+    module = "sage.all" if find_spec("sage.all") else "sage.all__sagemath_singular"
+    with tempfile.TemporaryDirectory() as cache:  # an installed package has its bytecode
+        environment = {**os.environ, "PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""}
+
+        def wall(*arguments):
+            start = time.perf_counter()
+            subprocess.run(
+                [sys.executable, *arguments], check=True, capture_output=True, env=environment
+            )
+            return time.perf_counter() - start
+
+        runs = [
+            (wall("-c", f"import {module}"), wall("-m", "sage_aode", "algebraic", *MAIN_JOB))
+            for _ in range(12)
+        ]
+    bare, full = (median(side) for side in zip(*runs[1:]))
+    yield (
+        "importing Sage, then the first answer on the command line",
+        seconds(bare),
+        seconds(full),
+        f"{full / bare:.2f}",
+    )
+
+    def resident():
+        with open("/proc/self/statm") as status:
+            return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    def many_calls():
+        sizes = []
+        for k in range(1100):
+            system = DifferentialSystem([f"y'^2 = {k + 2}*y^3 + y^2*{k % 2}", f"z^2 = y + {k}"])
+            tasks = [
+                system.algebraic_solutions,
+                system.thomas_decomposition,
+                lambda s=system: s.puiseux_solutions(1, order=3),
+            ]
+            tasks.append(DifferentialSystem(f"x^2*(y' + y^2) = {k}").general_solution)
+            tasks[k // 2 % 4]()
+            sizes.append(resident())
+        return sizes[99], sizes[-1]
+
+    (before, after), _ = isolated(many_calls, 60 * timeout)
+    yield (
+        "memory after 100 different calls, then after 1,000 more",
+        f"{before:.0f} MB",
+        f"{after:.0f} MB",
+        f"{after / before:.2f}",
+    )
+
+
+SUITES = {
+    suite.__name__: suite for suite in (thomas, algebraic, general, series, growth, resources)
+}

@@ -1,0 +1,47 @@
+"""Ways of writing a system, by the clean form that they must equal."""
+
+SAME = {
+    "y'' = 6*y^2 + x": [
+        "diff(y(x),x$2) = 6*y(x)^2 + x;",
+        "ode := {diff(y(x), x, x) = 6*y(x)^2 + x}:",
+        "(D@@2)(y)(x) = 6*y(x)^2 + x",
+        "D(D(y))(x) = 6*y(x)^2 + x",
+        "y''[x] == 6 y[x]^2 + x",
+        "D[y[x], {x, 2}] == 6 y[x]^2 + x",
+        "Derivative[2][y][x] == 6 y[x]^2 + x",
+        "Eq(Derivative(y(x), (x, 2)), 6*y(x)**2 + x)",
+        "y(x).diff(x, 2) - 6*y(x)**(2) - x",
+        r"\frac{d^2y}{dx^2} = 6y^{2} + x",
+        r"$y^{\prime\prime} = 6 \cdot \left(y\right)^2 + x$.",
+        r"\ddot{y} = \frac{12}{2} y^2 + x",
+        "d^2y/dx^2 = 6y^2 + x",
+        "y''(x) = 6 y(x) y(x) + x,",
+        "y\u2033 \u2212 6y\u00b2 \u2013 x = 0",
+        "y\u2019\u2019 = 6.0\u00b7y\u00b2\u00a0+ x",
+        "\U0001d466\u207d\u00b2\u207e = 6\U0001d466\u00b2 + \U0001d465",
+        "\ufeffy'' = 6*y^2 +\n x  # Painleve\n\n",
+    ],
+    "y*y' = 1": ["yy' = 1", "y y\u2032 = 1", "y dy/dx = 1", "(y^2)'/2 = 1", "d/dx(y^2/2) = 1"],
+    "x*y'^2 = 1/4*y": [
+        "xy'^2 = 0.25y",
+        r"x y^{\prime 2} = \frac14 y",
+        "xy\u2032\u00b2 = \u00bcy",
+        "x*y'^2 = 25e-2*y",
+    ],
+    "y' = z, y != 0": [
+        "{y' = z; y <> 0}",
+        "[y' == z, y \u2260 0,]",
+        "y' = z && y =\u0338 0",
+        r"\begin{cases} y' &= z \\ y \neq 0 \end{cases}",
+    ],
+    "y_1' = y_2": ["y\u2081\u2032 = y\u2082", "y_{1}' = y_{2}"],
+    "theta'' = omega^2*theta": ["\u03b8'' = \u03c9\u00b2\u03b8", r"\theta'' = \omega^2 \vartheta"],
+    "y' = t*y": ["dy/dt = t y", "y'(t) = t y(t)", "\u1e8f = t y"],
+    "y' = 2*sqrt(2)*y + I": [
+        "y' = sqrt(8) y + sqrt(-1)",
+        "y' = 2^(3/2)*y + I",
+        "y' = \u221a8 y + I",
+        "y'[x] == Sqrt[8] y[x] + I",
+    ],
+    "y*y' - 1, y != 0": ["y' = 1/y", "y' = y^-1"],
+}

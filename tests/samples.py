@@ -1,0 +1,29 @@
+"""One result of each kind, and of each kind of field."""
+
+from sage_aode import DifferentialSystem
+from tests import papers
+
+SAMPLES = {
+    "thomas": lambda: DifferentialSystem(papers.CFRS_3_5).thomas_decomposition(),
+    "thomas-algebraic": lambda: DifferentialSystem(
+        "y*y' = a", ranking="orderly"
+    ).thomas_decomposition(False),
+    "algebraic": lambda: DifferentialSystem(papers.CFRS_5_3).algebraic_solutions(),
+    "algebraic-numbers": lambda: DifferentialSystem(
+        "y'^2 = (sqrt(2) + I)*c*y^4"
+    ).algebraic_solutions(),
+    "algebraic-cube-root": lambda: DifferentialSystem("y*y' = 2^(1/3)").algebraic_solutions(),
+    "rational": lambda: DifferentialSystem("y^2 + z^2 = 3").rational_solutions(),
+    "rational-constants": lambda: DifferentialSystem("z^2 = y^3 + 1").rational_solutions(),
+    "puiseux": lambda: DifferentialSystem("y'^2 = y^3 + 1").puiseux_solutions(order=3),
+    "puiseux-infinity": lambda: DifferentialSystem("y*y' = a").puiseux_solutions(
+        at="infinity", order=2
+    ),
+    "puiseux-chosen": lambda: DifferentialSystem("z^2 = y").puiseux_solutions(
+        at="1/2", functions={"y": "x"}, order=2
+    ),
+    "series": lambda: DifferentialSystem(papers.FZV_4_4).power_series_solutions(["k"]),
+    "series-none": lambda: DifferentialSystem("x*y' = y + x").power_series_solutions(),
+    "general": lambda: DifferentialSystem("(y - x*y')^2 + y'^2 + 1").general_solution(),
+    "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
+}

@@ -1,0 +1,150 @@
+"""What we rely on in Sage, Singular and PARI, where their versions could differ."""
+
+import random
+
+import pytest
+from sage.matrix.constructor import matrix
+from sage.rings.finite_rings.finite_field_constructor import GF
+from sage.rings.number_field.number_field import NumberField
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra import series
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.linear import kernel
+from sage_aode.algebra.pade import approximant
+from sage_aode.algebra.polynomials import (
+    coefficients,
+    convert,
+    factorization,
+    flat_ring,
+    primitive,
+    substitute,
+)
+from sage_aode.algebra.subresultants import pseudo_remainder, regular_subresultants
+from sage_aode.curves.places import series_ring
+
+ROOT = NumberField(QQ["t"]([-2, 0, 1]), "r")
+AWKWARD = NumberField(QQ["t"]([1, 0, 3]), "r")  # its generator is not integral
+
+
+def extended(field, radicand):
+    return field.adjoin(field.line([-radicand, 0, 1])).field
+
+
+FIELDS = {
+    "rationals": Field(QQ),
+    "number field": extended(Field(QQ), 2),
+    "relative": extended(Field(ROOT), 3),
+    "awkward": extended(Field(AWKWARD), 5),
+    "parameters": Field(QQ, ["a", "b"]),
+    "algebraic parameter": extended(Field(QQ, ["a"]), Field(QQ, ["a"]).gen("a")),
+}
+each_field = pytest.mark.parametrize("field", FIELDS.values(), ids=FIELDS)
+
+
+def element(field, draw):
+    names = [*field.names, *([field.generator] if field.modulus is not None else [])]
+    return sum(
+        (draw.randint(1, 4) * field.gen(name) for name in names), field.parent(draw.randint(1, 9))
+    )
+
+
+def subresultant_by_determinants(f, g, v, j):
+    m, n = f.degree(v), g.degree(v)
+    rows = [v**k * f for k in range(n - j)] + [v**k * g for k in range(m - j)]
+    high = [[row.coefficient({v: k}) for k in range(m + n - j - 1, j, -1)] for row in rows]
+    return matrix(f.parent(), [[*entries, row] for entries, row in zip(high, rows)]).determinant()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_subresultants_with_gaps_equal_their_determinants_up_to_sign(seed):
+    draw, ring = random.Random(seed), flat_ring(QQ, ("v", "a"))
+    v, a = ring.gens()
+    f, g = (
+        (a + n) * v**n + sum(draw.choice([0, 0, 1, a, 2 - a]) * v**k for k in range(n))
+        for n in (draw.randint(3, 5), 3)
+    )
+    expected = [
+        s for j in range(3) if (s := subresultant_by_determinants(f, g, v, j)) and s.degree(v) == j
+    ]
+    found = regular_subresultants(f, g, v)
+    assert len(found) == len(expected) and all(s in (t, -t) for s, t in zip(found, expected))
+    assert f.resultant(g, v) in (
+        sign * subresultant_by_determinants(f, g, v, 0) for sign in (1, -1)
+    )
+
+
+@pytest.mark.parametrize("numbers", [QQ, ROOT, AWKWARD])
+def test_factors_do_not_depend_on_the_unit(numbers):
+    v, a = flat_ring(numbers, ("v", "a")).gens()
+    f, g = 3 * v * a - numbers.gen(), v**2 / 7 + a**3
+    for unit in (1, -1, QQ((2, 3)), numbers.gen()):
+        assert dict(factorization(unit * f**2 * g)) == {primitive(f): 2, primitive(g): 1}
+    assert f * g // f == g and primitive((f * g).gcd(f**2)) == primitive(f)
+
+
+@pytest.mark.parametrize("numbers", [QQ, ROOT])
+def test_pseudo_remainder_by_singulars_normal_form(numbers):
+    z, v, a = flat_ring(numbers, ("z", "v", "a")).gens()
+    for g in (3 * v**2 - a**5 * v + 1, a * v**2 - 1):
+        f = z**2 * v**7 + a * v**3 / 2 + z
+        remainder, multiplier = pseudo_remainder(f, g, v)
+        assert remainder.degree(v) < 2 and g.divides(multiplier * f - remainder)
+
+
+def test_conversion_goes_by_name_and_substitution_stays_in_the_ring():
+    v, a = flat_ring(QQ, ("v", "a")).gens()
+    other = flat_ring(QQ, ("a", "v"))
+    assert convert(v**2 + a, other) == other("v^2 + a")
+    with pytest.raises(ValueError, match="not a variable"):
+        convert(v, flat_ring(QQ, ("a", "b")))
+    assert substitute(v + 1, {"v": 1}).parent() is v.parent()
+    assert coefficients(a * v**2 + a + 1, v) == [a + 1, 0, a]
+
+
+@each_field
+def test_factorization_and_primitive_elements(field):
+    draw, t = random.Random(0), field.line.gen()
+    root, other = element(field, draw), element(field, draw)
+    irreducible = t**2 - 7 * other**2
+    assert dict(field.factors(5 * (t - root) ** 2 * irreducible)) == {t - root: 2, irreducible: 1}
+    extension = field.adjoin(irreducible)
+    assert extension.univariate(irreducible)(extension.root) == 0
+    assert extension.embed(root / other) * extension.embed(other) == extension.embed(root)
+    assert extension.field.degree == 2 * field.degree
+
+
+@each_field
+def test_series_carry_their_precision(field):
+    ring, c = series_ring(field), element(field, random.Random(1))
+    t = ring.gen()
+    f = (c / t**2 + t).add_bigoh(3)
+    assert [(f * f).prec(), (~f).prec(), f.derivative().prec(), (f - f).prec()] == [1, 7, 2, 3]
+    assert not (f - f) and f.list()[0] == c and f[-1] == 0
+    g = field.line([c, 1, 2])
+    assert series.product(g, series.inverse(g, 5), 5) == 1
+    assert series.shift(series.shift(g, 2), -3) == field.line([1, 2])
+
+
+def test_fractions_do_not_accumulate_a_common_number():
+    a = FIELDS["parameters"].gen("a")
+    value = a / (2 * a + 3)
+    for _ in range(12):
+        value = value * value / value
+    assert value.denominator() == a.numerator() + QQ((3, 2))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_order_basis_agrees_with_linear_algebra(seed):
+    draw, field = random.Random(seed), GF(3)
+    rows, precision = [field["t"]([draw.randrange(3) for _ in range(9)]) for _ in range(3)], 9
+    for bound in range(4):
+        system = [[f.shift(j)[k] for f in rows for j in range(bound + 1)] for k in range(precision)]
+        found = approximant(rows, precision, bound)
+        assert (
+            (found is not None)
+            == (matrix(field, system).rank() < 3 * (bound + 1))
+            == bool(kernel(field, system, 3 * (bound + 1)))
+        )
+        if found:
+            assert any(found) and not sum(q * f for q, f in zip(found, rows)).truncate(precision)

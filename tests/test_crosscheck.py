@@ -1,0 +1,18 @@
+"""The quick slice of the cross-checks."""
+
+import pytest
+
+from sage_aode import UndecidedError
+from tests.crosscheck import CHECKS
+
+# On this seed BLAD itself needs most of a minute.
+SLOW = {("blad", 21)}
+CASES = [(name, seed) for name, (_, size, _) in CHECKS.items() for seed in range(size)]
+
+
+@pytest.mark.parametrize(("name", "seed"), [case for case in CASES if case not in SLOW])
+def test_crosscheck(name, seed):
+    try:
+        CHECKS[name][0](seed)
+    except UndecidedError:
+        assert name == "planted-series"  # the only check whose input may be beyond the theory

@@ -1,0 +1,160 @@
+"""Storing results, typesetting and plotting them, and that their checks can fail."""
+
+import copy
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+
+from sage_aode import DifferentialSystem, InputError, UndecidedError, load_answer
+from tests.samples import SAMPLES
+
+STORED = Path(__file__).parent / "stored"
+each_sample = pytest.mark.parametrize("name", SAMPLES)
+
+
+def check_whole(loaded):
+    assert not hasattr(loaded, "verify") or loaded.verify()
+    assert not hasattr(loaded, "extend") or loaded.extend(9).verify()
+    assert not hasattr(loaded, "singular_solutions") or loaded.singular_solutions().verify()
+
+
+@each_sample
+def test_json_and_pickle_round_trip(name):
+    result = SAMPLES[name]()
+    for loaded in (load_answer(json.dumps(result.to_json())), pickle.loads(pickle.dumps(result))):
+        assert loaded == result and str(loaded) == str(result)
+        check_whole(loaded)
+
+
+@each_sample
+def test_what_format_1_stored_still_opens(name):
+    """These files stand for users' own, so they are never written again."""
+    answer = json.loads((STORED / "format-1.json").read_text())[name]
+    for loaded in (
+        load_answer(answer),
+        pickle.loads((STORED / "format-1" / f"{name}.pickle").read_bytes()),
+    ):
+        assert loaded.to_json() == answer
+        check_whole(loaded)
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        ("{", "not an answer"),
+        ({"format": 99}, "format 99"),
+        ({"format": 1, "status": "timeout", "error": {"message": "late"}}, "late"),
+        ({"format": 1, "status": "ok", "task": "thomas", "system": {}}, "not an answer"),
+    ],
+)
+def test_bad_answers_are_refused(answer, message):
+    with pytest.raises(InputError, match=message):
+        load_answer(answer)
+
+
+def spoiled(name, change):
+    answer = copy.deepcopy(SAMPLES[name]().to_json())
+    change(answer["result"])
+    return load_answer(answer)
+
+
+def put(*path, value):
+    def change(data):
+        for key in path[:-1]:
+            data = data[key]
+        data[path[-1]] = value
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("thomas", put("systems", 1, "equations", 1, value="z'^2 + z + 1")),  # false solutions
+        ("thomas", put("systems", 0, "inequations", value=[])),  # an overlap
+        ("thomas", put("systems", 0, "inequations", value=["y^2 - y"])),  # a gap
+        ("thomas", lambda result: result["systems"].pop()),
+        ("algebraic", put("families", 0, "equations", 0, value="y^2 - 2*(x + c)^3")),
+        ("algebraic", put("families", 0, "equations", 1, value="z^5 + (x + c)^3*y")),
+        ("algebraic", put("families", 0, "minimal_polynomials", "z", value="z^10 + (x + c)^9")),
+        ("algebraic", put("families", 1, "equations", value=["y"])),
+        ("rational-constants", put("families", 0, "field", value="alpha^2 - c^3 - 2")),
+        ("general", put("field", value="alpha^2 + 2")),
+        ("general", put("solution", value="alpha*x")),  # a solution, but not a general one
+        ("series", put("branches", 0, "series", "y", "terms", -1, 1, value="c4/25")),
+        ("series", lambda result: result["branches"][0]["series"]["y"]["terms"].append(["5", "1"])),
+        ("puiseux", put("branches", 0, "conditions", value=[])),
+        ("puiseux-infinity", put("branches", 0, "field", value="alpha^2 - 3*a")),
+    ],
+)
+def test_verify_rejects_spoiled_results(name, change):
+    assert not spoiled(name, change).verify()
+
+
+def test_verify_substitutes_and_does_not_only_recompute():
+    branches = DifferentialSystem("y' = y").power_series_solutions([1])
+    branches[0]._problem = DifferentialSystem("y' = y + x^6")._problem
+    assert not branches.verify()
+    answer = DifferentialSystem("y' = y").algebraic_solutions().to_json()
+    answer["system"]["inequations"] = ["y"]
+    assert not load_answer(answer).verify()
+
+
+@pytest.mark.parametrize(
+    ("equations", "inequations"),
+    [
+        (["y", "z'^2 + z"], []),  # the discriminant vanishes
+        (["y*z - 1"], []),  # the initial vanishes
+        (["y' - 1", "z - y''"], []),  # not differentially reduced
+        (["y^2 - 2", "z - y^2"], []),  # not completely reduced
+        (["y - 1"], ["y"]),  # two members with one leader
+    ],
+)
+def test_is_simple_rejects(equations, inequations):
+    change = put("systems", 0, value={"equations": equations, "inequations": inequations})
+    assert not spoiled("thomas", change)[0].is_simple()
+
+
+def test_undecided_error_pickles_with_its_branches():
+    with pytest.raises(UndecidedError) as caught:
+        DifferentialSystem("x*y'' = y*y'").power_series_solutions(timeout=600)
+    assert len(caught.value.branches) > 0 and caught.value.branches.extend(8).verify()
+
+
+@each_sample
+def test_latex_is_balanced(name):
+    text = SAMPLES[name]()._repr_latex_()
+    bare = text.replace(r"\{", "").replace(r"\}", "")
+    assert bare.count("{") == bare.count("}") and text.count(r"\left") == text.count(r"\right")
+    assert text.startswith("$") and "__" not in text and "*" not in text.replace("*I", "")
+
+
+def test_latex_of_a_branch():
+    (branch,) = DifferentialSystem("theta*theta' = a_1").puiseux_solutions(2, order=2)
+    assert r"\theta = 2 + \frac{a_{1} x}{2} + O\left(x^{2}\right)" in branch._latex_()
+
+
+def test_stored_text_stays_text_in_latex():
+    text = spoiled("obstruction", put("reason", value=r"}\input{secret}$"))._latex_()
+    assert r"\input" not in text and "$" not in text
+
+
+def drawn_points(picture):
+    return [(a, b) for primitive in picture for a, b in zip(primitive.xdata, primitive.ydata)]
+
+
+def test_plots_lie_on_the_solutions(tmp_path):
+    family = DifferentialSystem("y'^2 = a*y").algebraic_solutions()[0].plot([1], values={"a": 4})
+    assert max(abs(y - (x + 1) ** 2) for x, y in drawn_points(family)) < 1e-3
+    branch = DifferentialSystem("y*y' = -1").puiseux_solutions(0, at=1).plot()
+    assert len(branch) == 2 and max(abs(y**2 + 2 * (x - 1)) for x, y in drawn_points(branch)) < 1e-9
+    curve = DifferentialSystem("y'^2 = y^3 + y^2").plot()
+    assert sorted((round(y, 6), round(p, 6)) for y, p in drawn_points([curve[len(curve) - 2]])) == [
+        (-1, 0),
+        (0, 0),
+    ]
+    (family + branch + curve).save(str(tmp_path / "picture.png"))
+    with pytest.raises(InputError, match="number for a"):
+        DifferentialSystem("y'^2 = a*y").plot()

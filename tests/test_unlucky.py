@@ -1,0 +1,85 @@
+"""Bad primes, bad points and bad specializations change the time, never the answer."""
+
+from itertools import chain, cycle, islice
+
+import pytest
+from sage.rings.rational_field import QQ
+
+from benchmarks import generators
+from sage_aode import DifferentialSystem
+from sage_aode.algebra import modular
+from sage_aode.algebra.fields import Field
+from sage_aode.curves.genus import genus, is_absolutely_irreducible
+
+FIRST, SECOND, THIRD = islice(modular.primes(modular.LARGE), 3)
+SMALL = next(modular.primes(modular.SMALL))
+
+
+def moving(text):
+    families = DifferentialSystem([text, "y' != 0"]).algebraic_solutions()
+    assert families.verify()
+    return families
+
+
+def test_a_prime_that_divides_a_coefficient_or_a_denominator():
+    for k in (FIRST, f"1/{FIRST * SECOND}"):
+        assert len(moving(f"y*y' = {k}")) == 1
+        assert moving(f"y' = y^2 + {k}") == []
+
+
+def test_primes_modulo_which_a_false_solution_appears():
+    """Modulo the first three primes the equation is y' = (y + 1)^2, which has solutions."""
+    assert moving(f"y' = y^2 + 2*y + {1 + FIRST * SECOND * THIRD}") == []
+
+
+def test_a_prime_modulo_which_the_solution_loses_a_term():
+    curve = generators.y**3 + FIRST * generators.y - generators.x**2 * (generators.y + 1)
+    (family,) = moving(generators.text(generators.equation_of(curve)))
+    assert str(FIRST) in str(family)
+
+
+def test_a_prime_modulo_which_an_irreducible_curve_splits():
+    (family,) = moving(
+        f"y'^2 - 2*y*y' + {1 - SMALL}*y^2 = {SMALL}*y^3 - {SMALL}*y^2 + y^3 - 2*y*y' + y^2"
+    )
+    assert family.field() is None
+
+
+@pytest.mark.parametrize(
+    "equation", ["y'^2 = 4*y", "y'^2 = y*(y - 1)^2", "y^2*y'^3 = (y - 1)^2", "y*y' = y - 1"]
+)
+def test_singular_expansion_points_are_passed_over(monkeypatch, equation):
+    expected, honest = moving(equation), modular.Reduction.random_residue
+    bad = cycle([0, 1, 0, 1, None])
+
+    def unlucky(self):
+        value = next(bad)
+        return honest(self) if value is None else self.residues(value)
+
+    monkeypatch.setattr(modular.Reduction, "random_residue", unlucky)
+    assert moving(equation) == expected
+
+
+def test_a_parameter_value_at_which_a_solution_appears(monkeypatch):
+    """At a = 1 the equation is y' = (y + 1)^2; for generic a there is a logarithm."""
+    honest, bad = modular.Reduction.random_residue, chain([1, 5, 1, 5], cycle([None]))
+
+    def unlucky(self):
+        value = next(bad)
+        return honest(self) if value is None else self.residues(value)
+
+    monkeypatch.setattr(modular.Reduction, "random_residue", unlucky)
+    assert moving("y' = y^2 + 2*y + a") == []
+
+
+def test_bad_values_of_the_variable():
+    field = Field(QQ, ["x"])
+    one, x = field.parent.one(), field.gen("x")
+    bad = (x - 1) * (x - 2) * (x - 3)
+    assert genus(field, {(2, 0): one, (0, 3): -one, (0, 0): bad}) == 1
+    assert is_absolutely_irreducible(field, {(2, 0): one, (0, 2): -one, (0, 0): bad})
+    assert (
+        DifferentialSystem("y = (x - 1)*(x - 2)*y'/(2*x - 3) + (y'/(2*x - 3))^3")
+        .general_solution()
+        .verify()
+    )
