@@ -162,7 +162,8 @@ def series(timeout):
             return sum(int(c.numerator().nbits() + c.denominator().nbits()) for _, c in terms)
 
         own = contenders.ours([PAINLEVE], bits, timeout)
-        session = f"y := operator 'y;\ns := seriesSolve(D(y x, x, 2) = 6*(y x)^2 + x, y, x = 0, [1, 0]);\ncoefficient(s, {n - 1});"
+        solve = "s := seriesSolve(D(y x, x, 2) = 6*(y x)^2 + x, y, x = 0, [1, 0]);"
+        session = f"y := operator 'y;\n{solve}\ncoefficient(s, {n - 1});"
         peer = contenders.fricas(session, timeout)
         yield (
             n,

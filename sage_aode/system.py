@@ -158,12 +158,13 @@ class DifferentialSystem(Relations):
         r"""
         Return every algebraic solution, constants included.
 
-        Each simple system must have dimension at most one, and be autonomous if it has a derivative.
+        Each simple system must have dimension at most one; one of type I must be autonomous.
 
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem(["8*y'^3 = 27*y", "z^5 = y^3", "5*z^4*z' = 3*y^2*y'"]).algebraic_solutions()
+            sage: S = DifferentialSystem(["8*y'^3 = 27*y", "z^5 = y^3", "5*z^4*z' = 3*y^2*y'"])
+            sage: S.algebraic_solutions()
             2 families of algebraic solutions (unknowns y < z of x)
             1. y^2 = (x + c)^3, z^5 = (x + c)^3*y
                for all c
@@ -175,7 +176,9 @@ class DifferentialSystem(Relations):
 
     def rational_solutions(self, *, timeout: float | None = None) -> Families:
         r"""
-        Return every rational solution of a system of dimension one, or of a linear or Riccati equation.
+        Return every rational solution.
+
+        The system is one that :meth:`algebraic_solutions` takes, or a linear or Riccati equation.
 
         EXAMPLES::
 
@@ -334,7 +337,7 @@ class DifferentialSystem(Relations):
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y'^2 = 1").general_solution_obstruction()
-            No rational general solution (unknown y of x): the equation is reducible; ask for each of its factors
+            No rational general solution (unknown y of x): the equation is reducible, with factors
                y' + 1 = 0
                y' - 1 = 0
         """
@@ -348,7 +351,8 @@ class DifferentialSystem(Relations):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: [S.general_solution().explicit() for S in DifferentialSystem("y'^2 = 1").factors()]
+            sage: factors = DifferentialSystem("y'^2 = 1").factors()
+            sage: [S.general_solution().explicit() for S in factors]
             [c - x, c + x]
         """
         found = []

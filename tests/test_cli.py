@@ -180,7 +180,8 @@ before = set(sys.modules)
 from sage_aode import DifferentialSystem as S
 S("y'^2 = a*y^4").algebraic_solutions(), S("y'^2 = 2*y^3 + 1").puiseux_solutions(order=3)
 S("y'^3 = y - x*y'").general_solution(), S("x*y'' = y").power_series_solutions()
-print(sorted({"sympy", "matplotlib", "sage.plot.plot", "sage.symbolic.ring"} & set(sys.modules) - before))
+heavy = {"sympy", "matplotlib", "sage.plot.plot", "sage.symbolic.ring"}
+print(sorted(heavy & set(sys.modules) - before))
 """)
     assert (done.stdout, done.stderr) == ("[]\n", "")
 

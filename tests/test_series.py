@@ -31,7 +31,8 @@ def lines(system, *arguments, **options):
 )
 def test_example_4_4(initial):
     assert lines(papers.FZV_4_4, initial, order=11) == [
-        "y = c0 + c0^2*x^3/3 + c4*x^4/24 - c0^3*x^6/18 - c0*c4*x^7/252 - c0^2*c4*x^10/3024 + O(x^11) for all c0, c4"
+        "y = c0 + c0^2*x^3/3 + c4*x^4/24 - c0^3*x^6/18 - c0*c4*x^7/252 "
+        "- c0^2*c4*x^10/3024 + O(x^11) for all c0, c4"
     ]
 
 

@@ -7,7 +7,8 @@ Importing this package starts whichever Sage is installed. The passagemath wheel
 
 from importlib import import_module
 
-_NO_SAGE = """sage_aode needs SageMath 9.5 or later, and this Python has none. In the source folder, type
+_NO_SAGE = """sage_aode needs SageMath 9.5 or later, and this Python has none.
+In the source folder, type
 
     pip install ".[passagemath]"
 

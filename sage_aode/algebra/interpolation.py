@@ -26,7 +26,8 @@ class Lifter:
 
     def candidate(self, image: Terms, prime: Element) -> Terms:
         """Add an image, and return the rational terms if they look settled; else nothing."""
-        modulus, residues = self._known.get(frozenset(image), (ZZ.one(), dict.fromkeys(image, 0)))
+        start = ZZ.one(), dict.fromkeys(image, ZZ.zero())
+        modulus, residues = self._known.get(frozenset(image), start)
         residues = {e: crt(ZZ(residues[e]), ZZ(c), modulus, prime) for e, c in image.items()}
         modulus *= prime
         self._known[frozenset(image)] = modulus, residues
@@ -42,7 +43,6 @@ def interpolate(
     residues: Ring,
     variables: int,
     samples: Iterator[tuple[Sequence[Element], Terms]],
-    start: int = 0,
 ) -> Terms:
     """Return monic polynomial terms that are proportional to the samples at their points.
 
@@ -51,7 +51,7 @@ def interpolate(
     The result is a candidate only; it is empty if the samples run out or contradict each other.
     """
     points: list[tuple[Sequence[Element], Terms]] = []
-    for degree in count(start):
+    for degree in count():
         monomials = [e for e in product(range(degree + 1), repeat=variables) if sum(e) <= degree]
         size = len(monomials)
         points += islice(samples, 2 * size + _SPARE_POINTS - len(points))

@@ -49,6 +49,12 @@ def conjugates(f: Polynomial) -> list[Element]:
     return list(f.roots(algebraic_field(), multiplicities=False))
 
 
+def algebraic_roots(f: Polynomial) -> list[Element]:
+    """Return the roots in ``QQbar`` of a flat polynomial in a single variable."""
+    line = algebraic_field()["T"]({sum(e): to_algebraic(c) for e, c in f.dict().items()})
+    return list(line.roots(multiplicities=False))
+
+
 def _locate(value: Element, field: Ring) -> Element | None:
     """Return the element of ``field`` that equals the algebraic ``value``."""
     roots = value.minpoly().change_ring(field).roots(multiplicities=False)
@@ -114,7 +120,7 @@ def composite(fields: Sequence[Ring], taken: Collection[str] = ()) -> tuple[Ring
 
     def embedding(field: Ring, image: Element) -> Embedding:
         if field is QQ or field is larger:
-            return larger  # type: ignore[no-any-return]
+            return larger
         return lambda element: larger(element.polynomial()(image))
 
     return larger, [embedding(field, image) for field, image in zip(fields, images)]
@@ -141,7 +147,7 @@ def _square_roots(field: Ring) -> list[tuple[int, Element]] | None:
 
 
 def in_square_roots(number: Element) -> list[tuple[int, Element]] | None:
-    """Return the pairs `(d, c)` with ``number`` `= \\sum c \\sqrt{d}`, if it is written that way."""
+    """Return pairs ``(d, c)`` with ``number`` the sum of ``c*sqrt(d)``, if it is written so."""
     basis = _square_roots(number.parent())
     if basis is None:
         return None

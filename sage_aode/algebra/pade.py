@@ -12,6 +12,7 @@ is quadratic in the precision, where the rank of the linear system is cubic. Sag
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from sage_aode.algebra.polynomials import Polynomial
 
@@ -34,7 +35,9 @@ def approximant(
     """
     line, size = series[0].parent(), len(series)
     # A row above the bound never again changes a row within it, so it is dropped.
-    rows = [[0, f.truncate(precision), line.one().shift(i)] for i, f in enumerate(series)]
+    rows: list[list[Any]] = [
+        [0, f.truncate(precision), line.one().shift(i)] for i, f in enumerate(series)
+    ]
     for done in range(precision):
         active = [row for row in rows if row[1][0]]
         pivot = min(active, key=lambda row: row[0], default=None)

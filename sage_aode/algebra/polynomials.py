@@ -23,7 +23,7 @@ from sage.rings.rational_field import QQ
 Polynomial = Any
 Element = Any
 Ring = Any
-Terms = dict[tuple[int, ...], Element]
+Terms = dict[Any, Element]  # coefficients by tuple of exponents
 
 
 @lru_cache(maxsize=256)

@@ -164,9 +164,13 @@ def run_batch(
     limits = batch_limits(timeout, jobs, executor, memory)
     if resume and overwrite:
         raise InputError("resume and overwrite exclude each other")
-    if isinstance(requests, (str, os.PathLike)):
-        if output is not None and Path(output).exists() and Path(output).samefile(requests):
-            raise InputError("the answers would overwrite the requests")
+    exists = output is not None and Path(output).exists()
+    if (
+        exists
+        and isinstance(requests, (str, os.PathLike))
+        and Path(requests).samefile(output or "")
+    ):
+        raise InputError("the answers would overwrite the requests")
     requests = read_requests(requests)
     if output is None:
         return [

@@ -46,7 +46,7 @@ def _conditions(
 
 
 def _forms(extension: Extension, values: Sequence[Element]) -> list[list[Element]]:
-    """Return the linear forms over the base field that say that a combination of values vanishes."""
+    """Return the linear forms over the base field for which a combination of values is zero."""
     columns = [row for value in values for row in extension.rows(extension.field.parent(value))]
     return [list(form) for form in zip(*columns)]
 

@@ -121,7 +121,7 @@ def _point(field: Field, a: Element, b: Element) -> Triple:
         pass
     if found is None:
         raise _NoPoint(field.line([-min(a, b, key=lambda c: len(str(c))), 0, 1]))
-    return found  # type: ignore[no-any-return]
+    return found
 
 
 def zero_from_odd_degree(form: Any, point: list[Polynomial], modulus: Polynomial) -> list[Element]:
@@ -135,7 +135,9 @@ def zero_from_odd_degree(form: Any, point: list[Polynomial], modulus: Polynomial
         common = reduce(lambda f, g: f.gcd(g), point)
         point = [f // common for f in point]
         top = max(f.degree() for f in point)
-        value = sum(form[i, j] * f * g for i, f in enumerate(point) for j, g in enumerate(point))
+        value: Polynomial = sum(
+            form[i, j] * f * g for i, f in enumerate(point) for j, g in enumerate(point)
+        )
         if value.degree() < 2 * top:
             return [f[top] for f in point]
         modulus = (value // modulus).monic()

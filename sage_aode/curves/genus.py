@@ -60,9 +60,9 @@ def faithful_specializations(
         draw = random.Random(k)
         values = {name: draw.randint(1, 9 * k) if i else k for i, name in enumerate(names)}
         special = smaller.terms(substitute(flat, values), VARIABLES)
-        if special and degrees(special) == degrees(curve):
-            if _distinct_roots(critical_values(smaller, special)) == shape:
-                yield values, smaller, special
+        full = special and degrees(special) == degrees(curve)
+        if full and _distinct_roots(critical_values(smaller, special)) == shape:
+            yield values, smaller, special
 
 
 def _over_numbers(field: Field, curve: Terms) -> tuple[Field, Terms]:

@@ -207,10 +207,8 @@ class _Roots:
                 self.names[0], lambda n: self._newton(known, radius, n)
             )
             return
-        for precision in precisions():
-            shifted = _taylor_shift(self.coefficients(precision), known)[: count + 1]
-            if (hull := _polygon(shifted)) is not None:
-                break
+        attempts = (_taylor_shift(self.coefficients(n), known)[: count + 1] for n in precisions())
+        shifted, hull = next((row, found) for row in attempts if (found := _polygon(row)))
         for (i, v), (j, w) in zip(hull, hull[1:]):
             slope = QQ((v - w, j - i))
             if i == hull[0][0] == 1:

@@ -123,7 +123,7 @@ class DifferentialRing(UniqueRepresentation, Parent):
         """Return the element for flat polynomials over this ring's numbers."""
         space = self._signature.changed(numbers=top.base_ring()).space(0).containing(top)
         bottom = None if bottom is None else space.lift(bottom)
-        return self.element_class(self, space, space.lift(top), bottom)  # type: ignore[no-any-return]
+        return self.element_class(self, space, space.lift(top), bottom)
 
     def _knows(self, unknowns: Iterable[str], others: Iterable[str]) -> bool:
         s = self._signature

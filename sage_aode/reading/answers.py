@@ -25,13 +25,13 @@ from sage_aode.reading.requests import read_request
 from sage_aode.reading.systems import read_expressions
 from sage_aode.reading.tree import printable
 from sage_aode.solutions.base import FORMAT, Json
-from sage_aode.solutions.branches import Branch, Branches, Coefficients, Fraction
+from sage_aode.solutions.branches import Branch, Branches
 from sage_aode.solutions.families import Families, Family
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.systems import ThomasDecomposition
+from sage_aode.solutions.truncations import Coefficients, Fraction, value_in
 from sage_aode.solvers.general.decision import singular_solutions
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
-from sage_aode.solvers.request import value_in
 from sage_aode.solvers.series.solver import power_series_solutions
 from sage_aode.thomas.parts import Part
 

@@ -22,7 +22,8 @@ def expanded_relation(text: str) -> Relation | None:
     """Return the relation for a sum of monomials, perhaps with ``=``; otherwise ``None``."""
     atoms: dict[tuple[str, str], int] = {}
     nodes: list[Node] = []
-    terms, position, side = [], 0, 1
+    terms: list[tuple[int, list[tuple[int, int]]]] = []
+    position, side = 0, 1
     while position < len(text) <= limits.LENGTH:
         match = _TERM.match(text, position)
         if (

@@ -100,7 +100,7 @@ class Parser:
 
     def relations(self) -> list[Relation]:
         """Return the relations of the text."""
-        found = []
+        found: list[Relation] = []
         while self._peek() != "end":
             if found and self._peek() == "+":
                 raise self._here().error("a line starts with +; to continue a line, end it with +")
@@ -246,7 +246,8 @@ class Parser:
                     if k.isdigit():
                         message = (
                             f"{node.value}^({k}) could be a power or a derivative; write "
-                            f"{node.value}^{k} for the power, diff({node.value}, x, {k}) for the derivative"
+                            f"{node.value}^{k} for the power, "
+                            f"diff({node.value}, x, {k}) for the derivative"
                         )
                         self.doubts.append((node.value, None, start, message))
                 self.index += 1
@@ -308,10 +309,10 @@ class Parser:
                 "product", (1, -1), (self._argument(), self._argument()), self._since(start)
             )
         if kind == r"\sqrt":
-            exponent = _HALF
+            power = _HALF
             if self._peek() == "[":
-                exponent = Node("product", (-1,), (self._group(),), self._since(start))
-            return Node("power", None, (self._argument(False), exponent), self._since(start))
+                power = Node("product", (-1,), (self._group(),), self._since(start))
+            return Node("power", None, (self._argument(False), power), self._since(start))
         node = Node("derivative", (len(kind) - 3, None), (self._argument(),), self._since(start))
         return self._applied(node, start)
 
@@ -390,7 +391,7 @@ class Parser:
         return node
 
     def _differentiated(self, node: Node, start: Place, closing: str) -> Node:
-        """Take the rest of ``diff(f, x, x)``, ``diff(f, x, 2)``, ``x$2``, ``(x, 2)`` or ``{x, 2}``."""
+        """Take the rest of ``diff(f, ...)``: ``x, x`` or ``x, 2`` or ``x$2`` or ``(x, 2)``."""
         order, variable = 0, None
         while not self._accept(closing):
             if self._peek() == "number":

@@ -16,7 +16,7 @@ from sage_aode.differential.ring import name_tuple
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.reading import limits
 from sage_aode.reading.systems import is_infinity, read_values
-from sage_aode.solutions.branches import checked_order
+from sage_aode.solutions.truncations import checked_order
 from sage_aode.solvers.request import INFINITY, MAX_VANISHING_ORDER, Request
 
 
@@ -69,8 +69,8 @@ def _summands(function: Any) -> list[tuple[Any, Any]]:
 def _check_puiseux(problem: Problem, tuples: Mapping[str, list[Any]]) -> None:
     if any(u != problem.signature.unknowns[0] or len(values) > 1 for u, values in tuples.items()):
         raise InputError(
-            f"the initial value of a Puiseux series is one value of {problem.signature.unknowns[0]}; "
-            "to prescribe derivatives, ask for power series"
+            "the initial value of a Puiseux series is one value of "
+            f"{problem.signature.unknowns[0]}; to prescribe derivatives, ask for power series"
         )
 
 

@@ -245,7 +245,8 @@ class Results(Result, Generic[Item]):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem("y' = y").thomas_decomposition().to_json()["result"]["systems"][0]["equations"]
+            sage: answer = DifferentialSystem("y' = y").thomas_decomposition().to_json()
+            sage: answer["result"]["systems"][0]["equations"]
             ["y' - y"]
         """
         return answer_json(self._task, self._problem, self._json())

@@ -5,80 +5,36 @@ Truncated Puiseux and power series solutions.
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.fields import Field
-from sage_aode.algebra.numbers import algebraic_field, to_algebraic
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
-    coefficients,
-    evaluate,
-    flat_ring,
-    names_in,
 )
 from sage_aode.algebra.printing import PLAIN, Plain
-from sage_aode.algebra.ranked import RankedRing
 from sage_aode.control import run
-from sage_aode.curves.places import series_ring
 from sage_aode.differential.export import symbol, sympy_of, to_sage
-from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import ring_of
-from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.errors import InputError
 from sage_aode.solutions.base import Json, Result, Results, conditions_line, field_json, texts
 from sage_aode.solutions.radicals import generator_values
-from sage_aode.thomas.decomposition import cells
+from sage_aode.solutions.truncations import (
+    Coefficients,
+    Fraction,
+    Truncation,
+    checked_order,
+    embeddings,
+    laurent,
+    local_variable,
+    ramification,
+    residuals,
+)
 
-# For each unknown, the nonzero coefficients by exponent of the local variable, x - at or 1/x.
-Truncation = dict[str, dict[Element, Element]]
-Fraction = tuple[Polynomial, Polynomial]
 _CHECKED_FURTHER = (2, 8, 32)
-
-
-def checked_order(order: Any) -> int:
-    """Return the order of a truncation as a positive integer."""
-    if isinstance(order, (bool, str)) or order not in ZZ or order < 1:
-        raise InputError(f"order must be a positive integer, not {order!r}")
-    return int(order)
-
-
-def local_variable(style: Plain, variable: str, at: Fraction | None) -> str:
-    """Write the base of the powers in a series."""
-    if at is None or not at[0]:
-        return style.name(variable)
-    return style.group(style.sum([style.name(variable), style.fraction(-at[0], at[1])]))
-
-
-@dataclass(frozen=True)
-class Coefficients:
-    """Where the coefficients of a branch live: a field, and conditions on its constants."""
-
-    field: Field
-    conditions: tuple[Polynomial, ...] = ()
-    inequations: tuple[Polynomial, ...] = ()
-
-    def zero_test(self, constants: Sequence[str]) -> Callable[[Element], bool]:
-        """Return the test whether an element vanishes wherever the conditions hold."""
-        if not self.conditions:
-            return lambda c: not c
-        field, relation = self.field, self.field.relation()
-        ranked = (*reversed(constants), field.generator)
-        ring = flat_ring(field.numbers, (*ranked, *(n for n in field.names if n not in constants)))
-        space = RankedRing(ring, len(ranked))
-        equations = [space.lift(f) for f in (*self.conditions, *([relation] if relation else []))]
-        found = cells(space, equations, [space.lift(f) for f in self.inequations])
-        return lambda c: (
-            not any(
-                space.remainder(space.lift(field.split(c)[0]), cell.equations)[0] for cell in found
-            )
-        )
 
 
 class Branch(Result):
@@ -130,7 +86,7 @@ class Branch(Result):
     def __copy__(self) -> Branch:
         other = Branch.__new__(Branch)
         other.__dict__.update(self.__dict__)
-        return other  # type: ignore[no-any-return]
+        return other
 
     def _sign(self) -> int:
         return -1 if self._at is None else 1
@@ -313,13 +269,9 @@ class Branch(Result):
             if self._at and not self._at[0]
             else signature.fresh("t", self._field.names)
         )
-        series = self._terms[unknown]
-        n = math.lcm(*(int(e.denominator()) for e in series))
-        puiseux = PuiseuxSeriesRing(ring, name)
-        laurent = _laurent(
-            puiseux.laurent_series_ring(), {e: embed(c) for e, c in series.items()}, n
-        )
-        return puiseux(laurent.add_bigoh(n * self._order), e=n)
+        series = {e: embed(c) for e, c in self._terms[unknown].items()}
+        n, puiseux = ramification(series), PuiseuxSeriesRing(ring, name)
+        return puiseux(laurent(puiseux.laurent_series_ring(), series, n, self._order), e=n)
 
     def series(self, unknown: Any = None) -> Any:
         r"""
@@ -342,33 +294,14 @@ class Branch(Result):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem("y*y' = 2").puiseux_solutions(0, order=2).conjugates()
-            [{'y': -2*x^(1/2) + O(x^2)}, {'y': 2*x^(1/2) + O(x^2)}]
-            sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0, order=2)[0].conjugates()
-            [{'y': -1.414213562373095?*x^(1/2) + O(x^2)}, {'y': 1.414213562373095?*x^(1/2) + O(x^2)}]
+            sage: branch = DifferentialSystem("y*y' = 1").puiseux_solutions(0, order=2)[0]
+            sage: for conjugate in branch.conjugates():
+            ....:     print(conjugate["y"])
+            -1.414213562373095?*x^(1/2) + O(x^2)
+            1.414213562373095?*x^(1/2) + O(x^2)
         """
-        field, closure, relation = self._field, algebraic_field(), self._field.relation()
-        roots = [closure.zero()]
-        if relation is not None:
-            if names_in(relation) != {field.generator}:
-                raise UnsupportedError(
-                    "the conjugates depend on a parameter; use series() or to_symbolic()"
-                )
-            row = coefficients(relation, relation.parent().gen())
-            roots = closure["T"]([to_algebraic(c.constant_coefficient()) for c in row]).roots(
-                multiplicities=False
-            )
-        ring = closure[field.names].fraction_field() if field.names else closure
-        symbols = [ring(name) for name in field.names]
-
-        def embedding(root: Element) -> Callable[[Element], Element]:
-            def value(f: Polynomial) -> Element:
-                terms = {tuple(e): to_algebraic(c) for e, c in f.dict().items()}
-                return evaluate(terms, [ring(root), *symbols], ring.zero())
-
-            return lambda c: value((pair := field.split(c))[0]) / value(pair[1])
-
-        return [{u: self._puiseux(u, ring, embedding(root)) for u in self._terms} for root in roots]
+        ring, maps = embeddings(self._field)
+        return [{u: self._puiseux(u, ring, embed) for u in self._terms} for embed in maps]
 
     def to_symbolic(self) -> list[dict[str, Any]]:
         r"""
@@ -405,23 +338,6 @@ class Branch(Result):
         """
         return [{u: sympy_of(e) for u, e in conjugate.items()} for conjugate in self.to_symbolic()]
 
-    def _residuals(self, members: Sequence[Polynomial]) -> list[Any]:
-        """Return the members with the series, error terms included, put in."""
-        field, space = self._field, self._problem.space
-        n = math.lcm(*(int(e.denominator()) for series in self._terms.values() for e in series))
-        ring, step = series_ring(field), self._sign() * n
-        point = field.element(self._at[0]) / field.element(self._at[1]) if self._at else 0
-        values = {space.signature.variable: point + ring.one().shift(step)}
-        for u, top in self._problem.orders().items():
-            f = _laurent(ring, self._terms[u], n).add_bigoh(n * self._order)
-            for k in range(top + 1):
-                values[jet_name(u, k)] = f
-                f = f.derivative().shift(1 - step) * QQ((1, step))
-        return [
-            evaluate(field.terms(g, list(values)), list(values.values()), ring.zero())
-            for g in members
-        ]
-
     def verify(self) -> bool:
         r"""
         Tell whether the truncation solves the system, by exact substitution.
@@ -444,12 +360,11 @@ class Branch(Result):
             start = {
                 u: {e: c for e, c in s.items() if e < self._order} for u, s in longer._terms.items()
             }
-            residuals = longer._residuals(self._problem.equations)
-            if start != self._terms or not all(is_zero(c) for f in residuals for c in f.list()):
+            rows = residuals(self._problem, self._field, self._at, longer._terms, longer._order)
+            vanish, cut = [all(map(is_zero, row)) for row in rows], len(self._problem.equations)
+            if start != self._terms or not all(vanish[:cut]):
                 return False
-            if not any(
-                all(map(is_zero, f.list())) for f in longer._residuals(self._problem.inequations)
-            ):
+            if not any(vanish[cut:]):
                 return True
         return False
 
@@ -476,13 +391,6 @@ class Branch(Result):
         return plot_series(
             signature, self._field, conditions, self._at, self._terms[name], name, radius, **options
         )
-
-
-def _laurent(ring: Any, series: Mapping[Element, Element], n: int) -> Any:
-    """Return the series in the ``n``-th root of the local variable."""
-    low = min([0, *(int(n * e) for e in series)])
-    line = ring.power_series_ring()._poly_ring()
-    return ring(line({int(n * e) - low: c for e, c in series.items()}).list()).shift(low)
 
 
 class Branches(Results[Branch]):

@@ -33,7 +33,7 @@ def family_variables(signature: Signature) -> list[str]:
 
 
 def _leader(f: Polynomial) -> str:
-    return next(name for name, d in zip(f.parent().variable_names(), f.degrees()) if d)  # type: ignore[no-any-return]
+    return next(name for name, d in zip(f.parent().variable_names(), f.degrees()) if d)
 
 
 class Family(Relations):
@@ -100,8 +100,9 @@ class Family(Relations):
             left, right = style.polynomial(v), style.fraction(-row[0], row[1], aliases)
         else:
             left, right = style.polynomial(f - row[0], aliases), style.polynomial(-row[0], aliases)
-        bare = self._shift and right in aliases.values()
-        return f"{left} = {style.sum(map(style.name, [*aliases, self._shift])) if bare else right}"
+        if right in aliases.values():  # a lone x + c needs no parentheses
+            right = style.sum(style.name(name) for name in (*aliases, self._shift or ""))
+        return f"{left} = {right}"
 
     def _lines(self, style: Plain) -> list[str]:
         comma = style.words(", ")
@@ -195,7 +196,8 @@ class Family(Relations):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem(["y*y' = 1", "z^2 = y"]).algebraic_solutions()[0].minimal_polynomials()
+            sage: S = DifferentialSystem(["y*y' = 1", "z^2 = y"])
+            sage: S.algebraic_solutions()[0].minimal_polynomials()
             {'y': y^2 - 2*x - 2*c, 'z': z^4 - 2*x - 2*c}
         """
         ring = self.ring()

@@ -255,7 +255,8 @@ class Obstruction(Result):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem("y'^2 = y^3 + 1").general_solution_obstruction().to_json()["result"]["reason"]
+            sage: S = DifferentialSystem("y'^2 = y^3 + 1")
+            sage: S.general_solution_obstruction().to_json()["result"]["reason"]
             'the curve has genus 1'
         """
         return answer_json("general", self._problem, self._json())

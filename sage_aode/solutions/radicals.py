@@ -11,7 +11,7 @@ from typing import Any
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.numbers import algebraic_field, to_algebraic
+from sage_aode.algebra.numbers import algebraic_roots
 from sage_aode.algebra.polynomials import (
     Polynomial,
     coefficients,
@@ -67,10 +67,7 @@ def radical_roots(f: Polynomial, name: str, variable: str, values: Mapping[str, 
     if roots := _sparse_roots(centred, v, variable, values):
         return [root - _quotient(second, first, variable, values) for root in roots]
     if names_in(f) == {name}:
-        line = algebraic_field()["T"](
-            [to_algebraic(c.constant_coefficient()) for c in coefficients(f, v)]
-        )
-        return [symbolic_ring()(root) for root in line.roots(multiplicities=False)]
+        return [symbolic_ring()(root) for root in algebraic_roots(f)]
     raise UnsupportedError(
         f"there is no cheap formula in radicals for {PLAIN.variable(name)}, which has degree "
         f"{f.degree(v)}; use the equations themselves"

@@ -147,7 +147,8 @@ class SimpleSystem(Relations):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: [S.type() for S in DifferentialSystem(["z'^2 + z", "y*z'"]).thomas_decomposition()]
+            sage: parts = DifferentialSystem(["z'^2 + z", "y*z'"]).thomas_decomposition()
+            sage: [S.type() for S in parts]
             ['II', 'I', 'III']
         """
         return self._part.type()
@@ -209,7 +210,8 @@ class SimpleSystem(Relations):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: all(S.is_simple() for S in DifferentialSystem("y = x*y' + y'^2").thomas_decomposition())
+            sage: parts = DifferentialSystem("y = x*y' + y'^2").thomas_decomposition()
+            sage: all(S.is_simple() for S in parts)
             True
         """
         return is_simple(self._part)

@@ -14,7 +14,8 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element
 from sage_aode.curves.places import Series, precisions, quotient, series_ring
-from sage_aode.solvers.request import INFINITY, Request, value_in
+from sage_aode.solutions.truncations import value_in
+from sage_aode.solvers.request import INFINITY, Request
 
 
 class ChosenSeries:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sage_aode.algebra.fields import Point
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem
@@ -68,7 +68,7 @@ class Component:
         return Point(self.part.signature.constants(), {}).solving(self.prefix)
 
     def constants_over(self, point: Point, fibre: Polynomial) -> list[Point]:
-        """Return the constant solutions in which the distinguished unknown is a root of ``fibre``."""
+        """Return the constant solutions whose distinguished unknown is a root of ``fibre``."""
         assert self.unknown is not None
         resting = point.with_value(jet_name(self.unknown, 1), 0)
         allowed = [
@@ -93,7 +93,8 @@ def unsupported(
     text = text if len(text) <= _SHOWN else text[:_SHOWN] + " ...}"
     depends = "" if part.is_autonomous() else f" and depends on {part.signature.variable}"
     return UnsupportedError(
-        f"the part {text} has dimension {part.dimension()}{depends}; this task is decided for {covered}"
+        f"the part {text} has dimension {part.dimension()}{depends}; "
+        f"this task is decided for {covered}"
     )
 
 

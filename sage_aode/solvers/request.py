@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.solutions.base import Json
-from sage_aode.solutions.branches import Branch, Branches, Fraction
+from sage_aode.solutions.branches import Branch, Branches
+from sage_aode.solutions.truncations import Fraction
 from sage_aode.thomas.parts import Part
 
 INFINITY = "infinity"
@@ -84,14 +84,9 @@ class Request:
 def decided_branches(solver: Callable[[Request], Any], request: Request) -> Sequence[Branch]:
     """Return the branches of a request, or those that were decided if not all are."""
     try:
-        return solver(request)  # type: ignore[no-any-return]
+        return solver(request)
     except UndecidedError as error:
         return error.branches
-
-
-def value_in(target: Field, fraction: Fraction) -> Element:
-    """Return a flat fraction as an element of a field."""
-    return target.element(fraction[0]) / target.element(fraction[1])
 
 
 def raised_note(asked: int, needed: int) -> list[str]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sage.misc.misc_c import prod
+from sage.rings.polynomial.term_order import TermOrder
 
 from sage_aode.algebra.polynomials import Polynomial, convert, flat_ring, names_in
 from sage_aode.differential.jets import JetSpace
@@ -20,15 +21,13 @@ from sage_aode.thomas.parts import Part
 def _no_common_root(
     space: JetSpace, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial]
 ) -> bool:
-    """Tell whether the ideal, with ``nonzero`` inverted, holds a polynomial free of the unknowns."""
+    """Tell whether the ideal, with ``nonzero`` inverted, has an element free of the unknowns."""
     used = set().union(*map(names_in, [*zero, *nonzero]))
     names = [name for name in space.ring.variable_names() if name in used]
     jets = ["W__", *(name for name in names if name in space.ring.variable_names()[: space.size])]
     others = [name for name in names if name not in jets]
     ring = flat_ring(space.signature.numbers, (*jets, *others))
     if others:
-        from sage.rings.polynomial.term_order import TermOrder
-
         ring = ring.change_ring(
             order=TermOrder("degrevlex", len(jets)) + TermOrder("degrevlex", len(others))
         )
@@ -80,10 +79,9 @@ def is_partition(parts: Sequence[Part], problem: Problem, differential: bool) ->
                 part.plus(other.equations, other.inequations), differential=differential
             ):
                 return False
-        outside = [(part.equations[:k], [f]) for k, f in enumerate(part.equations)]
-        outside += [
-            ([*part.equations, f], part.inequations[:k]) for k, f in enumerate(part.inequations)
-        ]  # type: ignore[misc]
+        zero, nonzero = list(part.equations), list(part.inequations)
+        outside = [(zero[:k], [f]) for k, f in enumerate(zero)]
+        outside += [([*zero, f], nonzero[:k]) for k, f in enumerate(nonzero)]
         pieces = (piece.plus(*members) for piece in rest for members in outside)
         rest = [piece for piece in pieces if has_solution(piece, differential=differential)]
     return not any(has_solution(piece, differential=differential) for piece in rest)

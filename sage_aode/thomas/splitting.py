@@ -146,7 +146,7 @@ class Splitter:
         return not member.degrees[size] and all(self._is_constant(case, i) for i in lower)
 
     def _is_unit(self, case: Case, f: Polynomial) -> bool:
-        """Tell whether a nonzero reduced polynomial lies in the field of one irreducible equation."""
+        """Tell whether a nonzero reduced polynomial lies in the field of a single equation."""
         support = self.ranked.support(f)
         member = case.equations.get(support[0]) if len(support) == 1 else None
         return not support or (member is not None and member.univariate)

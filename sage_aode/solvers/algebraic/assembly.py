@@ -7,7 +7,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sage_aode.algebra.fields import Field, Point
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Polynomial, names_in
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem

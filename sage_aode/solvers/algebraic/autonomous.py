@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sage_aode.algebra.bivariate import absolute_factors
-from sage_aode.algebra.fields import Point
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import convert, names_in, substitute_fraction
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sage_aode.algebra.fields import Point
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
     convert,
     irreducible_factors,

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sage_aode.algebra.fields import Point
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import irreducible_factors
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem

@@ -18,6 +18,7 @@ degree at most two, and all solutions of that Riccati equation must be rational.
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator
 from functools import partial
 
 from sage_aode.algebra.bivariate import degrees
@@ -111,12 +112,13 @@ def _from_parametrization(found: Parametrization, x: str, constant: str) -> Penc
     if family is None:
         raise _NoSolution(
             "no rational Riccati solution",
-            "the linear or Riccati equation for the parameter of the curve has no rational general solution",
+            "the linear or Riccati equation for the parameter of the curve has no "
+            "rational general solution",
         )
     ring, n = line.functions.line, degree(found.y)
     top, bottom = (ring([line.element(f) for f in side]) for side in (family.top, family.bottom))
     powers = [top**k * bottom ** (n - k) for k in range(n + 1)]
-    sides = (
+    sides: Iterator[Polynomial] = (
         sum(c * f for c, f in zip(g.list(), powers))
         for g in (found.y.numerator(), found.y.denominator())
     )
@@ -148,7 +150,7 @@ def _pencil(problem: Problem) -> Pencil:
     if [e for _, e in factors] != [1]:
         raise _NoSolution(
             "reducible",
-            "the equation is reducible; ask for each of its factors",
+            "the equation is reducible, with factors",
             [g for g, _ in factors],
         )
     irreducible = Problem(space, (factors[0][0],))

@@ -60,7 +60,7 @@ def _pole_order(field: Field, operator: Sequence[Polynomial], prime: Polynomial)
         if v - i == least
     }
     k = field.line.gen()
-    components = [
+    components: list[Polynomial] = [
         sum(c[j] * _falling(k, i) for i, c in leading.items()) for j in range(prime.degree())
     ]
     roots = _integer_roots(field, reduce(lambda a, b: a.gcd(b), components))
@@ -85,7 +85,9 @@ def polynomial_solutions(
         )
         bound = max([right.degree() - top if right else -1, *_integer_roots(field, indicial)])
     monomials = [line.one().shift(j) for j in range(_checked(bound) + 1)]
-    images = [sum(q * f.derivative(i) for i, q in enumerate(rows)) for f in monomials] + [-right]
+    images: list[Polynomial] = [
+        sum(q * f.derivative(i) for i, q in enumerate(rows)) for f in monomials
+    ] + [-right]
     system = [[f[k] for f in images] for k in range(max(f.degree() for f in images) + 1)]
     solutions = kernel(field.parent, system, len(images))
     particular = next((line(v[:-1]) for v in solutions if v[-1]), None)

@@ -10,7 +10,6 @@ from functools import reduce
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
-    Element,
     Polynomial,
     Terms,
     convert,
@@ -35,8 +34,8 @@ class Pencil:
         base: Field,
         variable: str,
         constants: Sequence[str],
-        top: dict[tuple[int, ...], Element],
-        bottom: dict[tuple[int, ...], Element],
+        top: Terms,
+        bottom: Terms,
     ) -> Pencil:
         """Return the pencil with the given rational functions of `x` as coefficients."""
         fractions = base.line.fraction_field()

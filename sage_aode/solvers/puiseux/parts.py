@@ -8,16 +8,17 @@ import logging
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from sage_aode.algebra.fields import Point
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Polynomial, Terms
 from sage_aode.algebra.rational import degree
 from sage_aode.control import report
 from sage_aode.curves.places import Place, Series, places_over, precisions, series_ring, valuation
 from sage_aode.differential.jets import jet_name
+from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.components import Chain, Component
 from sage_aode.solvers.puiseux.reversion import Solution, constant_solution, solutions_on
-from sage_aode.solvers.request import Request, value_in
+from sage_aode.solvers.request import Request
 
 logger = logging.getLogger(__name__)
 

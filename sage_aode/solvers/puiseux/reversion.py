@@ -16,11 +16,12 @@ from functools import cache
 from sage.arith.misc import binomial
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.fields import Extension, Field, Point
+from sage_aode.algebra.fields import Extension, Field
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Element
 from sage_aode.algebra.series import inverse, product, unit_power
 from sage_aode.curves.places import Place, Series, precisions, valuation
-from sage_aode.solutions.branches import Truncation
+from sage_aode.solutions.truncations import Truncation
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def _distinct(base: Field, group: Sequence[tuple[Field, list[Element]]], weight:
 
 
 def separating_order(base: Field, solutions: Sequence[Solution], order: int) -> int:
-    """Return an order, not below the given one, at which distinct solutions have distinct truncations."""
+    """Return an order, not below the given one, at which all truncations differ."""
     for needed in count(order):
         groups: dict[Any, list[tuple[Field, list[Element]]]] = {}
         for solution in solutions:

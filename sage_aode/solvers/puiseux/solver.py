@@ -18,17 +18,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sage_aode.algebra.fields import Field, Point
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.differential.jets import jet_name
 from sage_aode.errors import InputError
-from sage_aode.solutions.branches import Branch, Branches, Coefficients, Truncation
+from sage_aode.solutions.branches import Branch, Branches
+from sage_aode.solutions.truncations import Coefficients, Truncation, value_in
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.components import Component, components, is_solvable, unsupported
 from sage_aode.solvers.puiseux.parts import algebraic_solutions, curve_of, solutions_over
 from sage_aode.solvers.puiseux.reversion import Solution, shifted
 from sage_aode.solvers.puiseux.separation import separating_order
-from sage_aode.solvers.request import Request, raised_note, value_in
+from sage_aode.solvers.request import Request, raised_note
 from sage_aode.solvers.series.expansion import Recurrence, branches_of
 from sage_aode.solvers.series.regular import regular_strata
 from sage_aode.solvers.series.strata import Stratum
@@ -59,7 +61,7 @@ class _Solver:
         """Return the values of the distinguished unknown at which to look for places."""
         assert component.unknown is not None
         field = point.field
-        if self.is_picked(component):
+        if self.initial is not None and self.is_picked(component):
             return [
                 None
                 if isinstance(self.initial, str)

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.solutions.branches import Branch, Truncation
+from sage_aode.solutions.branches import Branch
+from sage_aode.solutions.truncations import Truncation
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.request import Request, raised_note
 from sage_aode.solvers.series.newton import Germ
@@ -74,7 +75,7 @@ class _Expander:
 def branches_of(
     request: Request, found: Sequence[tuple[Stratum, Recurrence]], order: int | None = None
 ) -> tuple[list[Branch], list[str]]:
-    """Return the branches, long enough to tell their solutions apart, and a note if that is longer."""
+    """Return the branches, long enough to tell their solutions apart, and the notes on that."""
     realized = [(r, recurrence) for stratum, recurrence in found for r in stratum.realized()]
     needed = [r.reach for r, _ in realized]
     if len(found) > 1:

@@ -12,7 +12,8 @@ from dataclasses import replace
 from math import factorial
 
 from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.solvers.request import Request, value_in
+from sage_aode.solutions.truncations import value_in
+from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.strata import Stratum
 from sage_aode.thomas.parts import Part

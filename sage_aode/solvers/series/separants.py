@@ -36,7 +36,7 @@ def _checked(f: Any, index: Any) -> tuple[str, int]:
 def _entry(f: DifferentialPolynomial, row: int, column: int) -> DifferentialPolynomial:
     unknown, n = _checked(f, column)
     if not 0 <= column - row <= n:
-        return f.parent().zero()  # type: ignore[no-any-return]
+        return f.parent().zero()
     partial = f._top.derivative(f._space.jet(unknown, n - column + row))
     return f._like(f._space, partial, f._bottom).diff(row)
 
@@ -81,7 +81,7 @@ def generalized_separant(f: DifferentialPolynomial, k: Any, i: int) -> Different
     binomials = [
         prod((ring(k) - s for s in range(j)), start=QQ((1, factorial(j)))) for j in range(i + 1)
     ]
-    return ring(sum(binomial * _entry(f, j, i) for j, binomial in enumerate(binomials)))  # type: ignore[no-any-return]
+    return ring(sum(binomial * _entry(f, j, i) for j, binomial in enumerate(binomials)))
 
 
 def jet_ideal(f: DifferentialPolynomial, m: int) -> Any:

@@ -27,7 +27,7 @@ from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, nam
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.control import report
 from sage_aode.errors import LimitError
-from sage_aode.solutions.branches import local_variable
+from sage_aode.solutions.truncations import local_variable
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.exclusion import KnownSolutions
 from sage_aode.solvers.series.expansion import Recurrence
@@ -80,7 +80,8 @@ class SingularSolver:
         name += PLAIN.group(PLAIN.fraction(*self.request.at or ()))
         local = local_variable(PLAIN, self.request.problem.signature.variable, self.request.at)
         cause = f"given the values up to {name}" if given else f"whatever {name} is"
-        return f"the coefficient of {local}^{k} in the equation is {PLAIN.fraction(*stratum.field.split(c))}, {cause}"
+        value = PLAIN.fraction(*stratum.field.split(c))
+        return f"the coefficient of {local}^{k} in the equation is {value}, {cause}"
 
     def levels(self, beyond_proof: int = 2) -> Iterator[tuple[Stratum, int]]:
         """Yield the initial values with a finite vanishing order, each with that order.

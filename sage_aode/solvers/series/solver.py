@@ -71,7 +71,7 @@ class _Collector:
         if solver.varying:
             names = sorted(set(solver.varying))
             self.doubts.append(
-                f"the resonances depend on the free constant{'s' * (len(names) > 1)} {', '.join(names)}, "
+                f"the resonances depend on the free constant {' or '.join(names)}, "
                 "which makes infinitely many cases; give a number or a parameter as initial value"
             )
         self.obstructions += [solver.obstruction] if solver.obstruction else []
@@ -81,8 +81,9 @@ class _Collector:
         self._keep(strata, recurrence, part)
         if singular:
             self.doubts.append(
-                f"undecided: the initial values may be singular for the part {part}, and in several "
-                "unknowns only regular ones are solved; give more initial values, or use puiseux_solutions"
+                f"undecided: the initial values may be singular for the part {part}, and in "
+                "several unknowns only regular ones are solved; give more initial values, or ask "
+                "for Puiseux series"
             )
 
 

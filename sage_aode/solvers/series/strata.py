@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import factorial
 
-from sage_aode.algebra.fields import Field, Point
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
@@ -24,8 +25,8 @@ from sage_aode.algebra.polynomials import (
     primitive,
 )
 from sage_aode.algebra.ranked import RankedRing
-from sage_aode.solutions.branches import Coefficients
-from sage_aode.solvers.request import Request, value_in
+from sage_aode.solutions.truncations import Coefficients, value_in
+from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.newton import Germ
 from sage_aode.thomas.decomposition import Cell, cells
 
