@@ -168,7 +168,7 @@ def series(timeout):
         yield (
             n,
             shown(own),
-            f"{(own.value or 0) / 8000:.0f} kB",
+            f"{own.value / 8000:.1f} kB" if own.value else "",
             f"{own.memory:.0f} MB",
             shown(peer),
             ratio(peer, own),
@@ -245,7 +245,7 @@ def resources(timeout):
 
     def many_calls():
         sizes = []
-        for k in range(1100):
+        for k in range(2100):
             system = DifferentialSystem([f"y'^2 = {k + 2}*y^3 + y^2*{k % 2}", f"z^2 = y + {k}"])
             tasks = [
                 system.algebraic_solutions,
@@ -255,15 +255,12 @@ def resources(timeout):
             tasks.append(DifferentialSystem(f"x^2*(y' + y^2) = {k}").general_solution)
             tasks[k // 2 % 4]()
             sizes.append(resident())
-        return sizes[99], sizes[-1]
+        return sizes[99], sizes[1099], sizes[-1]
 
-    (before, after), _ = isolated(many_calls, 60 * timeout)
-    yield (
-        "memory after 100 different calls, then after 1,000 more",
-        f"{before:.0f} MB",
-        f"{after:.0f} MB",
-        f"{after / before:.2f}",
-    )
+    sizes, _ = isolated(many_calls, 60 * timeout)
+    for calls, before, after in zip(("100", "1,100"), sizes, sizes[1:]):
+        measure = f"memory after {calls} different calls, then after 1,000 more"
+        yield measure, f"{before:.0f} MB", f"{after:.0f} MB", f"{after / before:.2f}"
 
 
 SUITES = {

@@ -1,0 +1,83 @@
+"""The example scripts, the notebook and the manual's command lines all run.
+
+The manual's Sage sessions are doctests, which doctest_runner.py runs.
+"""
+
+import doctest
+import inspect
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+import sage_aode
+from sage_aode.cli.main import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
+def test_example(script, capsys):
+    runpy.run_path(str(script))
+    assert capsys.readouterr().out
+
+
+def test_notebook(monkeypatch):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=600).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("text/latex" in output.get("data", {}) for output in outputs) == 8
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
+    assert not [output for output in outputs if output.output_type == "stream"]
+
+
+def console_steps(page):
+    blocks = re.findall(r"^```console\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    return [
+        step.split("\n", 1)
+        for block in blocks
+        for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]
+    ]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if console_steps(page)], ids=lambda p: p.stem
+)
+def test_command_lines(page, capfd, monkeypatch, tmp_path):
+    """A ``cat`` of a file that is not there yet creates it with the text shown."""
+    monkeypatch.chdir(tmp_path)
+    for command, expected in console_steps(page):
+        program, *words = shlex.split(command)
+        if program == "cat":
+            if not Path(words[0]).exists():
+                Path(words[0]).write_text(expected)
+            printed = Path(words[0]).read_text()
+        else:
+            main(words)
+            printed = "".join(capfd.readouterr())
+        assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.stem)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_public_name_has_examples():
+    public = {name: getattr(sage_aode, name) for name in sage_aode.__all__ if name[0] != "_"}
+    for name, value in list(public.items()):
+        for cls in value.__mro__ if inspect.isclass(value) else ():
+            if cls.__module__.startswith("sage_aode"):
+                methods = {
+                    k: v for k, v in vars(cls).items() if inspect.isfunction(v) and k[0] != "_"
+                }
+                public |= {f"{name}.{k}": v for k, v in methods.items()}
+    assert [
+        name for name, value in public.items() if "EXAMPLES::" not in (value.__doc__ or "")
+    ] == []
