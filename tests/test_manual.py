@@ -5,9 +5,12 @@ The manual's Sage sessions are doctests, which doctest_runner.py runs.
 
 import doctest
 import inspect
+import json
 import re
 import runpy
 import shlex
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -25,11 +28,20 @@ def test_example(script, capsys):
     assert capsys.readouterr().out
 
 
-def test_notebook(monkeypatch):
+def test_notebook(monkeypatch, tmp_path):
+    """It runs on SageMath's own kernel where there is one, and on Python's otherwise."""
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
-    nbclient.NotebookClient(notebook, timeout=600).execute()
+    module = "sage.repl.ipython_kernel" if find_spec("sage.all") else "ipykernel_launcher"
+    kernel = {
+        "argv": [sys.executable, "-m", module, "-f", "{connection_file}"],
+        "language": "python",
+    }
+    (tmp_path / "kernels" / "tested").mkdir(parents=True)
+    (tmp_path / "kernels" / "tested" / "kernel.json").write_text(json.dumps(kernel))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    nbclient.NotebookClient(notebook, timeout=600, kernel_name="tested").execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("text/latex" in output.get("data", {}) for output in outputs) == 8
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 4

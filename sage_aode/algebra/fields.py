@@ -237,7 +237,7 @@ class Field:
 
     def sqrt(self, element: Element) -> Element | None:
         """Return a square root that lies in this field, if there is one."""
-        g = self.factors(self.line([-element, 0, 1]))[0][0]
+        g = self.factors(self.line([-element, 0, 1]))[-1][0]
         return -g[0] if g.degree() == 1 else None
 
     def trivial_extension(self, root: Element = None) -> Extension:
