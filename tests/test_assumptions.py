@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from sage.libs.singular.option import opt_ctx
 from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.number_field.number_field import NumberField
@@ -148,3 +149,18 @@ def test_order_basis_agrees_with_linear_algebra(seed):
         )
         if found:
             assert any(found) and not sum(q * f for q, f in zip(found, rows)).truncate(precision)
+
+
+def test_singulars_global_options_do_not_change_a_remainder():
+    z, v, a = flat_ring(QQ, ("z", "v", "a")).gens()
+    f, g = z * a + v**7 + v**3, 2 * v**2 - a
+    expected = pseudo_remainder(f, g, v)
+    with opt_ctx(red_tail=False, red_sb=False, int_strategy=True, deg_bound=2):
+        assert pseudo_remainder(f, g, v) == expected
+
+
+def test_a_quotient_that_is_not_exact_is_detected_by_multiplying_back():
+    v, a = flat_ring(QQ, ("v", "a")).gens()
+    for g in (v, 2 * v, (v + a + 1) ** 5):
+        f = g * (v - a) ** 6
+        assert f // g * g == f and (f + 1) // g * g != f + 1

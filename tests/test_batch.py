@@ -173,3 +173,9 @@ def test_dask_cluster_on_loopback(tmp_path):
 def test_standard_output(tmp_path, capfd):
     assert main(["batch", write(tmp_path / "in.jsonl", requests(2))]) == 0
     assert outcomes(map(json.loads, capfd.readouterr().out.splitlines())) == [0, 1]
+
+
+def test_requests_as_an_array_or_with_comments(tmp_path):
+    array = write(tmp_path / "array.json", [json.dumps(requests(2), indent=2)])
+    commented = write(tmp_path / "lines.jsonl", ["```json", "// two requests", *requests(2), "```"])
+    assert outcomes(run_batch(array)) == outcomes(run_batch(commented)) == [0, 1]

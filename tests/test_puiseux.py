@@ -126,3 +126,9 @@ def test_chosen_functions():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         DifferentialSystem("z^2 = y").puiseux_solutions(**options)
+
+
+@pytest.mark.parametrize("infinity", ["-infinity", " +oo", "\u221e", -Infinity, float("inf")])
+def test_infinity_has_no_sign(infinity):
+    system = DifferentialSystem(WEIERSTRASS)
+    assert system.puiseux_solutions(infinity) == system.puiseux_solutions("infinity")

@@ -165,3 +165,20 @@ def test_jet_ideal_of_example_4_4():
     ideal = jet_ideal(DifferentialRing(QQ)(papers.FZV_4_4), 2)
     c0, c1, c2, c3, _ = ideal.ring().gens()
     assert ideal == ideal.ring().ideal([c1, c2, c3 - 2 * c0**2])
+
+
+def test_our_choice_for_a_parametric_unknown_rejects_no_initial_value():
+    assert lines("y' = z", [1, 2, 6], order=4) == [
+        "y = 1 + 2*x + 3*x^2 + x^3/3 + O(x^4) z = 2 + 6*x + x^2 + O(x^4) (chosen freely)"
+    ]
+    assert lines("y' = z", {"y": [0, 2], "z": ["a"]}, order=2) == [
+        "y = 2*x + O(x^2) z = 2 + x + O(x^2) (chosen freely)"
+    ]
+
+
+def test_a_chosen_function_is_not_mistaken_for_its_truncation():
+    system = DifferentialSystem(["y' = z", "z != 0"])
+    assert len(system.power_series_solutions([0], functions={"z": "x^8"})) == 1
+    for function in ("1/x", [["1/2", 1]]):
+        with pytest.raises(InputError, match="not a power series"):
+            system.power_series_solutions([0], functions={"z": function})

@@ -49,6 +49,10 @@ class _Fraction(FractionFieldElement):
         if lead != 1:
             super().__init__(parent, self.numerator() * ~lead, self.denominator() * ~lead, 0, 0)
 
+    def __hash__(self) -> int:
+        top, bottom = self.numerator(), self.denominator()
+        return hash(top) if bottom == 1 else hash((top, bottom))
+
 
 class RationalFunctions(FractionField_generic):
     """The fraction field of a flat ring, with monic denominators."""

@@ -10,7 +10,7 @@ import os
 from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Executor, as_completed
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -37,11 +37,14 @@ class _Unreadable:
 
 
 def parse_requests(text: str) -> list[Any]:
-    """Return a request for each line that is neither blank nor a comment."""
+    """Return the entries of a JSON array, or a request for each line but blanks and comments."""
+    if text.lstrip().startswith("["):
+        with suppress(ValueError, RecursionError):
+            return list(json.loads(text))
     requests: list[Any] = []
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip().lstrip("\ufeff")
-        if line and not line.startswith("#"):
+        if line and not line.startswith(("#", "//", "```")):
             try:
                 requests.append(json.loads(line.rstrip(",;")))
             except (ValueError, RecursionError) as error:

@@ -92,7 +92,7 @@ def _report(error: Exception, options: argparse.Namespace, seconds: float) -> in
     if getattr(options, "json", False):
         print(json.dumps(tasks.envelope(None, body, seconds)))
     elif isinstance(error, UndecidedError) and error.branches:
-        print(f"Only part of the answer was decided: {error.branches}")
+        print(error.branches)
     kind = body["error"]["kind"]
     label = {"input": "error", "internal": "internal error"}.get(kind, kind)
     print(f"sage-aode: {label}: {body['error']['message']}", file=sys.stderr)

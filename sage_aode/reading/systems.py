@@ -8,8 +8,6 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sage.rings.infinity import Infinity, UnsignedInfinityRing
-
 from sage_aode.algebra.polynomials import names_in, scale
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.problem import Problem
@@ -144,14 +142,9 @@ def read_expressions(
 
 
 def is_infinity(value: Any) -> bool:
-    """Tell whether a point or an initial value is the point at infinity."""
-    if isinstance(value, str):
-        return value.strip().lstrip("+").lower() in ("infinity", "inf", "oo", "\u221e", r"\infty")
-    return (
-        value is Infinity
-        or value is UnsignedInfinityRing.gen()
-        or str(value) in ("+Infinity", "inf", "oo")
-    )
+    """Tell whether a point or an initial value is the point at infinity, which has no sign."""
+    words = ("infinity", "inf", "oo", "zoo", "\u221e", r"\infty")
+    return str(value).strip().lstrip("+-\u2212").lower() in words
 
 
 def read_values(

@@ -15,7 +15,7 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element
 from sage_aode.curves.places import Series, precisions, quotient, series_ring
 from sage_aode.solutions.truncations import value_in
-from sage_aode.solvers.request import INFINITY, Request
+from sage_aode.solvers.request import Request
 
 
 class ChosenSeries:
@@ -55,13 +55,7 @@ class ChosenSeries:
 
 
 def _default(request: Request, unknown: str, field: Field, t: Element) -> Element:
-    values = request.initial.get(unknown, ())
-    if INFINITY in [value for value in values if isinstance(value, str)]:
-        return ~t
-    if not values and request.at is None:
-        return ~t
-    total, factorial = t ** max(len(values), 1), 1
-    for k, value in enumerate(values):
-        factorial *= max(k, 1)
-        total += 0 if value is None else value_in(field, value) * t**k / factorial
-    return total
+    value = next(iter(request.initial.get(unknown, ())), None)
+    if value is None:
+        return ~t if request.at is None else t
+    return ~t if isinstance(value, str) else value_in(field, value) + t

@@ -267,8 +267,6 @@ class Splitter:
     def _intersect(self, case: Case, item: Pending, new: Member) -> None:
         """Replace two equations with the same leader by their resultant, or by their gcd."""
         old = case.equations[new.leader]
-        if self._is_unit(case, new.polynomial):
-            raise _Contradiction
         resultant = self._reduce(case, self._resultant(old, new.polynomial))[0]
         if resultant:
             case.pending.append(self._pending(resultant))

@@ -8,11 +8,12 @@ regular point. That serves twice: to prove a vanishing order infinite, and to ap
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.differential.problem import Problem
+from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.strata import Stratum
 from sage_aode.thomas.decomposition import decompose
 from sage_aode.thomas.parts import Part
@@ -24,8 +25,12 @@ _TERMS_SEARCHED = 12
 class KnownSolutions:
     """The solutions of some equations that can be recognized from a stratum's coefficients."""
 
-    def __init__(self, problem: Problem, equations: Sequence[Polynomial]) -> None:
+    def __init__(
+        self, problem: Problem, equations: Sequence[Polynomial], fixed: Collection[str] = ()
+    ) -> None:
         self.problem = Problem(problem.space, tuple(equations))
+        # These unknowns are given functions, so they need not go on as a simple system wants.
+        self.fixed = fixed
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -35,7 +40,7 @@ class KnownSolutions:
     def conditions(self, stratum: Stratum) -> Iterator[Conditions]:
         """Yield conditions, each of which makes the known coefficients those of a solution."""
         germ = stratum.germ()
-        for part in self.parts:
+        for part in () if self.fixed else self.parts:
             leaders = dict(part.leaders())
             if all(
                 len(series) > leaders.get(u, len(series)) for u, series in stratum.values.items()
@@ -46,7 +51,8 @@ class KnownSolutions:
                 ]
                 zero = [c for f in part.equations for c in germ.value(f, precision).list()]
                 yield zero, [germ.value(f, 1)[0] for f in regular]
-        yield [c for f in self.problem.equations for c in germ.value(f).list()], []
+        if not any(u in stratum.request.functions for u in self.fixed):
+            yield [c for f in self.problem.equations for c in germ.value(f).list()], []
 
     def meets(self, stratum: Stratum) -> bool:
         """Tell whether a solution is known to start with coefficients from the stratum."""
@@ -64,20 +70,20 @@ def apply_inequation(
     strata: Sequence[Stratum],
     equations: Problem,
     inequation: Polynomial,
-    lengthen: Callable[[Stratum, int], Stratum],
+    recurrence: Recurrence,
 ) -> tuple[list[Stratum], bool]:
     """Return the strata on which the inequation is not the zero series, and whether that is all.
 
-    Each point of a stratum must determine one solution of the equations; ``lengthen`` adds that
-    solution's coefficients up to a given number.
+    Each point of a stratum must determine one solution of the equations, by the recurrence.
     """
-    vanishing = KnownSolutions(equations, [*equations.equations, inequation])
+    fixed = {u for stratum in strata for u in stratum.values} - dict(recurrence.leaders).keys()
+    vanishing = KnownSolutions(equations, [*equations.equations, inequation], fixed)
     if not strata or not vanishing.parts:
         return list(strata), True
     kept, order = [], max(equations.space.orders(inequation).values())
     for k in range(_TERMS_SEARCHED):
         rest = []
-        for stratum in (lengthen(s, k + order + 1) for s in strata):
+        for stratum in (recurrence.lengthened(s, k + order + 1) for s in strata):
             c = stratum.germ().value(inequation, k + 1)[k]
             kept += stratum.split([], [c])
             rest += [piece for zero in stratum.split([c]) for piece in vanishing.removed_from(zero)]

@@ -33,8 +33,8 @@ class Recurrence:
 
     def advanced(self, request: Request, germ: Germ, start: int, stop: int) -> Germ:
         """Return the germ up to a later time, with the chosen functions for the other unknowns."""
-        series, led = dict(germ.series), dict(self.leaders)
-        for u in series.keys() - led.keys():
+        series = dict(germ.series)
+        for u in series.keys() & request.functions.keys() - dict(self.leaders).keys():
             terms = ChosenSeries(request, u, germ.field).terms(stop + self.margin)
             series[u] = germ.field.line({int(e): c for e, c in terms.items()})
         return replace(germ, series=series).extended(self.equations, self.m, start, stop)
@@ -44,7 +44,8 @@ class Recurrence:
         start = self.time(stratum)
         stop = max(start, length - min((n for _, n in self.leaders), default=0))
         series = self.advanced(stratum.request, stratum.germ(), start, stop).series
-        lengths = {u: stop + dict(self.leaders).get(u, self.margin) for u in series}
+        lengths = {u: max(stop + self.margin, f.degree() + 1) for u, f in series.items()}
+        lengths |= {u: stop + n for u, n in self.leaders}
         return replace(
             stratum, values={u: tuple(f.padded_list(lengths[u])) for u, f in series.items()}
         )

@@ -19,24 +19,55 @@ from sage_aode.solvers.series.strata import Stratum
 from sage_aode.thomas.parts import Part
 
 
+def _open_lengths(request: Request, part: Part) -> dict[str, int]:
+    """Return how many coefficients of each unknown without an equation the other values can feel.
+
+    They become constants, so that no initial value is rejected because of a choice of ours.
+    """
+    leaders, orders = dict(part.leaders()), part.orders()
+    further = max([0, *(len(request.initial.get(u, ())) - n - 1 for u, n in leaders.items())])
+    given = [
+        u for u, values in request.initial.items() if values and not isinstance(values[0], str)
+    ]
+    open_unknowns = {*part.parametric_unknowns(), *(given if request.at else ())} - leaders.keys()
+    return {
+        u: orders[u] + further + 1 if u in orders else 0
+        for u in open_unknowns
+        if u not in request.functions
+    }
+
+
 def regular_strata(
     request: Request, part: Part, nonzero: Sequence[Polynomial] = ()
 ) -> tuple[list[Stratum], Recurrence, bool]:
     """Return the regular initial values of a part, and whether there are singular ones too.
 
-    The polynomials in ``nonzero`` must not vanish at the point either.
+    The polynomials in ``nonzero`` must not vanish at the point either. An unknown without an
+    equation or a chosen function is its initial terms plus the next power of the variable.
     """
-    leaders = dict(part.leaders())
+    leaders, open_lengths = dict(part.leaders()), _open_lengths(request, part)
+    lengths = open_lengths | {u: n + 1 for u, n in leaders.items()}
     recurrence = Recurrence(
         part.equations, part.leaders(), 0, max(part.orders().values(), default=0)
     )
-    occurring = [u for u in part.signature.unknowns if u in part.orders()]
-    heads = {u: values[: leaders[u] + 1] for u, values in request.initial.items() if u in leaders}
+    unknowns = [u for u in part.signature.unknowns if u in lengths or u in part.orders()]
+    heads = {
+        u: values[: lengths[u]] if u in leaders else values
+        for u, values in request.initial.items()
+        if u in lengths
+    }
+    jets = [(u, k) for k in range(max(lengths.values(), default=0)) for u in unknowns]
     pivots = [g(f) for f in part.equations for g in (part.space.initial, part.space.separant)]
     regular, singular = [], False
-    for stratum in Stratum.of(replace(request, initial=heads), occurring):
-        for u, k in reversed(part.space.jets):
-            stratum = stratum.filled(u, k + 1) if k <= leaders.get(u, -1) else stratum
+    for stratum in Stratum.of(replace(request, initial=heads), unknowns):
+        for u, k in (
+            jets
+            if part.signature.ranking == "orderly"
+            else sorted(jets, key=lambda jet: unknowns.index(jet[0]))
+        ):
+            stratum = stratum.filled(u, k + 1) if k < lengths.get(u, 0) else stratum
+        for u in open_lengths:
+            stratum = stratum.with_values(u, [stratum.field.parent.one()])
         stratum = recurrence.lengthened(replace(stratum, request=request), 0)
         germ = stratum.germ()
         zero, units = (

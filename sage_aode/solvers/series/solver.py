@@ -21,6 +21,7 @@ from sage_aode.errors import (
     UnsupportedError,
 )
 from sage_aode.solutions.branches import Branches
+from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.exclusion import apply_inequation
 from sage_aode.solvers.series.expansion import Recurrence, branches_of
@@ -55,7 +56,7 @@ class _Collector:
     def _keep(self, strata: Sequence[Stratum], recurrence: Recurrence, part: Problem) -> None:
         for f in part.inequations:
             if part.space.jets_in(f):
-                strata, complete = apply_inequation(strata, part, f, recurrence.lengthened)
+                strata, complete = apply_inequation(strata, part, f, recurrence)
                 if not complete:
                     self.doubts.append(
                         f"undecided: whether some solutions satisfy the inequations of {part}"
@@ -105,6 +106,10 @@ def _parts(problem: Problem) -> Sequence[Problem]:
 
 def power_series_solutions(request: Request) -> Branches:
     """Return every power series solution; an error for an undecided rest carries the others."""
+    for u in request.functions:
+        chosen = ChosenSeries(request, u, request.problem.signature.constants())
+        if chosen.ramification > 1 or not chosen.value.denominator()[0]:
+            raise InputError(f"the function chosen for {u} is not a power series at the point")
     parts = _parts(request.problem)
     request.check_functions([part for part in parts if isinstance(part, Part)])
     collector = _Collector(request)
@@ -115,7 +120,9 @@ def power_series_solutions(request: Request) -> Branches:
             assert isinstance(part, Part)
             collector.add_system(part)
     branches, notes = branches_of(request, collector.found)
-    if not branches and not collector.doubts:
+    if collector.doubts:
+        notes.append("this is only the part of the answer that was decided")
+    elif not branches:
         notes += collector.obstructions[-1:] or [
             "no solution of the system has these initial values"
         ]
