@@ -30,6 +30,7 @@ def test_notations_give_the_clean_system(clean, written):
         ("y' = y(x + 1)", "product or a value"),
         ("y' = y, y(0) = 1", "product or a value"),
         ("y'2 = y", "syntax error"),
+        ("y' = sqrt y", "sqrt needs its arguments"),
         ("y' = y\n+ 1", "line starts with"),
         ("y' = sin(y) + 1", r"^sin\(y\) is not polynomial"),
         ("y' = y^(1/2)", r"^y\^\(1/2\) is not polynomial"),

@@ -19,7 +19,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.reading import limits
-from sage_aode.reading.tokens import FUNCTIONS, GREEK, Token
+from sage_aode.reading.tokens import FUNCTIONS, GREEK, KEYWORDS, Token
 from sage_aode.reading.tree import Node, Place, Relation, difference, not_polynomial
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -342,12 +342,14 @@ class Parser:
             if self._peek() != closing:
                 self._take(",")
             return self._differentiated(inner, start, closing)
-        if called and name in ("sqrt", "Sqrt"):
+        if self._peek() in ("(", "[") and name in ("sqrt", "Sqrt"):
             return Node("power", None, (self._group(), _HALF), self._since(start))
         if called and name == "Rational":
             closing, top, _, bottom = self._open(), self._sum(), self._take(","), self._sum()
             self._take(closing)
             return Node("product", (1, -1), (top, bottom), self._since(start))
+        if name in KEYWORDS and name not in self.declared:
+            raise start.error(f"syntax error: {name} needs its arguments in parentheses here")
         node = Node("name", name, (), start)
         if name.lower() in FUNCTIONS and name not in self.declared:
             raise self._not_polynomial(start)

@@ -112,15 +112,19 @@ def rational_solutions(
     """
     fractions = field.line.fraction_field()
     *rows, right = _cleared([fractions(f) for f in (*operator, right)])
-    denominator = field.line.one()
+    denominator, logarithmic = field.line.one(), fractions.zero()
     for prime, _ in field.factors(rows[-1]):
-        denominator *= prime ** _pole_order(field, rows, prime)
-    slopes = [~fractions(denominator)]
+        order = _pole_order(field, rows, prime)
+        denominator *= prime**order
+        logarithmic -= order * prime.derivative() / prime
+    slopes = [fractions.one()]  # the derivatives of 1/denominator, times the denominator
     while len(slopes) < len(rows):
-        slopes.append(derivative(slopes[-1]))
+        slopes.append(derivative(slopes[-1]) + logarithmic * slopes[-1])
     moved = [
         sum(comb(i, j) * rows[i] * slopes[i - j] for i in range(j, len(rows)))
         for j in range(len(rows))
     ]
-    basis, particular = polynomial_solutions(field, moved, right)
-    return [f * slopes[0] for f in basis], None if particular is None else particular * slopes[0]
+    basis, particular = polynomial_solutions(field, moved, right * denominator)
+    return [
+        f / denominator for f in basis
+    ], None if particular is None else particular / denominator
