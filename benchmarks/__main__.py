@@ -10,7 +10,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"among {', '.join(SUITES)}")
     parser.add_argument(
-        "--timeout", type=float, default=30, help="seconds for each solver on each case"
+        "--timeout", type=float, default=15, help="seconds for each solver on each case"
     )
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):

@@ -66,7 +66,7 @@ def dsolve(equation, timeout):
     def solve():
         sympy.core.cache.clear_cache()
         found = sympy.dsolve(expression)
-        assert found and not any(s in str(found) for s in ("Integral", "O("))
+        assert found != [] and not any(s in str(found) for s in ("Integral", "O("))
 
     return timed(solve, timeout)
 
