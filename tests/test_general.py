@@ -50,6 +50,7 @@ def test_solutions(equation, derivation, expected):
         ("(y - x*y')^3 + y'^3 = 1", "genus"),
         ("y'^2 = y^3 + y^2 + (x - 1)*(x - 2)", "genus"),  # of genus zero at x = 1 and x = 2
         ("y*y' = x", "not Riccati"),
+        ("(1 - 2*x)*y'^2 + 2*x^3*y' + 3*y^2 = 2*x^2 - 2", "not Riccati"),  # no point over QQ(x)
         ("(y'^2 + y^2)^2 = x*(y^2 - y'^2)", "not Riccati"),
         ("y' = y", "no rational Riccati solution"),
         ("y' = -y^2 + x*y + 1", "no rational Riccati solution"),
@@ -140,3 +141,11 @@ def test_a_planted_point_of_a_conic_needs_no_extension(seed, numbers):
     b = v**2 - a * u**2 or 1 + 0 * x
     extension, (p, q, r) = conic_point(field, a, b, "x")
     assert extension.field.degree == 1 and any((p, q, r)) and r**2 == a * p**2 + b * q**2
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_quick_conditions_do_not_change_the_answer(monkeypatch, seed):
+    system = DifferentialSystem(generators.text(generators.small_equation(seed)), unknowns="y")
+    expected = system.general_solution_obstruction()
+    monkeypatch.setattr(decision, "_check_fuchs", lambda *arguments: None)
+    assert system.general_solution_obstruction() == expected

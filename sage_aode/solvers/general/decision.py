@@ -31,11 +31,13 @@ from sage_aode.algebra.polynomials import (
     substitute_fraction,
 )
 from sage_aode.algebra.rational import RationalLine, degree
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import report
 from sage_aode.curves.genus import genus, is_absolutely_irreducible
 from sage_aode.curves.parametrization import Parametrization, parametrize, shortcut
-from sage_aode.differential.jets import jet_name
+from sage_aode.differential.jets import JetSpace, jet_name
 from sage_aode.differential.problem import Problem
+from sage_aode.differential.reduction import vanishes_on
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import GeneralSolution, Obstruction
@@ -46,6 +48,8 @@ from sage_aode.solvers.general.pencils import Pencil
 from sage_aode.solvers.general.riccati import general_family
 
 logger = logging.getLogger(__name__)
+
+_NOT_RICCATI = "not Riccati", "the equation for the parameter of the curve is not of Riccati form"
 
 
 class _NoSolution(Exception):
@@ -100,9 +104,7 @@ def _riccati_coefficients(found: Parametrization, line: RationalLine) -> list[El
         found.p.denominator() * (top.derivative() * bottom - top * bottom.derivative())
     )
     if remainder or w.degree() > 2:
-        raise _NoSolution(
-            "not Riccati", "the equation for the parameter of the curve is not of Riccati form"
-        )
+        raise _NoSolution(*_NOT_RICCATI)
     return [line.fraction(w[k]) for k in range(3)]
 
 
@@ -143,6 +145,22 @@ def _check_curve(functions: Field, curve: Terms) -> None:
         raise _NoSolution("genus", f"the curve has genus {g}")
 
 
+def _check_fuchs(space: JetSpace, f: Polynomial, curve: Terms) -> None:
+    """Test two consequences of the Riccati form that need no parametrization.
+
+    The derivative `P_1` has poles only where `P_0` has, of at most twice the order. And where
+    `dP_0/dw` vanishes, `P_1 = \\partial P_0`, so every branch point `y` is a solution. A factor of
+    odd multiplicity in the discriminant consists of branch points.
+    """
+    n, (unknown,) = degrees(curve)[0], space.signature.unknowns
+    y, p = space.jet(unknown), space.jet(unknown, 1)
+    if any(j > 2 * (n - i) for i, j in curve):
+        raise _NoSolution(*_NOT_RICCATI)
+    for g, e in factorization(resultant(f, f.derivative(p), p)):
+        if e % 2 and g.degree(y) > 0 and not vanishes_on(space, f, [g]):
+            raise _NoSolution(*_NOT_RICCATI)
+
+
 def _pencil(problem: Problem) -> Pencil:
     signature, space = problem.signature, problem.space
     x, (y,), constant = signature.variable, signature.unknowns, signature.fresh("c")
@@ -158,6 +176,7 @@ def _pencil(problem: Problem) -> Pencil:
     curve = functions.terms(factors[0][0], [jet_name(y, 1), jet_name(y)])
     _check_curve(functions, curve)
     report(logger, "general solution: the curve has genus zero")
+    _check_fuchs(space, factors[0][0], curve)
     # With parameters, the short cuts are cheaper than the flow; without them, only a linear one is.
     found = shortcut(functions, curve, x) if signature.parameters or 1 in degrees(curve) else None
     if found is None:
