@@ -11,6 +11,12 @@ class Failed(Exception):
     """The child raised an exception or died."""
 
 
+def _peak_memory():
+    """Return megabytes; a long call ends in a child, which shares this process's memory."""
+    who = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+    return max(resource.getrusage(one).ru_maxrss for one in who) / 1024
+
+
 def isolated(function, timeout):
     """Return the function's result and the child's peak memory in MB; ``None`` if time runs out."""
     reader, writer = Pipe(False)
@@ -18,9 +24,7 @@ def isolated(function, timeout):
     if pid == 0:
         try:
             os.setpgid(0, 0)
-            writer.send(
-                (True, function(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
-            )
+            writer.send((True, function(), _peak_memory()))
         except BaseException:
             writer.send((False, traceback.format_exc(limit=-4), 0))
         finally:

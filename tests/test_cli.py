@@ -4,6 +4,7 @@ import io
 import json
 import os
 import pty
+import select
 import signal
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import time
 import pytest
 from sage.rings.infinity import Infinity
 
-from sage_aode import DifferentialSystem, TimeLimitError, load_answer
+from sage_aode import DifferentialSystem, load_answer
 from sage_aode.cli.main import main
 from tests import papers
 
@@ -29,6 +30,13 @@ def run(capfd):
 
 def python(code, **options):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+
+
+def read_until(terminal, text):
+    seen, deadline = b"", time.monotonic() + 120
+    while text not in seen:
+        assert select.select([terminal], [], [], max(deadline - time.monotonic(), 0))[0], seen
+        seen += os.read(terminal, 1000)
 
 
 def test_main_job(run):
@@ -124,50 +132,15 @@ def test_file_and_standard_input(run, tmp_path, monkeypatch):
     )
 
 
-def test_timeout_leaves_sage_usable():
-    system = DifferentialSystem(ENDLESS[1])
-    with pytest.raises(TimeLimitError):
-        system.power_series_solutions([1, 0], order=200_000, timeout=0.2)
-    assert system.power_series_solutions([1, 0], timeout=600) == system.power_series_solutions(
-        [1, 0]
-    )
-
-
-@pytest.mark.parametrize("timeout", [None, 600])
-def test_ctrl_c_leaves_sage_usable(timeout):
-    done = python(
-        f"""
-import logging, os, signal
-from sage_aode import DifferentialSystem
-session = os.getpid()
-class Interrupt(logging.Handler):
-    def emit(self, record):
-        if "of 199998 terms" in record.getMessage() and record.args[0] > 200 and self.name is None:
-            self.name = "used"
-            os.kill(session, signal.SIGINT)
-logging.getLogger("sage_aode").addHandler(Interrupt())
-logging.getLogger("sage_aode").setLevel(logging.INFO)
-system = DifferentialSystem({ENDLESS[1]!r})
-try:
-    system.power_series_solutions([1, 0], order=200000, timeout={timeout})
-except KeyboardInterrupt:
-    print(system.power_series_solutions([1, 0], order=3)[0])
-""",
-        timeout=300,
-    )
-    assert (done.stdout, done.stderr) == ("y = 1 + 3*x^2 + O(x^3)\n", "")
-
-
-def test_progress_shows_on_a_terminal():
+def test_progress_shows_on_a_terminal_and_ctrl_c_ends_the_command():
     terminal, side = pty.openpty()
     process = subprocess.Popen([sys.executable, "-m", "sage_aode", *ENDLESS], stderr=side)
     os.close(side)
-    seen, deadline = b"", time.monotonic() + 300
     try:
-        while b"power series: " not in seen and time.monotonic() < deadline:
-            seen += os.read(terminal, 1000)
+        read_until(terminal, b"power series: ")
         process.send_signal(signal.SIGINT)
-        assert b"power series: " in seen and process.wait(300) == 130
+        read_until(terminal, b"\r\x1b[Ksage-aode: interrupted")
+        assert process.wait(120) == 130
     finally:
         process.kill()
         os.close(terminal)

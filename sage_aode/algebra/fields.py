@@ -37,6 +37,7 @@ from sage_aode.algebra.polynomials import (
     primitive,
     scale,
 )
+from sage_aode.control import checkpoint
 
 _POLRED_HEIGHT = 2**64  # above it, looking for a small defining polynomial costs more than it saves
 
@@ -215,6 +216,7 @@ class Field:
         """Return the monic irreducible factors of ``f`` in ``line``, in a fixed order."""
         if f.degree() <= 1:
             return [(f.monic(), 1)] if f.degree() == 1 else []
+        checkpoint()
         if self.modulus is not None and self.base is QQ and self.modulus.denominator() == 1:
             found = _factor_over_number_field(f)
         elif self.modulus is not None or self.names:

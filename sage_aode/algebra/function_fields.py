@@ -30,6 +30,7 @@ from sage_aode.algebra.polynomials import (
     factorization,
     flat_ring,
 )
+from sage_aode.control import checkpoint
 
 
 def small_integers() -> Iterator[int]:
@@ -44,6 +45,7 @@ class _Fraction(FractionFieldElement):
     def __init__(
         self, parent: Ring, top: Any, bottom: Any = 1, coerce: bool = True, reduce: bool = True
     ) -> None:
+        checkpoint()
         super().__init__(parent, top, bottom, coerce, reduce)
         lead = self.denominator().lc()
         if lead != 1:

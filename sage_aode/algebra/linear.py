@@ -13,11 +13,13 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Ring
+from sage_aode.control import checkpoint
 
 Row = dict[int, Element]
 
 
 def _subtract(row: Row, factor: Element, other: Row) -> None:
+    checkpoint()
     for j, c in other.items():
         if value := row.get(j, 0) - factor * c:
             row[j] = value
@@ -27,6 +29,7 @@ def _subtract(row: Row, factor: Element, other: Row) -> None:
 
 def echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> dict[int, Row]:
     """Return the nonzero entries of the reduced row echelon form, by pivot."""
+    checkpoint()
     if ring is QQ:
         form = matrix(QQ, len(rows), width, [list(row) for row in rows]).echelon_form()
         return {pivot: form[i].dict() for i, pivot in enumerate(form.pivots())}

@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sage_aode.algebra.polynomials import Polynomial
+from sage_aode.control import checkpoint
 
 
 def approximant(
@@ -39,6 +40,7 @@ def approximant(
         [0, f.truncate(precision), line.one().shift(i)] for i, f in enumerate(series)
     ]
     for done in range(precision):
+        checkpoint()
         active = [row for row in rows if row[1][0]]
         pivot = min(active, key=lambda row: row[0], default=None)
         if pivot is not None:

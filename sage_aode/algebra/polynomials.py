@@ -19,6 +19,8 @@ from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from sage_aode.control import checkpoint
+
 # Sage ships no type information; these aliases say what is meant.
 Polynomial = Any
 Element = Any
@@ -55,6 +57,7 @@ def convert(f: Polynomial, ring: Ring, rename: Mapping[str, str] | None = None) 
     """Move ``f`` to ``ring`` by variable names; Sage's own conversion may go by position."""
     if f.parent() is ring and not rename:
         return f
+    checkpoint()
     position = {name: i for i, name in enumerate(ring.variable_names())}
     target = [position.get((rename or {}).get(n, n)) for n in f.parent().variable_names()]
     terms = {}
@@ -100,6 +103,7 @@ def factorization(f: Polynomial) -> list[tuple[Polynomial, int]]:
     for v, d in zip(f.parent().gens(), f.degrees()):
         if d == 1 and f.coefficient({v: 1}).is_constant():
             return [(primitive(f), 1)]
+    checkpoint()
     factors = [(primitive(g), int(e)) for g, e in f.factor(proof=False) if not g.is_constant()]
     return sorted(factors, key=lambda pair: sort_key(pair[0])) if len(factors) > 1 else factors
 
@@ -125,6 +129,7 @@ def gcd_all(polynomials: Iterable[Polynomial]) -> Polynomial:
     for f in others:
         if common.is_constant():
             break
+        checkpoint()
         common = common.gcd(f)
     return common
 
@@ -151,6 +156,7 @@ def substitute_fraction(
     """Return ``f`` at ``v = numerator/denominator``, times ``denominator^deg_v(f)``."""
     result, power = f.parent().zero(), f.parent().one()
     for k, coefficient in enumerate(reversed(coefficients(f, v))):
+        checkpoint()
         if k:
             power *= denominator
         result = result * numerator + coefficient * power
@@ -179,6 +185,7 @@ def evaluate(terms: Terms, values: Sequence[Element], zero: Element, multiply: A
             inner = horner(groups[e], i + 1)
             result = inner if result is None else result + inner
             if e > lower:
+                checkpoint()
                 result = times(result, power(i, e - lower))
         return result
 

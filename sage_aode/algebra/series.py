@@ -7,12 +7,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.control import checkpoint
 
 
 def product(f: Polynomial, g: Polynomial, precision: int) -> Polynomial:
     """Return ``f*g`` truncated at ``precision``."""
     if precision <= 0:
         return f.parent().zero()
+    checkpoint()
     f, g = (h.truncate(precision) if h.degree() >= precision else h for h in (f, g))
     return f._mul_trunc_(g, precision)
 

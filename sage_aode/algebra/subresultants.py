@@ -11,6 +11,7 @@ computed here, as in L. Ducos, *Optimizations of the subresultant algorithm*.
 from __future__ import annotations
 
 from sage_aode.algebra.polynomials import Polynomial, leading_coefficient
+from sage_aode.control import checkpoint
 
 
 def pseudo_remainder(f: Polynomial, g: Polynomial, v: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -21,8 +22,10 @@ def pseudo_remainder(f: Polynomial, g: Polynomial, v: Polynomial) -> tuple[Polyn
     d = g.degree(v)
     initial, multiplier = g.coefficient({v: d}), f.parent().one()
     if initial.is_constant() and f.degree(v) > d + 1:
+        checkpoint()
         return f.reduce([g]), multiplier
     while (e := f.degree(v)) >= d:
+        checkpoint()
         lead = f.coefficient({v: e})
         common = initial if initial.is_constant() else initial.gcd(lead)
         cofactor = initial // common
@@ -36,6 +39,7 @@ def pseudo_division(f: Polynomial, g: Polynomial, v: Polynomial) -> tuple[Polyno
     d = g.degree(v)
     initial, quotient = g.coefficient({v: d}), f.parent().zero()
     for e in range(f.degree(v), d - 1, -1):
+        checkpoint()
         term = f.coefficient({v: e}) * v ** (e - d)
         quotient, f = initial * quotient + term, initial * f - term * g
     return quotient, f
@@ -75,4 +79,5 @@ def regular_subresultants(f: Polynomial, g: Polynomial, v: Polynomial) -> list[P
 
 def resultant(f: Polynomial, g: Polynomial, v: Polynomial) -> Polynomial:
     """Return the resultant in ``v`` up to sign, or ``g`` itself if it is free of ``v``."""
+    checkpoint()
     return f.resultant(g, v) if g.degree(v) > 0 else g

@@ -23,7 +23,7 @@ from sage_aode.cli.batch import (
     run_batch,
     stream_answers,
 )
-from sage_aode.control import run
+from sage_aode.control import run_apart
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.reading.files import read_text
 
@@ -82,7 +82,7 @@ def _single(options: argparse.Namespace) -> None:
         shown = [result, result.tree()] if request.get("tree") else [result]
         return "\n".join(item._latex_() if options.latex else repr(item) for item in shown)
 
-    print(run(options.timeout, text), flush=True)
+    print(run_apart(options.timeout, text), flush=True)
 
 
 def _report(error: Exception, options: argparse.Namespace, seconds: float) -> int:

@@ -35,7 +35,12 @@ class Worker(Child):
     """A process that answers one request at a time."""
 
     def __init__(self, timeout: float | None, memory: int | None) -> None:
-        super().__init__(_serve)
+        super().__init__()
+        if not self.pid:
+            try:
+                _serve(self.connection)
+            finally:
+                os._exit(0)
         self.timeout, self.memory = timeout, memory
         self.request: Any = None
         self.started = 0.0

@@ -14,6 +14,7 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import conjugates, in_square_roots, to_algebraic
 from sage_aode.algebra.polynomials import Polynomial, flat_ring
 from sage_aode.algebra.printing import LATEX, PLAIN, Plain
+from sage_aode.control import interruptible
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.problem import Problem
 
@@ -226,6 +227,7 @@ class Results(Result, Generic[Item]):
         """
         return self._notes
 
+    @interruptible
     def verify(self) -> bool:
         r"""
         Tell whether every item passes its own exact check against the system.

@@ -15,7 +15,7 @@ from sage_aode.algebra.polynomials import (
     Polynomial,
 )
 from sage_aode.algebra.printing import PLAIN, Plain
-from sage_aode.control import run
+from sage_aode.control import interruptible, run
 from sage_aode.differential.export import symbol, sympy_of, to_sage
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import ring_of
@@ -338,6 +338,7 @@ class Branch(Result):
         """
         return [{u: sympy_of(e) for u, e in conjugate.items()} for conjugate in self.to_symbolic()]
 
+    @interruptible
     def verify(self) -> bool:
         r"""
         Tell whether the truncation solves the system, by exact substitution.

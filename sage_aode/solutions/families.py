@@ -16,6 +16,7 @@ from sage_aode.algebra.polynomials import (
     substitute_fraction,
 )
 from sage_aode.algebra.printing import JET, PLAIN, Plain
+from sage_aode.control import interruptible
 from sage_aode.differential.export import symbol, symbolic_jet
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.polynomial import DifferentialPolynomial
@@ -226,6 +227,7 @@ class Family(Relations):
             found = [v | {name: root} for v in found for root in radical_roots(f, name, x, v)]
         return [{u: values[jet_name(u)] for u in self.unknowns()} for values in found]
 
+    @interruptible
     def verify(self) -> bool:
         r"""
         Tell whether the family solves the system, by exact substitution.

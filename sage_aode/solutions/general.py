@@ -10,6 +10,7 @@ from typing import Any
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Polynomial, convert
 from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.control import interruptible
 from sage_aode.differential.export import sympy_of, to_sage
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem
@@ -143,6 +144,7 @@ class GeneralSolution(Result):
         """
         return sympy_of(self.explicit())
 
+    @interruptible
     def singular_solutions(self) -> Families:
         r"""
         Return the solutions on which the separant vanishes.

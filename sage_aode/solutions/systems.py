@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.control import interruptible
 from sage_aode.differential.export import sympy_of, to_sage
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
@@ -203,6 +204,7 @@ class SimpleSystem(Relations):
         g = self.ring()(f)
         return self.ring()._wrap(self._part.reduce(g._top), g._bottom)
 
+    @interruptible
     def is_simple(self) -> bool:
         r"""
         Check, with Groebner bases, that this system meets the definition of a simple system.
@@ -216,6 +218,7 @@ class SimpleSystem(Relations):
         """
         return is_simple(self._part)
 
+    @interruptible
     def verify(self) -> bool:
         r"""
         Tell whether all solutions of this part solve the original system.
@@ -321,6 +324,7 @@ class ThomasDecomposition(Results[SimpleSystem]):
         leaves = [(s._part.path, f"system {i}") for i, s in enumerate(self, 1)]
         return CaseTree(self._problem, leaves + [(path, "") for path in self._dead_ends])
 
+    @interruptible
     def verify(self) -> bool:
         r"""
         Tell whether the parts solve the system, are disjoint, and leave no solution out.

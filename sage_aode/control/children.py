@@ -1,0 +1,68 @@
+r"""
+Forked processes that can be killed at any moment.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+from multiprocessing import Pipe
+from typing import Any, ClassVar
+
+from sage_aode.errors import AODEError, LimitError
+
+_PR_SET_PDEATHSIG = 1
+_forking = threading.Lock()
+
+
+class Child:
+    """A forked process that does not outlive its parent, and the connection between the two.
+
+    The constructor returns in both. In the child ``pid`` is 0, and it must leave by ``os._exit``.
+    """
+
+    is_this_process: ClassVar[bool] = False
+
+    def __init__(self) -> None:
+        parent = os.getpid()
+        with _forking:
+            self.connection, other = Pipe()
+            self.pid: int | None = os.fork()
+            if self.pid:
+                other.close()
+                return
+        try:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+            for number in (signal.SIGTERM, signal.SIGHUP):
+                signal.signal(number, signal.SIG_DFL)
+            if sys.platform == "linux":
+                import ctypes
+
+                ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+            self.connection.close()
+            self.connection, Child.is_this_process = other, True
+        except BaseException:
+            os._exit(1)
+        if os.getppid() != parent:
+            os._exit(1)
+
+    def stop(self) -> int:
+        """End the process, and return its exit code."""
+        if not self.pid:
+            return 0
+        pid, self.pid = self.pid, None
+        os.kill(pid, signal.SIGKILL)
+        self.connection.close()
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    def receive(self) -> Any:
+        """Return the next message; if the process has died instead, say why."""
+        try:
+            return self.connection.recv()
+        except (EOFError, OSError):
+            code = self.stop()
+        if code == -signal.SIGKILL:
+            raise LimitError("the process was killed, probably for lack of memory")
+        raise AODEError(f"the process crashed with exit code {code}")

@@ -1,0 +1,135 @@
+"""Ctrl-C, time limits, and long calls that move to a child process."""
+
+import cProfile
+import logging
+import os
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from sage_aode import (
+    AODEError,
+    DifferentialSystem,
+    InfiniteVanishingOrderError,
+    LimitError,
+    TimeLimitError,
+)
+from sage_aode.control import calls, checkpoint, run
+from tests import papers
+from tests.samples import SAMPLES
+
+PAINLEVE = DifferentialSystem("y'' = 6*y^2 + x")
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """Make every call move at its first checkpoint."""
+    monkeypatch.setattr(calls, "PATIENCE", 0)
+
+
+def process_id():
+    checkpoint()
+    return os.getpid()
+
+
+def is_gone(pid):
+    try:
+        os.kill(pid, 0)
+    except ProcessLookupError:
+        return True
+    return False
+
+
+def assert_sage_is_usable():
+    assert str(PAINLEVE.power_series_solutions([1, 0], order=3)[0]) == "y = 1 + 3*x^2 + O(x^3)"
+
+
+def test_a_short_call_stays_in_the_session(monkeypatch):
+    monkeypatch.setattr(calls, "PATIENCE", 600)
+    assert run(None, process_id) == os.getpid()
+
+
+def test_a_long_call_goes_on_in_one_child(impatient):
+    def work():
+        return os.getpid(), run(None, process_id), run(None, process_id)
+
+    before, first, second = run(None, work)
+    assert before == os.getpid() != first == second and is_gone(first)
+
+
+def test_a_call_stays_in_a_thread_and_under_a_profiler(impatient):
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(run, None, process_id).result() == os.getpid()
+    profiler = cProfile.Profile()
+    assert profiler.runcall(run, None, process_id) == os.getpid()
+
+
+def test_a_call_stays_if_no_process_can_be_started(impatient, monkeypatch):
+    def refuse():
+        raise BlockingIOError
+
+    monkeypatch.setattr(os, "fork", refuse)
+    assert run(None, process_id) == os.getpid()
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_moving_changes_no_answer(name, monkeypatch):
+    monkeypatch.setattr(calls, "PATIENCE", 600)
+    expected = SAMPLES[name]()
+    monkeypatch.setattr(calls, "PATIENCE", 0)
+    assert SAMPLES[name]().to_json() == expected.to_json()
+
+
+def test_errors_come_back_from_the_child(impatient):
+    with pytest.raises(InfiniteVanishingOrderError) as caught:
+        DifferentialSystem(papers.FZV_5_6).power_series_solutions()
+    assert len(caught.value.branches) > 0 and caught.value.__context__ is None
+    with pytest.raises(LimitError, match="killed"):
+        run(None, lambda: os.kill(process_id(), signal.SIGKILL))
+    with pytest.raises(AODEError, match="ZeroDivisionError"):
+        run(None, lambda: process_id() // 0)
+
+
+@pytest.mark.parametrize("timeout", [None, 600])
+def test_steps_reach_the_handlers_of_the_session(impatient, caplog, timeout):
+    with caplog.at_level(logging.INFO, "sage_aode"):
+        PAINLEVE.power_series_solutions([1, 0], order=50, timeout=timeout)
+    assert caplog.messages.count("power series: 24 of 48 terms") == 1
+
+
+def test_timeout_leaves_sage_usable():
+    with pytest.raises(TimeLimitError):
+        PAINLEVE.power_series_solutions([1, 0], order=200_000, timeout=0.2)
+    assert_sage_is_usable()
+
+
+@pytest.mark.parametrize("timeout", [None, 600])
+def test_ctrl_c_stops_a_step_that_hears_no_signal(impatient, tmp_path, timeout):
+    session = os.getpid()
+
+    def deaf():
+        (tmp_path / "pid").write_text(str(process_id()))
+        signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        os.kill(session, signal.SIGINT)
+        time.sleep(120)
+
+    with pytest.raises(KeyboardInterrupt):
+        run(timeout, deaf)
+    assert is_gone(int((tmp_path / "pid").read_text()))
+
+
+@pytest.mark.parametrize("timeout", [None, 600])
+def test_ctrl_c_leaves_sage_usable(caplog, timeout):
+    def interrupt(record):
+        if record.args[0] > 500:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    caplog.handler.addFilter(interrupt)
+    try:
+        with caplog.at_level(logging.INFO, "sage_aode"), pytest.raises(KeyboardInterrupt):
+            PAINLEVE.power_series_solutions([1, 0], order=200_000, timeout=timeout)
+    finally:
+        caplog.handler.removeFilter(interrupt)
+    assert_sage_is_usable()
