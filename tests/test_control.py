@@ -6,6 +6,7 @@ import os
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
@@ -118,6 +119,21 @@ def test_ctrl_c_stops_a_step_that_hears_no_signal(impatient, tmp_path, timeout):
     with pytest.raises(KeyboardInterrupt):
         run(timeout, deaf)
     assert is_gone(int((tmp_path / "pid").read_text()))
+
+
+def test_ctrl_c_during_the_fork_is_not_lost(impatient, monkeypatch):
+    fork, children = os.fork, []
+
+    def interrupted_fork():
+        with suppress(KeyboardInterrupt):  # as Python does in the hooks of a fork
+            signal.raise_signal(signal.SIGINT)
+        children.append(fork())
+        return children[0]
+
+    monkeypatch.setattr(os, "fork", interrupted_fork)
+    with pytest.raises(KeyboardInterrupt):
+        run(None, process_id)
+    assert is_gone(children[0])
 
 
 @pytest.mark.parametrize("timeout", [None, 600])

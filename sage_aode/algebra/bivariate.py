@@ -1,23 +1,19 @@
 r"""
-Factorization of polynomials in two variables, over a field and over its algebraic closure.
+Polynomials in two variables over our fields, and their factorization.
 
 A polynomial is given by its terms, keyed by ``(i, j)`` for `w^i t^j`. Factors free of `w` are
-dropped. An irreducible polynomial with a smooth rational point is absolutely irreducible, since
-conjugate components could only meet in singular points. That gives a cheap proof modulo a prime,
-and, where it fails, the field over which to factor: that of any smooth point.
+dropped.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import reduce
-from itertools import islice
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.fields import Extension, Field
+from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
-from sage_aode.algebra.modular import SMALL, reductions, simple_roots
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
@@ -77,73 +73,6 @@ def factors(field: Field, terms: Terms) -> list[tuple[Terms, int]]:
             content = reduce(lambda a, b: a.gcd(b), rows)
             found.append((from_rows([row // content for row in rows]), e))
     return [(monic(g), e) for g, e in found if degrees(g)[0] > 0]
-
-
-def _visibly_absolutely_irreducible(field: Field, terms: Terms) -> bool:
-    """Look for a proof that an irreducible polynomial stays so over the algebraic closure."""
-    n, m = degrees(terms)
-    if n == 1 or m == 1:
-        return True
-    for reduction, image in islice(reductions(field, terms, SMALL), 2):
-        rows = rows_of(image, reduction.line)
-        if any(simple_roots(fibre(rows, reduction.random_residue())) for _ in range(4 * n)):
-            found = flat_ring(reduction.residues, VARIABLES)(image).factor(proof=False)
-            if [e for _, e in found] == [1]:
-                return True
-    return False
-
-
-def _field_of_coefficients(extension: Extension, terms: Terms, degree: int) -> Polynomial:
-    """Return the minimal polynomial of a generator of the coefficients of an absolute factor.
-
-    The factor lives over ``extension.field`` and has ``degree`` conjugates over the source.
-    """
-    values = [terms[e] for e in sorted(terms)]
-    for weight in small_integers():
-        for theta in values if weight == 0 else [extension.field.line(values)(weight)]:
-            lower = extension.express(theta**degree, theta, degree)
-            if lower is not None:
-                return extension.source.line.one().shift(degree) - lower
-    raise AssertionError("almost every combination of the coefficients is primitive")
-
-
-def absolute_factor(field: Field, terms: Terms) -> tuple[Extension, Terms]:
-    r"""
-    Return one absolutely irreducible factor of an irreducible polynomial, over its own field.
-
-    The other factors are its conjugates over ``field``.
-
-    EXAMPLES::
-
-        sage: from sage_aode.algebra.bivariate import absolute_factor
-        sage: from sage_aode.algebra.fields import Field
-        sage: extension, f = absolute_factor(Field(QQ), {(2, 0): QQ(1), (0, 4): QQ(-2)})
-        sage: extension.field.modulus, f[0, 2]^2
-        (T__^2 - 2, 2)
-    """
-    if _visibly_absolutely_irreducible(field, terms):
-        return field.trivial_extension(), terms
-    n = degrees(terms)[0]
-    fibres = islice(regular_fibres(field, terms), 3)
-    residue = min((field.factors(f)[0][0] for _, f in fibres), key=lambda f: f.degree())
-    extension = field.adjoin(residue)
-    factor = _smallest_factor(extension, terms)
-    conjugates = n // degrees(factor)[0]
-    if conjugates == 1:
-        return field.trivial_extension(), terms
-    if conjugates < residue.degree():
-        extension = field.adjoin(_field_of_coefficients(extension, factor, conjugates))
-        factor = _smallest_factor(extension, terms)
-    return extension, factor
-
-
-def _smallest_factor(extension: Extension, terms: Terms) -> Terms:
-    return min((g for g, _ in factors(extension.field, extension.terms(terms))), key=degrees)
-
-
-def absolute_factors(field: Field, terms: Terms) -> list[tuple[Extension, Terms]]:
-    """Return the absolutely irreducible factors in the first variable, up to conjugacy."""
-    return [absolute_factor(field, g) for g, _ in factors(field, terms)]
 
 
 def fibre(rows: list[Polynomial], value: Element) -> Polynomial:

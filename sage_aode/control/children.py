@@ -8,6 +8,8 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from multiprocessing import Pipe
 from typing import Any, ClassVar
 
@@ -15,6 +17,34 @@ from sage_aode.errors import AODEError, LimitError
 
 _PR_SET_PDEATHSIG = 1
 _forking = threading.Lock()
+
+
+@contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Keep Ctrl-C for the end of the block; Python would drop it inside the hooks of a fork."""
+    from cysignals.pysignals import changesignal
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received = []
+    with changesignal(signal.SIGINT, lambda number, _: received.append(number)):
+        yield
+    if received:
+        signal.raise_signal(signal.SIGINT)
+
+
+def _depend_on(parent: int) -> None:
+    """Leave Ctrl-C to the parent process, and die when it does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if os.getppid() != parent:
+        os._exit(1)
 
 
 class Child:
@@ -27,26 +57,22 @@ class Child:
 
     def __init__(self) -> None:
         parent = os.getpid()
-        with _forking:
-            self.connection, other = Pipe()
-            self.pid: int | None = os.fork()
-            if self.pid:
-                other.close()
-                return
+        self.pid: int | None = None
         try:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-            for number in (signal.SIGTERM, signal.SIGHUP):
-                signal.signal(number, signal.SIG_DFL)
-            if sys.platform == "linux":
-                import ctypes
-
-                ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+            with _interrupt_deferred(), _forking:
+                self.connection, other = Pipe()
+                self.pid = os.fork()
+                if self.pid:
+                    other.close()
+                    return
             self.connection.close()
             self.connection, Child.is_this_process = other, True
+            _depend_on(parent)
         except BaseException:
-            os._exit(1)
-        if os.getppid() != parent:
-            os._exit(1)
+            if os.getpid() != parent:
+                os._exit(1)
+            self.stop()
+            raise
 
     def stop(self) -> int:
         """End the process, and return its exit code."""

@@ -10,37 +10,36 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import count
 
-from sage_aode.algebra.bivariate import (
-    VARIABLES,
-    absolute_factors,
-    degrees,
-    fibre,
-    rows_of,
-    swapped,
-)
+from sage_aode.algebra.absolute import absolute_factors
+from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, rows_of, swapped
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
+    Ring,
     Terms,
-    leading_coefficient,
     substitute,
 )
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.curves.places import Place, places_over, valuation
 
 
+@lru_cache(maxsize=4)
+def _discriminant(ring: Ring, flat: Polynomial) -> Polynomial:
+    return resultant(flat, flat.derivative(ring.gen()), ring.gen())
+
+
+def discriminant(field: Field, curve: Terms) -> Polynomial:
+    """Return the flat resultant of the curve and its derivative by ``p``; many steps need it."""
+    return _discriminant(field.ring(*VARIABLES), field.flat(curve, VARIABLES))
+
+
 def critical_values(field: Field, curve: Terms) -> Polynomial:
-    """Return the resultant of the curve and its derivative by ``p``, a polynomial in ``y``."""
-    flat = field.flat(curve, VARIABLES)
-    p = flat.parent().gen()
-    resultant = (
-        flat.resultant(flat.derivative(p), p)
-        if flat.degree(p) > 1
-        else leading_coefficient(flat, p)
-    )
-    return field.univariate(resultant, VARIABLES[1])
+    """Return the discriminant as a polynomial in ``y``."""
+    return field.univariate(discriminant(field, curve), VARIABLES[1])
 
 
 def _distinct_roots(f: Polynomial) -> tuple[int, int]:
@@ -65,8 +64,9 @@ def faithful_specializations(
             yield values, smaller, special
 
 
-def _over_numbers(field: Field, curve: Terms) -> tuple[Field, Terms]:
-    if field.names and field.modulus is None:
+def over_numbers(field: Field, curve: Terms) -> tuple[Field, Terms]:
+    """Return a curve with the same genus and components, without transcendentals if possible."""
+    if field.names and field.modulus is None and 1 not in degrees(curve):
         return next(faithful_specializations(field, curve, field.names))[1:]
     return field, curve
 
@@ -75,7 +75,7 @@ def is_absolutely_irreducible(field: Field, curve: Terms) -> bool:
     """Tell whether an irreducible curve stays irreducible over the algebraic closure."""
     if 1 in degrees(curve):
         return True
-    field, curve = _over_numbers(field, curve)
+    field, curve = over_numbers(field, curve)
     found: list[tuple[Extension, Terms]] = absolute_factors(field, curve)
     return degrees(found[0][1])[0] == degrees(curve)[0]
 
@@ -116,7 +116,7 @@ def genus(field: Field, curve: Terms) -> int:
     n = degrees(curve)[0]
     if n <= 1:
         return 0
-    field, curve = _over_numbers(field, curve)
+    field, curve = over_numbers(field, curve)
     fibres: list[tuple[Element, int]] = [(None, 0), *field.factors(critical_values(field, curve))]
     initial = field.line({j: c for (i, j), c in curve.items() if i == n})
     total = 0

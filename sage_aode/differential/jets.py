@@ -21,6 +21,7 @@ from sage_aode.algebra.numbers import Embedding
 from sage_aode.algebra.polynomials import Polynomial, Ring, convert, flat_ring, fresh_name
 from sage_aode.algebra.printing import JET
 from sage_aode.algebra.ranked import RankedRing
+from sage_aode.control import checkpoint
 from sage_aode.differential.ranking import RANKINGS
 from sage_aode.errors import InputError
 
@@ -143,6 +144,7 @@ class JetSpace(RankedRing):
 
     def derivative(self, f: Polynomial) -> Polynomial:
         """Return the total derivative."""
+        checkpoint()
         result = f.derivative(self.x)
         for unknown, k in self.jets_in(f):
             result += f.derivative(self.jet(unknown, k)) * self.jet(unknown, k + 1)

@@ -258,7 +258,7 @@ class Evaluator:
             return g if f is self._one else f
         if f and g:
             terms = f.number_of_terms() * g.number_of_terms()
-            bits = sum(max(map(_bits, h.coefficients())) for h in (f, g) if not g.is_monomial())
+            bits = 0 if g.is_monomial() else sum(max(map(_bits, h.coefficients())) for h in (f, g))
             if terms > 1 or bits > limits.NUMBER_BITS or f.degree() + g.degree() > limits.EXPONENT:
                 self._check(node, [a + b for a, b in zip(f.degrees(), g.degrees())], terms, bits)
         return f * g

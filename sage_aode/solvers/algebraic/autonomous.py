@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sage_aode.algebra.bivariate import absolute_factors
+from sage_aode.algebra.absolute import absolute_factors
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import convert, names_in, substitute_fraction
 from sage_aode.differential.jets import jet_name

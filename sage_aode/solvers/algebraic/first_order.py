@@ -25,14 +25,21 @@ from functools import reduce
 from itertools import count, islice
 from math import comb
 
-from sage.rings.rational_field import QQ
-
 from sage_aode.algebra import modular, series
-from sage_aode.algebra.bivariate import degrees, fibre, from_rows, monic, regular_fibres, rows_of
+from sage_aode.algebra.bivariate import (
+    VARIABLES,
+    degrees,
+    fibre,
+    from_rows,
+    monic,
+    regular_fibres,
+    rows_of,
+    swapped,
+)
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.interpolation import Lifter, interpolate
 from sage_aode.algebra.pade import approximant
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, flat_ring, substitute_fraction
+from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate, substitute_fraction
 from sage_aode.algebra.subresultants import pseudo_remainder
 from sage_aode.control import report
 
@@ -116,16 +123,27 @@ def _interpolated(field: Field, curve: Terms, prime: int, found: Terms, margin: 
     return interpolate(next(iter(found.values())).parent(), len(field.names), samples())
 
 
-def _candidate(field: Field, curve: Terms, found: Terms, lifter: Lifter, attempt: int) -> Terms:
+def _candidate(
+    curve: Terms, reduction: modular.Reduction, found: Terms, lifter: Lifter, attempt: int
+) -> Terms:
     """Return a candidate in characteristic zero, given one more image; it may be empty."""
-    prime, (n, degree) = next(iter(found.values())).parent().order(), degrees(found)
-    if field.parent is QQ:
-        return lifter.candidate(found, prime)
-    if field.numbers is not QQ or field.modulus is not None or n * degree <= len(field.names):
+    field, (n, degree) = reduction.field, degrees(found)
+    if not Lifter.serves(field) or n * degree <= len(field.names):
         return _exact_relation(field, curve, max(1, degree), 2 << attempt)
-    image = _interpolated(field, curve, int(prime), found, _MARGIN + attempt)
-    lifted = lifter.candidate(image, prime) if image else {}
-    return field.terms(flat_ring(QQ, ("X__", "Y__", *field.names))(lifted), ["X__", "Y__"])
+    if field.names:
+        prime = int(reduction.residues.order())
+        found = _interpolated(field, curve, prime, found, _MARGIN + attempt)
+    return lifter.candidate(found, reduction, ["X__", "Y__"]) if found else {}
+
+
+def _solves_rationally(field: Field, curve: Terms, relation: Terms) -> bool:
+    """Substitute a relation of degree one in `y`, with integral polynomials in `x` alone."""
+    curve, relation = (field.terms(field.flat(f, VARIABLES), VARIABLES) for f in (curve, relation))
+    low, bottom = rows_of(swapped(relation), field.line)
+    slope = low * bottom.derivative() - low.derivative() * bottom
+    weight = max(2 * i + j for i, j in curve)
+    homogeneous = {(i, j, weight - 2 * i - j): c for (i, j), c in curve.items()}
+    return not evaluate(homogeneous, [slope, -low, bottom], field.line.zero())
 
 
 def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
@@ -136,6 +154,8 @@ def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
         return False
     if not any(f.degree() == n and f.gcd(f.derivative()).degree() == 0 for f in fibres):
         return False
+    if m == 1 and not field.names:
+        return _solves_rationally(field, curve, relation)
     ring = field.ring("P__", "X__", "Y__")
     p, x, y = ring.gens()[:3]
     f = field.flat({(i, 0, j): c for (i, j), c in curve.items()}, ["P__", "X__", "Y__"])
@@ -165,7 +185,7 @@ def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Te
         True
     """
     n, m = degrees(curve)
-    bound, degree, lifter = 1 if rational else n + m, max(1, m // (2 * n)), Lifter()
+    bound, degree, lifter = 1 if rational else n + m, max(1, m // (2 * n)), Lifter(field)
     for attempt, (reduction, image) in enumerate(modular.reductions(field, curve, modular.LARGE)):
         margin = _MARGIN + attempt
         found = _modular_relation(reduction, image, degree, bound, margin)
@@ -174,7 +194,7 @@ def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Te
         if not found:
             continue
         degree = max(1, degrees(found)[1])
-        candidate = _candidate(field, curve, found, lifter, attempt)
+        candidate = _candidate(curve, reduction, found, lifter, attempt)
         if candidate and is_solution(field, curve, candidate):
             return candidate
     raise AssertionError("there are infinitely many primes")

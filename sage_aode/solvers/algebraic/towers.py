@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from math import prod
 
 from sage_aode.algebra import bivariate
+from sage_aode.algebra.absolute import absolute_factor
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.polynomials import Polynomial, Terms, flat_ring, without_content
@@ -79,7 +80,7 @@ class Tower:
             if sum(bivariate.degrees(g)[0] for g in factors) == prod(self.degrees()):
                 break
         for factor in factors:
-            extension, curve = bivariate.absolute_factor(self.field, factor)
+            extension, curve = absolute_factor(self.field, factor)
             whole = len(factors) == 1 and extension.field is self.field
             tower = self if whole else self._restricted(extension, curve, form)
             yield CurveComponent(extension, tower, curve, weights[::-1])

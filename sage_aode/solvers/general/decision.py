@@ -21,19 +21,19 @@ import logging
 from collections.abc import Iterator
 from functools import partial
 
-from sage_aode.algebra.bivariate import degrees
+from sage_aode.algebra.bivariate import VARIABLES, degrees
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
     Terms,
+    convert,
     factorization,
     substitute_fraction,
 )
 from sage_aode.algebra.rational import RationalLine, degree
-from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import report
-from sage_aode.curves.genus import genus, is_absolutely_irreducible
+from sage_aode.curves.genus import discriminant, genus, is_absolutely_irreducible, over_numbers
 from sage_aode.curves.parametrization import Parametrization, parametrize, shortcut
 from sage_aode.differential.jets import JetSpace, jet_name
 from sage_aode.differential.problem import Problem
@@ -136,16 +136,17 @@ def _check_curve(functions: Field, curve: Terms) -> None:
             "degree",
             f"the degree {m} in the unknown is more than twice the degree {n} in its derivative",
         )
-    if not is_absolutely_irreducible(functions, curve):
+    special = over_numbers(functions, curve)
+    if not is_absolutely_irreducible(*special):
         raise _NoSolution(
             "not absolutely irreducible",
             "the equation factors over an algebraic extension, so it is not absolutely irreducible",
         )
-    if g := genus(functions, curve):
+    if g := genus(*special):
         raise _NoSolution("genus", f"the curve has genus {g}")
 
 
-def _check_fuchs(space: JetSpace, f: Polynomial, curve: Terms) -> None:
+def _check_fuchs(space: JetSpace, f: Polynomial, functions: Field, curve: Terms) -> None:
     """Test two consequences of the Riccati form that need no parametrization.
 
     The derivative `P_1` has poles only where `P_0` has, of at most twice the order. And where
@@ -153,11 +154,13 @@ def _check_fuchs(space: JetSpace, f: Polynomial, curve: Terms) -> None:
     odd multiplicity in the discriminant consists of branch points.
     """
     n, (unknown,) = degrees(curve)[0], space.signature.unknowns
-    y, p = space.jet(unknown), space.jet(unknown, 1)
     if any(j > 2 * (n - i) for i, j in curve):
         raise _NoSolution(*_NOT_RICCATI)
-    for g, e in factorization(resultant(f, f.derivative(p), p)):
-        if e % 2 and g.degree(y) > 0 and not vanishes_on(space, f, [g]):
+    critical = convert(
+        discriminant(functions, curve), space.ring, {VARIABLES[1]: jet_name(unknown)}
+    )
+    for g, e in factorization(critical):
+        if e % 2 and space.jets_in(g) and not vanishes_on(space, f, [g]):
             raise _NoSolution(*_NOT_RICCATI)
 
 
@@ -176,7 +179,7 @@ def _pencil(problem: Problem) -> Pencil:
     curve = functions.terms(factors[0][0], [jet_name(y, 1), jet_name(y)])
     _check_curve(functions, curve)
     report(logger, "general solution: the curve has genus zero")
-    _check_fuchs(space, factors[0][0], curve)
+    _check_fuchs(space, factors[0][0], functions, curve)
     # With parameters, the short cuts are cheaper than the flow; without them, only a linear one is.
     found = shortcut(functions, curve, x) if signature.parameters or 1 in degrees(curve) else None
     if found is None:

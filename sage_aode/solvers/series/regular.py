@@ -12,6 +12,7 @@ from dataclasses import replace
 from math import factorial
 
 from sage_aode.algebra.polynomials import Polynomial
+from sage_aode.differential.ranking import RANKINGS
 from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.expansion import Recurrence
@@ -56,16 +57,14 @@ def regular_strata(
         for u, values in request.initial.items()
         if u in lengths
     }
-    jets = [(u, k) for k in range(max(lengths.values(), default=0)) for u in unknowns]
+    rank = RANKINGS[part.signature.ranking]
+    jets = [(u, k) for u, length in lengths.items() for k in range(length)]
+    jets.sort(key=lambda jet: rank(unknowns.index(jet[0]), jet[1]))
     pivots = [g(f) for f in part.equations for g in (part.space.initial, part.space.separant)]
     regular, singular = [], False
     for stratum in Stratum.of(replace(request, initial=heads), unknowns):
-        for u, k in (
-            jets
-            if part.signature.ranking == "orderly"
-            else sorted(jets, key=lambda jet: unknowns.index(jet[0]))
-        ):
-            stratum = stratum.filled(u, k + 1) if k < lengths.get(u, 0) else stratum
+        for u, k in jets:
+            stratum = stratum.filled(u, k + 1)
         for u in open_lengths:
             stratum = stratum.with_values(u, [stratum.field.parent.one()])
         stratum = recurrence.lengthened(replace(stratum, request=request), 0)
