@@ -91,6 +91,14 @@ def planted_curve(seed, m, n, size=9):
             return curve, equation_of(curve)
 
 
+def radical_curve(seed, m, n, index):
+    """Return a curve and its equation in which ``a`` stands for the ``index``-th root of 2."""
+    draw = random.Random(f"radical {seed} {m} {n}")
+    curve = planted_curve(seed, m, n)[0] + a * dense(draw, x, m - 1, y, n - 1)
+    resultant = RING(str(pari(curve).polresultant(derivative(curve), "x")))
+    return curve, primitive_in_p(resultant).reduce([a**index - 2])
+
+
 def spoiled(equation):
     """Change the top coefficient, which keeps the points with ``p = 0`` as they are."""
     return equation + y * p ** equation.degree(p)

@@ -1,6 +1,7 @@
 """What we rely on in Sage, Singular and PARI, where their versions could differ."""
 
 import random
+from itertools import islice
 
 import pytest
 from sage.libs.singular.option import opt_ctx
@@ -11,7 +12,9 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import series
 from sage_aode.algebra.fields import Field
+from sage_aode.algebra.interpolation import Lifter
 from sage_aode.algebra.linear import kernel
+from sage_aode.algebra.modular import LARGE, reductions
 from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import (
     coefficients,
@@ -22,6 +25,7 @@ from sage_aode.algebra.polynomials import (
     substitute,
 )
 from sage_aode.algebra.subresultants import pseudo_remainder, regular_subresultants
+from sage_aode.curves.conics import rational_zero
 from sage_aode.curves.places import series_ring
 
 ROOT = NumberField(QQ["t"]([-2, 0, 1]), "r")
@@ -164,3 +168,24 @@ def test_a_quotient_that_is_not_exact_is_detected_by_multiplying_back():
     for g in (v, 2 * v, (v + a + 1) ** 5):
         f = g * (v - a) ** 6
         assert f // g * g == f and (f + 1) // g * g != f + 1
+
+
+@pytest.mark.parametrize("diagonal", [(1, 1, -1), (1, -1, 5), (1, 1, -34), (QQ((1, 2)), 2, -1)])
+def test_paris_isotropic_vector_is_a_vector(diagonal):
+    change = matrix(QQ, [[1, 2, 3], [0, 1, 4], [0, 0, 1]])
+    for form in (matrix.diagonal(QQ, diagonal), change.T * matrix.diagonal(QQ, diagonal) * change):
+        zero = matrix(QQ, [rational_zero(form)])
+        assert zero != 0 and zero * form * zero.T == 0
+    assert rational_zero(matrix.diagonal(QQ, [1, 3, -2])) is None
+
+
+@pytest.mark.parametrize("name", ["rationals", "number field", "relative", "awkward"])
+def test_lattice_reduction_recovers_numbers_despite_a_wrong_residue(name):
+    field, lifter = FIELDS[name], Lifter(FIELDS[name])
+    value = (element(field, random.Random(2)) + field.parent(field.numbers.gen())) ** 9 / 10**12
+    terms = {(1,): field.parent.one(), (0,): value}
+    found = []
+    for k, (reduction, image) in enumerate(islice(reductions(field, terms, LARGE), 20)):
+        image[0,] += k == 0
+        found.append(lifter.candidate(image, reduction, ["T"]))
+    assert found[0] == {} and found[-1] == terms

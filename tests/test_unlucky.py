@@ -7,9 +7,10 @@ from sage.rings.rational_field import QQ
 
 from benchmarks import generators
 from sage_aode import DifferentialSystem
-from sage_aode.algebra import modular
+from sage_aode.algebra import absolute, modular
 from sage_aode.algebra.fields import Field
 from sage_aode.curves.genus import genus, is_absolutely_irreducible
+from sage_aode.solvers.algebraic import first_order
 
 FIRST, SECOND, THIRD = islice(modular.primes(modular.LARGE), 3)
 SMALL = next(modular.primes(modular.SMALL))
@@ -43,6 +44,26 @@ def test_a_prime_modulo_which_an_irreducible_curve_splits():
         f"y'^2 - 2*y*y' + {1 - SMALL}*y^2 = {SMALL}*y^3 - {SMALL}*y^2 + y^3 - 2*y*y' + y^2"
     )
     assert family.field() is None
+
+
+@pytest.mark.parametrize("bound", [1, 2])
+def test_a_prime_that_suggests_too_many_conjugates(monkeypatch, bound):
+    monkeypatch.setattr(absolute, "_degree_modulo_a_prime", lambda field, terms: bound)
+    (family,) = moving("y'^4 = 2*(y + 3)^2")
+    assert family.field().polynomial().degree() == 2
+    (family,) = moving("y'^4 = 2*(y + 3)^3")
+    assert family.field() is None
+
+
+@pytest.mark.parametrize("root", ["sqrt(2)", "2^(1/3)", "sqrt(2) + I", "b*sqrt(2)"])
+def test_a_solution_over_a_number_field_is_lifted_from_primes(monkeypatch, root):
+    monkeypatch.delattr(first_order, "_exact_relation")
+    curve = (
+        generators.y**3 + generators.a * generators.x * generators.y + 10**20 * generators.x**2 + 1
+    )
+    assert (
+        len(moving(generators.text(generators.equation_of(curve)).replace("a", f"({root})"))) == 1
+    )
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,10 @@ def _over_line(line: RationalLine, a: Element, b: Element) -> Triple:
 def rational_zero(form: Any) -> Triple | None:
     """Return a nonzero rational zero of a regular ternary form over ``QQ``, if it has one."""
     found = (form * form.denominator()).__pari__().qfsolve()
-    return None if found.type() == "t_INT" else (QQ(found[0]), QQ(found[1]), QQ(found[2]))
+    if found.type() == "t_INT":
+        return None
+    x, y, z = map(QQ, found.Mat()[0])  # PARI may return a column or a matrix
+    return x, y, z
 
 
 def _over_numbers(field: Field, a: Element, b: Element) -> Triple | None:

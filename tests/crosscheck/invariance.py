@@ -5,14 +5,17 @@ from collections import Counter
 from itertools import count
 
 from benchmarks.generators import (
+    RING,
     a,
     derivative,
     equation_of,
     from_text,
     nonzero,
     p,
+    planted_family,
     random_system,
     singular_curve,
+    small_equation,
     sparse,
     text,
     x,
@@ -29,6 +32,14 @@ def system_of(equations, inequations=(), unknowns="y", **options):
     )
 
 
+def assert_same_solutions(decompositions, unknowns):
+    def consistent(zero, others):
+        return DifferentialSystem(zero, others, unknowns=unknowns, ranking="orderly").has_solution()
+
+    for ours, theirs in zip(decompositions, decompositions[1:] + decompositions[:1]):
+        assert all(is_covered(part, theirs, consistent) for part in ours)
+
+
 def rankings_agree(seed):
     unknowns, equations, inequations = random_system(seed, max_order=1)
     found = []
@@ -39,12 +50,7 @@ def rankings_agree(seed):
     ):
         parts = system_of(equations, inequations, names, ranking=ranking).thomas_decomposition()
         found.append([([*map(str, s.equations())], [*map(str, s.inequations())]) for s in parts])
-
-    def consistent(zero, others):
-        return DifferentialSystem(zero, others, unknowns=unknowns, ranking="orderly").has_solution()
-
-    for ours, theirs in zip(found, found[1:] + found[:1]):
-        assert all(is_covered(part, theirs, consistent) for part in ours)
+    assert_same_solutions(found, unknowns)
 
 
 def census(families, unknowns):
@@ -71,6 +77,13 @@ def tower(seed):
     return f, z**2 - sparse(draw, [y, y, p], 2, 2) * draw.choice([1, y, y**2])
 
 
+def moebius(f, k):
+    """Return the equation for ``1/(y - k)``; ``k`` may depend on ``x``."""
+    return RING.fraction_field()(
+        f.subs({y: k + 1 / y, p: derivative(RING(k)) - p / y**2})
+    ).numerator()
+
+
 def transformations_agree(seed):
     draw, (f, g) = random.Random(seed), tower(seed)
     expected = census(system_of([f, g], unknowns="y z").algebraic_solutions(), "yz")
@@ -85,11 +98,71 @@ def transformations_agree(seed):
         assert (
             census(system_of(equations, unknowns=unknowns).algebraic_solutions(), "yz") == expected
         )
-    moebius = f.subs({y: (k * y + 1) / y, p: -p / y**2}).numerator()
-    before, after = (census(system_of([h], [p]).algebraic_solutions(), "y") for h in (f, moebius))
+    mapped = [moebius(h, k) for h in (f, g)]
+    before, after = (
+        census(system_of(pair, [p], "y z").algebraic_solutions(), "yz") for pair in ([f, g], mapped)
+    )
     assert before == after
     here, there = (system_of([f]).puiseux_solutions(0, at=point, order=3) for point in (0, k))
     assert [b.terms() for b in here] == [b.terms() for b in there]
+
+
+def shifted_systems_agree(seed):
+    """Decompose a system in which ``x`` occurs, before and after ``x -> x + k``."""
+    draw, (unknowns, equations, inequations) = random.Random(seed), random_system(seed, max_order=1)
+    equations[0] = equations[0].subs({y: x * y + draw.choice([0, x])})
+    shift = {x: x + nonzero(draw, 3)}
+
+    def parts(change_before, change_after):
+        groups = (
+            [RING(f.subs(change_before)) for f in group] for group in (equations, inequations)
+        )
+        return [
+            tuple(
+                [text(from_text(f).subs(change_after)) for f in group]
+                for group in (s.equations(), s.inequations())
+            )
+            for s in system_of(*groups, unknowns).thomas_decomposition()
+        ]
+
+    assert_same_solutions([parts(shift, {x: x}), parts({x: x}, shift)], unknowns)
+
+
+def shifted_series_agree(seed):
+    """Expand at ``k``, and at 0 after ``x -> x + k``; the point is often singular."""
+    draw = random.Random(seed)
+    k, start = nonzero(draw, 3), draw.choice([0, 0, 1])
+    f = draw.choice([1, x, x, x**2, y]) * p ** draw.randint(1, 2) + sparse(draw, [x, y], 3, 2) + y
+    here, there = (
+        system_of([f.subs({x: x - at})]).power_series_solutions([start], at=at, order=5)
+        for at in (0, k)
+    )
+    assert there.verify() and [(str(b.terms()), str(b.field())) for b in here] == [
+        (str(b.terms()), str(b.field())) for b in there
+    ]
+
+
+def general_solutions_agree(seed):
+    """A general solution exists, or does not, after each change of variables alike."""
+    draw = random.Random(seed)
+    if seed % 3 == 0:
+        f = planted_family(seed, 1 + seed % 2, 1)[2]
+    elif seed % 3 == 1:  # Euler's Riccati equations, some of which have one
+        f = x**2 * (p + y**2) - draw.randint(0, 7)
+    else:
+        f = next(g for g, _ in small_equation(seed).factor() if g.degree(p) > 0)
+    k = nonzero(draw, 3)
+    changed = [
+        f,
+        f.subs({x: x + k}),
+        f.subs({x: k * x, p: p / k}),
+        f.subs({x: 1 / x, p: -(x**2) * p}),
+        moebius(f, k),
+        moebius(f, k * x),
+    ]
+    found = [system_of([RING.fraction_field()(g).numerator()]).general_solution() for g in changed]
+    assert all(s is None for s in found) or all(s is not None and s.verify() for s in found)
+    assert seed % 3 or found[0] is not None
 
 
 def rational_is_degree_one(seed):

@@ -5,11 +5,13 @@ from functools import reduce
 from math import lcm
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
+from sage.rings.number_field.number_field import NumberField
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from benchmarks.generators import (
     RING,
+    a,
     c,
     dense,
     equation_of,
@@ -18,6 +20,7 @@ from benchmarks.generators import (
     p,
     planted_curve,
     planted_family,
+    radical_curve,
     singular_curve,
     sparse,
     text,
@@ -53,6 +56,28 @@ def algebraic_solution_is_recovered(seed):
     (found,) = [from_text(f.equations()[0]) for f in families if f.constants()]
     scale = [f.coefficient({x: curve.degree(x)}) for f in (found, curve)]
     assert common_root(coefficients_in_x_and_y(found * scale[1] - curve * scale[0]))
+
+
+def conjugate_solutions_are_recovered(seed):
+    """Plant a curve over a radical field in the norm of its equation, which is over ``QQ``."""
+    index = 2 + seed % 2
+    curve, f = radical_curve(seed, 1 + seed // 2 % 2, 2 + seed // 4 % 2, index)
+    families = DifferentialSystem(
+        [text(f.resultant(a**index - 2, a)), "y' != 0"]
+    ).algebraic_solutions()
+    (family,) = families
+    assert families.verify() and family.field().polynomial().degree() == index
+    ring = PolynomialRing(NumberField(QQ["t"].gen() ** index - 2, "a"), ["x", "y", "c"])
+    planted, (u, v, _) = ring(str(curve).replace("y0", "y")), ring.gens()
+    relation = ring.base_ring()["alpha"](str(family.field()))
+    top = {u: planted.degree(u)}
+
+    def is_planted(root):
+        found = ring(str(family.equations()[0]).replace("alpha", f"({root})"))
+        gap = found * planted.coefficient(top) - planted * found.coefficient(top)
+        return common_root([gap.coefficient({u: e[0], v: e[1]}) for e in gap.exponents()])
+
+    assert any(is_planted(root) for root, _ in relation.roots())
 
 
 def starts(curve, value, at):
