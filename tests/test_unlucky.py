@@ -1,14 +1,18 @@
 """Bad primes, bad points and bad specializations change the time, never the answer."""
 
 from itertools import chain, cycle, islice
+from math import prod
 
 import pytest
 from sage.rings.rational_field import QQ
 
 from benchmarks import generators
 from sage_aode import DifferentialSystem
-from sage_aode.algebra import absolute, modular
+from sage_aode.algebra import absolute, modular, norms
 from sage_aode.algebra.fields import Field
+from sage_aode.algebra.norms import primitive_norm
+from sage_aode.algebra.polynomials import flat_ring, without_content
+from sage_aode.algebra.subresultants import pseudo_remainder
 from sage_aode.curves.genus import genus, is_absolutely_irreducible
 from sage_aode.solvers.algebraic import first_order
 
@@ -104,3 +108,23 @@ def test_bad_values_of_the_variable():
         .general_solution()
         .verify()
     )
+
+
+def test_a_norm_is_found_without_its_large_content(monkeypatch):
+    monkeypatch.delattr(norms, "resultant")
+    w, v, x = flat_ring(QQ, ("W__", "y__0", "x")).gens()
+    f = v**3 - x * v - 2
+    g = pseudo_remainder((v + x**3) ** 20 * (x * w - v), f, v)[0]
+    assert primitive_norm(f, g, v, w) == f.subs({v: x * w})
+
+
+@pytest.mark.parametrize("content", [0, 12])
+@pytest.mark.parametrize("vanishing", [0, 3, 9])
+def test_a_norm_whose_first_values_mislead(content, vanishing):
+    """At the first values of x a term is invisible, or the degree drops, or all is zero."""
+    w, v, x = flat_ring(QQ, ("W__", "y__0", "x")).gens()
+    hidden = prod(x - k for k in range(-vanishing, vanishing + 1))
+    f = (x - 1) * v**3 - x * v - 2
+    for g in ((x + 2) * w - v**2 - hidden, hidden * w - v, hidden * (w - v)):
+        g = pseudo_remainder((v + x**3) ** content * (v + x**20) * g, f, v)[0]
+        assert primitive_norm(f, g, v, w) == without_content(f.resultant(g, v), w)

@@ -16,9 +16,9 @@ from sage_aode.algebra import bivariate
 from sage_aode.algebra.absolute import absolute_factor
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
+from sage_aode.algebra.norms import primitive_norm
 from sage_aode.algebra.polynomials import Polynomial, Terms, flat_ring, without_content
 from sage_aode.algebra.ranked import RankedRing
-from sage_aode.algebra.subresultants import resultant
 from sage_aode.solvers.components import Chain
 from sage_aode.thomas.decomposition import cells
 
@@ -58,7 +58,7 @@ class Tower:
             w = self.space.ring(_FORM)
             norm = w - form
             for name, f in reversed(self.chain()):
-                norm = without_content(resultant(f, norm, self.space.ring(name)), w)
+                norm = primitive_norm(f, norm, self.space.ring(name), w)
             terms = self.field.terms(norm, [_FORM, self.variable])
             self._norm_factors[form] = [g for g, _ in bivariate.factors(self.field, terms)]
         return self._norm_factors[form]
