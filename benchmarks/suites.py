@@ -155,16 +155,16 @@ def general(timeout):
 def series(timeout):
     """Power series of y'' = 6 y^2 + x with y(0) = 1, y'(0) = 0"""
     yield "Terms", "We", "Size of the answer", "Memory", "FriCAS", "FriCAS / us"
-    for n in (100, 300, 1000, 3000):
+    for n in (100, 300, 1000, 3000, 10_000):
 
         def bits(system, n=n):
             terms = system.power_series_solutions([1, 0], order=n)[0].terms()
             return sum(int(c.numerator().nbits() + c.denominator().nbits()) for _, c in terms)
 
-        own = contenders.ours([PAINLEVE], bits, timeout)
+        own = contenders.ours([PAINLEVE], bits, timeout * (40 if n > 1000 else 1))
         solve = "s := seriesSolve(D(y x, x, 2) = 6*(y x)^2 + x, y, x = 0, [1, 0]);"
         session = f"y := operator 'y;\n{solve}\ncoefficient(s, {n - 1});"
-        peer = contenders.fricas(session, timeout)
+        peer = contenders.fricas(session, timeout) if n <= 1000 else Outcome(problem="not run")
         yield (
             n,
             shown(own),
@@ -180,7 +180,7 @@ def growth(timeout):
     yield "What grows", "Size", "Time", "Memory"
 
     def row(name, size, equations, solve, **options):
-        own = contenders.ours(equations, solve, timeout, **options)
+        own = contenders.ours(equations, solve, 4 * timeout, **options)
         return name, size, shown(own), f"{own.memory:.0f} MB" if own.memory else ""
 
     def solutions(system):
@@ -200,6 +200,10 @@ def growth(timeout):
             [generators.planted_curve(0, m, 1)[1]],
             solutions,
         )
+    for index in (2, 6, 20):
+        equation = generators.text(generators.radical_curve(0, 3, 3, index)[1])
+        name = "degree of the number field of a planted (3, 3) curve"
+        yield row(name, index, [equation.replace("a", f"(2^(1/{index}))")], solutions)
     for n in (3, 10, 30):
         chain = ["y1*y1' = 1", *(f"y{k + 1} = y{k}' + y1" for k in range(1, n))]
         yield row("unknowns, each the last one's derivative plus y1", n, chain, solutions)

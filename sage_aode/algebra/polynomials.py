@@ -144,6 +144,15 @@ def squarefree_part(f: Polynomial, v: Polynomial) -> Polynomial:
     return primitive(f // f.gcd(f.derivative(v)))
 
 
+def is_multiple_over_numbers(f: Polynomial, g: Polynomial, relation: Polynomial) -> bool:
+    """Look for a quick proof that ``g`` divides ``f`` at the roots of a univariate ``relation``."""
+    if len(last := names_in(relation)) != 1:
+        return False
+    names = sorted(f.parent().variable_names(), key=lambda name: name in last)
+    ring = flat_ring(f.base_ring(), tuple(names))
+    return not convert(f, ring).reduce([convert(relation, ring), convert(g, ring)])
+
+
 def substitute(f: Polynomial, values: Mapping[str, Any]) -> Polynomial:
     """Return ``f`` with values for some variables; Sage's ``subs`` may return a bare number."""
     ring = f.parent()

@@ -13,11 +13,14 @@ from collections.abc import Sequence
 from sage_aode.algebra.polynomials import (
     Polynomial,
     coefficients,
+    is_multiple_over_numbers,
+    names_in,
+    substitute,
     substitute_fraction,
     without_content,
 )
 from sage_aode.algebra.subresultants import pseudo_remainder
-from sage_aode.differential.jets import JetSpace, with_enough_order
+from sage_aode.differential.jets import JetSpace, jet_name, with_enough_order
 
 
 def prolongation(space: JetSpace, f: Polynomial, times: int, cache: list[Polynomial]) -> Polynomial:
@@ -65,18 +68,24 @@ def vanishes_on(space: JetSpace, f: Polynomial, chain: Sequence[Polynomial]) -> 
     """Tell whether ``f`` vanishes on a square-free triangular set without derivatives.
 
     This is the test of :func:`differential_remainder`, arranged for large input: derivatives are
-    substituted without gcds, and the lowest equation is tested by exact division.
+    substituted without gcds, those of algebraic numbers are dropped at once, and the lowest
+    equation is tested by exact division.
     """
     f, chain = space.lift(f), [space.lift(g) for g in chain]
+    numbers = {space.jets_in(g)[0][0] for g in chain if len(names_in(g)) == 1}
+    resting = {jet_name(u, k): 0 for u in numbers for k in range(1, space.order + 1)}
     for g in reversed(chain):
         ((unknown, _), *_), cache = space.jets_in(g), list[Polynomial]()
         for k in range(space.orders(f).get(unknown, 0), 0, -1):
             v = space.jet(unknown, k)
             rest, separant = coefficients(prolongation(space, g, k, cache), v)
+            rest = substitute(rest, resting) if resting else rest
             f = substitute_fraction(f, v, -rest, separant)
         if g is chain[0]:
             g = without_content(g, space.leading_variable(g))
             return bool(f // g * g == f)
+        if g is chain[1] and is_multiple_over_numbers(f, g, chain[0]):
+            return True
         v = space.leading_variable(g)
         row = coefficients(g, v)
         f = (

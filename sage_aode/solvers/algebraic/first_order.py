@@ -39,7 +39,15 @@ from sage_aode.algebra.bivariate import (
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.interpolation import Lifter, interpolate
 from sage_aode.algebra.pade import approximant
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate, substitute_fraction
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    Terms,
+    convert,
+    evaluate,
+    is_multiple_over_numbers,
+    substitute_fraction,
+)
 from sage_aode.algebra.subresultants import pseudo_remainder
 from sage_aode.control import report
 
@@ -163,6 +171,8 @@ def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
     residual = substitute_fraction(f, p, -q.derivative(x), q.derivative(y))
     if field.modulus is None:
         return bool(residual // q * q == residual)
+    if is_multiple_over_numbers(residual, q, convert(field.relation(), ring)):
+        return True
     return not field.terms(pseudo_remainder(residual, q, x)[0], ["X__", "Y__"])
 
 
