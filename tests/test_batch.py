@@ -179,3 +179,8 @@ def test_requests_as_an_array_or_with_comments(tmp_path):
     array = write(tmp_path / "array.json", [json.dumps(requests(2), indent=2)])
     commented = write(tmp_path / "lines.jsonl", ["```json", "// two requests", *requests(2), "```"])
     assert outcomes(run_batch(array)) == outcomes(run_batch(commented)) == [0, 1]
+
+
+def test_an_empty_file_is_pointed_out(tmp_path, caplog):
+    assert run_batch(write(tmp_path / "in.jsonl", [])) == []
+    assert "in.jsonl has no requests" in caplog.text

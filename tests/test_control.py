@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
+from cysignals.pysignals import changesignal
 
 from sage_aode import (
     AODEError,
@@ -73,6 +74,11 @@ def test_a_call_stays_if_no_process_can_be_started(impatient, monkeypatch):
 
     monkeypatch.setattr(os, "fork", refuse)
     assert run(None, process_id) == os.getpid()
+
+
+def test_a_host_program_may_ignore_its_children(impatient):
+    with changesignal(signal.SIGCHLD, signal.SIG_IGN):
+        assert run(None, process_id) != os.getpid()
 
 
 @pytest.mark.parametrize("name", SAMPLES)

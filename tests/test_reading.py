@@ -6,6 +6,7 @@ import pytest
 import sympy
 
 from sage_aode import DifferentialRing, DifferentialSystem, InputError
+from sage_aode.algebra import numbers
 from sage_aode.differential.export import symbol, symbolic_jet
 from sage_aode.reading import limits
 from sage_aode.reading.files import decode
@@ -199,3 +200,13 @@ def test_files(encoding, end):
 def test_code_pages_are_not_guessed():
     with pytest.raises(InputError, match="line 2: the byte 0xb2"):
         decode("y' = 1\nz = y\u00b2".encode("latin-1"), "file")
+
+
+def test_a_repeated_radical_is_looked_for_once(monkeypatch):
+    monomials, calls, locate = [f"y^{k}*y'" for k in range(50)], [], numbers._locate
+    expected = DifferentialSystem(f"2^(2/3)*({' + '.join(monomials)}) + sqrt(3)")
+    monkeypatch.setattr(numbers, "_locate", lambda *pair: calls.append(pair) or locate(*pair))
+    assert (
+        DifferentialSystem(" + ".join(f"2^(2/3)*{m}" for m in monomials) + " + sqrt(3)") == expected
+    )
+    assert len(calls) < 10

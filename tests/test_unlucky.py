@@ -128,3 +128,14 @@ def test_a_norm_whose_first_values_mislead(content, vanishing):
     for g in ((x + 2) * w - v**2 - hidden, hidden * w - v, hidden * (w - v)):
         g = pseudo_remainder((v + x**3) ** content * (v + x**20) * g, f, v)[0]
         assert primitive_norm(f, g, v, w) == without_content(f.resultant(g, v), w)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("radicand", [4, 2])
+def test_a_false_candidate_is_refused(power, radicand):
+    """The equation power*y^(power - 1)*y' = r has the solution y^power = r*x."""
+    extension = next(Field(QQ).roots(Field(QQ).line([-radicand, 0, 1])))
+    field, r, one = extension.field, extension.root, extension.field.parent.one()
+    curve = {(1, power - 1): power * one, (0, 0): -r}
+    assert first_order.is_solution(field, curve, {(1, 0): r, (0, power): -one})
+    assert not first_order.is_solution(field, curve, {(1, 0): r, (0, power): one})

@@ -6,6 +6,7 @@ Number fields that hold given algebraic numbers.
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
 from typing import Any
@@ -39,9 +40,13 @@ def to_algebraic(number: Element) -> Element:
             f"{field} has no embedding into the complex numbers, so its elements cannot be "
             "combined with other algebraic numbers; create it with embedding=..."
         )
+    return closure(number.polynomial()(_algebraic_generator(field)))
+
+
+@lru_cache(maxsize=64)
+def _algebraic_generator(field: Ring) -> Element:
     approximation = complex(field.gen())
-    generator = min(conjugates(field.polynomial()), key=lambda r: abs(complex(r) - approximation))
-    return closure(number.polynomial()(generator))
+    return min(conjugates(field.polynomial()), key=lambda r: abs(complex(r) - approximation))
 
 
 def conjugates(f: Polynomial) -> list[Element]:
@@ -69,7 +74,9 @@ def embedded_field(root: Element, name: str, f: Polynomial | None = None) -> Rin
 def _generated_by(values: Sequence[Element], taken: Collection[str]) -> Ring:
     from sage.rings.qqbar import number_field_elements_from_algebraics
 
-    field, _, into_closure = number_field_elements_from_algebraics(list(values), minimal=True)
+    with warnings.catch_warnings():  # Sage 9.5 warns about its own use of randrange
+        warnings.simplefilter("ignore", DeprecationWarning)
+        field, _, into_closure = number_field_elements_from_algebraics(list(values), minimal=True)
     if field.degree() > 2:
         return embedded_field(
             algebraic_field()(into_closure(field.gen())),
@@ -100,18 +107,24 @@ def extend_numbers(
         (other,) = parents
         if hasattr(other, "defining_polynomial"):
             return other, other, [other(number) for number in numbers]
-    values = [to_algebraic(number) for number in numbers]
-    located = [_locate(value, field) for value in values]
-    if all(element is not None for element in located):
-        return field, field, located
+    distinct = {id(number): number for number in numbers}  # comparing values is slow in QQbar
+    values = {key: to_algebraic(number) for key, number in distinct.items()}
+
+    def images(target: Ring) -> list[Element]:
+        located = {key: _locate(value, target) for key, value in values.items()}
+        return [located[id(number)] for number in numbers]
+
+    found = images(field)
+    if all(element is not None for element in found):
+        return field, field, found
     old = to_algebraic(field.gen())
-    larger = _generated_by([old, *values], taken)
+    larger = _generated_by([old, *values.values()], taken)
     image = _locate(old, larger)
 
     def embed(element: Element) -> Element:
         return larger(element if field is QQ else element.polynomial()(image))
 
-    return larger, embed, [_locate(value, larger) for value in values]
+    return larger, embed, images(larger)
 
 
 def composite(fields: Sequence[Ring], taken: Collection[str] = ()) -> tuple[Ring, list[Embedding]]:

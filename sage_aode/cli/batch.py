@@ -94,7 +94,10 @@ def read_requests(source: Iterable[Any] | str | os.PathLike[str]) -> list[Any]:
     if not isinstance(source, (str, os.PathLike)):
         return list(source)
     with open(source, "rb") as stream:
-        return parse_requests(read_text(stream, str(source)))
+        requests = parse_requests(read_text(stream, str(source)))
+    if not requests:
+        logger.warning("%s has no requests", source)
+    return requests
 
 
 def stream_answers(

@@ -22,11 +22,11 @@ _forking = threading.Lock()
 @contextmanager
 def _interrupt_deferred() -> Iterator[None]:
     """Keep Ctrl-C for the end of the block; Python would drop it inside the hooks of a fork."""
-    from cysignals.pysignals import changesignal
-
     if threading.current_thread() is not threading.main_thread():
         yield
         return
+    from cysignals.pysignals import changesignal  # which only the main thread can import
+
     received = []
     with changesignal(signal.SIGINT, lambda number, _: received.append(number)):
         yield
@@ -79,9 +79,13 @@ class Child:
         if not self.pid:
             return 0
         pid, self.pid = self.pid, None
-        os.kill(pid, signal.SIGKILL)
-        self.connection.close()
-        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        try:
+            os.kill(pid, signal.SIGKILL)
+            return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        except (ProcessLookupError, ChildProcessError):  # a host program may reap its children
+            return 1
+        finally:
+            self.connection.close()
 
     def receive(self) -> Any:
         """Return the next message; if the process has died instead, say why."""

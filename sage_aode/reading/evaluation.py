@@ -46,6 +46,7 @@ class _Constants:
         self.exponents: dict[int, Element] = {}
         self.irrational: dict[int, Element] = {}
         self._radicals: dict[tuple[Any, Any], Element] = {}
+        self._powers: dict[tuple[Any, Any], Element] = {}
 
     def collect(self, node: Node) -> None:
         if node.kind == "power":
@@ -114,7 +115,9 @@ class _Constants:
                     f"{node.place} could be the real root or the principal one; take the sign out"
                 )
             self._radicals[key] = algebraic_field()(base).nth_root(key[1])
-        return self._radicals[key] ** exponent.numerator()
+        if (base, exponent) not in self._powers:  # one object, however often the power occurs
+            self._powers[base, exponent] = self._radicals[key] ** exponent.numerator()
+        return self._powers[base, exponent]
 
 
 class Evaluator:
