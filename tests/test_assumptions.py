@@ -11,6 +11,8 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import series
+from sage_aode.algebra.absolute import absolute_factor
+from sage_aode.algebra.bivariate import degrees, fibre, rows_of
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.interpolation import Lifter
 from sage_aode.algebra.linear import kernel
@@ -189,3 +191,25 @@ def test_lattice_reduction_recovers_numbers_despite_a_wrong_residue(name):
         image[0,] += k == 0
         found.append(lifter.candidate(image, reduction, ["T"]))
     assert found[0] == {} and found[-1] == terms
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [
+        *((name, "T^2 - 7") for name in FIELDS),
+        *((name, "T^3 - T - 1") for name in ("rationals", "number field", "relative")),
+        ("parameters", "T^2 - a*T - b"),
+        ("parameters", "T^3 - a"),
+    ],
+)
+def test_an_absolute_factor_divides_and_has_the_smallest_field(name, shape):
+    field = FIELDS[name]
+    ring = field.ring("T", "w", "t")
+    (root, w, t), relation = ring.gens()[:3], ring(shape)
+    norm = relation.resultant(w**2 + root * (t**3 + w) + 11 + t, root)
+    extension, factor = absolute_factor(field, field.terms(norm, ["w", "t"]))
+    assert degrees(factor) == (2, 3)
+    assert extension.field.degree == relation.degree(root) * field.degree
+    curve, line = extension.terms(field.terms(norm, ["w", "t"])), extension.field.line
+    for value in range(10):
+        assert not fibre(rows_of(curve, line), value) % fibre(rows_of(factor, line), value)

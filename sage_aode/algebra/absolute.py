@@ -2,14 +2,20 @@ r"""
 Factorization of polynomials in two variables over the algebraic closure.
 
 An irreducible polynomial with a smooth rational point is absolutely irreducible, since conjugate
-components could only meet in singular points. That gives a cheap proof modulo a prime, and, where
-it fails, a field over which to factor: that of any smooth point. Over ``QQ`` its subfields are
-tried first, since Singular factors much faster over a field of low degree.
+components could only meet in singular points. That gives a cheap proof modulo a prime. Where it
+fails, a factor lives over a subfield of the field of any smooth point, and over ``QQ`` Singular
+looks for it there.
+
+Over other fields factoring is slow, so we follow S. Gao, *Factoring multivariate polynomials via
+partial differential equations*. The closed forms `(g \, dw + h \, dt)/f` within the degrees of `f`
+are the combinations of the logarithmic derivatives of its absolute factors. So `g/f_w` is constant
+on each component, and for a general form it tells them apart.
 """
 
 from __future__ import annotations
 
-from itertools import islice
+from functools import reduce
+from itertools import chain, islice, product
 
 from sage.libs.pari import pari
 from sage.rings.rational_field import QQ
@@ -19,13 +25,18 @@ from sage_aode.algebra.bivariate import (
     degrees,
     factors,
     fibre,
+    from_rows,
+    monic,
     regular_fibres,
     rows_of,
+    swapped,
 )
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
+from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.modular import SMALL, reductions, simple_roots
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms, flat_ring
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
 
 _FIBRES = 4  # to search for a point before going to the next prime
@@ -43,15 +54,71 @@ def _degree_modulo_a_prime(field: Field, terms: Terms) -> int:
     raise AssertionError("there are infinitely many primes")
 
 
-def _smallest_factor(extension: Extension, terms: Terms) -> Terms:
-    return min((g for g, _ in factors(extension.field, extension.terms(terms))), key=degrees)
+def _by_singular(field: Field, terms: Terms, least: int) -> tuple[Extension, Terms] | None:
+    """Return a factor over ``QQ``'s closure whose first degree is ``least``, if there is one."""
+    fibres = islice(regular_fibres(field, terms), 3)
+    residue = min((field.factors(f)[0][0] for _, f in fibres), key=lambda f: f.degree())
+    moduli, conjugates = [residue], degrees(terms)[0] // least
+    if conjugates != residue.degree():
+        integral = residue(residue.parent().gen() / residue.denominator()).monic()
+        subfields = pari(integral.list()).Polrev("x").nfsubfields(conjugates)
+        moduli = [field.line(g.Vecrev().sage()) for g, _ in subfields]
+    for extension in map(field.adjoin, moduli):
+        for g, _ in factors(extension.field, extension.terms(terms)):
+            if degrees(g)[0] == least:
+                return extension, g
+    return None
 
 
-def _subfields(field: Field, residue: Polynomial, degree: int) -> list[Extension]:
-    """Return the subfields of this degree in the number field of the monic ``residue``."""
-    integral = residue(residue.parent().gen() / residue.denominator()).monic()
-    found = pari(integral.list()).Polrev("x").nfsubfields(degree)
-    return [field.adjoin(field.line(g.Vecrev().sage())) for g, _ in found]
+def _closed_forms(field: Field, terms: Terms) -> list[Terms]:
+    """Return the numerators `g` of a basis of the closed forms, one for each absolute factor."""
+    n, m = degrees(terms)
+    monomials = list(product(range(n), range(m + 1)))
+    columns = [
+        {(i + k, j + r - 1): (j - r) * c for (k, r), c in terms.items()} for i, j in monomials
+    ]
+    columns += [
+        {(i + k - 1, j + r): (k - i) * c for (k, r), c in terms.items()}
+        for i, j in product(range(n + 1), range(m))
+    ]
+    rows = [[column.get(e, 0) for column in columns] for e in sorted(set().union(*columns))]
+    return [dict(zip(monomials, vector)) for vector in kernel(field.parent, rows, len(columns))]
+
+
+def _separating(field: Field, terms: Terms, forms: list[Terms]) -> tuple[Terms, Polynomial]:
+    """Return a form with another value on each component, and the polynomial of these values."""
+    t, f = next(regular_fibres(field, terms))
+    flat = field.flat({(int(i), 0): c for i, c in f.dict().items()}, VARIABLES)
+    mixed = (
+        {e: field.line([form[e] for form in forms])(weight) for e in forms[0]}
+        for weight in small_integers()
+    )
+    for g in chain(forms, mixed):
+        pencil = swapped(from_rows([fibre(rows_of(g, field.line), t), -f.derivative()]))
+        norm = resultant(flat, field.flat(pencil, VARIABLES), flat.parent().gen())
+        values = field.univariate(norm, VARIABLES[1])
+        values //= values.gcd(values.derivative())
+        if values.degree() == len(forms):
+            return g, values.monic()
+    raise AssertionError("almost every combination of the forms separates the components")
+
+
+def _by_closed_forms(field: Field, terms: Terms) -> tuple[Extension, Terms]:
+    """Return the factor on which a form has one of its values, interpolated from fibres."""
+    g, values = _separating(field, terms, _closed_forms(field, terms))
+    extension = field.adjoin(values)
+    line, rows = extension.field.line, rows_of(extension.terms(g), extension.field.line)
+    samples = []
+    for t, f in islice(regular_fibres(field, terms), degrees(terms)[1] + 1):
+        t, f = extension.embed(t), extension.univariate(f)
+        common = f.gcd(fibre(rows, t) - extension.root * f.derivative())
+        samples.append((t, f.leading_coefficient() * common.monic()))
+    rows = [
+        line.lagrange_polynomial([(t, f[i]) for t, f in samples])
+        for i in range(samples[0][1].degree() + 1)
+    ]
+    content = reduce(lambda a, b: a.gcd(b), rows)
+    return extension, monic(from_rows([row // content for row in rows]))
 
 
 def _generator(extension: Extension, terms: Terms, degree: int) -> tuple[Element, Polynomial]:
@@ -59,7 +126,7 @@ def _generator(extension: Extension, terms: Terms, degree: int) -> tuple[Element
 
     The factor lives over ``extension.field`` and has ``degree`` conjugates over the source.
     """
-    values = [terms[e] for e in sorted(terms)]
+    values = [terms[e] for e in sorted(terms, key=lambda e: (len(str(terms[e])), e))]
     for weight in small_integers():
         for theta in values if weight == 0 else [extension.field.line(values)(weight)]:
             lower = extension.express(theta**degree, theta, degree)
@@ -89,20 +156,12 @@ def absolute_factor(field: Field, terms: Terms) -> tuple[Extension, Terms]:
         return extension, {(int(i), 0): c for i, c in linear.dict().items()}
     if (least := n if 1 in (n, m) else _degree_modulo_a_prime(field, terms)) == n:
         return field.trivial_extension(), terms
-    fibres = islice(regular_fibres(field, terms), 3)
-    residue = min((field.factors(f)[0][0] for _, f in fibres), key=lambda f: f.degree())
-    if field.parent is QQ and n // least < residue.degree():
-        for extension in _subfields(field, residue, n // least):
-            if degrees(factor := _smallest_factor(extension, terms))[0] == least:
-                return extension, factor
-    extension = field.adjoin(residue)
-    factor = _smallest_factor(extension, terms)
-    conjugates = n // degrees(factor)[0]
-    if conjugates == 1:
+    if field.parent is QQ and n % least == 0 and (found := _by_singular(field, terms, least)):
+        return found
+    extension, factor = _by_closed_forms(field, terms)
+    if (conjugates := n // degrees(factor)[0]) == 1:
         return field.trivial_extension(), terms
-    if conjugates == residue.degree():
-        return extension, factor
-    theta, modulus = _generator(extension, factor, conjugates)
+    theta, modulus = _generator(extension, factor, conjugates)  # a coefficient is usually simpler
     smallest = field.adjoin(modulus)
     written = {e: extension.express(c, theta, conjugates) for e, c in factor.items()}
     return smallest, {e: smallest.univariate(f)(smallest.root) for e, f in written.items()}

@@ -62,9 +62,9 @@ def conjugate_solutions_are_recovered(seed):
     """Plant a curve over a radical field in the norm of its equation, which is over ``QQ``."""
     index = 2 + seed % 2
     curve, f = radical_curve(seed, 1 + seed // 2 % 2, 2 + seed // 4 % 2, index)
-    families = DifferentialSystem(
-        [text(f.resultant(a**index - 2, a)), "y' != 0"]
-    ).algebraic_solutions()
+    members = [text(f.resultant(a**index - 2, a)), "y' != 0"]
+    parameters = ["b"] if seed % 3 == 2 and seed % 8 < 6 else []  # factored by another method
+    families = DifferentialSystem(members, parameters=parameters).algebraic_solutions()
     (family,) = families
     assert families.verify() and family.field().polynomial().degree() == index
     ring = PolynomialRing(NumberField(QQ["t"].gen() ** index - 2, "a"), ["x", "y", "c"])
