@@ -14,7 +14,6 @@ on each component, and for a general form it tells them apart.
 
 from __future__ import annotations
 
-from functools import reduce
 from itertools import chain, islice, product
 
 from sage.libs.pari import pari
@@ -27,6 +26,7 @@ from sage_aode.algebra.bivariate import (
     fibre,
     from_rows,
     monic,
+    primitive_part,
     regular_fibres,
     rows_of,
     swapped,
@@ -117,8 +117,7 @@ def _by_closed_forms(field: Field, terms: Terms) -> tuple[Extension, Terms]:
         line.lagrange_polynomial([(t, f[i]) for t, f in samples])
         for i in range(samples[0][1].degree() + 1)
     ]
-    content = reduce(lambda a, b: a.gcd(b), rows)
-    return extension, monic(from_rows([row // content for row in rows]))
+    return extension, monic(primitive_part(rows))
 
 
 def _generator(extension: Extension, terms: Terms, degree: int) -> tuple[Element, Polynomial]:

@@ -49,6 +49,12 @@ def from_rows(rows: list[Polynomial]) -> Terms:
     return {(i, int(j)): c for i, row in enumerate(rows) for j, c in row.dict().items()}
 
 
+def primitive_part(rows: list[Polynomial]) -> Terms:
+    """Return the terms of the polynomial with these rows, divided by the gcd of the rows."""
+    content = reduce(lambda a, b: a.gcd(b), rows)
+    return from_rows([row // content for row in rows])
+
+
 def monic(terms: Terms) -> Terms:
     """Divide by the lexicographically leading coefficient."""
     unit = ~terms[max(terms)]
@@ -70,8 +76,7 @@ def factors(field: Field, terms: Terms) -> list[tuple[Terms, int]]:
         found = []
         for g, e in functions.factors(functions.univariate(field.flat(terms, VARIABLES), w)):
             rows = rows_of(field.terms(functions.flat_univariate(g, w), VARIABLES), field.line)
-            content = reduce(lambda a, b: a.gcd(b), rows)
-            found.append((from_rows([row // content for row in rows]), e))
+            found.append((primitive_part(rows), e))
     return [(monic(g), e) for g, e in found if degrees(g)[0] > 0]
 
 
