@@ -11,53 +11,23 @@ EXAMPLES::
     [{'y': (c + x)^2}]
 """
 
-import sage_aode.algebra  # noqa: F401  # starts Sage, so it comes first
+from importlib import import_module as _import_module
+from sys import modules as _modules
+from threading import current_thread as _current_thread
+from threading import main_thread as _main_thread
+from typing import Any as _Any
 
-# isort: split
-from sage_aode.cli.batch import run_batch
-from sage_aode.differential.polynomial import DifferentialPolynomial
-from sage_aode.differential.ring import DifferentialRing
-from sage_aode.errors import (
-    AODEError,
-    InfiniteVanishingOrderError,
-    InputError,
-    LimitError,
-    TimeLimitError,
-    UndecidedError,
-    UnsupportedError,
-)
-from sage_aode.reading.answers import load_answer
-from sage_aode.solutions.branches import Branch, Branches
-from sage_aode.solutions.families import Families, Family
-from sage_aode.solutions.general import GeneralSolution, Obstruction
-from sage_aode.solutions.systems import SimpleSystem, ThomasDecomposition
-from sage_aode.solvers.series.separants import generalized_separant, jet_ideal, separant_matrix
-from sage_aode.system import DifferentialSystem
-from sage_aode.version import __version__
+if _current_thread() is _main_thread():
+    from sage_aode.interface import *  # noqa: F403
+    from sage_aode.interface import __all__ as __all__
+else:  # such as a Dask worker's, which needs only control.helpers and could not start Sage
 
-__all__ = [
-    "AODEError",
-    "Branch",
-    "Branches",
-    "DifferentialPolynomial",
-    "DifferentialRing",
-    "DifferentialSystem",
-    "Families",
-    "Family",
-    "GeneralSolution",
-    "InfiniteVanishingOrderError",
-    "InputError",
-    "LimitError",
-    "Obstruction",
-    "SimpleSystem",
-    "ThomasDecomposition",
-    "TimeLimitError",
-    "UndecidedError",
-    "UnsupportedError",
-    "__version__",
-    "generalized_separant",
-    "jet_ideal",
-    "load_answer",
-    "run_batch",
-    "separant_matrix",
-]
+    def __getattr__(name: str) -> _Any:
+        if name.startswith("__") and name not in ("__all__", "__version__"):
+            raise AttributeError(name)
+        if "cypari2" not in _modules and _current_thread() is not _main_thread():
+            raise ImportError(
+                "only the main thread can start Sage, so import sage_aode there first; "
+                "for a Dask worker that is: dask worker --preload sage_aode"
+            )
+        return getattr(_import_module("sage_aode.interface"), name)

@@ -9,7 +9,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from sage_aode.algebra.printing import Plain
-from sage_aode.control import run
+from sage_aode.control import interruptible
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import InputError
@@ -88,6 +88,7 @@ class DifferentialSystem(Relations):
     def _eliminating(self) -> Problem:
         return self._problem.ranked_by("elimination")
 
+    @interruptible
     def dimension(self, *, timeout: float | None = None) -> int:
         r"""
         Return the dimension of the algebraic set, or -1 if it is empty.
@@ -100,8 +101,9 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem(["z'^2 + z", "y*z'"]).dimension()
             1
         """
-        return run(timeout, lambda: ZZ(dimension(self._problem)))
+        return ZZ(dimension(self._problem))
 
+    @interruptible
     def thomas_decomposition(
         self, differential: bool = True, *, timeout: float | None = None
     ) -> ThomasDecomposition:
@@ -121,11 +123,10 @@ class DifferentialSystem(Relations):
             2. {y = 0, z'^2 + z = 0, z != 0}, type I
             3. {y = 0, z = 0}, type III
         """
-        parts, dead_ends = run(
-            timeout, lambda: decompose_with_dead_ends(self._problem, differential)
-        )
+        parts, dead_ends = decompose_with_dead_ends(self._problem, differential)
         return ThomasDecomposition(self._problem, parts, dead_ends, differential)
 
+    @interruptible
     def has_solution(self, nonconstant: bool = False, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether there is a solution, or one in which some unknown is not constant.
@@ -140,8 +141,9 @@ class DifferentialSystem(Relations):
             sage: S.has_solution(), S.has_solution(nonconstant=True)
             (True, False)
         """
-        return run(timeout, lambda: has_solution(self._problem, nonconstant))
+        return has_solution(self._problem, nonconstant)
 
+    @interruptible
     def reduced_equation(self, *, timeout: float | None = None) -> DifferentialPolynomial:
         r"""
         Return the square-free `H(y, y')` with the same non-constant solutions; 1 if there are none.
@@ -152,8 +154,9 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem(["(y' - 1)*(y*y' - 1)", "y''"]).reduced_equation()
             y' - 1
         """
-        return run(timeout, lambda: self.ring()._wrap(reduced_equation(self._problem)))
+        return self.ring()._wrap(reduced_equation(self._problem))
 
+    @interruptible
     def algebraic_solutions(self, *, timeout: float | None = None) -> Families:
         r"""
         Return every algebraic solution, constants included.
@@ -172,8 +175,9 @@ class DifferentialSystem(Relations):
                (not every combination of their roots is a solution)
             2. y = 0, z = 0
         """
-        return run(timeout, lambda: algebraic_solutions(self._eliminating()))
+        return algebraic_solutions(self._eliminating())
 
+    @interruptible
     def rational_solutions(self, *, timeout: float | None = None) -> Families:
         r"""
         Return every rational solution.
@@ -187,12 +191,13 @@ class DifferentialSystem(Relations):
             1 family of rational solutions (unknown y of x)
             1. y = x
         """
-        return run(timeout, lambda: rational_solutions(self._eliminating()))
+        return rational_solutions(self._eliminating())
 
+    @interruptible
     def puiseux_solutions(
         self,
         initial: Any = None,
-        at: Any = 0,
+        at: Any = None,
         order: int = 6,
         *,
         functions: Any = None,
@@ -205,7 +210,7 @@ class DifferentialSystem(Relations):
 
         - ``initial`` -- the value of the first unknown, which may be ``"infinity"``; without it,
           the answer is the generic family, then every exceptional branch
-        - ``at`` -- the point, which may be ``"infinity"``
+        - ``at`` -- the point, which may be ``"infinity"``; by default 0
         - ``order`` -- the terms with smaller exponents are listed; it is raised if they do not tell
           all solutions apart
         - ``functions`` -- a dictionary with a rational function or a Sage series for free and
@@ -222,12 +227,13 @@ class DifferentialSystem(Relations):
                where alpha^2 - 2 = 0
         """
         request = read_request(self._problem, True, initial, at, order, functions)
-        return run(timeout, lambda: puiseux_solutions(request))
+        return puiseux_solutions(request)
 
+    @interruptible
     def power_series_solutions(
         self,
         initial: Any = None,
-        at: Any = 0,
+        at: Any = None,
         order: int = 6,
         *,
         functions: Any = None,
@@ -244,7 +250,7 @@ class DifferentialSystem(Relations):
 
         - ``initial`` -- the list `[y(a), y'(a), \ldots]`, of any length, or a dictionary of such
           lists. ``None`` leaves an entry open, and a new name is an arbitrary constant
-        - ``at`` -- the finite point `a`
+        - ``at`` -- the finite point `a`; by default 0, or the point in a key such as ``y(1)``
         - ``order``, ``functions`` -- as for :meth:`puiseux_solutions`
         - ``max_vanishing_order`` -- how far beyond the given values to search where the vanishing
           order is not known to be finite
@@ -260,12 +266,13 @@ class DifferentialSystem(Relations):
         request = read_request(
             self._problem, False, initial, at, order, functions, max_vanishing_order
         )
-        return run(timeout, lambda: power_series_solutions(request))
+        return power_series_solutions(request)
 
+    @interruptible
     def vanishing_order(
         self,
         initial: Any = None,
-        at: Any = 0,
+        at: Any = None,
         *,
         max_vanishing_order: int = MAX_VANISHING_ORDER,
         timeout: float | None = None,
@@ -286,9 +293,9 @@ class DifferentialSystem(Relations):
             +Infinity
         """
         request = read_request(self._problem, False, initial, at, 1, None, max_vanishing_order)
-        return run(timeout, lambda: vanishing_order(request))
+        return vanishing_order(request)
 
-    def _general(self, derivation: Any, timeout: float | None) -> GeneralSolution | Obstruction:
+    def _general(self, derivation: Any) -> GeneralSolution | Obstruction:
         problem = self._eliminating()
         if derivation is not None:
             problem, (factor,), new = read_values(problem, [derivation], [True])
@@ -297,15 +304,18 @@ class DifferentialSystem(Relations):
                     f"{new[0]} in the derivation is neither the variable nor a parameter"
                 )
             problem = with_derivation(problem, *factor)
-        return run(timeout, lambda: general_solution(problem))
+        return general_solution(problem)
 
+    @interruptible
     def general_solution(
         self, derivation: Any = None, *, timeout: float | None = None
     ) -> GeneralSolution | None:
         r"""
         Return a solution of a first-order equation that is rational in `x` and a constant.
 
-        ``None`` is a proof that there is none; :meth:`general_solution_obstruction` says why.
+        Repeated factors count once, and factors that the inequations exclude are dropped. If one
+        factor is left, ``None`` is a proof that there is no such solution. If several are, it says
+        only that, so ask the :meth:`factors`. :meth:`general_solution_obstruction` tells which.
 
         INPUT:
 
@@ -324,9 +334,10 @@ class DifferentialSystem(Relations):
             sage: S.general_solution() is None, S.general_solution(derivation="x").explicit()
             (True, c*x)
         """
-        found = self._general(derivation, timeout)
+        found = self._general(derivation)
         return found if isinstance(found, GeneralSolution) else None
 
+    @interruptible
     def general_solution_obstruction(
         self, derivation: Any = None, *, timeout: float | None = None
     ) -> Obstruction | None:
@@ -341,10 +352,11 @@ class DifferentialSystem(Relations):
                y' + 1 = 0
                y' - 1 = 0
         """
-        found = self._general(derivation, timeout)
+        found = self._general(derivation)
         return found if isinstance(found, Obstruction) else None
 
-    def factors(self) -> list[DifferentialSystem]:
+    @interruptible
+    def factors(self, *, timeout: float | None = None) -> list[DifferentialSystem]:
         r"""
         Return a system for each irreducible factor of the one equation.
 
@@ -361,7 +373,8 @@ class DifferentialSystem(Relations):
             found[-1]._problem = Problem(self._problem.space, (f,), self._problem.inequations)
         return found
 
-    def plot(self, **options: Any) -> Any:
+    @interruptible
+    def plot(self, *, timeout: float | None = None, **options: Any) -> Any:
         r"""
         Return a picture of the real curve `H(y, y') = 0` of the reduced equation.
 

@@ -43,7 +43,9 @@ def test_solutions(equation, derivation, expected):
     ("equation", "kind"),
     [
         ("y'^2 = y^2", "reducible"),
-        ("(y' - 1)^2", "reducible"),
+        ("y*(y' - 1)", "reducible"),
+        (["y*(y' - 1)", "y' != 1"], "inequation"),
+        (["y'^2 = 1", "y''^2 != 0"], "inequation"),
         ("y'^2 = 2", "not absolutely irreducible"),
         ("y'^2 = x*y^2", "not absolutely irreducible"),
         ("y' = y^3 + x", "degree"),

@@ -237,6 +237,19 @@ class Field:
         """Yield an extension with a root for each irreducible factor of ``f``."""
         return (self.adjoin(g) for g, _ in self.factors(f))
 
+    def as_integer(self, element: Element) -> int | None:
+        """Return an element as an integer, if it is one."""
+        top, bottom = self.split(element)
+        if top.is_constant() and bottom.is_constant():
+            value = top.constant_coefficient() / bottom.constant_coefficient()
+            return int(ZZ(value)) if value in ZZ else None
+        return None
+
+    def integer_roots(self, f: Polynomial) -> list[int]:
+        """Return the roots of ``f`` in ``line`` that are integers."""
+        roots = (self.as_integer(-g[0]) for g, _ in self.factors(f) if g.degree() == 1)
+        return [root for root in roots if root is not None]
+
     def sqrt(self, element: Element) -> Element | None:
         """Return a square root that lies in this field, if there is one."""
         g = self.factors(self.line([-element, 0, 1]))[-1][0]

@@ -29,7 +29,9 @@ from sage_aode.algebra.polynomials import (
     convert,
     factorization,
     flat_ring,
+    substitute,
 )
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
 
 
@@ -126,10 +128,10 @@ def squarefree_norm(f: Polynomial, modulus: Polynomial) -> tuple[int, Polynomial
     t, a = flat.parent().gens()[:2]
     relation = _flatten([line(c) for c in modulus.list()])
     for shift in small_integers():
-        moved = flat.subs({t: t - shift * a})
+        moved = substitute(flat, {"T__": t - shift * a})
         if moved.degree(a) == 0:
             continue
-        norm = relation.resultant(moved, a)
+        norm = resultant(relation, moved, a)
         if norm.gcd(norm.derivative(t)).degree(t) == 0:
             if isinstance(base, RationalFunctions):
                 return shift, base._univariate(norm, line)

@@ -19,6 +19,7 @@ from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra import guarded
 from sage_aode.control import checkpoint
 
 # Sage ships no type information; these aliases say what is meant.
@@ -150,13 +151,17 @@ def is_multiple_over_numbers(f: Polynomial, g: Polynomial, relation: Polynomial)
         return False
     names = sorted(f.parent().variable_names(), key=lambda name: name in last)
     ring = flat_ring(f.base_ring(), tuple(names))
-    return not convert(f, ring).reduce([convert(relation, ring), convert(g, ring)])
+    rest = guarded.normal_form(convert(f, ring), [convert(relation, ring), convert(g, ring)])
+    return rest is not None and not rest
 
 
 def substitute(f: Polynomial, values: Mapping[str, Any]) -> Polynomial:
-    """Return ``f`` with values for some variables; Sage's ``subs`` may return a bare number."""
+    """Return ``f`` with values for some variables, of which no value involves another."""
     ring = f.parent()
-    return ring(f.subs({ring(name): ring(value) for name, value in values.items()}))
+    images = {ring(name): ring(value) for name, value in values.items()}
+    if (found := guarded.substitution(f, images)) is not None:
+        return found
+    return evaluate(terms_of(f), [images.get(v, v) for v in ring.gens()], ring.zero())
 
 
 def substitute_fraction(

@@ -182,7 +182,8 @@ class Latex(Plain):
         return str(top) if bottom == 1 else self.quotient(str(top), str(bottom))
 
     def lines(self, lines: Iterable[str]) -> str:
-        return r"\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}"
+        rows = (r"\quad " * ((len(s) - len(s.lstrip())) // 3) + s.lstrip() for s in lines)
+        return r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}"
 
 
 PLAIN, LATEX = Plain(), Latex()

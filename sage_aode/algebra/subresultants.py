@@ -10,6 +10,7 @@ computed here, as in L. Ducos, *Optimizations of the subresultant algorithm*.
 
 from __future__ import annotations
 
+from sage_aode.algebra import guarded
 from sage_aode.algebra.polynomials import Polynomial, leading_coefficient
 from sage_aode.control import checkpoint
 
@@ -21,9 +22,9 @@ def pseudo_remainder(f: Polynomial, g: Polynomial, v: Polynomial) -> tuple[Polyn
     """
     d = g.degree(v)
     initial, multiplier = g.coefficient({v: d}), f.parent().one()
-    if initial.is_constant() and f.degree(v) > d + 1:
-        checkpoint()
-        return f.reduce([g]), multiplier
+    long = initial.is_constant() and f.degree(v) > d + 1
+    if long and (rest := guarded.normal_form(f, [g])) is not None:
+        return rest, multiplier
     while (e := f.degree(v)) >= d:
         checkpoint()
         lead = f.coefficient({v: e})
@@ -79,5 +80,12 @@ def regular_subresultants(f: Polynomial, g: Polynomial, v: Polynomial) -> list[P
 
 def resultant(f: Polynomial, g: Polynomial, v: Polynomial) -> Polynomial:
     """Return the resultant in ``v`` up to sign, or ``g`` itself if it is free of ``v``."""
-    checkpoint()
-    return f.resultant(g, v) if g.degree(v) > 0 else g
+    if g.degree(v) <= 0:
+        return g
+    if (found := guarded.resultant(f, g, v)) is not None:
+        return found
+    g, f = sorted([g, f], key=lambda h: h.degree(v))
+    if g.degree(v) <= 0:
+        return g ** f.degree(v)
+    lowest = [*regular_subresultants(f, g, v), g][0]
+    return f.parent().zero() if lowest.degree(v) else lowest

@@ -150,7 +150,10 @@ def _named(words: Sequence[str], option: str) -> dict[str, str]:
     pairs = [word.partition("=") for word in words]
     if not all(sign for _, sign, _ in pairs):
         raise InputError(f"write {option} NAME=VALUE")
-    return {name.strip(): value for name, _, value in pairs}
+    named = {name.strip(): value for name, _, value in pairs}
+    if len(named) < len(pairs):
+        raise InputError(f"{option} names one unknown twice")
+    return named
 
 
 def _values(text: str) -> list[str | None]:

@@ -4,70 +4,29 @@ Batch runs: many requests, on several cores or on any executor.
 
 from __future__ import annotations
 
-import json
 import logging
 import os
+import sys
 from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
-from concurrent.futures import Executor, as_completed
-from contextlib import closing, suppress
-from dataclasses import dataclass
-from itertools import chain
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
 from sage_aode.cli import tasks
-from sage_aode.cli.journal import Journal, fingerprint
-from sage_aode.cli.workers import isolated_answer, run_in_workers
-from sage_aode.control import checked_timeout, progress, report
+from sage_aode.cli.entries import Entry, read_entries
+from sage_aode.cli.executors import run_on_executor
+from sage_aode.cli.journal import Journal
+from sage_aode.cli.workers import run_in_workers
+from sage_aode.control import checked_timeout, is_sages_thread, progress, report
+from sage_aode.control.threads import packed_argument
 from sage_aode.errors import InputError
-from sage_aode.reading.files import read_text
 from sage_aode.solutions.base import Json
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class _Unreadable:
-    """A line that is not JSON."""
-
-    message: str
-
-
-def parse_requests(text: str) -> list[Any]:
-    """Return the entries of a JSON array, or a request for each line but blanks and comments."""
-    if text.lstrip().startswith("["):
-        with suppress(ValueError, RecursionError):
-            return list(json.loads(text))
-    requests: list[Any] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        line = line.strip().lstrip("\ufeff")
-        if line and not line.startswith(("#", "//", "```")):
-            try:
-                requests.append(json.loads(line.rstrip(",;")))
-            except (ValueError, RecursionError) as error:
-                requests.append(
-                    _Unreadable(f"line {number} is not JSON: {getattr(error, 'msg', error)}")
-                )
-    return requests
-
-
-def _on_executor(
-    executor: Executor,
-    requests: Sequence[tuple[int, Any]],
-    timeout: float | None,
-    memory: int | None,
-) -> Generator[tuple[int, Json], None, None]:
-    futures = {executor.submit(isolated_answer, r, timeout, memory): (i, r) for i, r in requests}
-    try:
-        for future in as_completed(futures):
-            # A failure of the executor itself is raised, so the request stays open for a resume.
-            yield futures[future][0], future.result()
-    finally:
-        for future in futures:
-            future.cancel()
 
 
 def _positive(value: Any, name: str) -> int:
@@ -80,6 +39,8 @@ def batch_limits(
     timeout: Any, jobs: Any, executor: Executor | None, memory: Any
 ) -> tuple[Any, ...]:
     """Return the checked arguments of :func:`stream_answers`."""
+    if memory is not None and executor is None and sys.platform != "linux":
+        raise InputError("a limit on memory needs Linux")
     seconds = None if timeout is None else checked_timeout(timeout)
     return (
         seconds,
@@ -89,47 +50,45 @@ def batch_limits(
     )
 
 
-def read_requests(source: Iterable[Any] | str | os.PathLike[str]) -> list[Any]:
-    """Return the requests in a file, or those given."""
-    if not isinstance(source, (str, os.PathLike)):
-        return list(source)
-    with open(source, "rb") as stream:
-        requests = parse_requests(read_text(stream, str(source)))
-    if not requests:
-        logger.warning("%s has no requests", source)
-    return requests
+def _answers(
+    entries: Sequence[Entry],
+    timeout: float | None,
+    jobs: int,
+    executor: Executor | None,
+    memory: int | None,
+) -> Generator[tuple[int, Json], None, None]:
+    requests = []
+    for i, entry in enumerate(entries):
+        try:
+            if entry.fault is not None:
+                raise InputError(entry.fault)
+            requests.append((i, packed_argument(entry.request)))
+        except InputError as error:
+            yield i, tasks.envelope(tasks.describe(error), 0)
+    if executor is not None:
+        yield from run_on_executor(requests, executor, timeout, memory)
+    elif is_sages_thread():
+        yield from run_in_workers(requests, jobs, timeout, memory)
+    else:
+        with ThreadPoolExecutor(jobs) as threads:
+            yield from run_on_executor(requests, threads, timeout, memory)
 
 
 def stream_answers(
-    requests: Sequence[Any],
-    timeout: float | None = None,
-    jobs: int = 1,
-    executor: Executor | None = None,
-    memory: int | None = None,
+    entries: Sequence[Entry], *limits: Any
 ) -> Generator[tuple[int, Json], None, None]:
     """Yield each answer with the position of its request, as soon as it is there."""
-    numbered = [(i, r) for i, r in enumerate(requests) if not isinstance(r, _Unreadable)]
-    unreadable = (
-        (i, tasks.envelope(None, tasks.failure("input", r.message), 0))
-        for i, r in enumerate(requests)
-        if isinstance(r, _Unreadable)
-    )
-    if executor is None:
-        answers = run_in_workers(numbered, jobs, timeout, memory)
-    else:
-        answers = _on_executor(executor, numbered, timeout, memory)
-    with progress(), closing(answers):
-        for count, (i, answer) in enumerate(chain(unreadable, answers), 1):
-            report(logger, "batch: %d of %d answered", count, len(requests))
-            yield i, {**answer, "request": fingerprint(requests[i])}
+    with progress(), closing(_answers(entries, *limits)) as answers:
+        for count, (i, answer) in enumerate(answers, 1):
+            report(logger, "batch: %d of %d answered", count, len(entries))
+            yield i, {**answer, "id": entries[i].id, "request": entries[i].fingerprint}
 
 
-def _open_requests(requests: Sequence[Any], journal: Journal) -> list[Any]:
+def _open_entries(entries: Sequence[Entry], journal: Journal) -> list[Entry]:
     done, rest = Counter(journal.done), []
-    for request in requests:
-        key = fingerprint(request)
-        rest += [] if done[key] > 0 else [request]
-        done[key] -= 1
+    for entry in entries:
+        rest += [] if done[entry.fingerprint] > 0 else [entry]
+        done[entry.fingerprint] -= 1
     if +done:
         raise InputError(f"{journal.path} has answers to other requests; write to another file")
     return rest
@@ -155,7 +114,8 @@ def run_batch(
 
     - ``requests`` -- dictionaries, or the path of a file with one JSON request a line
     - ``output`` -- a file to which each answer is appended as it comes
-    - ``timeout``, ``memory`` -- limits for each request, in seconds and (on Linux) in megabytes
+    - ``timeout``, ``memory`` -- limits for each request: its seconds, and (on Linux) the
+      megabytes that it adds
     - ``jobs`` -- the number of processes
     - ``executor`` -- any ``concurrent.futures`` executor, to use instead of ``jobs``
     - ``resume``, ``overwrite`` -- one of them is needed if ``output`` is not empty
@@ -177,14 +137,14 @@ def run_batch(
         and Path(requests).samefile(output or "")
     ):
         raise InputError("the answers would overwrite the requests")
-    requests = read_requests(requests)
+    entries = read_entries(requests)
     if output is None:
         return [
-            answer for _, answer in sorted(stream_answers(requests, *limits), key=lambda a: a[0])
+            answer for _, answer in sorted(stream_answers(entries, *limits), key=lambda a: a[0])
         ]
     answers = {}
     with Journal(Path(output), resume, overwrite) as journal:
-        rest = _open_requests(requests, journal)
+        rest = _open_entries(entries, journal)
         journal.start()
         for i, answer in stream_answers(rest, *limits):
             answers[i] = answer

@@ -5,22 +5,14 @@ The file of answers of a batch run: appended to line by line, and read again to 
 from __future__ import annotations
 
 import fcntl
-import hashlib
-import json
 import os
 from collections import Counter
 from pathlib import Path
 from types import TracebackType
-from typing import Any
 
 from sage_aode.errors import InputError
+from sage_aode.reading.json_text import parsed, written
 from sage_aode.solutions.base import Json
-
-
-def fingerprint(request: Any) -> str:
-    """Return the key that ties an answer to its request, whatever its id or its position."""
-    text = json.dumps(request, sort_keys=True, default=str)
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 class Journal:
@@ -60,7 +52,7 @@ class Journal:
         *lines, last = self._file.readall().split(b"\n")
         for number, line in enumerate(lines, 1):
             try:
-                self.done.update([json.loads(line)["request"]] if line.strip() else [])
+                self.done.update([parsed(line.decode())["request"]] if line.strip() else [])
             except (ValueError, KeyError, TypeError):
                 raise InputError(
                     f"{self.path}, line {number}: this is not an answer of a batch run"
@@ -78,7 +70,7 @@ class Journal:
 
     def write(self, answer: Json) -> None:
         """Append an answer."""
-        data = memoryview((json.dumps(answer, default=str) + "\n").encode())
+        data = memoryview((written(answer) + "\n").encode())
         while data:
             data = data[self._file.write(data) :]
 

@@ -14,18 +14,19 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from sage_aode.algebra.printing import LATEX, PLAIN
 from sage_aode.cli import tasks
 from sage_aode.cli.arguments import parse_arguments, request_of
 from sage_aode.cli.batch import (
     batch_limits,
-    parse_requests,
-    read_requests,
     run_batch,
     stream_answers,
 )
+from sage_aode.cli.entries import parse_requests, read_entries
 from sage_aode.control import run_apart
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.reading.files import read_text
+from sage_aode.reading.json_text import written
 
 _EXIT = {"input": 2, "unsupported": 3, "limit": 4, "internal": 1}
 _CONNECT_SECONDS = 10
@@ -68,19 +69,20 @@ def _batch(options: argparse.Namespace) -> None:
             return
         if options.resume:
             raise InputError("--resume needs --output")
-        for _, answer in stream_answers(read_requests(requests), *batch_limits(**limits)):
-            print(json.dumps(answer), flush=True)
+        for _, answer in stream_answers(read_entries(requests), *batch_limits(**limits)):
+            print(written(answer), flush=True)
 
 
 def _single(options: argparse.Namespace) -> None:
     request, started = request_of(options), time.perf_counter()
+    style = LATEX if options.latex else PLAIN
 
     def text() -> str:
         result = tasks.solve(request)
         if options.json:
-            return json.dumps(tasks.envelope(None, result.to_json(), time.perf_counter() - started))
+            return json.dumps(tasks.envelope(result.to_json(), time.perf_counter() - started))
         shown = [result, result.tree()] if request.get("tree") else [result]
-        return "\n".join(item._latex_() if options.latex else repr(item) for item in shown)
+        return "\n".join(style.lines(item._full_lines(style)) for item in shown)
 
     print(run_apart(options.timeout, text), flush=True)
 
@@ -90,7 +92,7 @@ def _report(error: Exception, options: argparse.Namespace, seconds: float) -> in
         error = InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     body = tasks.describe(error)
     if getattr(options, "json", False):
-        print(json.dumps(tasks.envelope(None, body, seconds)))
+        print(json.dumps(tasks.envelope(body, seconds)))
     elif isinstance(error, UndecidedError) and error.branches:
         print(error.branches)
     kind = body["error"]["kind"]

@@ -5,13 +5,13 @@ The tasks by name: from a JSON request to a result, and from there to a JSON ans
 from __future__ import annotations
 
 import logging
-import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from sage.rings.infinity import Infinity
 
 from sage_aode.algebra.printing import Plain
+from sage_aode.control.failures import limit_behind
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import AODEError, InputError, TimeLimitError, UndecidedError
 from sage_aode.reading.tree import printable
@@ -105,8 +105,26 @@ TASKS: dict[str, Callable[[DifferentialSystem, Mapping[str, Any]], Any]] = {
         **_options(request, *_SERIES, "max_vanishing_order")
     ),
     "vanishing-order": _vanishing_order,
-    "general": lambda system, request: system._general(request.get("derivation"), None),
+    "general": lambda system, request: system._general(request.get("derivation")),
 }
+_OPTIONS = {
+    "thomas": ("differential",),
+    "puiseux": _SERIES,
+    "series": (*_SERIES, "max_vanishing_order"),
+    "vanishing-order": ("initial", "at", "max_vanishing_order"),
+    "general": ("derivation",),
+}
+_SYSTEM = ("inequations", "unknowns", "parameters", "variable", "ranking")
+_ALL_OPTIONS = sorted(set().union(*_OPTIONS.values()))
+KEYS = ("task", "system", *_SYSTEM, *_ALL_OPTIONS)
+
+
+def _refuse_other_options(task: str, request: Mapping[str, Any]) -> None:
+    for name, value in _options(request, *_ALL_OPTIONS).items():
+        idle = value is True if name == "differential" else value in ([], {})
+        if name not in _OPTIONS.get(task, ()) and not idle:
+            others = ", ".join(other for other, names in _OPTIONS.items() if name in names)
+            raise InputError(f"the task {task} cannot honour {name}, which is for: {others}")
 
 
 def _texts(request: Mapping[str, Any], key: str) -> Any:
@@ -116,14 +134,13 @@ def _texts(request: Mapping[str, Any], key: str) -> Any:
     return value
 
 
-def solve(request: Any) -> Any:
+def solve(request: Mapping[str, Any]) -> Any:
     """Return the result object for a request."""
-    if not isinstance(request, Mapping):
-        raise InputError("a request must be a JSON object")
     task = request.get("task")
     if not isinstance(task, str) or task not in TASKS:
         raise InputError(f"the task must be one of {', '.join(TASKS)}, not {printable(repr(task))}")
-    given = _options(request, "inequations", "unknowns", "parameters", "variable", "ranking")
+    _refuse_other_options(task, request)
+    given = _options(request, *_SYSTEM)
     if not isinstance(given.get("ranking", ""), str):
         raise InputError("ranking must be a string")
     options = {key: _texts(given, key) for key in given}
@@ -136,10 +153,9 @@ def failure(kind: str, message: str, timed_out: bool = False) -> Json:
     return {"format": FORMAT, "status": status, "error": {"kind": kind, "message": message}}
 
 
-def describe(error: Exception) -> Json:
-    """Return the part of an answer that reports an exception."""
-    if isinstance(error, MemoryError):
-        return failure("limit", "out of memory")
+def describe(error: BaseException, output: str = "") -> Json:
+    """Return the part of an answer that reports an exception, given what the libraries printed."""
+    error = limit_behind(error, output) or error
     if not isinstance(error, AODEError):
         logger.debug("internal error", exc_info=error)
         return failure("internal", f"{type(error).__name__}: {error}")
@@ -149,17 +165,6 @@ def describe(error: Exception) -> Json:
     return report
 
 
-def envelope(request: Any, body: Json, seconds: float) -> Json:
-    """Return the whole answer to a request."""
-    name = request.get("id") if isinstance(request, Mapping) else None
-    return {"id": name, "status": body["status"], "seconds": round(seconds, 4), **body}
-
-
-def answer(request: Any) -> Json:
-    """Return the JSON answer to a request; whatever goes wrong is reported in it."""
-    started = time.perf_counter()
-    try:
-        body = solve(request).to_json()
-    except Exception as error:
-        body = describe(error)
-    return envelope(request, body, time.perf_counter() - started)
+def envelope(body: Json, seconds: float) -> Json:
+    """Return the whole answer to a request, but for its id."""
+    return {"id": None, "status": body["status"], "seconds": round(seconds, 4), **body}

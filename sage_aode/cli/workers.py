@@ -5,7 +5,7 @@ Answering requests in child processes, so that a crash or a hang costs one answe
 from __future__ import annotations
 
 import os
-import signal
+import pickle
 import time
 from collections.abc import Generator, Iterable
 from contextlib import suppress
@@ -14,21 +14,36 @@ from typing import Any
 
 from sage_aode.cli import tasks
 from sage_aode.control import Child
+from sage_aode.control.failures import printed_to
+from sage_aode.control.reports import relay_reports
 from sage_aode.errors import AODEError, LimitError, TimeLimitError
 from sage_aode.solutions.base import Json
 
 
+def _answer(request: bytes) -> Json:
+    """Return the JSON answer to a packed request; whatever goes wrong is reported in it."""
+    started = time.perf_counter()
+    try:
+        body = tasks.solve(pickle.loads(request)).to_json()
+    except BaseException as error:  # Sage raises a crash in a library as one of these
+        body = tasks.describe(error, printed_to(1))
+    return tasks.envelope(body, time.perf_counter() - started)
+
+
 def _serve(connection: Any) -> None:
-    """Answer requests in silence, holding none of the parent's files, until it has no more."""
-    for number in (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS):
-        signal.signal(number, signal.SIG_DFL)  # Sage's handlers would start a debugger
-    silence = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(silence, 1)
-    os.dup2(silence, 2)
+    """Answer requests, holding none of the parent's files, until it has no more."""
+    relay_reports(lambda step: None)
     os.closerange(3, connection.fileno())
     os.closerange(connection.fileno() + 1, 4096)
     while True:
-        connection.send(tasks.answer(connection.recv()))
+        connection.send(_answer(connection.recv_bytes()))
+
+
+def private_bytes(pid: int | None) -> int:
+    """Return the memory that a process holds, without the libraries that it has mapped."""
+    with open(f"/proc/{pid}/statm") as status:
+        _, resident, shared, *_ = map(int, status.read().split())
+    return (resident - shared) * os.sysconf("SC_PAGE_SIZE")
 
 
 class Worker(Child):
@@ -42,40 +57,40 @@ class Worker(Child):
             finally:
                 os._exit(0)
         self.timeout, self.memory = timeout, memory
-        self.request: Any = None
-        self.started = 0.0
+        self.started, self.held = 0.0, 0
 
-    def send(self, request: Any) -> None:
-        """Start on a request."""
-        self.request, self.started = request, time.monotonic()
+    def start(self, request: bytes) -> None:
+        """Start on a packed request."""
+        self.started, self.held = time.monotonic(), self._held()
         with suppress(OSError):  # if the process is dead, the next look at it finds that
-            self.connection.send(request)
+            self.connection.send_bytes(request)
 
-    def _resident_bytes(self) -> int:
-        try:
-            with open(f"/proc/{self.pid}/statm") as status:
-                return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-        except OSError:
-            return 0
+    def _held(self) -> int:
+        with suppress(FileNotFoundError, ProcessLookupError):  # a host program may have reaped it
+            return 0 if self.memory is None else private_bytes(self.pid)
+        return 0
 
     def outcome(self) -> Json | None:
-        """Return the answer if there is one by now; a worker that fails is stopped."""
+        """Return the answer if there is one by now; a worker that may be damaged is stopped."""
         seconds = time.monotonic() - self.started
         try:
             if self.connection.poll():
-                return self.receive()
-            if self.timeout is not None and seconds >= self.timeout:
+                found: Json = self.receive()
+            elif self.timeout is not None and seconds >= self.timeout:
                 raise TimeLimitError(f"no answer within {self.timeout:g} s")
-            if self.memory is not None and self._resident_bytes() > self.memory << 20:
-                raise LimitError(f"out of memory: more than {self.memory} MB")
+            elif self.memory is not None and self._held() - self.held > self.memory << 20:
+                raise LimitError(f"out of memory: the request took more than {self.memory} MB")
+            else:
+                return None
         except AODEError as error:
+            found = tasks.envelope(tasks.describe(error), seconds)
+        if found.get("error", {}).get("kind") in ("limit", "internal"):
             self.stop()
-            return tasks.envelope(self.request, tasks.describe(error), seconds)
-        return None
+        return found
 
 
 def run_in_workers(
-    requests: Iterable[tuple[int, Any]], jobs: int, timeout: float | None, memory: int | None
+    requests: Iterable[tuple[int, bytes]], jobs: int, timeout: float | None, memory: int | None
 ) -> Generator[tuple[int, Json], None, None]:
     """Yield the numbered answers as they come, from at most ``jobs`` processes."""
     queue = iter(requests)
@@ -86,7 +101,7 @@ def run_in_workers(
             while len(busy) < jobs and (item := next(queue, None)) is not None:
                 worker = idle.pop() if idle else Worker(timeout, memory)
                 busy[worker] = item[0]
-                worker.send(item[1])
+                worker.start(item[1])
             if not busy:
                 return
             wait([worker.connection for worker in busy], 0.05)
@@ -99,7 +114,7 @@ def run_in_workers(
             worker.stop()
 
 
-def isolated_answer(request: Any, timeout: float | None, memory: int | None) -> Json:
-    """Answer one request in a process of its own. This is the task that executors are given."""
+def isolated_answer(request: bytes, timeout: float | None, memory: int | None) -> Json:
+    """Answer one packed request in a process of its own."""
     ((_, found),) = run_in_workers([(0, request)], 1, timeout, memory)
     return found

@@ -1,16 +1,21 @@
 r"""
-Interrupts, time limits and progress reports for long computations.
+Interrupts, time limits, threads and progress reports for long computations.
 """
 
 from sage_aode.control.calls import checked_timeout, checkpoint, interruptible, run, run_apart
 from sage_aode.control.children import Child
+from sage_aode.control.failures import limits_named
 from sage_aode.control.reports import progress, report
+from sage_aode.control.threads import in_main_thread, is_sages_thread
 
 __all__ = [
     "Child",
     "checked_timeout",
     "checkpoint",
+    "in_main_thread",
     "interruptible",
+    "is_sages_thread",
+    "limits_named",
     "progress",
     "report",
     "run",

@@ -10,21 +10,22 @@ session, since most take less time than a fork, and moves at its first checkpoin
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import sys
 import threading
 import time
-import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
+from inspect import getfullargspec
 from typing import Any, TypeVar, cast
 
-from sage_aode.control.children import Child
-from sage_aode.control.reports import REDRAW_SECONDS, Step, progress, redraw, relay_reports, report
-from sage_aode.errors import AODEError, InputError, LimitError, TimeLimitError
+from sage_aode.control.children import Child, explained
+from sage_aode.control.failures import limits_named
+from sage_aode.control.reports import REDRAW_SECONDS, Step, progress, redraw, relay_reports, repeat
+from sage_aode.control.threads import in_main_thread
+from sage_aode.errors import InputError, TimeLimitError
 
 T = TypeVar("T")
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -48,7 +49,7 @@ class _Call:
         self.child = Child()
         if self.child.pid:
             raise _Moved
-        relay_reports(self.child.connection.send)
+        relay_reports(self.child.send)
 
     def result(self, work: Callable[[], T]) -> T:
         """Return what ``work`` returns, in whichever process it ends."""
@@ -58,9 +59,9 @@ class _Call:
                 self._hand_in(True, value)
                 return value
             return self._awaited()
-        except Exception as error:
-            known = isinstance(error, (AODEError, MemoryError, OverflowError))
-            self._hand_in(False, error if known else AODEError(traceback.format_exc()))
+        except BaseException as error:  # Sage raises a crash in a library as one of these
+            if os.getpid() != self.session:
+                self._hand_in(False, explained(error))
             raise
         finally:
             if os.getpid() != self.session:
@@ -70,7 +71,7 @@ class _Call:
 
     def _hand_in(self, returned: bool, value: Any) -> None:
         if self.child is not None and os.getpid() != self.session:
-            self.child.connection.send((returned, value))
+            self.child.send((returned, value))
 
     def _awaited(self) -> Any:
         assert self.child is not None
@@ -78,7 +79,7 @@ class _Call:
             if not self.child.connection.poll(min(left, REDRAW_SECONDS)):
                 redraw()
             elif isinstance(message := self.child.receive(), Step):
-                report(logging.getLogger(message.logger), message.message, *message.arguments)
+                repeat(message)
             elif message[0]:
                 return message[1]
             else:
@@ -118,22 +119,8 @@ def checked_timeout(timeout: Any) -> float:
 
 
 def _may_move() -> bool:
-    """Ctrl-C reaches only the session's main thread; and a profiler should see the work."""
-    return (
-        _movable.call is None
-        and not Child.is_this_process
-        and threading.current_thread() is threading.main_thread()
-        and sys.getprofile() is None
-    )
-
-
-@contextmanager
-def _public_call() -> Iterator[None]:
-    try:
-        with progress():
-            yield
-    except OverflowError as error:
-        raise LimitError(f"a degree grew beyond what Singular can store ({error})") from error
+    """A call moves once, and not from under a profiler, which should see the work."""
+    return _movable.call is None and not Child.is_this_process and sys.getprofile() is None
 
 
 def run_apart(timeout: Any, work: Callable[[], T]) -> T:
@@ -145,7 +132,7 @@ def run_apart(timeout: Any, work: Callable[[], T]) -> T:
         _movable.call = None
         return work()
 
-    with _public_call():
+    with limits_named(), progress():
         return call.result(apart)
 
 
@@ -153,7 +140,7 @@ def run(timeout: Any, work: Callable[[], T]) -> T:
     """Do the work of one public call, with progress and, if one is given, a time limit."""
     if timeout is not None:
         return run_apart(timeout, work)
-    with _public_call():
+    with limits_named(), progress():
         if not _may_move():
             return work()
         try:
@@ -164,10 +151,15 @@ def run(timeout: Any, work: Callable[[], T]) -> T:
 
 
 def interruptible(method: Method) -> Method:
-    """Let a method that has no time limit, and changes nothing, run as a public call."""
+    """Run a method as a public call, from any thread, within the ``timeout`` that it declares.
+
+    The method must change nothing, since it may end in another process.
+    """
+    names = getfullargspec(method).args
 
     @wraps(method)
     def call(*arguments: Any, **options: Any) -> Any:
-        return run(None, lambda: method(*arguments, **options))
+        timeout = dict(zip(names, arguments), **options).get("timeout")
+        return run(timeout, lambda: method(*arguments, **options))
 
-    return cast(Method, call)
+    return cast(Method, in_main_thread(call))

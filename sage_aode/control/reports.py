@@ -65,6 +65,11 @@ def report(logger: logging.Logger, message: str, *arguments: Any) -> None:
         _status.draw()
 
 
+def repeat(step: Step) -> None:
+    """Report a step that another process has sent."""
+    report(logging.getLogger(step.logger), step.message, *step.arguments)
+
+
 def redraw() -> None:
     """Keep the clock on the terminal running during a long step."""
     _status.draw()

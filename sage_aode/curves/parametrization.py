@@ -21,6 +21,7 @@ from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, regular_fibre
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.curves.anticanonical import quadratic_relation, regular_vector_fields
 from sage_aode.curves.conics import conic_point, rational_zero, zero_from_odd_degree
 from sage_aode.curves.genus import critical_values
@@ -159,7 +160,8 @@ def _coordinate(field: Field, curve: Terms, pencil: Sequence[Terms]) -> Element:
         member = {(i, 0): c for i, c in top.dict().items()}
         member |= {(i, 1): -c for i, c in bottom.dict().items()}
         flat = field.flat({(i, 0): c for i, c in f.dict().items()}, VARIABLES)
-        values = flat.resultant(field.fraction(member, VARIABLES)[0], flat.parent().gen())
+        other, w = field.fraction(member, VARIABLES)[0], flat.parent().gen()
+        values = resultant(flat, other, w) if other.degree(w) > 0 else other**n
         if values := field.univariate(values, VARIABLES[1]):
             fibres.append((y0, values))
         if len(fibres) == 3:

@@ -10,9 +10,10 @@ from typing import Any
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import load_feature
-from sage_aode.algebra.numbers import in_square_roots, to_algebraic
+from sage_aode.algebra.numbers import in_square_roots, minimal_polynomial, to_algebraic
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.algebra.printing import JET
+from sage_aode.control import in_main_thread
 
 
 def symbolic_ring() -> Any:
@@ -55,6 +56,7 @@ def symbolic_number(number: Element) -> Any:
     return ring(value)
 
 
+@in_main_thread
 def to_sage(f: Polynomial, variable: str, values: Mapping[str, Any] | None = None) -> Any:
     """Return a flat polynomial as a symbolic expression, with ``values`` for some variables."""
     ring = symbolic_ring()
@@ -87,7 +89,9 @@ def sympy_of(expression: Any) -> Any:
 
     def without_numbers(e: Any) -> Any:
         if e.is_numeric() and hasattr(value := e.pyobject(), "radical_expression"):
-            f = sympy.Poly([c._sympy_() for c in value.minpoly().list()[::-1]], sympy.Dummy())
+            f = sympy.Poly(
+                [c._sympy_() for c in minimal_polynomial(value).list()[::-1]], sympy.Dummy()
+            )
             dummy = symbolic_ring().symbol(f"root__{len(roots)}")
             roots[dummy._sympy_()] = min(
                 f.all_roots(), key=lambda r: abs(complex(r.evalf(30)) - complex(value))

@@ -14,6 +14,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 from sage_aode.algebra.numbers import composite
 from sage_aode.algebra.polynomials import Polynomial, convert, flat_ring, names_in
 from sage_aode.algebra.printing import JET, LATEX, PLAIN, Plain
+from sage_aode.control import limits_named
 from sage_aode.differential.export import to_sage, to_sympy
 from sage_aode.differential.jets import JetSpace, with_enough_order
 from sage_aode.differential.reduction import differential_remainder
@@ -108,6 +109,7 @@ class DifferentialPolynomial(CommutativeRingElement):
         _, (left, right) = _together([self, other])
         return (left == right) == (op == op_EQ)
 
+    @limits_named()
     def _add_(self, other: DifferentialPolynomial) -> DifferentialPolynomial:
         space, ((a, b), (c, d)) = _together([self, other])
         return self._like(space, a * d + b * c, b * d)
@@ -118,10 +120,12 @@ class DifferentialPolynomial(CommutativeRingElement):
     def _sub_(self, other: DifferentialPolynomial) -> DifferentialPolynomial:
         return self._add_(other._neg_())
 
+    @limits_named()
     def _mul_(self, other: DifferentialPolynomial) -> DifferentialPolynomial:
         space, ((a, b), (c, d)) = _together([self, other])
         return self._like(space, a * c, b * d)
 
+    @limits_named()
     def _div_(self, other: DifferentialPolynomial) -> DifferentialPolynomial:
         if not other:
             raise ZeroDivisionError("division by the zero differential polynomial")
@@ -131,6 +135,7 @@ class DifferentialPolynomial(CommutativeRingElement):
     def __invert__(self) -> DifferentialPolynomial:
         return self._like(self._space, self._space.ring.one())._div_(self)
 
+    @limits_named()
     def diff(self, times: int = 1) -> DifferentialPolynomial:
         r"""
         Return the derivative, taken ``times`` times.
@@ -231,6 +236,7 @@ class DifferentialPolynomial(CommutativeRingElement):
         """
         return self._like(self._space, self._with_leader().separant(self._top), self._bottom)
 
+    @limits_named()
     def reduce(self, divisors: Any) -> DifferentialPolynomial:
         r"""
         Return the complete differential pseudo-remainder.

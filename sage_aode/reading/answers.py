@@ -17,6 +17,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import conjugates, embedded_field
 from sage_aode.algebra.polynomials import Polynomial, convert, substitute
+from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import ring_of
@@ -26,10 +27,11 @@ from sage_aode.reading.systems import read_expressions
 from sage_aode.reading.tree import printable
 from sage_aode.solutions.base import FORMAT, Json
 from sage_aode.solutions.branches import Branch, Branches
+from sage_aode.solutions.domains import Coefficients
 from sage_aode.solutions.families import Families, Family
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.systems import ThomasDecomposition
-from sage_aode.solutions.truncations import Coefficients, Fraction, value_in
+from sage_aode.solutions.truncations import Fraction, value_in
 from sage_aode.solvers.general.decision import singular_solutions
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.series.solver import power_series_solutions
@@ -159,7 +161,10 @@ def _general(problem: Problem, result: Json) -> GeneralSolution | Obstruction:
         return Obstruction(problem, result["obstruction"], result["reason"], factors)
     field, names = _field(problem.signature, result)
     ((top, bottom),) = _fractions(problem.signature, [result["solution"]], names)
-    return GeneralSolution(problem, field, top, bottom, partial(singular_solutions, problem))
+    stored, singular = result.get("singular_solutions"), partial(singular_solutions, problem)
+    listed = Families(problem, "algebraic", [_family(problem, data) for data in stored or ()])
+    known = stored is not None
+    return GeneralSolution(problem, field, top, bottom, singular, listed if known else None, known)
 
 
 def _result(task: str, problem: Problem, result: Json) -> Any:
@@ -182,6 +187,7 @@ def _result(task: str, problem: Problem, result: Json) -> Any:
     raise InputError(f"the answer is for an unknown task: {printable(str(task))}")
 
 
+@in_main_thread
 def load_answer(answer: Mapping[str, Any] | str | bytes) -> Any:
     r"""
     Return the result object for a JSON answer of the command line, or of ``to_json()``.

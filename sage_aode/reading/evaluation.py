@@ -55,7 +55,7 @@ class _Constants:
                 self.irrational[id(node)] = self._value(node, node)
             else:
                 self.collect(node.children[0])
-        elif node.kind == "name" and node.value == "I" and self.imaginary:
+        elif node.is_typed_i() and self.imaginary:
             self.irrational[id(node)] = algebraic_field().gen()
         elif node.kind == "number" and node.value.parent() is not QQ:
             self.irrational[id(node)] = node.value
@@ -77,7 +77,7 @@ class _Constants:
         """Return the number that ``node`` denotes; if it is none, ``term`` is at fault."""
         if node.kind == "number":
             return node.value
-        if node.kind == "name" and node.value == "I" and self.imaginary:
+        if node.is_typed_i() and self.imaginary:
             return algebraic_field().gen()
         if node.kind == "sum":
             return sum(s * self._value(child, term) for s, child in zip(node.value, node.children))

@@ -42,6 +42,8 @@ class _Usage:
         self.variables: dict[str, Node] = {}
         self.rings: list[Signature] = []
         for node in (node for tree in trees for node in tree.walk()):
+            if node.is_typed_i():
+                continue  # a number, unless something else gives the name a role
             if node.kind == "name":
                 self.names.setdefault(node.value, node)
             elif node.kind == "function":
@@ -90,7 +92,6 @@ def infer_signature(
         if name in (parameters or ()) or (unknowns is not None and name not in unknowns):
             raise node.error(f"{name} is used as a function of {variable}, but is not an unknown")
     rest = (usage.names.keys() | usage.functions.keys()) - declared - {variable}
-    rest -= {"I"} - usage.functions.keys()
     if len(rest) + len(declared) > limits.NAMES:
         raise InputError(f"there are more names than the limit of {limits.NAMES}")
     if unknowns is None:

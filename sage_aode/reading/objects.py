@@ -4,7 +4,6 @@ From Python, Sage and SymPy objects to trees.
 
 from __future__ import annotations
 
-import math
 import numbers
 import operator
 from typing import Any
@@ -19,6 +18,7 @@ from sage_aode.algebra.polynomials import is_polynomial_like
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
+from sage_aode.reading.json_text import Numeral
 from sage_aode.reading.parser import exact_decimal
 from sage_aode.reading.tree import Node, Place, Relation, difference, not_polynomial, printable
 
@@ -65,7 +65,8 @@ def tree_of(value: Any, depth: int = 0) -> Node:
     if ring is ZZ or ring is QQ or isinstance(value, numbers.Rational):
         return Node("number", QQ(value))
     if isinstance(value, numbers.Real) and not hasattr(value, "minpoly"):
-        return _decimal(repr(float(value)) if isinstance(value, float) else str(value), value)
+        rounded = isinstance(value, float) and not isinstance(value, Numeral)
+        return _decimal(repr(float(value)) if rounded else str(value))
     if ring in NumberFields() and ring.is_absolute():
         return Node("number", value)
     if hasattr(value, "radical_expression"):
@@ -73,10 +74,10 @@ def tree_of(value: Any, depth: int = 0) -> Node:
     raise InputError(f"cannot read {printable(repr(value))}, of type {type(value).__name__}")
 
 
-def _decimal(text: str, value: Any) -> Node:
-    if not math.isfinite(float(value)):
+def _decimal(text: str) -> Node:
+    if not any(map(str.isdigit, text)):
         raise InputError(f"{text} is not a finite number")
-    return Node("number", exact_decimal(text))
+    return Node("number", exact_decimal(text, Place(text, 0, len(text), False)))
 
 
 def _polynomial(f: Any, depth: int) -> Node:
@@ -141,7 +142,7 @@ def _sympy(e: Any, depth: int) -> Node:
     if e.is_Rational:
         return Node("number", QQ((int(e.p), int(e.q))))
     if e.is_Float:
-        return _decimal(str(e), e)
+        return _decimal(str(e))
     if e is I:
         return Node("number", algebraic_field().gen())
     if isinstance(e, CRootOf):

@@ -19,32 +19,24 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.reading import limits
-from sage_aode.reading.tokens import FUNCTIONS, GREEK, KEYWORDS, Token
+from sage_aode.reading.tokens import CLOSING, FUNCTIONS, GREEK, KEYWORDS, Token, closing_index
 from sage_aode.reading.tree import Node, Place, Relation, difference, not_polynomial
 
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
 _STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot"}
 _STARTS_PRIMES = {"'", "^", r"\dotted"}
 _STARTS_POSTFIX = {*_STARTS_PRIMES, "**", "."}
 _SEPARATORS = {",", "\n", ".", ":"}
-_CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!=", ":="}
+_CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!="}
 _HALF = Node("number", QQ((1, 2)))
 
 
-def exact_decimal(text: str) -> Any:
+def exact_decimal(text: str, place: Place) -> Any:
     """Return the rational number that a decimal such as ``1.5e-3`` denotes."""
     mantissa, _, exponent = text.lower().partition("e")
+    if len(exponent) > 9 or abs(int(exponent or 0)) > limits.EXPONENT:
+        raise place.error(f"the exponent is above the limit of {limits.EXPONENT}")
     whole, _, fraction = mantissa.partition(".")
     return QQ(ZZ(whole + fraction, 10) * ZZ(10) ** (int(exponent or 0) - len(fraction)))
-
-
-def _closing_index(tokens: list[Token], start: int) -> int | None:
-    depth = 0
-    for i in range(start, len(tokens)):
-        depth += (tokens[i].kind in _CLOSING) - (tokens[i].kind in _CLOSING.values())
-        if depth == 0:
-            return i
-    return None
 
 
 def _statements(tokens: list[Token]) -> list[Token]:
@@ -58,12 +50,10 @@ def _statements(tokens: list[Token]) -> list[Token]:
             start += 1
         while start < end and tokens[end - 1].kind in {*_SEPARATORS, "$"}:
             end -= 1
-        if [t.kind for t in tokens[start : start + 2]] == ["name", ":="]:
-            start += 2
-        elif (
+        if (
             start < end - 1
             and tokens[start].kind in "{["
-            and _closing_index(tokens, start) == end - 1
+            and closing_index(tokens, start) == end - 1
         ):
             start, end = start + 1, end - 1
         else:
@@ -71,7 +61,7 @@ def _statements(tokens: list[Token]) -> list[Token]:
     kept: list[Token] = []
     depth = 0
     for token in tokens[start:end]:
-        depth += (token.kind in _CLOSING) - (token.kind in _CLOSING.values())
+        depth += (token.kind in CLOSING) - (token.kind in CLOSING.values())
         if token.kind == "decimal comma" and depth:
             token = token._replace(kind=",")
         if token.kind == "$" and not depth:
@@ -104,8 +94,6 @@ class Parser:
         while self._peek() != "end":
             if found and self._peek() == "+":
                 raise self._here().error("a line starts with +; to continue a line, end it with +")
-            if self._peek(1) == ":=":
-                self.index += 2
             found.append(self._relation())
             if self._peek() not in {",", "\n", "end"} and self._peek(1) not in ("\n", "end"):
                 raise self._unexpected("the end of the equation")
@@ -146,7 +134,7 @@ class Parser:
 
     def _open(self) -> str:
         """Take an opening bracket, and return the kind that closes it."""
-        return _CLOSING[self._take(self._peek() if self._peek() in _CLOSING else "(").kind]
+        return CLOSING[self._take(self._peek() if self._peek() in CLOSING else "(").kind]
 
     def _natural(self) -> int:
         token = self._take("number")
@@ -252,6 +240,7 @@ class Parser:
                         self.doubts.append((node.value, None, start, message))
                 self.index += 1
                 exponent = self._exponent()
+                node = self._applied_after_exponent(node, start)
                 node = Node("power", None, (node, exponent), self._since(start))
                 if self._peek() == "'":
                     raise self._here().error("a prime after an exponent: write y'^2 or (y^2)'")
@@ -285,24 +274,22 @@ class Parser:
     def _atom(self) -> Node:
         start, kind = self._here(), self._peek()
         if kind == "number":
-            text = self._take(kind).text
-            exponent = text.lower().partition("e")[2]
-            if len(exponent) > 9 or abs(int(exponent or 0)) > limits.EXPONENT:
-                raise start.error(f"the exponent is above the limit of {limits.EXPONENT}")
-            return Node("number", exact_decimal(text), (), start)
+            return Node("number", exact_decimal(self._take(kind).text, start), (), start)
         if kind == "name":
             return self._named(self._take(kind).text, start)
         if self._ahead("(", "name", "@@"):
             self.index += 3
             order, _ = self._natural(), self._take(")")
             return self._operator_applied(order, start)
-        if kind in _CLOSING:
+        if kind in CLOSING:
             return self._group()
         if kind not in _STARTS_ATOM:
             raise self._unexpected("a number, a name or (")
         token = self._take(kind)
         if kind == "leibniz":
             inner = Node("name", token.text, (), start) if token.text else self._factor()
+            if token.text and self._ahead("(", "name", ")"):  # as in dy/dx (x)
+                self.index += 3 * (self.tokens[self.index + 1].text == token.detail[1])
             return Node("derivative", token.detail, (inner,), self._since(start))
         if kind == r"\frac":
             return Node(
@@ -359,7 +346,7 @@ class Parser:
         return self._applied(node, start)
 
     def _not_polynomial(self, start: Place) -> Exception:
-        last = _closing_index(self.tokens, self.index) if self._peek() != "end" else None
+        last = closing_index(self.tokens, self.index) if self._peek() != "end" else None
         place = start if last is None else start.to(self.tokens[last].place)
         return place.error(not_polynomial(place))
 
@@ -373,14 +360,18 @@ class Parser:
         while inner.kind == "derivative":
             orders.append(inner.value[0])
             inner = inner.children[0]
+        if inner.kind == "name" and self._ahead("{", "("):  # as in y{\left(x\right)}
+            last = closing_index(self.tokens, self.index + 1)
+            if last is not None and self.tokens[last + 1].kind == "}":
+                del self.tokens[last + 1], self.tokens[self.index]
         if inner.kind != "name" or self._peek() not in ("(", "["):
             return node
-        if self._peek(1) == "name" and self._peek(2) == _CLOSING[self._peek()]:
+        if self._peek(1) == "name" and self._peek(2) == CLOSING[self._peek()]:
             variable = self.tokens[self.index + 1].text
             self.index += 3
             node = Node("function", (inner.value, variable), (), self._since(start))
             return Node("derivative", (sum(orders), None), (node,), node.place) if orders else node
-        last = _closing_index(self.tokens, self.index)
+        last = closing_index(self.tokens, self.index)
         if last is not None:
             place = start.to(self.tokens[last].place)
             names = [t for t in self.tokens[self.index : last] if t.kind in ("name", "leibniz")]
@@ -392,6 +383,19 @@ class Parser:
             self.doubts.append((inner.value, tree, place, message))
         return node
 
+    def _applied_after_exponent(self, base: Node, start: Place) -> Node:
+        """Take the argument in ``y^{2}{(x)}``; without the braces it could be a factor."""
+        if self._ahead("{", "(", "name", ")", "}"):
+            return self._applied(base, start)
+        inner = base.children[0] if base.kind == "derivative" else base
+        if inner.kind == "name" and self._ahead("(", "name", ")"):
+            _, argument, last = self.tokens[self.index : self.index + 3]
+            place = start.to(last.place)
+            message = f"{place} could be a product or a power of a value; write * or y(x)^2"
+            tree = Node("sum", (), (Node("name", argument.text),))
+            self.doubts.append((inner.value, tree, place, message))
+        return base
+
     def _differentiated(self, node: Node, start: Place, closing: str) -> Node:
         """Take the rest of ``diff(f, ...)``: ``x, x`` or ``x, 2`` or ``x$2`` or ``(x, 2)``."""
         order, variable = 0, None
@@ -399,7 +403,7 @@ class Parser:
             if self._peek() == "number":
                 order += self._natural() - (variable is not None)
             else:
-                inner = self._open() if self._peek() in _CLOSING else None
+                inner = self._open() if self._peek() in CLOSING else None
                 token = self._take("name")
                 if variable not in (None, token.text):
                     raise token.place.error("partial derivatives are not supported")

@@ -4,6 +4,7 @@ Reading the options of the series solvers: the point, initial values and chosen 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,41 +13,75 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import names_in
 from sage_aode.differential.problem import Problem
-from sage_aode.differential.ring import name_tuple
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.reading import limits
 from sage_aode.reading.systems import is_infinity, read_values
-from sage_aode.solutions.truncations import checked_order
+from sage_aode.reading.tree import printable
+from sage_aode.solutions.truncations import checked_order, is_integer
 from sage_aode.solvers.request import INFINITY, MAX_VANISHING_ORDER, Request
+
+# An unknown, perhaps with one argument, as text or as Sage and SymPy print it.
+_KEY = re.compile(r"(?P<name>\w+) *(?:\((?P<point>(?:[^()]|\((?:[^()]|\([^()]*\))*\))+)\))?")
 
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, (list, tuple)) or type(value).__module__.startswith("sage.modules")
 
 
-def _by_unknown(problem: Problem, given: Any, option: str) -> dict[str, Any]:
+def _by_unknown(problem: Problem, given: Any, option: str) -> tuple[dict[str, Any], list[str]]:
+    """Return a dictionary by the names of unknowns, and the points in keys such as ``y(1)``."""
     if not isinstance(given, Mapping):
         raise InputError(f"{option} must be a dictionary with unknowns as keys")
-    named = {"".join(name_tuple(key)): value for key, value in given.items()}
-    for name in named.keys() - set(problem.signature.unknowns):
-        raise InputError(f"{option} names {name}, which is not an unknown")
-    return named
+    named, points = {}, []
+    for key, value in given.items():
+        match = _KEY.fullmatch(str(key).strip())
+        if match is None or match["name"] not in problem.signature.unknowns:
+            raise InputError(
+                f"{option} names {printable(str(key))}, which is not an unknown"
+                + "; give its derivatives as a list, as in {y: [1, 0]}" * (option == "initial")
+            )
+        if match["name"] in named:
+            raise InputError(f"{option} names {match['name']} twice")
+        named[match["name"]] = value
+        if match["point"] is not None and match["point"].strip() != problem.signature.variable:
+            points.append(match["point"])
+    return named, points
 
 
-def _tuples(problem: Problem, initial: Any) -> dict[str, list[Any]]:
-    """Return a list of values for some unknowns; a plain list is that of the first."""
-    unknowns = problem.signature.unknowns
+def _tuples(problem: Problem, initial: Any) -> tuple[dict[str, list[Any]], list[str]]:
+    """Return a list of values for some unknowns, and the points that their keys name.
+
+    A plain list is that of the first unknown.
+    """
+    unknowns, points = problem.signature.unknowns, list[str]()
     if initial is None:
-        return {}
-    if isinstance(initial, Mapping):
-        named = _by_unknown(problem, initial, "initial")
+        named: dict[str, Any] = {}
+    elif isinstance(initial, Mapping):
+        named, points = _by_unknown(problem, initial, "initial")
     elif _is_list(initial) and any(map(_is_list, initial)):
         if len(initial) != len(unknowns) or not all(map(_is_list, initial)):
             raise InputError(f"give one list of initial values for each of {', '.join(unknowns)}")
         named = dict(zip(unknowns, initial))
     else:
         named = {unknowns[0]: initial}
-    return {u: list(values) if _is_list(values) else [values] for u, values in named.items()}
+    return {u: list(v) if _is_list(v) else [v] for u, v in named.items()}, points
+
+
+def _common_point(problem: Problem, at: Any, in_keys: list[str]) -> Any:
+    """Return the one point that the option and the keys name; by default it is 0."""
+    first, *others = [*([] if at is None else [at]), *in_keys] or [0]
+    for other in others:
+        if is_infinity(first) or is_infinity(other):
+            same = is_infinity(first) and is_infinity(other)
+        else:
+            (a, b), (c, d) = read_values(problem, [first, other])[1]
+            same = a * d == b * c
+        if not same:
+            raise InputError(
+                f"the initial values must be at one point, not at {printable(str(first))} and at "
+                f"{printable(other)}"
+            )
+    return first
 
 
 def _summands(function: Any) -> list[tuple[Any, Any]]:
@@ -88,7 +123,7 @@ def read_request(
     problem: Problem,
     puiseux: bool,
     initial: Any = None,
-    at: Any = 0,
+    at: Any = None,
     order: Any = 6,
     functions: Any = None,
     max_vanishing_order: Any = MAX_VANISHING_ORDER,
@@ -98,18 +133,16 @@ def read_request(
     New names in the initial values of a power series are arbitrary constants; all other new names
     are parameters.
     """
-    order, tuples = checked_order(order), _tuples(problem, initial)
-    if (
-        isinstance(max_vanishing_order, (bool, str))
-        or max_vanishing_order not in ZZ
-        or max_vanishing_order < 0
-    ):
+    order, (tuples, in_keys) = checked_order(order), _tuples(problem, initial)
+    at = _common_point(problem, at, in_keys)
+    if not is_integer(max_vanishing_order) or max_vanishing_order < 0:
         raise InputError(
             f"max_vanishing_order must be a natural number, not {max_vanishing_order!r}"
         )
-    chosen = {
-        u: _summands(f) for u, f in _by_unknown(problem, functions or {}, "functions").items()
-    }
+    functions, in_keys = _by_unknown(problem, functions or {}, "functions")
+    if in_keys:
+        raise InputError(f"functions takes whole functions, not values at {printable(in_keys[0])}")
+    chosen = {u: _summands(f) for u, f in functions.items()}
     if puiseux:
         _check_puiseux(problem, tuples)
     else:

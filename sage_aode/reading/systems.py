@@ -9,12 +9,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sage_aode.algebra.polynomials import names_in, scale
+from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, name_tuple
 from sage_aode.errors import InputError
+from sage_aode.reading.differentials import with_derivatives
 from sage_aode.reading.evaluation import Evaluator, Fraction
 from sage_aode.reading.expanded import expanded_relation
+from sage_aode.reading.labels import without_labels
 from sage_aode.reading.naming import infer_signature
 from sage_aode.reading.objects import relation_of
 from sage_aode.reading.parser import Parser
@@ -44,7 +47,8 @@ class _Parsed:
         parsers = []
         if others:
             atoms = " ".join(str(n.place) for (r,) in read.values() for n in r.left.children)
-            tokens = split_products([tokenize(t, declared) for t in (*others, atoms)], declared)
+            tokens = [with_derivatives(tokenize(t, declared), declared) for t in (*others, atoms)]
+            tokens = split_products(without_labels(tokens, declared), declared)
             parsers = [Parser(text, part, declared) for text, part in zip(others, tokens)]
             read |= {text: parser.relations() for text, parser in zip(others, parsers)}
         relations = [
@@ -92,7 +96,20 @@ def read_problem(
     variables = _names(variable, "the variable")
     if variables is not None and len(variables) != 1:
         raise InputError("there is exactly one independent variable")
-    first, second = _items(equations), _items(inequations)
+    return _problem(
+        _items(equations), _items(inequations), unknowns, parameters, variables, ranking
+    )
+
+
+@in_main_thread
+def _problem(
+    first: list[Any],
+    second: list[Any],
+    unknowns: tuple[str, ...] | None,
+    parameters: tuple[str, ...] | None,
+    variables: tuple[str, ...] | None,
+    ranking: str | None,
+) -> Problem:
     parsed = _Parsed.of(
         first + second, {*(unknowns or ()), *(parameters or ()), *(variables or ())}
     )
@@ -128,8 +145,10 @@ def read_expressions(
     }
 
     def with_generator(node: Node) -> Node:
-        if node.kind == "name":
-            return generator.get(node.value, node)
+        if node.kind == "name" and node.value in generator:
+            if node.value == "I" and not node.is_typed_i():
+                raise InputError("I is the imaginary unit in this system; rename the symbol I")
+            return generator[node.value]
         return node._replace(children=tuple(map(with_generator, node.children)))
 
     trees = [with_generator(tree) if generator else tree for tree in parsed.trees()]
@@ -171,4 +190,9 @@ def read_values(
     return problem.within(larger, evaluator.embed), values, new
 
 
-DifferentialRing._reader[:] = [lambda signature, value: read_expressions(signature, [value])[1][0]]
+@in_main_thread
+def _element(signature: Signature, value: Any) -> Fraction:
+    return read_expressions(signature, [value])[1][0]
+
+
+DifferentialRing._reader[:] = [_element]

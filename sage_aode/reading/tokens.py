@@ -23,6 +23,7 @@ FUNCTIONS = {
     *"sin cos tan cot sec csc sinh cosh tanh coth exp log ln abs erf".split(),
     *"arcsin arccos arctan asin acos atan".split(),
 }
+CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 _SPELLINGS = {
     **dict.fromkeys("\u2032\u2019\u2018\u02b9\u02bc\u00b4", "'"),
@@ -66,13 +67,11 @@ _D = r"(?:d|\\mathrm\{d\}|\\mathrm d)"
 _ORDER = r"(?:\s*\^\s*(?:\{(?P<%s>\d{1,9})\}|(?P<%s>\d{1,9})))?"
 _TOP = rf"{_D}{_ORDER % ('n1', 'n2')} ?(?P<of>{_LETTER}\d*{_INDEX}?)?(?:\s*\({_LETTER}\))?"
 _BOTTOM = rf"{_D} ?(?P<by>{_LETTER})(?![A-Za-z0-9_]){_ORDER % ('m1', 'm2')}"
-_LEIBNIZ = [
-    re.compile(rf"{_TOP}\s*/\s*{_BOTTOM}"),
-    re.compile(rf"\\[dt]?frac\s*\{{\s*{_TOP}\s*\}}\s*\{{\s*{_BOTTOM}\s*\}}"),
-]
+_LEIBNIZ = re.compile(rf"{_TOP}\s*/\s*{_BOTTOM}")
 _TOKEN = re.compile(
     r"(?P<skip>[^\S\n]+|\#[^\n]*|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:[bB]igg?[lr]?|q?quad|mathrm"
-    r"|displaystyle|operatorname)(?![a-zA-Z])|\\[,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|&(?!&))"
+    r"|displaystyle|operatorname)(?![a-zA-Z])|\\(?:rm|text|textrm)(?=[\s{]+d(?![a-zA-Z]))"
+    r"|\\[,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|&(?!&))"
     r"|(?P<number>(?:[0-9]+(?:\.(?![A-Za-z]{2})[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     rf"|(?P<name>[A-Za-z][A-Za-z0-9]*{_INDEX}*)"
     rf"|\\(?P<command>[A-Za-z]+)(?P<index>{_INDEX})?"
@@ -87,6 +86,16 @@ class Token(NamedTuple):
     text: str
     place: Place
     detail: tuple[int, str] = (0, "")  # the order and the variable of a Leibniz derivative
+
+
+def closing_index(tokens: list[Token], start: int) -> int | None:
+    """Return the position of the bracket that closes the one at ``start``, if there is one."""
+    depth = 0
+    for i in range(start, len(tokens)):
+        depth += (tokens[i].kind in CLOSING) - (tokens[i].kind in CLOSING.values())
+        if depth == 0:
+            return i
+    return None
 
 
 def _spelled(character: str) -> str:
@@ -128,11 +137,16 @@ def _name(text: str) -> str:
     return re.sub(r"[\\{}]", "", text)
 
 
-def _leibniz(match: re.Match[str], place: Place) -> Token:
-    order, below = (int(match[a] or match[b] or 1) for a, b in (("n1", "n2"), ("m1", "m2")))
+def leibniz_token(name: str, variable: str, order: int, below: int, place: Place) -> Token:
+    """Return the token for a derivative of ``name``, or for the operator if that is empty."""
     if order != below:
         raise place.error(f"the orders above and below the line differ in {place}")
-    return Token("leibniz", _name(match["of"] or ""), place, (order, _name(match["by"])))
+    return Token("leibniz", name, place, (order, variable))
+
+
+def _leibniz(match: re.Match[str], place: Place) -> Token:
+    order, below = (int(match[a] or match[b] or 1) for a, b in (("n1", "n2"), ("m1", "m2")))
+    return leibniz_token(_name(match["of"] or ""), _name(match["by"]), order, below, place)
 
 
 def _command(match: re.Match[str], place: Place) -> Token:
@@ -161,7 +175,7 @@ def tokenize(text: str, declared: Collection[str] = ()) -> list[Token]:
             raise place.error(f"unexpected character {text[place.start]!r}")
         leibniz = None
         if source[position] in "d\\" and (match[0] == "d" or match[0] not in declared):
-            leibniz = next(filter(None, (p.match(source, position) for p in _LEIBNIZ)), None)
+            leibniz = _LEIBNIZ.match(source, position)
         end = (leibniz or match).end()
         place = Place(text, origins[position], max(origins[end], origins[position] + 1))
         position = end

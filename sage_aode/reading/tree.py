@@ -77,6 +77,10 @@ class Node(NamedTuple):
             yield node
             stack.extend(reversed(node.children))
 
+    def is_typed_i(self) -> bool:
+        """Tell whether this is the ``I`` of a text; a symbol of that name is no number."""
+        return self.kind == "name" and self.value == "I" and self.place is not None
+
     def error(self, message: str) -> InputError:
         """Return an error about this node."""
         return self.place.error(message) if self.place else InputError(message)

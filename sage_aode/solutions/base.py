@@ -11,7 +11,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.numbers import conjugates, in_square_roots, to_algebraic
+from sage_aode.algebra.numbers import in_square_roots, root_index
 from sage_aode.algebra.polynomials import Polynomial, flat_ring
 from sage_aode.algebra.printing import LATEX, PLAIN, Plain
 from sage_aode.control import interruptible
@@ -57,7 +57,7 @@ def answer_json(task: str, problem: Problem, result: Json) -> Json:
     if signature.numbers is not QQ:
         field, root = signature.numbers, None
         if field.coerce_embedding() is not None:
-            root = conjugates(field.polynomial()).index(to_algebraic(field.gen()))
+            root = root_index(field)
         polynomial = PLAIN.polynomial(_generator_polynomial(field))
         numbers = {"generator": field.variable_name(), "polynomial": polynomial, "root": root}
     system = {
@@ -113,6 +113,10 @@ class Result(SageObject):
     def _lines(self, style: Plain) -> list[str]:
         raise NotImplementedError
 
+    def _full_lines(self, style: Plain) -> list[str]:
+        """Return what the command prints, where no method can be asked for more."""
+        return self._lines(style)
+
     def _json(self) -> Json:
         raise NotImplementedError
 
@@ -120,10 +124,7 @@ class Result(SageObject):
         return PLAIN.lines(self._lines(PLAIN))
 
     def _latex_(self) -> str:
-        lines = self._lines(LATEX)
-        return LATEX.lines(
-            r"\quad " * ((len(s) - len(s.lstrip())) // 3) + s.lstrip() for s in lines
-        )
+        return LATEX.lines(self._lines(LATEX))
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_()}$"
@@ -204,7 +205,10 @@ class Results(Result, Generic[Item]):
 
     def _lines(self, style: Plain) -> list[str]:
         names = names_line(self._problem.signature, style)
-        lines = [style.words(f"{self._title()} (") + names + style.words(")")]
+        return [style.words(f"{self._title()} (") + names + style.words(")"), *self._listing(style)]
+
+    def _listing(self, style: Plain) -> list[str]:
+        lines = []
         for i, item in enumerate(self, 1):
             first, *rest = item._lines(style)
             label = f"{i}. "
@@ -228,7 +232,7 @@ class Results(Result, Generic[Item]):
         return self._notes
 
     @interruptible
-    def verify(self) -> bool:
+    def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether every item passes its own exact check against the system.
 

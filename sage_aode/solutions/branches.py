@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
+from math import factorial
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -15,15 +16,16 @@ from sage_aode.algebra.polynomials import (
     Polynomial,
 )
 from sage_aode.algebra.printing import PLAIN, Plain
-from sage_aode.control import interruptible, run
+from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import symbol, sympy_of, to_sage
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import ring_of
 from sage_aode.errors import InputError
 from sage_aode.solutions.base import Json, Result, Results, conditions_line, field_json, texts
+from sage_aode.solutions.domains import Coefficients, Domain, derivative_stem
 from sage_aode.solutions.radicals import generator_values
+from sage_aode.solutions.substitution import Substitution
 from sage_aode.solutions.truncations import (
-    Coefficients,
     Fraction,
     Truncation,
     checked_order,
@@ -31,7 +33,6 @@ from sage_aode.solutions.truncations import (
     laurent,
     local_variable,
     ramification,
-    residuals,
 )
 
 _CHECKED_FURTHER = (2, 8, 32)
@@ -50,6 +51,8 @@ class Branch(Result):
         y = alpha*x^(1/2) + O(x^3)
         where alpha^2 - 2 = 0
     """
+
+    _symbols: Sequence[str] | None = None  # the constants that the user has named, if known
 
     def __init__(
         self,
@@ -242,11 +245,12 @@ class Branch(Result):
             return self
         expand = self._expander()
         if expand is None:
-            raise InputError("this truncation is not one of a solution, so it does not extend")
+            raise InputError("solving the request again gives no branch with these terms")
         other = copy.copy(self)
         other._order, other._terms = order, expand(order)
         return other
 
+    @interruptible
     def extend(self, order: int, timeout: float | None = None) -> Branch:
         r"""
         Return the same branch up to a higher order.
@@ -257,8 +261,7 @@ class Branch(Result):
             sage: DifferentialSystem("y' = y^2 + 1").puiseux_solutions(0, order=2)[0].extend(8)
             y = x + x^3/3 + 2*x^5/15 + 17*x^7/315 + O(x^8)
         """
-        order = max(checked_order(order), self._order)
-        return run(timeout, lambda: self._with_order(order))
+        return self._with_order(max(checked_order(order), self._order))
 
     def _puiseux(self, unknown: str, ring: Any, embed: Callable[[Element], Element]) -> Any:
         from sage.rings.puiseux_series_ring import PuiseuxSeriesRing
@@ -287,6 +290,7 @@ class Branch(Result):
         """
         return self._puiseux(self._unknown(unknown), self._field.parent, self._field.parent)
 
+    @in_main_thread
     def conjugates(self) -> list[dict[str, Any]]:
         r"""
         Return each conjugate as a dictionary of Sage Puiseux series over ``QQbar``.
@@ -303,6 +307,7 @@ class Branch(Result):
         ring, maps = embeddings(self._field)
         return [{u: self._puiseux(u, ring, embed) for u in self._terms} for embed in maps]
 
+    @in_main_thread
     def to_symbolic(self) -> list[dict[str, Any]]:
         r"""
         Return the truncation of each conjugate as symbolic expressions.
@@ -339,12 +344,13 @@ class Branch(Result):
         return [{u: sympy_of(e) for u, e in conjugate.items()} for conjugate in self.to_symbolic()]
 
     @interruptible
-    def verify(self) -> bool:
+    def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the truncation solves the system, by exact substitution.
 
-        The branch is first extended, so that the residuals also test its last terms. An
-        inequation must show a nonzero term within 32 further orders.
+        Where the listed terms neither refute it nor prove that it goes on, the solver supplies
+        further ones, and these are substituted too. An inequation must show a nonzero term within
+        32 further orders.
 
         EXAMPLES::
 
@@ -352,24 +358,50 @@ class Branch(Result):
             sage: DifferentialSystem("y'^2 = 4*y^3 - 4*y").puiseux_solutions("infinity")[0].verify()
             True
         """
+        listed = self._substituted()
+        if listed.is_refuted() or not self._constants_are_derivatives(listed.domain):
+            return False
+        # Further terms that are at hand get checked in any case, since extend() hands them out.
+        if self._expand is None and listed.extends(self._chosen) and listed.shows_inequations():
+            return True
         if self._expander() is None:
             return False
-        is_zero = self._domain.zero_test(self.constants())
         reach = self._order + max(self._problem.orders().values(), default=0)
         for further in _CHECKED_FURTHER:
             longer = self._with_order(reach + further)
             start = {
                 u: {e: c for e, c in s.items() if e < self._order} for u, s in longer._terms.items()
             }
-            rows = residuals(self._problem, self._field, self._at, longer._terms, longer._order)
-            vanish, cut = [all(map(is_zero, row)) for row in rows], len(self._problem.equations)
-            if start != self._terms or not all(vanish[:cut]):
+            if start != self._terms or (check := longer._substituted()).is_refuted():
                 return False
-            if not any(vanish[cut:]):
+            if check.shows_inequations():
                 return True
         return False
 
-    def plot(self, radius: float = 1, unknown: str | None = None, **options: Any) -> Any:
+    def _constants_are_derivatives(self, domain: Domain) -> bool:
+        """Tell whether each constant that we call ``c2`` or ``y2`` is that derivative."""
+        stems = {derivative_stem(u): u for u in self._terms}
+        stems |= {"c": self.unknowns()[0]} if len(self._terms) == 1 else {}
+        for name in () if self._symbols is None else set(self.constants()) - set(self._symbols):
+            stem = name.rstrip("0123456789")
+            if stem in stems and stem != name and (k := int(name[len(stem) :])) < self._order:
+                value = factorial(k) * self._terms[stems[stem]].get(k, 0)
+                if not domain.is_zero(self._field.gen(name) - value):
+                    return False
+        return True
+
+    def _substituted(self) -> Substitution:
+        return Substitution(self._problem, self._domain, self._at, self._terms, self._order)
+
+    @interruptible
+    def plot(
+        self,
+        radius: float = 1,
+        unknown: str | None = None,
+        *,
+        timeout: float | None = None,
+        **options: Any,
+    ) -> Any:
         r"""
         Return a picture of the real conjugates of the truncation, near its point.
 
@@ -425,6 +457,7 @@ class Branches(Results[Branch]):
     def _json(self) -> Json:
         return {**super()._json(), "request": self._request}
 
+    @interruptible
     def extend(self, order: int, timeout: float | None = None) -> Branches:
         r"""
         Return all branches up to a higher order.
@@ -436,9 +469,10 @@ class Branches(Results[Branch]):
             1 branch (unknown y of x)
             1. y = 1 + x + x^2/2 + x^3/6 + O(x^4)
         """
-        items = run(timeout, lambda: [branch.extend(order) for branch in self])
+        items = [branch.extend(order) for branch in self]
         return Branches(self._problem, self._task, items, self._notes, self._request)
 
+    @in_main_thread
     def conjugates(self) -> list[dict[str, Any]]:
         r"""
         Return the conjugates of all branches; see :meth:`Branch.conjugates`.
@@ -451,7 +485,8 @@ class Branches(Results[Branch]):
         """
         return [conjugate for branch in self for conjugate in branch.conjugates()]
 
-    def plot(self, *arguments: Any, **options: Any) -> Any:
+    @interruptible
+    def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:
         r"""
         Return one picture of all branches; see :meth:`Branch.plot`.
 

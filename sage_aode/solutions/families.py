@@ -16,7 +16,7 @@ from sage_aode.algebra.polynomials import (
     substitute_fraction,
 )
 from sage_aode.algebra.printing import JET, PLAIN, Plain
-from sage_aode.control import interruptible
+from sage_aode.control import interruptible, limits_named
 from sage_aode.differential.export import symbol, symbolic_jet
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.polynomial import DifferentialPolynomial
@@ -72,6 +72,7 @@ class Family(Relations):
         self._shift = shift
         self._functions = tuple(functions)
 
+    @limits_named()
     def _shifted(self, f: Polynomial) -> Polynomial:
         if self._shift is None:
             return f
@@ -204,7 +205,8 @@ class Family(Relations):
         ring = self.ring()
         return {u: ring._wrap(self._shifted(f)) for u, f in self._minimal.items()}
 
-    def explicit(self) -> list[dict[str, Any]]:
+    @interruptible
+    def explicit(self, *, timeout: float | None = None) -> list[dict[str, Any]]:
         r"""
         Return each solution, conjugates included, as symbolic expressions in radicals.
 
@@ -228,7 +230,7 @@ class Family(Relations):
         return [{u: values[jet_name(u)] for u in self.unknowns()} for values in found]
 
     @interruptible
-    def verify(self) -> bool:
+    def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the family solves the system, by exact substitution.
 
@@ -270,7 +272,15 @@ class Family(Relations):
         family = Problem(space, tuple(chain), tuple(map(moved, self._inequations)))
         return not any(has_solution(family.plus([f])) for f in problem.inequations)
 
-    def plot(self, constants: Any = (-1, 0, 1), unknown: str | None = None, **options: Any) -> Any:
+    @interruptible
+    def plot(
+        self,
+        constants: Any = (-1, 0, 1),
+        unknown: str | None = None,
+        *,
+        timeout: float | None = None,
+        **options: Any,
+    ) -> Any:
         r"""
         Return a picture of the real members of the family.
 
@@ -319,7 +329,8 @@ class Families(Results[Family]):
             f"{super()._title()} of {self._task} solutions" if self else f"No {self._task} solution"
         )
 
-    def plot(self, *arguments: Any, **options: Any) -> Any:
+    @interruptible
+    def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:
         r"""
         Return one picture of all families; see :meth:`Family.plot`.
 

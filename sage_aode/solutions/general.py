@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.polynomials import Polynomial, convert
+from sage_aode.algebra.polynomials import Polynomial, convert, leading_coefficient
 from sage_aode.algebra.printing import PLAIN, Plain
-from sage_aode.control import interruptible
+from sage_aode.algebra.subresultants import resultant
+from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import sympy_of, to_sage
-from sage_aode.differential.jets import jet_name
+from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.problem import Problem
 from sage_aode.solutions.base import (
     Json,
@@ -40,24 +41,38 @@ class GeneralSolution(Result):
         2*x/(x^2 + c)
     """
 
+    _listed: Families | None = None  # the singular solutions, if they came with a stored answer
+    _lists_singular = False  # an answer that was stored without them stays as it is
+
     def __init__(
         self,
         problem: Problem,
         field: Field,
         top: Polynomial,
         bottom: Polynomial,
-        singular: Callable[[], Families],
+        singular: Callable[[Polynomial | None], Families],
+        listed: Families | None = None,
+        lists_singular: bool = True,
     ) -> None:
         ring = field.ring(*family_variables(problem.signature))
         self._problem = problem
         self._field = field
         self._top, self._bottom = convert(top, ring), convert(bottom, ring)
-        self._singular = singular
+        self._singular, self._listed, self._lists_singular = singular, listed, lists_singular
 
     def _family(self) -> Family:
         (y,) = self.unknowns()
         equation = self._bottom * self._bottom.parent()(jet_name(y)) - self._top
         return Family(self._problem, self._field, [equation], (), {y: equation})
+
+    def _limit(self) -> Polynomial | None:
+        """Return an equation for the member with an infinite constant, and for its conjugates."""
+        (equation,), relation = self._family()._equations, self._field.relation()
+        ring = equation.parent()
+        limit = leading_coefficient(equation, ring(self.constant()))
+        if relation is not None:
+            limit = resultant(convert(relation, ring), limit, ring(self._field.generator))
+        return limit if jets_in(limit) else None
 
     def _lines(self, style: Plain) -> list[str]:
         (where,) = conditions_line(style, self._field, [self.constant()])
@@ -68,6 +83,11 @@ class GeneralSolution(Result):
             + names_line(self._problem.signature, style)
             + style.words(")"),
         ]
+
+    def _full_lines(self, style: Plain) -> list[str]:
+        singular = self.singular_solutions()._listing(style)
+        title = style.words("Singular solutions:" if singular else "No singular solution")
+        return [*self._lines(style), title, *singular]
 
     def _json(self) -> Json:
         solution = PLAIN.fraction(self._top, self._bottom)
@@ -103,6 +123,7 @@ class GeneralSolution(Result):
         """
         return self._family().field()
 
+    @in_main_thread
     def function(self) -> Any:
         r"""
         Return the solution as an element of a rational function field.
@@ -116,6 +137,7 @@ class GeneralSolution(Result):
         functions = self._field.with_names([self._problem.signature.variable, *self._field.names])
         return functions.element(self._top) / functions.element(self._bottom)
 
+    @in_main_thread
     def explicit(self) -> Any:
         r"""
         Return the solution as a symbolic expression; an algebraic constant takes its first value.
@@ -145,19 +167,25 @@ class GeneralSolution(Result):
         return sympy_of(self.explicit())
 
     @interruptible
-    def singular_solutions(self) -> Families:
+    def singular_solutions(self, *, timeout: float | None = None) -> Families:
         r"""
-        Return the solutions on which the separant vanishes.
+        Return the solutions that no finite value of the constant need give.
+
+        They are those on which the separant vanishes, and the limit for an infinite constant.
+        Together with the general solution, they are all solutions.
 
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y = x*y' + y'^2").general_solution().singular_solutions()[0]
             y = -x^2/4
+            sage: DifferentialSystem("x*y' = y + x*y^2").general_solution().singular_solutions()[0]
+            y = 0
         """
-        return self._singular()
+        return self._singular(self._limit()) if self._listed is None else self._listed
 
-    def verify(self) -> bool:
+    @interruptible
+    def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the function solves the equation and depends on its constant.
 
@@ -172,9 +200,11 @@ class GeneralSolution(Result):
         return (
             bool(self._field.terms(slope, [self._problem.signature.variable]))
             and self._family().verify()
+            and all(family.verify() for family in self._listed or ())
         )
 
-    def plot(self, *arguments: Any, **options: Any) -> Any:
+    @interruptible
+    def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:
         r"""
         Return a picture for several values of the constant; see :meth:`Family.plot`.
 
@@ -196,7 +226,10 @@ class GeneralSolution(Result):
             sage: DifferentialSystem("y' = 1").general_solution().to_json()["result"]["solution"]
             'x + c'
         """
-        return answer_json("general", self._problem, self._json())
+        result = self._json()
+        if self._lists_singular:
+            result["singular_solutions"] = [f._json() for f in self.singular_solutions()]
+        return answer_json("general", self._problem, result)
 
 
 class Obstruction(Result):

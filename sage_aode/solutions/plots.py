@@ -21,6 +21,7 @@ from sage_aode.algebra.polynomials import (
     substitute,
 )
 from sage_aode.algebra.printing import LATEX, PLAIN
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError, UnsupportedError
 
@@ -200,7 +201,7 @@ def plot_curve(
     for segment in _zero_set(f, [y, p], given, window):
         picture += line2d(segment, color=_COLOURS[0], thickness=1.5)
     critical = []
-    for y0 in real_values(f.resultant(separant, ring(p))) if p in names_in(separant) else []:
+    for y0 in real_values(resultant(f, separant, ring(p))) if p in names_in(separant) else []:
         size = sum(abs(_value(c, given | {y: y0})) for c in coefficients(f, ring(p)))
         for p0 in _roots(separant, p, given | {y: y0}):
             if _is_real(p0, 1e-4) and abs(_value(f, given | {y: y0, p: p0})) <= 1e-6 * size:

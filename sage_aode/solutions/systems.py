@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from sage_aode.algebra.printing import PLAIN, Plain
-from sage_aode.control import interruptible
+from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import sympy_of, to_sage
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, ring_of
 from sage_aode.solutions.base import Json, Result, Results, texts
 from sage_aode.thomas.case import Path
-from sage_aode.thomas.certificates import is_partition, is_simple, solves
+from sage_aode.thomas.certificates import empty_by_groebner, is_partition, is_simple, solves
 from sage_aode.thomas.parts import Part
 
 
@@ -190,6 +190,7 @@ class SimpleSystem(Relations):
         """
         return tuple(self._part.parametric_unknowns())
 
+    @in_main_thread
     def reduce(self, f: Any) -> DifferentialPolynomial:
         r"""
         Return a pseudo-remainder of ``f`` that is zero exactly if ``f`` vanishes on all solutions.
@@ -205,7 +206,7 @@ class SimpleSystem(Relations):
         return self.ring()._wrap(self._part.reduce(g._top), g._bottom)
 
     @interruptible
-    def is_simple(self) -> bool:
+    def is_simple(self, *, timeout: float | None = None) -> bool:
         r"""
         Check, with Groebner bases, that this system meets the definition of a simple system.
 
@@ -216,12 +217,12 @@ class SimpleSystem(Relations):
             sage: all(S.is_simple() for S in parts)
             True
         """
-        return is_simple(self._part)
+        return is_simple(self._part, empty_by_groebner)
 
     @interruptible
-    def verify(self) -> bool:
+    def verify(self, *, timeout: float | None = None) -> bool:
         r"""
-        Tell whether all solutions of this part solve the original system.
+        Tell whether this part is simple, and all its solutions solve the original system.
 
         EXAMPLES::
 
@@ -325,7 +326,7 @@ class ThomasDecomposition(Results[SimpleSystem]):
         return CaseTree(self._problem, leaves + [(path, "") for path in self._dead_ends])
 
     @interruptible
-    def verify(self) -> bool:
+    def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the parts solve the system, are disjoint, and leave no solution out.
 

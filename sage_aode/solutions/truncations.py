@@ -1,12 +1,12 @@
 r"""
-Truncated series as plain data: their coefficients, residuals and conjugates.
+Truncated series as plain data: their exponents, their point and their conjugates.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
@@ -18,25 +18,27 @@ from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
     evaluate,
-    flat_ring,
     names_in,
 )
 from sage_aode.algebra.printing import Plain
-from sage_aode.algebra.ranked import RankedRing
-from sage_aode.curves.places import series_ring
-from sage_aode.differential.jets import jet_name
-from sage_aode.differential.problem import Problem
 from sage_aode.errors import InputError, UnsupportedError
-from sage_aode.thomas.decomposition import cells
+from sage_aode.solutions.domains import Coefficients  # noqa: F401  # pickles name it here
 
 # For each unknown, the nonzero coefficients by exponent of the local variable, x - at or 1/x.
 Truncation = dict[str, dict[Element, Element]]
 Fraction = tuple[Polynomial, Polynomial]
 
 
+def is_integer(value: Any) -> bool:
+    """Tell whether an option is an integer; a float must be one to its last written digit."""
+    if isinstance(value, float):
+        return math.isfinite(value) and Decimal(str(value)) == int(value)
+    return not isinstance(value, (bool, str)) and value in ZZ
+
+
 def checked_order(order: Any) -> int:
     """Return the order of a truncation as a positive integer."""
-    if isinstance(order, (bool, str)) or order not in ZZ or order < 1:
+    if not is_integer(order) or order < 1:
         raise InputError(f"order must be a positive integer, not {order!r}")
     return int(order)
 
@@ -46,31 +48,6 @@ def local_variable(style: Plain, variable: str, at: Fraction | None) -> str:
     if at is None or not at[0]:
         return style.name(variable)
     return style.group(style.sum([style.name(variable), style.fraction(-at[0], at[1])]))
-
-
-@dataclass(frozen=True)
-class Coefficients:
-    """Where the coefficients of a branch live: a field, and conditions on its constants."""
-
-    field: Field
-    conditions: tuple[Polynomial, ...] = ()
-    inequations: tuple[Polynomial, ...] = ()
-
-    def zero_test(self, constants: Sequence[str]) -> Callable[[Element], bool]:
-        """Return the test whether an element vanishes wherever the conditions hold."""
-        if not self.conditions:
-            return lambda c: not c
-        field, relation = self.field, self.field.relation()
-        ranked = (*reversed(constants), field.generator)
-        ring = flat_ring(field.numbers, (*ranked, *(n for n in field.names if n not in constants)))
-        space = RankedRing(ring, len(ranked))
-        equations = [space.lift(f) for f in (*self.conditions, *([relation] if relation else []))]
-        found = cells(space, equations, [space.lift(f) for f in self.inequations])
-        return lambda c: (
-            not any(
-                space.remainder(space.lift(field.split(c)[0]), cell.equations)[0] for cell in found
-            )
-        )
 
 
 def ramification(*series: Mapping[Element, Element]) -> int:
@@ -83,22 +60,6 @@ def laurent(ring: Any, series: Mapping[Element, Element], n: int, order: int) ->
     low = min([0, *(int(n * e) for e in series)])
     row = [series.get(QQ((k, n)), 0) for k in range(low, n * order)]
     return ring(row).shift(low).add_bigoh(n * order)
-
-
-def residuals(
-    problem: Problem, field: Field, at: Fraction | None, terms: Truncation, order: int
-) -> list[list[Element]]:
-    """Return the known coefficients of each equation, then of each inequation, at a truncation."""
-    n, ring = ramification(*terms.values()), series_ring(field)
-    step, point = (-n, 0) if at is None else (n, value_in(field, at))
-    values = {problem.signature.variable: point + ring.one().shift(step)}
-    for u, top in problem.orders().items():
-        f = laurent(ring, terms[u], n, order)
-        for k in range(top + 1):
-            values[jet_name(u, k)] = f
-            f = f.derivative().shift(1 - step) * QQ((1, step))
-    members = (field.terms(g, list(values)) for g in problem.equations + problem.inequations)
-    return [evaluate(g, list(values.values()), ring.zero()).list() for g in members]
 
 
 def value_in(field: Field, fraction: Fraction) -> Element:

@@ -78,6 +78,7 @@ class Request:
         """Return the branches as a result that still extends after it has been stored."""
         for branch in branches:
             branch._recompute = partial(decided_branches, solver, self)
+            branch._symbols = self.symbols
         return Branches(self.problem, task, branches, notes, self.to_json())
 
 

@@ -1,46 +1,46 @@
 r"""
 Checks of a decomposition against the definitions.
 
-Simplicity is checked with Groebner bases, which share nothing with the splitting algorithm.
+Simplicity can be checked with Groebner bases, which share nothing with the splitting algorithm.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sage.misc.misc_c import prod
 from sage.rings.polynomial.term_order import TermOrder
 
+from sage_aode.algebra.guarded import growing_bases
 from sage_aode.algebra.polynomials import Polynomial, convert, flat_ring, names_in
 from sage_aode.differential.jets import JetSpace
 from sage_aode.differential.problem import Problem
 from sage_aode.thomas.decomposition import has_solution
 from sage_aode.thomas.parts import Part
 
+Members = Sequence[Polynomial]
 
-def _no_common_root(
-    space: JetSpace, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial]
-) -> bool:
+
+def empty_by_groebner(space: JetSpace, zero: Members, nonzero: Members) -> bool:
     """Tell whether the ideal, with ``nonzero`` inverted, has an element free of the unknowns."""
     used = set().union(*map(names_in, [*zero, *nonzero]))
     names = [name for name in space.ring.variable_names() if name in used]
     jets = ["W__", *(name for name in names if name in space.ring.variable_names()[: space.size])]
-    others = [name for name in names if name not in jets]
+    others = [*(name for name in names if name not in jets), "H__"]
+    blocks = TermOrder("degrevlex", len(jets)) + TermOrder("degrevlex", len(others))
     ring = flat_ring(space.signature.numbers, (*jets, *others))
-    if others:
-        ring = ring.change_ring(
-            order=TermOrder("degrevlex", len(jets)) + TermOrder("degrevlex", len(others))
-        )
-    else:
-        ring = ring.change_ring(order="degrevlex")
+    ring = ring.change_ring(order=blocks if len(others) > 1 else "degrevlex")
     inverted = ring.gen() * prod(convert(f, ring) for f in nonzero) - 1
-    basis = ring.ideal([inverted, *(convert(f, ring) for f in zero)]).groebner_basis(
-        "libsingular:std"
-    )
-    return any(g and not names_in(g) & set(jets) for g in basis)
+    bases = growing_bases([inverted, *(convert(f, ring) for f in zero)])
+    return any(g and not names_in(g) & set(jets) for basis in bases for g in basis)
 
 
-def is_simple(part: Part) -> bool:
+def empty_by_splitting(space: JetSpace, zero: Members, nonzero: Members) -> bool:
+    """Tell the same, much faster, by an algebraic decomposition."""
+    return not has_solution(Problem(space, tuple(zero), tuple(nonzero)), differential=False)
+
+
+def is_simple(part: Part, empty: Callable[[JetSpace, Members, Members], bool]) -> bool:
     """Check Definitions 2.1 and 2.2 of Cano, Falkensteiner, Robertz and Sendra."""
     space, members = part.space, part.equations + part.inequations
     leaders = [space.leader(f) for f in members]
@@ -53,7 +53,7 @@ def is_simple(part: Part) -> bool:
             for group in (part.equations, part.inequations)
         )
         for bad in ([space.initial(f)], [f, space.separant(f)]):
-            if not _no_common_root(space, zero + bad, nonzero):
+            if not empty(space, zero + bad, nonzero):
                 return False
         for g in part.equations:
             v = space.leading_variable(g)
@@ -63,8 +63,8 @@ def is_simple(part: Part) -> bool:
 
 
 def solves(part: Part, problem: Problem) -> bool:
-    """Tell whether all solutions of a simple system solve the problem."""
-    if any(part.reduce(f) for f in problem.equations):
+    """Tell whether a part is simple, and all its solutions solve the problem."""
+    if not is_simple(part, empty_by_splitting) or any(part.reduce(f) for f in problem.equations):
         return False
     vanishing = (part.plus([part.space.lift(f)]) for f in problem.inequations)
     return not any(has_solution(other, differential=part.differential) for other in vanishing)

@@ -34,6 +34,7 @@ from sage_aode.algebra.subresultants import (
     pseudo_division,
     pseudo_remainder,
     regular_subresultants,
+    resultant,
 )
 from sage_aode.control import report
 from sage_aode.differential.jets import JetSpace
@@ -195,7 +196,7 @@ class Splitter:
 
     def _resultant(self, f: Member, g: Polynomial) -> Polynomial:
         if (f, g) not in self._resultants:
-            self._resultants[f, g] = f.polynomial.resultant(g, self.ranked.gens[f.leader])
+            self._resultants[f, g] = resultant(f.polynomial, g, self.ranked.gens[f.leader])
         return self._resultants[f, g]
 
     def _gcd(self, case: Case, f: Member, g: Polynomial) -> Polynomial | None:
@@ -267,9 +268,8 @@ class Splitter:
     def _intersect(self, case: Case, item: Pending, new: Member) -> None:
         """Replace two equations with the same leader by their resultant, or by their gcd."""
         old = case.equations[new.leader]
-        resultant = self._reduce(case, self._resultant(old, new.polynomial))[0]
-        if resultant:
-            case.pending.append(self._pending(resultant))
+        if condition := self._reduce(case, self._resultant(old, new.polynomial))[0]:
+            case.pending.append(self._pending(condition))
             return
         common = self._gcd(case, old, new.polynomial)
         self._drop(case, item)

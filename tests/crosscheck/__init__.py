@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 import sage_aode  # noqa: F401  # starts Sage
-from tests.crosscheck import fuzz, invariance, planted, points
+from tests.crosscheck import edges, fuzz, invariance, planted, points
 
 # The name of each check, its function, and the number of seeds in the quick and in the long run.
 CHECKS = {
@@ -25,6 +25,9 @@ CHECKS = {
     "planted-riccati": (planted.riccati_solution_is_recovered, 15, 300),
     "planted-general": (planted.general_solution_is_recovered, 8, 80),
     "parametrization": (planted.curve_is_parametrized, 6, 100),
+    "high-degrees": (edges.high_degrees_are_right_or_refused, 24, 300),
+    "open-unknowns": (edges.open_unknowns_avoid_inequations, 8, 200),
+    "conjugate-constants": (edges.conjugate_constants_are_kept_apart, 10, 200),
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),
     "genus": (points.genus_agrees_with_singular, 15, 300),
 }

@@ -18,6 +18,7 @@ from sage_aode.algebra.polynomials import (
     squarefree_part,
 )
 from sage_aode.algebra.rational import RationalLine, common_multiple
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.curves.genus import genus
 from sage_aode.curves.parametrization import parametrize
 from sage_aode.differential.jets import jet_name
@@ -44,7 +45,7 @@ def constant_families(problem: Problem, component: Component, point: Point) -> I
         special += [q.field.split(value)[1] for value in q.values.values()]
         if (relation := q.field.relation()) is not None:
             alpha = relation.parent().gen()
-            special.append(relation.resultant(relation.derivative(alpha), alpha))
+            special.append(resultant(relation, relation.derivative(alpha), alpha))
     factors = [
         convert(g, point.field.ring(c))
         for f in special

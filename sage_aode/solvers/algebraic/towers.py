@@ -17,7 +17,7 @@ from sage_aode.algebra.absolute import absolute_factor
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.norms import primitive_norm
-from sage_aode.algebra.polynomials import Polynomial, Terms, flat_ring, without_content
+from sage_aode.algebra.polynomials import Polynomial, Terms, flat_ring, substitute, without_content
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.solvers.components import Chain
 from sage_aode.thomas.decomposition import cells
@@ -91,7 +91,7 @@ class Tower:
         larger = Tower(field, self.variable, chain)
         space, relation = larger.space, field.relation()
         condition = space.lift(field.flat(curve, [_FORM, self.variable]))
-        equations = [*larger.equations, condition.subs({space.ring(_FORM): space.lift(form)})]
+        equations = [*larger.equations, substitute(condition, {_FORM: space.lift(form)})]
         (cell,) = cells(space, equations + ([space.lift(relation)] if relation else []))
         return Tower(
             field, self.variable, list(zip(self.names, cell.equations[-len(self.names) :]))

@@ -20,6 +20,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator
 from functools import partial
+from math import prod
 
 from sage_aode.algebra.bivariate import VARIABLES, degrees
 from sage_aode.algebra.fields import Field
@@ -37,7 +38,7 @@ from sage_aode.curves.genus import discriminant, genus, is_absolutely_irreducibl
 from sage_aode.curves.parametrization import Parametrization, parametrize, shortcut
 from sage_aode.differential.jets import JetSpace, jet_name
 from sage_aode.differential.problem import Problem
-from sage_aode.differential.reduction import vanishes_on
+from sage_aode.differential.reduction import differential_remainder, vanishes_on
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import GeneralSolution, Obstruction
@@ -50,6 +51,7 @@ from sage_aode.solvers.general.riccati import general_family
 logger = logging.getLogger(__name__)
 
 _NOT_RICCATI = "not Riccati", "the equation for the parameter of the curve is not of Riccati form"
+_EXCLUDED = "inequation", "the general solution of the equation violates an inequation"
 
 
 class _NoSolution(Exception):
@@ -164,26 +166,35 @@ def _check_fuchs(space: JetSpace, f: Polynomial, functions: Field, curve: Terms)
             raise _NoSolution(*_NOT_RICCATI)
 
 
+def _general_factor(problem: Problem) -> Polynomial:
+    """Return the one distinct factor of the equation that the inequations leave."""
+    space, factors = problem.space, [g for g, _ in equation_factors(problem)]
+    if len(factors) > 1:
+        factors = [
+            g
+            for g in factors
+            if all(differential_remainder(space, f, [g])[0] for f in problem.inequations)
+        ]
+    if not any(space.orders(*factors).values()):
+        raise _NoSolution(*_EXCLUDED)
+    if len(factors) > 1:
+        raise _NoSolution("reducible", "the equation is reducible, with factors", factors)
+    return factors[0]
+
+
 def _pencil(problem: Problem) -> Pencil:
-    signature, space = problem.signature, problem.space
+    signature, space, f = problem.signature, problem.space, _general_factor(problem)
     x, (y,), constant = signature.variable, signature.unknowns, signature.fresh("c")
-    factors = equation_factors(problem)
-    if [e for _, e in factors] != [1]:
-        raise _NoSolution(
-            "reducible",
-            "the equation is reducible, with factors",
-            [g for g, _ in factors],
-        )
-    irreducible = Problem(space, (factors[0][0],))
+    irreducible = Problem(space, (f,))
     functions = RationalLine(signature.constants(), x).functions
-    curve = functions.terms(factors[0][0], [jet_name(y, 1), jet_name(y)])
+    curve = functions.terms(f, [jet_name(y, 1), jet_name(y)])
     _check_curve(functions, curve)
     report(logger, "general solution: the curve has genus zero")
-    _check_fuchs(space, factors[0][0], functions, curve)
+    _check_fuchs(space, f, functions, curve)
     # With parameters, the short cuts are cheaper than the flow; without them, only a linear one is.
     found = shortcut(functions, curve, x) if signature.parameters or 1 in degrees(curve) else None
     if found is None:
-        guess = factors[0][0].degree(space.x) + 1
+        guess = f.degree(space.x) + 1
         if pencil := from_flow(irreducible, functions, curve, guess, constant):
             return pencil
         report(logger, "general solution: parametrizing over the rational functions")
@@ -195,10 +206,19 @@ def _pencil(problem: Problem) -> Pencil:
     return pencil
 
 
-def singular_solutions(problem: Problem) -> Families:
-    """Return the solutions of a first-order equation on which its separant vanishes."""
-    separant = problem.space.separant(_first_order_equation(problem))
-    return algebraic_solutions(problem.plus([separant]))
+def singular_solutions(problem: Problem, limit: Polynomial | None) -> Families:
+    """Return the solutions of a first-order equation that its general solution may lack.
+
+    Where the separant does not vanish, a solution has a parameter that solves the Riccati
+    equation, so it belongs to a constant, which may be infinite. That member is a root of
+    ``limit``.
+    """
+    space = problem.space
+    separant = space.separant(prod(g for g, _ in equation_factors(problem)))
+    found = [*algebraic_solutions(problem.plus([separant]))]
+    if limit is not None:
+        found += algebraic_solutions(problem.plus([space.lift(limit)], [separant]))
+    return Families(problem, "algebraic", found)
 
 
 def general_solution(problem: Problem) -> GeneralSolution | Obstruction:
@@ -211,9 +231,7 @@ def general_solution(problem: Problem) -> GeneralSolution | Obstruction:
     if pencil.residual(equation, problem.space):
         raise AssertionError("the general solution does not solve the equation")
     if not all(pencil.residual(f, problem.space) for f in problem.inequations):
-        return Obstruction(
-            problem, "inequation", "the general solution of the equation violates an inequation"
-        )
+        return Obstruction(problem, *_EXCLUDED)
     return GeneralSolution(
         problem, pencil.field, *pencil.flat(), partial(singular_solutions, problem)
     )

@@ -13,8 +13,6 @@ from collections.abc import Sequence
 from functools import reduce
 from math import comb
 
-from sage.rings.integer_ring import ZZ
-
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial
@@ -22,20 +20,6 @@ from sage_aode.algebra.rational import common_multiple, derivative
 from sage_aode.errors import LimitError
 
 MAX_DEGREE = 5000
-
-
-def as_integer(field: Field, element: Element) -> int | None:
-    """Return an element of the field as an integer, if it is one."""
-    top, bottom = field.split(element)
-    if top.is_constant() and bottom.is_constant():
-        value = top.constant_coefficient() / bottom.constant_coefficient()
-        return int(ZZ(value)) if value in ZZ else None
-    return None
-
-
-def _integer_roots(field: Field, f: Polynomial) -> list[int]:
-    roots = (as_integer(field, -g[0]) for g, _ in field.factors(f) if g.degree() == 1)
-    return [root for root in roots if root is not None]
 
 
 def _falling(k: Polynomial, i: int) -> Polynomial:
@@ -63,7 +47,7 @@ def _pole_order(field: Field, operator: Sequence[Polynomial], prime: Polynomial)
     components: list[Polynomial] = [
         sum(c[j] * _falling(k, i) for i, c in leading.items()) for j in range(prime.degree())
     ]
-    roots = _integer_roots(field, reduce(lambda a, b: a.gcd(b), components))
+    roots = field.integer_roots(reduce(lambda a, b: a.gcd(b), components))
     return _checked(max(0, least, *(-root for root in roots)))
 
 
@@ -83,7 +67,7 @@ def polynomial_solutions(
         indicial = sum(
             q[top + i] * _falling(line.gen(), i) for i, q in enumerate(rows) if top + i >= 0
         )
-        bound = max([right.degree() - top if right else -1, *_integer_roots(field, indicial)])
+        bound = max([right.degree() - top if right else -1, *field.integer_roots(indicial)])
     monomials = [line.one().shift(j) for j in range(_checked(bound) + 1)]
     images: list[Polynomial] = [
         sum(q * f.derivative(i) for i, q in enumerate(rows)) for f in monomials

@@ -25,7 +25,7 @@ from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.algebra.rational import derivative, mapped
 from sage_aode.curves.places import quotient, series_ring
-from sage_aode.solvers.general.linear import as_integer, polynomial_solutions, rational_solutions
+from sage_aode.solvers.general.linear import polynomial_solutions, rational_solutions
 
 Local = tuple[Element, Element]  # a part of v, and its contribution to the degree of u
 
@@ -92,7 +92,7 @@ def _at_infinity(field: Field, r: Element) -> list[Local]:
 def _unique_solution(field: Field, r: Element) -> Element | None:
     poles = [_at_pole(field, r, prime, order) for prime, order in field.factors(r.denominator())]
     for choice in product(_at_infinity(field, r), *poles):
-        degree = as_integer(field, field.parent(sum(exponent for _, exponent in choice)))
+        degree = field.as_integer(field.parent(sum(exponent for _, exponent in choice)))
         if degree is not None and degree >= 0:
             v = sum(part for part, _ in choice)
             basis, _ = polynomial_solutions(field, [derivative(v) + v * v - r, 2 * v, 1], 0, degree)

@@ -20,11 +20,12 @@ from collections.abc import Iterator, Sequence
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.points import Point
-from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, substitute
 from sage_aode.differential.jets import jet_name
 from sage_aode.errors import InputError
 from sage_aode.solutions.branches import Branch, Branches
-from sage_aode.solutions.truncations import Coefficients, Truncation, value_in
+from sage_aode.solutions.domains import Coefficients
+from sage_aode.solutions.truncations import Truncation, value_in
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.components import Component, components, is_solvable, unsupported
 from sage_aode.solvers.puiseux.parts import algebraic_solutions, curve_of, solutions_over
@@ -96,9 +97,13 @@ class _Solver:
             return []
         strata, recurrence, _ = regular_strata(self.request, part, part.inequations)
         if self.request.at is None:  # only a whole line of constants is regular at infinity
-            if any(map(component.rest_polynomial, component.prefix_points())):
-                return []
-            strata = [piece for s in strata for piece in s.split([s.values[y][1]])]
+            at_rest = substitute(component.differential, {jet_name(y, 1): 0})
+            row = coefficients(at_rest, part.space.jet(y))  # it may vanish on some conjugates only
+            strata = [
+                piece
+                for s in strata
+                for piece in s.split([s.values[y][1], *(s.germ().value(c, 1)[0] for c in row)])
+            ]
         return [(stratum, recurrence) for stratum in strata]
 
     def rivals(self, found: Sequence[Component]) -> Iterator[Solution]:

@@ -4,6 +4,10 @@ Recognizing solutions of a second system from finitely many coefficients.
 Whether a series annihilates a polynomial cannot be read off a truncation in general. It can if
 the truncation is itself a solution, or if it is the start of a solution of a simple system at a
 regular point. That serves twice: to prove a vanishing order infinite, and to apply inequations.
+
+Some unknowns may be open, so that the coefficients hold only one choice of them. If the second
+simple system leads all the others, their initial values in it cannot depend on higher derivatives
+of the open unknowns than the first system involves. So then the conclusion holds for every choice.
 """
 
 from __future__ import annotations
@@ -26,33 +30,36 @@ class KnownSolutions:
     """The solutions of some equations that can be recognized from a stratum's coefficients."""
 
     def __init__(
-        self, problem: Problem, equations: Sequence[Polynomial], fixed: Collection[str] = ()
+        self, problem: Problem, equations: Sequence[Polynomial], open_unknowns: Collection[str] = ()
     ) -> None:
         self.problem = Problem(problem.space, tuple(equations))
-        # These unknowns are given functions, so they need not go on as a simple system wants.
-        self.fixed = fixed
+        self.open_unknowns = set(open_unknowns)
 
     @cached_property
     def parts(self) -> list[Part]:
         """The simple systems of the equations; if there is none, no series solves them."""
         return decompose(self.problem)
 
-    def conditions(self, stratum: Stratum) -> Iterator[Conditions]:
-        """Yield conditions, each of which makes the known coefficients those of a solution."""
+    def as_polynomials(self, stratum: Stratum) -> Conditions:
+        """Return the condition for the known coefficients, with zeros after them, to solve."""
         germ = stratum.germ()
-        for part in () if self.fixed else self.parts:
+        return [c for f in self.problem.equations for c in germ.value(f).list()], []
+
+    def conditions(self, stratum: Stratum) -> Iterator[Conditions]:
+        """Yield conditions that each give a solution, however the open unknowns go on."""
+        germ, values = stratum.germ(), stratum.values
+        for part in self.parts:
             leaders = dict(part.leaders())
-            if all(
-                len(series) > leaders.get(u, len(series)) for u, series in stratum.values.items()
-            ):
-                precision = max(len(stratum.values[u]) - k for u, k in leaders.items())
+            same = leaders.keys() == values.keys() - self.open_unknowns
+            if same and all(len(values[u]) > k for u, k in leaders.items()):
+                precision = max(len(values[u]) - k for u, k in leaders.items())
                 regular = [
                     g(f) for f in part.equations for g in (part.space.initial, part.space.separant)
                 ]
                 zero = [c for f in part.equations for c in germ.value(f, precision).list()]
                 yield zero, [germ.value(f, 1)[0] for f in regular]
-        if not any(u in stratum.request.functions for u in self.fixed):
-            yield [c for f in self.problem.equations for c in germ.value(f).list()], []
+        if not self.open_unknowns & self.problem.orders().keys():
+            yield self.as_polynomials(stratum)
 
     def meets(self, stratum: Stratum) -> bool:
         """Tell whether a solution is known to start with coefficients from the stratum."""
@@ -71,21 +78,30 @@ def apply_inequation(
     equations: Problem,
     inequation: Polynomial,
     recurrence: Recurrence,
-) -> tuple[list[Stratum], bool]:
-    """Return the strata on which the inequation is not the zero series, and whether that is all.
+) -> tuple[list[Stratum], list[Stratum]]:
+    """Return the strata on which the inequation is not the zero series, and those in doubt.
 
-    Each point of a stratum must determine one solution of the equations, by the recurrence.
+    Each point of a stratum must determine one solution of the equations, by the recurrence. The
+    doubt is whether the series is zero, or whether it is so for all choices of the open unknowns.
     """
-    fixed = {u for stratum in strata for u in stratum.values} - dict(recurrence.leaders).keys()
-    vanishing = KnownSolutions(equations, [*equations.equations, inequation], fixed)
+    open_unknowns = {u for s in strata for u in s.values} - dict(recurrence.leaders).keys()
+    vanishing = KnownSolutions(equations, [*equations.equations, inequation], open_unknowns)
     if not strata or not vanishing.parts:
-        return list(strata), True
-    kept, order = [], max(equations.space.orders(inequation).values())
+        return list(strata), []
+    kept, doubtful, order = [], [], max(equations.space.orders(inequation).values())
     for k in range(_TERMS_SEARCHED):
         rest = []
         for stratum in (recurrence.lengthened(s, k + order + 1) for s in strata):
             c = stratum.germ().value(inequation, k + 1)[k]
             kept += stratum.split([], [c])
-            rest += [piece for zero in stratum.split([c]) for piece in vanishing.removed_from(zero)]
+            for zero in stratum.split([c]):
+                if not open_unknowns:
+                    rest += vanishing.removed_from(zero)
+                elif open_unknowns & zero.request.functions.keys():
+                    rest.append(zero)
+                else:  # no later term will tell, where this choice is seen to fail
+                    failing = vanishing.as_polynomials(zero)
+                    doubtful += zero.split(*failing)
+                    rest += zero.without(*failing)
         strata = rest
-    return kept, not strata
+    return kept, [piece for s in (*doubtful, *strata) for piece in vanishing.removed_from(s)]

@@ -7,6 +7,7 @@ determine one solution (Proposition 2.5 of Falkensteiner, Zhang and Vo, for tria
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from dataclasses import replace
 from math import factorial
@@ -83,3 +84,27 @@ def regular_strata(
                     piece for stratum, gap in zip(longer, gaps) for piece in stratum.split([gap])
                 ]
     return regular, recurrence, singular
+
+
+def chosen_anew(
+    strata: Sequence[Stratum], part: Part, recurrence: Recurrence, attempt: int
+) -> list[Stratum]:
+    """Return regular strata with other last terms for the unknowns that we chose; or nothing.
+
+    The first attempt takes multiples of the same power. Later ones take ever longer polynomials,
+    since no differential polynomial vanishes on almost all of those.
+    """
+    draw, found = random.Random(attempt), []
+    for stratum in strata:
+        request, field = stratum.request, stratum.field.parent
+        values = {u: stratum.values[u][: n + 1] for u, n in part.leaders()}
+        lengths = sorted(item for item in _open_lengths(request, part).items() if item[1])
+        for i, (u, length) in enumerate(lengths):
+            tail = (
+                [draw.randint(1, 3 * attempt) for _ in range(attempt)] if attempt > 1 else [i + 2]
+            )
+            head = stratum.values[u][: max(length, len(request.initial.get(u, ())))]
+            values[u] = (*head, *map(field, tail))
+        if lengths:
+            found.append(replace(stratum, values={**stratum.values, **values}))
+    return [recurrence.lengthened(stratum, 0) for stratum in found]

@@ -17,6 +17,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import substitute
+from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.errors import InputError
@@ -84,6 +85,7 @@ def generalized_separant(f: DifferentialPolynomial, k: Any, i: int) -> Different
     return ring(sum(binomial * _entry(f, j, i) for j, binomial in enumerate(binomials)))
 
 
+@in_main_thread
 def jet_ideal(f: DifferentialPolynomial, m: int) -> Any:
     r"""
     Return the ideal of ``f`` and its first ``m`` derivatives at zero, where `c_k = y^{(k)}(0)`.

@@ -25,12 +25,13 @@ from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.exclusion import apply_inequation
 from sage_aode.solvers.series.expansion import Recurrence, branches_of
-from sage_aode.solvers.series.regular import regular_strata
+from sage_aode.solvers.series.regular import chosen_anew, regular_strata
 from sage_aode.solvers.series.singular import SingularSolver
 from sage_aode.solvers.series.strata import Stratum
 from sage_aode.thomas.decomposition import decompose
 from sage_aode.thomas.parts import Part
 
+_CHOICES = 6  # of functions for the open unknowns, before an inequation is left undecided
 _INFINITE = (
     "the vanishing order is infinite along a solution with these initial values, so no finite "
     "number of coefficients tells the solutions near it apart"
@@ -53,20 +54,26 @@ class _Collector:
     doubts: list[str] = field(default_factory=list)
     obstructions: list[str] = field(default_factory=list)
 
-    def _keep(self, strata: Sequence[Stratum], recurrence: Recurrence, part: Problem) -> None:
-        for f in part.inequations:
-            if part.space.jets_in(f):
-                strata, complete = apply_inequation(strata, part, f, recurrence)
-                if not complete:
-                    self.doubts.append(
-                        f"undecided: whether some solutions satisfy the inequations of {part}"
-                    )
+    def _keep(
+        self, strata: Sequence[Stratum], recurrence: Recurrence, part: Problem
+    ) -> list[Stratum]:
+        """Record the strata on which the inequations hold, and return those in doubt."""
+        doubtful: list[Stratum] = []
+        for f in filter(part.space.jets_in, part.inequations):
+            earlier = apply_inequation(doubtful, part, f, recurrence)
+            strata, doubtful = apply_inequation(strata, part, f, recurrence)
+            doubtful += earlier[0] + earlier[1]
         self.found += [(stratum, recurrence) for stratum in strata]
+        return doubtful
+
+    def _doubt_inequations(self, part: Problem) -> None:
+        self.doubts.append(f"undecided: whether some solutions satisfy the inequations of {part}")
 
     def add_equation(self, part: Problem) -> None:
         solver = SingularSolver(self.request, part.equations[0])
         for stratum, recurrence in list(solver.determined()):
-            self._keep([stratum], recurrence, part)
+            if self._keep([stratum], recurrence, part):
+                self._doubt_inequations(part)
         if solver.unbounded:
             self.doubts.append(_INFINITE if solver.infinite else _unbounded(solver))
         if solver.varying:
@@ -79,7 +86,12 @@ class _Collector:
 
     def add_system(self, part: Part) -> None:
         strata, recurrence, singular = regular_strata(self.request, part)
-        self._keep(strata, recurrence, part)
+        doubtful = self._keep(strata, recurrence, part)
+        for attempt in range(1, _CHOICES):
+            if strata := chosen_anew(doubtful, part, recurrence, attempt):
+                doubtful = self._keep(strata, recurrence, part)
+        if doubtful:
+            self._doubt_inequations(part)
         if singular:
             self.doubts.append(
                 f"undecided: the initial values may be singular for the part {part}, and in "

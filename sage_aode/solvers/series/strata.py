@@ -25,7 +25,8 @@ from sage_aode.algebra.polynomials import (
     primitive,
 )
 from sage_aode.algebra.ranked import RankedRing
-from sage_aode.solutions.truncations import Coefficients, value_in
+from sage_aode.solutions.domains import Coefficients, derivative_stem
+from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.newton import Germ
 from sage_aode.thomas.decomposition import Cell, cells
@@ -90,7 +91,7 @@ class Stratum:
         """Return the stratum with new constants, for derivatives, up to this many coefficients."""
         stratum, signature = self, self.request.problem.signature
         for k in range(len(self.values[unknown]), length):
-            stem = self.stem or unknown + "_" * unknown[-1].isdigit()
+            stem = self.stem or derivative_stem(unknown)
             name = signature.fresh(f"{stem}{k}", [*stratum.constants, *self.request.symbols])
             larger = replace(
                 stratum,

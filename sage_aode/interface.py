@@ -1,0 +1,54 @@
+r"""
+The public names, which :mod:`sage_aode` exports.
+"""
+
+import sage_aode.algebra  # noqa: F401  # starts Sage, so it comes first
+
+# isort: split
+from sage_aode.cli.batch import run_batch
+from sage_aode.differential.polynomial import DifferentialPolynomial
+from sage_aode.differential.ring import DifferentialRing
+from sage_aode.errors import (
+    AODEError,
+    InfiniteVanishingOrderError,
+    InputError,
+    LimitError,
+    TimeLimitError,
+    UndecidedError,
+    UnsupportedError,
+)
+from sage_aode.reading.answers import load_answer
+from sage_aode.solutions.branches import Branch, Branches
+from sage_aode.solutions.families import Families, Family
+from sage_aode.solutions.general import GeneralSolution, Obstruction
+from sage_aode.solutions.systems import SimpleSystem, ThomasDecomposition
+from sage_aode.solvers.series.separants import generalized_separant, jet_ideal, separant_matrix
+from sage_aode.system import DifferentialSystem
+from sage_aode.version import __version__
+
+__all__ = [
+    "AODEError",
+    "Branch",
+    "Branches",
+    "DifferentialPolynomial",
+    "DifferentialRing",
+    "DifferentialSystem",
+    "Families",
+    "Family",
+    "GeneralSolution",
+    "InfiniteVanishingOrderError",
+    "InputError",
+    "LimitError",
+    "Obstruction",
+    "SimpleSystem",
+    "ThomasDecomposition",
+    "TimeLimitError",
+    "UndecidedError",
+    "UnsupportedError",
+    "__version__",
+    "generalized_separant",
+    "jet_ideal",
+    "load_answer",
+    "run_batch",
+    "separant_matrix",
+]

@@ -1,0 +1,67 @@
+r"""
+Where the constants of a branch range, and what vanishes there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import Element, Polynomial, flat_ring, names_in
+from sage_aode.algebra.ranked import RankedRing
+from sage_aode.thomas.decomposition import Cell, cells
+
+
+def derivative_stem(unknown: str) -> str:
+    """Return what the order follows in the name of a constant for a derivative at the point."""
+    return unknown + "_" * unknown[-1].isdigit()
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    """Where the coefficients of a branch live: a field, and conditions on its constants."""
+
+    field: Field
+    conditions: tuple[Polynomial, ...] = ()
+    inequations: tuple[Polynomial, ...] = ()
+
+
+class Domain:
+    """The admissible values of the constants, with all conjugates of the generator."""
+
+    def __init__(self, coefficients: Coefficients, parameters: Collection[str]) -> None:
+        self.coefficients, field = coefficients, coefficients.field
+        constants = [name for name in field.names if name not in parameters]
+        ranked = (*reversed(constants), field.generator)
+        others = (name for name in field.names if name in parameters)
+        self.constants = set(constants)
+        self.space = RankedRing(flat_ring(field.numbers, (*ranked, *others)), len(ranked))
+
+    def _where(self, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial]) -> list[Cell]:
+        own, relation = self.coefficients, self.coefficients.field.relation()
+        zero = [*own.conditions, *([relation] if relation else []), *zero]
+        groups = (zero, [*own.inequations, *nonzero])
+        return cells(self.space, *([*map(self.space.lift, group)] for group in groups))
+
+    @cached_property
+    def _cells(self) -> list[Cell]:
+        return self._where([], [])
+
+    def is_zero(self, element: Element) -> bool:
+        """Tell whether an element vanishes at every admissible value."""
+        if not element or not self.coefficients.conditions:
+            return not element
+        top = self.space.lift(self.coefficients.field.split(element)[0])
+        return not any(self.space.remainder(top, cell.equations)[0] for cell in self._cells)
+
+    def has_common_zero(self, elements: Sequence[Element]) -> bool:
+        """Tell whether the elements all vanish at some admissible value."""
+        tops, bottoms = [], []
+        for top, bottom in map(self.coefficients.field.split, filter(None, elements)):
+            tops.append(top)
+            bottoms.append(bottom)
+            if not names_in(top) & self.constants or not self._where(tops, bottoms):
+                return False
+        return True
