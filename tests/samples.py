@@ -27,3 +27,20 @@ SAMPLES = {
     "general": lambda: DifferentialSystem("(y - x*y')^2 + y'^2 + 1").general_solution(),
     "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
 }
+
+# A request for each task, with work that reaches PARI.
+REQUESTS = [
+    {"id": task, "task": task, "system": system, **options}
+    for task, system, options in [
+        ("algebraic", "y'^2 = 2*y^4", {}),
+        ("rational", "x^2*(y' + y^2) = 1", {}),
+        ("thomas", ["y'^2 = sqrt(2)*y^3", "z^2 = y"], {}),
+        ("dimension", "y'^2 = 2^(1/3)*y", {}),
+        ("exists", ["y' = sqrt(3)*y", "y'' = 3*y"], {}),
+        ("reduce", ["y'^2 = 2*y^2", "y'' = sqrt(2)*y'"], {}),
+        ("puiseux", "y^2*y' = 1", {"initial": 0, "order": 3}),
+        ("series", "y'^2 = y", {"initial": ["sqrt(2)"], "at": 0.5}),
+        ("vanishing-order", papers.FZV_5_9, {"initial": ["-1/8", "-1/2", "0*I"]}),
+        ("general", "(y - x*y')^2 + y'^2 = 3", {}),
+    ]
+]

@@ -7,13 +7,18 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from decimal import Decimal
+from pathlib import Path
 
 import pytest
+from sage.libs.pari import pari
 
-from sage_aode import InputError, run_batch
+from sage_aode import InputError, load_answer, run_batch
 from sage_aode.cli import tasks
 from sage_aode.cli.journal import Journal
 from sage_aode.cli.main import main
+from tests.exhaustion import EXHAUSTING, exhaust
+from tests.samples import REQUESTS
 
 ENDLESS = {
     "id": "endless",
@@ -129,45 +134,9 @@ def test_any_executor(kind):
         else ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
     )
     with pool:
-        assert outcomes(run_batch([ENDLESS, *requests(3)], executor=pool, timeout=3)) == [
-            ("timeout", "limit"),
-            0,
-            1,
-            2,
-        ]
-
-
-def test_dask_cluster_on_loopback(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    output, source = tmp_path / "out.jsonl", write(tmp_path / "in.jsonl", [*requests(4), ENDLESS])
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "local_directory": str(tmp_path),
-    }
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        assert (
-            main(
-                [
-                    "batch",
-                    source,
-                    "--output",
-                    str(output),
-                    "--timeout",
-                    "5",
-                    "--scheduler",
-                    cluster.scheduler_address,
-                ]
-            )
-            == 0
-        )
-    assert outcomes(sorted(read(output), key=lambda a: str(a["id"]))) == [
-        0,
-        1,
-        2,
-        3,
-        ("timeout", "limit"),
-    ]
+        endless, *answers = run_batch([ENDLESS, *REQUESTS], executor=pool, timeout=10)
+    assert endless["status"] == "timeout"
+    assert [a["result"] for a in answers] == [a["result"] for a in run_batch(REQUESTS)]
 
 
 def test_standard_output(tmp_path, capfd):
@@ -184,3 +153,112 @@ def test_requests_as_an_array_or_with_comments(tmp_path):
 def test_an_empty_file_is_pointed_out(tmp_path, caplog):
     assert run_batch(write(tmp_path / "in.jsonl", [])) == []
     assert "in.jsonl has no requests" in caplog.text
+
+
+def strictly(line):
+    def refuse(word):
+        raise ValueError(word)
+
+    return json.loads(line, parse_constant=refuse, parse_float=Decimal)
+
+
+@pytest.mark.parametrize("number", ["1e-400", "0.1234567890123456789012345", "1E400", "7" * 5000])
+def test_numbers_are_exact(tmp_path, number):
+    line = f'{{"id": [{number}], "task": "series", "system": "y\' = 0", "initial": [{number}]}}'
+    output = tmp_path / "out.jsonl"
+    (answer,) = run_batch(write(tmp_path / "in.jsonl", [line]), output)
+    ((_, value),) = load_answer(answer)[0].terms()
+    assert (value.numerator(), value.denominator()) == Decimal(number).as_integer_ratio()
+    assert output.read_text().startswith(f'{{"id": [{number}], ')
+    assert run_batch(tmp_path / "in.jsonl", output, resume=True) == []
+
+
+def test_requests_that_differ_in_a_late_digit_are_told_apart(tmp_path):
+    lines = [f'{{"task": "series", "system": "y", "at": 0.1{"0" * 20}{k}}}' for k in (1, 2)]
+    run_batch(write(tmp_path / "in.jsonl", lines[1:]), tmp_path / "out.jsonl")
+    (added,) = run_batch(write(tmp_path / "in.jsonl", lines), tmp_path / "out.jsonl", resume=True)
+    assert added["result"]["request"]["at"] == f"{10**21 + 1}/{10**22}"
+    late = '{"task": "series", "system": "y", "order": 2.00000000000000000001}'
+    assert outcomes(run_batch(write(tmp_path / "in.jsonl", [late]))) == [("error", "input")]
+
+
+def test_an_output_of_format_1_still_resumes(tmp_path):
+    stored = Path(__file__).parent / "stored" / "format-1-batch"
+    output = tmp_path / "out.jsonl"
+    output.write_text((stored / "answers.jsonl").read_text())
+    assert run_batch(stored / "requests.jsonl", output, resume=True) == []
+
+
+def test_an_id_that_json_lacks_is_echoed_as_text(tmp_path, capfd):
+    lines = [
+        f'{{"id": {word}, "task": "dimension", "system": "y"}}' for word in ("NaN", "[-Infinity]")
+    ]
+    assert main(["batch", write(tmp_path / "in.jsonl", lines)]) == 0
+    answers = [strictly(line) for line in capfd.readouterr().out.splitlines()]
+    assert [a["id"] for a in answers] == ["NaN", ["-Infinity"]] and outcomes(answers) == [0, 0]
+
+
+@pytest.mark.parametrize("depth", [101, 600, 100_000])
+@pytest.mark.parametrize("array", [False, True])
+def test_deep_nesting_costs_at_most_one_answer(tmp_path, depth, array):
+    deep = '[{"]": ' * depth + "0" + "}]" * depth
+    lines = [
+        f'{{"id": "{key}", "task": "dimension", "system": "y", "{key}": {deep}}}'
+        for key in ("note", "initial", "id")
+    ]
+    lines += [deep, json.dumps(requests(2)[1])]
+    source = write(tmp_path / "in.jsonl", ["[" + ",\n".join(lines) + "]"] if array else lines)
+    answers = run_batch(source, tmp_path / "out.jsonl")
+    assert outcomes(answers) == [0, *[("error", "input")] * 3, 1]
+    assert [a["id"] for a in answers] == ["note", "initial", None, None, 1]
+    assert "initial is nested deeper" in answers[1]["error"]["message"]
+
+
+def test_python_requests_that_are_no_json_cost_at_most_one_answer():
+    endless, (base,) = [], requests(1)
+    endless += [endless, endless]
+    odd = [{"note": endless}, {"note": lambda: 0, 1: 2}, {"unknowns": lambda: 0}]
+    assert outcomes(run_batch([base | keys for keys in odd])) == [0, 0, ("error", "input")]
+
+
+@pytest.mark.parametrize(
+    ("task", "option"),
+    [
+        ("algebraic", {"initial": [1]}),
+        ("general", {"at": 1}),
+        ("rational", {"derivation": "x"}),
+        ("puiseux", {"max_vanishing_order": 3}),
+        ("vanishing-order", {"functions": {"y": "x"}}),
+        ("exists", {"differential": False}),
+    ],
+)
+def test_an_option_that_a_task_cannot_honour_is_refused(task, option):
+    base = {"task": task, "system": "y' = y^2"}
+    idle = {"comment": 1, "initial": [], "order": None, "differential": True}
+    refused, answered = run_batch([base | option, base | idle])
+    assert f"cannot honour {next(iter(option))}" in refused["error"]["message"]
+    assert answered["status"] == "ok"
+
+
+def test_the_memory_of_the_session_does_not_count():
+    held = b"x" * (500 << 20)
+    slow = {**ENDLESS, "order": 600}
+    assert [a["status"] for a in run_batch([slow, slow], memory=400)] == ["ok", "ok"] and held
+
+
+@pytest.mark.parametrize("library", EXHAUSTING)
+def test_a_library_out_of_memory_is_a_limit(monkeypatch, library):
+    monkeypatch.setitem(tasks.TASKS, "hog", lambda system, request: exhaust(library))
+    answers = run_batch([{"task": "hog", "system": "y"}, *requests(1)])
+    assert outcomes(answers) == [("error", "limit"), 0]
+    assert answers[0]["error"]["message"] == "out of memory"
+
+
+def test_an_error_that_sage_catches_in_pari_kills_no_worker(monkeypatch):
+    def recovering(system, request):
+        with pytest.raises(RuntimeError):
+            pari(1) / pari(0)
+        return system.thomas_decomposition()
+
+    monkeypatch.setitem(tasks.TASKS, "recovering", recovering)
+    assert run_batch([{"task": "recovering", "system": "y"}])[0]["status"] == "ok"

@@ -77,6 +77,8 @@ def test_main_job(run):
         ),
         (["vanishing-order", papers.FZV_5_6], "Vanishing order infinity"),
         (["general", "y' = y", "--derivation", "x", "--latex"], "y = c x"),
+        (["general", "(x*y' - y)^2 = y' - 1"], "Singular solutions:\n1. y = (4*x^2 - 1)/(4*x)"),
+        (["general", "y' = 1"], "No singular solution"),
         (["general", "y' = y^3"], "No rational general solution"),
     ],
 )
@@ -108,6 +110,7 @@ def test_json_loads_back(run, words, expected):
     [
         (["thomas", "y' = ("], 2, "input"),
         (["thomas", "missing.txt"], 2, "input"),
+        (["series", "y' = y", "--initial", "y=1", "--initial", "y=2"], 2, "input"),
         (["thomas", "."], 2, "input"),
         (["thomas", "y", "--timeout", "-1"], 2, "input"),
         (["algebraic", "y'' = 6*y^2"], 3, "unsupported"),

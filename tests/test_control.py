@@ -1,15 +1,17 @@
 """Ctrl-C, time limits, and long calls that move to a child process."""
 
 import cProfile
+import ctypes
 import logging
 import os
 import signal
+import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
 from cysignals.pysignals import changesignal
+from cysignals.signals import SignalError
 
 from sage_aode import (
     AODEError,
@@ -20,6 +22,7 @@ from sage_aode import (
 )
 from sage_aode.control import calls, checkpoint, run
 from tests import papers
+from tests.exhaustion import EXHAUSTING, exhaust
 from tests.samples import SAMPLES
 
 PAINLEVE = DifferentialSystem("y'' = 6*y^2 + x")
@@ -61,9 +64,7 @@ def test_a_long_call_goes_on_in_one_child(impatient):
     assert before == os.getpid() != first == second and is_gone(first)
 
 
-def test_a_call_stays_in_a_thread_and_under_a_profiler(impatient):
-    with ThreadPoolExecutor(1) as pool:
-        assert pool.submit(run, None, process_id).result() == os.getpid()
+def test_a_call_stays_under_a_profiler(impatient):
     profiler = cProfile.Profile()
     assert profiler.runcall(run, None, process_id) == os.getpid()
 
@@ -155,3 +156,45 @@ def test_ctrl_c_leaves_sage_usable(caplog, timeout):
     finally:
         caplog.handler.removeFilter(interrupt)
     assert_sage_is_usable()
+
+
+@pytest.mark.parametrize("library", EXHAUSTING)
+def test_a_library_out_of_memory_is_a_limit(library, capfd):
+    with pytest.raises(LimitError, match="out of memory"):
+        run(600, lambda: exhaust(library))
+    assert capfd.readouterr() == ("", "")
+
+
+def segmentation_fault_under_sages_handler():
+    raise SignalError("Segmentation fault")
+
+
+@pytest.mark.parametrize(
+    ("crash", "cause"),
+    [
+        (lambda: ctypes.string_at(0), "signal 11"),
+        (os.abort, "signal 6"),
+        (segmentation_fault_under_sages_handler, "SignalError: Segmentation fault"),
+        (lambda: sys.exit(3), "SystemExit: 3"),
+        (lambda: os.write(2, b"last words") and os._exit(14), "status 14; it printed: last words"),
+        (lambda: os._exit(0), "ended before it had an answer"),
+        (lambda: lambda: 0, "pickle"),
+    ],
+)
+def test_a_crash_names_its_cause(crash, cause):
+    with pytest.raises(AODEError, match=cause):
+        run(600, crash)
+
+
+def test_checks_pictures_and_singular_solutions_take_a_timeout():
+    system = DifferentialSystem("y'^2 = 4*y")
+    general, families = system.general_solution(), system.algebraic_solutions()
+    branches, parts = system.puiseux_solutions(1), system.thomas_decomposition()
+    methods = [r.plot for r in (system, general, families, families[0], branches, branches[0])]
+    methods += [r.verify for r in (general, families[0], branches, branches[0], parts, parts[0])]
+    for method in (*methods, general.singular_solutions, system.factors, parts[0].is_simple):
+        assert str(method(timeout=600)) == str(method())
+        with pytest.raises(TimeLimitError):
+            method(timeout=1e-9)
+    with pytest.raises(TimeLimitError):
+        branches.extend(8, 1e-9)

@@ -7,7 +7,7 @@ from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
 
 from benchmarks import generators
-from sage_aode import DifferentialSystem, InputError, UnsupportedError
+from sage_aode import DifferentialSystem, InputError, UnsupportedError, load_answer
 from sage_aode.algebra.bivariate import degrees
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import evaluate
@@ -30,6 +30,9 @@ FUNCTIONS = Field(QQ, ["a", "x"])
         ("x*y' = 300*y", None, "c*x^300"),
         ("y' = a*y^2", None, "-1/(a*x + c)"),
         ("y' = sqrt(2)*c", None, "sqrt(2)*c*x + c_1"),
+        ("(y' - 1)^2", None, "x + c"),
+        (["y*(y' - 1)", "y != 0"], None, "x + c"),
+        (["y'^2 = 1", "y' != -1"], None, "x + c"),
         ("y' = y^2 - y", "x", "c/(x + c)"),  # over K(e^t)
         ("y' = y^2 + 1", "1 + x^2", "(c*x - 1)/(x + c)"),  # over K(tan t)
     ],
@@ -96,6 +99,26 @@ def test_factors_and_singular_solutions():
     assert [f.general_solution() is None for f in factors] == [True, False]
     (envelope,) = factors[1].general_solution().singular_solutions()
     assert str(envelope) == "27*y^2 = -4*x^3" and envelope.verify()
+
+
+@pytest.mark.parametrize(
+    ("equation", "expected"),
+    [
+        ("x*y' = y + x*y^2", ["y = 0"]),  # the constant is infinite
+        (["x*y' = y + x*y^2", "y != 0"], []),
+        ("(x*y' - y)^2 = y' - 1", ["y = (4*x^2 - 1)/(4*x)"]),
+        ("(y - x*y' - y'^2)^2", ["y = -x^2/4"]),
+        ("y'^2 = 4*y^3", ["y = 0"]),  # on the separant too, and listed once
+        (["(y'^2 - 4*y)*(y' - 1)", "y'' != 2"], ["y = 0"]),  # what is left of a dropped factor
+        ("y' = 1", []),
+    ],
+)
+def test_singular_solutions_complete_the_general_one(equation, expected):
+    found = DifferentialSystem(equation).general_solution()
+    for solution in (found, load_answer(found.to_json())):
+        assert [*map(str, solution.singular_solutions())] == expected
+        assert solution.singular_solutions().verify()
+    assert len(found.to_json()["result"]["singular_solutions"]) == len(expected)
 
 
 def test_errors():

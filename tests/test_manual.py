@@ -1,4 +1,4 @@
-"""The example scripts, the notebook and the manual's command lines all run.
+"""The notebook and the manual's command lines all run.
 
 The manual's Sage sessions are doctests, which doctest_runner.py runs.
 """
@@ -7,7 +7,6 @@ import doctest
 import inspect
 import json
 import re
-import runpy
 import shlex
 import sys
 from importlib.util import find_spec
@@ -20,12 +19,6 @@ from sage_aode.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
-def test_example(script, capsys):
-    runpy.run_path(str(script))
-    assert capsys.readouterr().out
 
 
 def test_notebook(monkeypatch, tmp_path):

@@ -132,3 +132,10 @@ def test_bad_options(options, message):
 def test_infinity_has_no_sign(infinity):
     system = DifferentialSystem(WEIERSTRASS)
     assert system.puiseux_solutions(infinity) == system.puiseux_solutions("infinity")
+
+
+def test_a_line_of_constants_over_some_conjugates_only():
+    system = DifferentialSystem(["u^2=2", "v^2=2", "y'=(u-v)*y", "y!=0"])
+    (branch,) = system.puiseux_solutions(at="infinity")
+    assert branch.terms("u") == branch.terms("v") and str(branch.terms("y")) == "[(0, y0)]"
+    assert (branch.degree(), str(branch.inequations()), branch.verify()) == (2, "[y0]", True)

@@ -5,7 +5,7 @@ import random
 import pytest
 import sympy
 
-from sage_aode import DifferentialRing, DifferentialSystem, InputError
+from sage_aode import DifferentialRing, DifferentialSystem, InputError, load_answer
 from sage_aode.algebra import numbers
 from sage_aode.differential.export import symbol, symbolic_jet
 from sage_aode.reading import limits
@@ -31,6 +31,12 @@ def test_notations_give_the_clean_system(clean, written):
         ("y' = y(x + 1)", "product or a value"),
         ("y' = y, y(0) = 1", "product or a value"),
         ("y'2 = y", "syntax error"),
+        ("d^2 y/(d x^2) = y", "looks like a differential"),
+        (r"y \mathrm{d}x + x \mathrm{d}y = 0", "looks like a differential"),
+        (r"\frac{d^2 y}{d^2 x} = y", "order belongs after"),
+        (r"\frac{\mathrm{d^2} y}{\mathrm{d} x} = y", "orders above and below"),
+        ("y' = y^2(x)", "product or a power of a value"),
+        ("eq = y' - y, z = eq", "labels an equation"),
         ("y' = sqrt y", "sqrt needs its arguments"),
         ("y' = y\n+ 1", "line starts with"),
         ("y' = sin(y) + 1", r"^sin\(y\) is not polynomial"),
@@ -78,6 +84,11 @@ def test_syntax_error_shows_the_place():
         ("z^5 = y^3 + a", {}, ("y", "z"), ("a",), "x"),
         ("f10' = f2 + g", {}, ("f2", "f10"), ("g",), "x"),
         ("x' = y, y' = -x", {}, ("x", "y"), (), "t"),
+        ("a = y'^2", {}, ("y",), ("a",), "x"),
+        ("eq == y'", {}, ("y",), ("eq",), "x"),
+        ("eq = y'", {"parameters": "eq"}, ("y",), ("eq",), "x"),
+        ("de = y', de' = 1", {}, ("de", "y"), (), "x"),
+        (r"y' = \frac{d y + 1}{d x} + d y/(d x + 1)", {}, ("y",), ("d",), "x"),
         ("y' = t + x", {}, ("y",), ("t",), "x"),
         ("y' = a + b", {"parameters": "a"}, ("b", "y"), ("a",), "x"),
         ("y' = z + t", {"unknowns": "y", "variable": "s"}, ("y",), ("t", "z"), "s"),
@@ -210,3 +221,17 @@ def test_a_repeated_radical_is_looked_for_once(monkeypatch):
         DifferentialSystem(" + ".join(f"2^(2/3)*{m}" for m in monomials) + " + sqrt(3)") == expected
     )
     assert len(calls) < 10
+
+
+def test_a_symbol_called_i_is_no_number():
+    s, i = sympy.symbols("x I")
+    f, y = sympy.Function("y")(s), symbolic_jet("y", 0, "x")
+    expected = DifferentialSystem("y' = I^2*y", parameters="I")
+    for member in (f.diff(s) - i**2 * f, y.diff() - symbol("I") ** 2 * y):
+        assert DifferentialSystem(member) == expected != DifferentialSystem("y' = -y")
+    both = DifferentialSystem(f.diff(s) - i - sympy.I).rational_solutions()
+    assert both.parameters() == ("I",) and load_answer(both.to_json()) == both
+    (branch,) = DifferentialSystem("y' = y^2").power_series_solutions([i], order=2)
+    assert branch.constants() == ("I",) and str(branch.terms()) == "[(0, I), (1, I^2)]"
+    with pytest.raises(InputError, match="rename the symbol"):
+        DifferentialSystem("y' = I*y").power_series_solutions([i])

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sage_aode import DifferentialSystem, InputError, UndecidedError, load_answer
+from sage_aode import Branch, DifferentialSystem, InputError, UndecidedError, load_answer
 from tests.samples import SAMPLES
 
 STORED = Path(__file__).parent / "stored"
@@ -83,14 +83,71 @@ def put(*path, value):
         ("rational-constants", put("families", 0, "field", value="alpha^2 - c^3 - 2")),
         ("general", put("field", value="alpha^2 + 2")),
         ("general", put("solution", value="alpha*x")),  # a solution, but not a general one
-        ("series", put("branches", 0, "series", "y", "terms", -1, 1, value="c4/25")),
-        ("series", lambda result: result["branches"][0]["series"]["y"]["terms"].append(["5", "1"])),
-        ("puiseux", put("branches", 0, "conditions", value=[])),
-        ("puiseux-infinity", put("branches", 0, "field", value="alpha^2 - 3*a")),
+        ("general", put("singular_solutions", 0, "equations", value=["y^2 + x^2"])),
     ],
 )
 def test_verify_rejects_spoiled_results(name, change):
     assert not spoiled(name, change).verify()
+
+
+@pytest.fixture
+def no_solver(monkeypatch):
+    """Leave a branch nothing but its own terms to go by."""
+    monkeypatch.setattr(Branch, "_expander", lambda self: pytest.fail("it solved again"))
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("series", put("branches", 0, "series", "y", "terms", 1, 1, value="k^2/4")),
+        ("series", lambda result: result["branches"][0]["series"]["y"]["terms"].append(["5", "1"])),
+        ("puiseux", put("branches", 0, "conditions", value=[])),
+        ("puiseux-infinity", put("branches", 0, "field", value="alpha^2 - 3*a")),
+        ("puiseux-infinity", put("branches", 0, "series", "y", "terms", -1, 1, value="c^2")),
+    ],
+)
+def test_substitution_refutes_spoiled_branches(name, change, no_solver):
+    branch = spoiled(name, change)[0]
+    assert branch._substituted().is_refuted() and not branch.verify()
+
+
+@pytest.mark.parametrize("name", ["series", "puiseux", "puiseux-infinity"])
+def test_substitution_proves_a_stored_branch(name, no_solver):
+    assert spoiled(name, lambda result: None)[0].verify()
+
+
+def test_a_constant_must_be_the_derivative_that_it_is_named_for(no_solver):
+    change = put("branches", 0, "series", "y", "terms", -1, 1, value="c4/25")
+    assert not spoiled("series", change).verify()
+
+
+def test_a_true_branch_verifies_though_its_request_has_another_answer():
+    answer = DifferentialSystem("y' = y").power_series_solutions([1]).to_json()
+    answer["result"]["request"]["initial"] = {"y": ["2"]}
+    assert load_answer(answer).verify()
+
+
+@pytest.mark.parametrize(
+    ("system", "initial", "other"),
+    [
+        ("x*y' = 7*y + x^8", [0] * 8, {"equations": ["x*y' - 7*y + x^7"]}),  # a later obstruction
+        ("y' = y", None, {"inequations": ["y"]}),  # it fails at c0 = 0 only
+        ("(y' - 1)^2 = x^2", [0, 1, 1], {"equations": ["(y' - 1)^2 - x^2 - x^5"]}),  # its last term
+    ],
+)
+def test_a_branch_of_a_similar_system_is_rejected(system, initial, other):
+    answer = DifferentialSystem(system).power_series_solutions(initial).to_json()
+    assert load_answer(answer).verify()
+    answer["system"] |= other
+    assert not load_answer(answer).verify()
+
+
+def test_terms_that_substitution_cannot_feel_are_checked_through_further_ones():
+    answer = DifferentialSystem(["y' = y + 1", "y*z^2 = 2"]).puiseux_solutions(0).to_json()
+    assert load_answer(answer).verify()
+    answer["result"]["branches"][0]["series"]["z"]["terms"][-1][1] = "1"
+    (branch,) = load_answer(answer)
+    assert not branch._substituted().is_refuted() and not branch.verify()
 
 
 def test_verify_substitutes_and_does_not_only_recompute():

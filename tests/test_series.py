@@ -3,6 +3,7 @@
 from math import factorial
 
 import pytest
+import sympy
 from sage.rings.infinity import Infinity
 from sage.rings.rational_field import QQ
 
@@ -17,6 +18,7 @@ from sage_aode import (
     jet_ideal,
     separant_matrix,
 )
+from sage_aode.differential.export import symbol, symbolic_jet
 from tests import papers
 
 
@@ -182,3 +184,58 @@ def test_a_chosen_function_is_not_mistaken_for_its_truncation():
     for function in ("1/x", [["1/2", 1]]):
         with pytest.raises(InputError, match="not a power series"):
             system.power_series_solutions([0], functions={"z": function})
+
+
+def test_our_choice_for_an_open_unknown_avoids_the_inequations():
+    assert lines(["z=y", "y!=x"], {"y": [0]}, order=3) == [
+        "y = 2*x + O(x^3) (chosen freely) z = 2*x + O(x^3)"
+    ]
+    assert lines("(y-x)*z=0", {"y": [0], "z": [0]}, order=3) == [
+        "y = 2*x + O(x^3) (chosen freely) z = O(x^3)",
+        "y = x + O(x^3) z = x + O(x^3) (chosen freely)",
+    ]
+    generic, special = DifferentialSystem(["z=y", "y!=x"]).power_series_solutions()
+    assert str(generic.inequations()) == "[y0]" and special.terms() == [(1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("system", "initial"),
+    [
+        ("x*y' != 2*y", [0, 0]),  # every multiple of the next power fails
+        ("y != z", [[0], [0]]),  # so does one function for both
+        (["y' = z", "2*y != x^2"], [[0], [0]]),
+        (["z = y", "y != x", "y != 2*x", "y != 3*x"], [0]),
+    ],
+)
+def test_an_admissible_function_is_found(system, initial):
+    assert len(lines(system, initial)) == 1
+
+
+def test_no_solution_is_proved_for_every_choice():
+    assert lines(["y' = z*y", "y != 0"], [0]) == []
+    assert lines(["y' = z*y", "y != 0"], [0], functions={"z": "1/(1 - x)"}) == []
+
+
+def test_a_key_may_name_the_point():
+    system, x = DifferentialSystem("y' = 1/y"), symbol("x")
+    sage_y, sympy_y = symbolic_jet("y", 0, "x"), sympy.Function("y")
+    expected = system.power_series_solutions([2], at=1)
+    assert expected[0].terms()[:2] == [(0, 2), (1, QQ((1, 2)))]
+    for key in (sage_y.subs({x: 1}), sympy_y(1), "y(1)"):
+        assert system.power_series_solutions({key: 2}) == expected
+        assert system.power_series_solutions({key: 2}, at="2/2") == expected
+        assert system.puiseux_solutions({key: 2}) == system.puiseux_solutions(2, at=1)
+    assert system.power_series_solutions({sage_y: 2}, at=1) == expected
+    for initial, options, message in [
+        ({sympy_y(1): 2}, {"at": 0}, "one point"),
+        ({sympy_y(1): 2, sympy_y(2): 3}, {}, "twice"),
+        ({sympy_y(1) + 1: 2}, {}, "not an unknown"),
+        ({sage_y**2: 4}, {}, "not an unknown"),
+        ({sage_y.diff(x): 2}, {}, "derivatives as a list"),
+        ({sympy_y(sympy.Symbol("x") + 1): 2}, {}, "must not involve x"),
+        (None, {"functions": {sympy_y(1): "x"}}, "whole functions"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            system.power_series_solutions(initial, **options)
+    with pytest.raises(InputError, match="one point"):
+        DifferentialSystem("y' = z, z' = y").power_series_solutions({"y(0)": 1, "z(1)": 1})

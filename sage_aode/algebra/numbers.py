@@ -14,7 +14,11 @@ from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.complex_mpfr import ComplexField
-from sage.rings.number_field.number_field import NumberField, NumberField_absolute
+from sage.rings.number_field.number_field import (
+    NumberField,
+    NumberField_absolute,
+    NumberField_version2,
+)
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Polynomial, Ring, fresh_name
@@ -205,7 +209,8 @@ def _is_embedded(field: Any) -> bool:
 
 def _arrived(key: Any, near: Element, pickled: bytes) -> Ring:
     """Return a field from another process. Sage would need PARI to see that it has it already."""
-    for field in () if is_sages_thread() else filter(_is_embedded, NumberField._cache.values()):
+    known = () if is_sages_thread() else NumberField_version2._cache.values()
+    for field in filter(_is_embedded, known):
         other, value = _description(field)
         if other == key and abs(value - near) <= abs(near) >> _FINE.prec() - 16:
             return field

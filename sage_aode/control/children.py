@@ -82,6 +82,7 @@ class Child:
                 self.pid = os.fork()
                 if self.pid:
                     other.close()
+                    del other  # Ctrl-C would be lost in its finalizer too
                     return
             self.connection.close()
             self.connection, Child.is_this_process = other, True

@@ -28,6 +28,7 @@ from sage_aode.errors import AODEError, InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _SAGES_THREAD = threading.main_thread().ident  # a fork would rename its own thread "main"
+_unpacking = threading.RLock()  # two threads must not each make a parent that is to be unique
 
 
 def is_sages_thread() -> bool:
@@ -50,7 +51,8 @@ def packed_call(function: Callable[..., Any], *arguments: Any, **options: Any) -
 
 def unpacked_outcome(reply: bytes) -> Any:
     """Return the value in the reply of a helper, or raise its error."""
-    returned, value = pickle.loads(reply)
+    with _unpacking:
+        returned, value = pickle.loads(reply)
     if not returned:
         raise value
     return value

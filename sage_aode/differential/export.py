@@ -4,16 +4,18 @@ Flat polynomials as Sage symbolic and SymPy expressions. Both libraries load on 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sage.rings.rational_field import QQ
+from sage.structure.element import Expression
 
 from sage_aode.algebra import load_feature
 from sage_aode.algebra.numbers import in_square_roots, minimal_polynomial, to_algebraic
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.algebra.printing import JET
 from sage_aode.control import in_main_thread
+from sage_aode.control.transport import reduction
 
 
 def symbolic_ring() -> Any:
@@ -105,3 +107,31 @@ def sympy_of(expression: Any) -> Any:
 def to_sympy(f: Polynomial, variable: str) -> Any:
     """Return a flat polynomial as a SymPy expression."""
     return sympy_of(to_sage(f, variable))
+
+
+def _applied(head: Any, orders: Sequence[int], operands: Sequence[Any]) -> Any:
+    symbolic_ring()
+    from sage.symbolic.function_factory import function
+    from sage.symbolic.operators import FDerivativeOperator
+
+    head = function(head) if isinstance(head, str) else head
+    return (FDerivativeOperator(head, orders) if orders else head)(*operands)
+
+
+@reduction.register(Expression)
+def _departing(expression: Any) -> Any:
+    """Send an expression with functions by its operands; SageMath 9.5 corrupts their pickles."""
+    from sage.symbolic.function_factory import SymbolicFunction
+    from sage.symbolic.operators import FDerivativeOperator
+
+    def has_function(e: Any) -> bool:
+        kinds = SymbolicFunction, FDerivativeOperator
+        return isinstance(e.operator(), kinds) or any(map(has_function, e.operands()))
+
+    if not has_function(expression):
+        return NotImplemented
+    head, orders = expression.operator(), []
+    if isinstance(head, FDerivativeOperator):
+        head, orders = head.function(), head.parameter_set()
+    name = head.name() if isinstance(head, SymbolicFunction) else head
+    return _applied, (name, orders, expression.operands())

@@ -8,6 +8,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from sage_aode.reading import limits
@@ -30,7 +31,10 @@ class Numeral(float):
 
 
 def _decimal(text: str) -> float:
-    return float(text) if repr(float(text)) == text else Numeral(text)
+    try:
+        return float(text) if Decimal(repr(float(text))) == Decimal(text) else Numeral(text)
+    except InvalidOperation:
+        raise ValueError("a number has an absurd exponent") from None
 
 
 def _integer(text: str) -> float:
