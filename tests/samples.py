@@ -1,6 +1,6 @@
 """One result of each kind, and of each kind of field."""
 
-from sage_aode import DifferentialSystem
+from sage_aode import DifferentialSystem, UndecidedError
 from tests import papers
 
 SAMPLES = {
@@ -44,3 +44,29 @@ REQUESTS = [
         ("general", "(y - x*y')^2 + y'^2 = 3", {}),
     ]
 ]
+
+
+def _undecided():
+    try:
+        DifferentialSystem("x*y'' = y*y'").power_series_solutions()
+    except UndecidedError as error:
+        return error
+
+
+# What else a user can pickle.
+OBJECTS = {
+    "system": lambda: DifferentialSystem(["y' = sqrt(2)*a*z", "z != 0"], ranking="orderly"),
+    "simple-system": lambda: SAMPLES["thomas"]()[1],
+    "tree": lambda: SAMPLES["thomas"]().tree(),
+    "family": lambda: SAMPLES["algebraic"]()[0],
+    "branch": lambda: SAMPLES["series"]()[0],
+    "branch-at-infinity": lambda: SAMPLES["puiseux-infinity"]()[0],
+    "branch-under-an-inequation": lambda: DifferentialSystem(
+        ["z = y", "y != x"]
+    ).power_series_solutions()[0],
+    "general": lambda: DifferentialSystem("x*y' = y + x*y^2").general_solution(),
+    "ring": lambda: DifferentialSystem("y' = a*t").ring(),
+    "polynomial": lambda: DifferentialSystem("y' = a*t + I").ring()("(y'' + I*a)/(2*t)"),
+    "terms": lambda: SAMPLES["puiseux-infinity"]()[0].terms(),
+    "undecided": _undecided,
+}

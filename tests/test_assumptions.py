@@ -4,19 +4,21 @@ import random
 from itertools import islice
 
 import pytest
+from sage.arith.functions import lcm
+from sage.arith.misc import gcd
 from sage.libs.singular.option import opt_ctx
 from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra import series
+from sage_aode.algebra import linear, series
 from sage_aode.algebra.absolute import absolute_factor
 from sage_aode.algebra.bivariate import degrees, fibre, rows_of
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.interpolation import Lifter
 from sage_aode.algebra.linear import kernel
-from sage_aode.algebra.modular import LARGE, reductions
+from sage_aode.algebra.modular import LARGE, primes, reductions
 from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import (
     coefficients,
@@ -213,3 +215,22 @@ def test_an_absolute_factor_divides_and_has_the_smallest_field(name, shape):
     curve, line = extension.terms(field.terms(norm, ["w", "t"])), extension.field.line
     for value in range(10):
         assert not fibre(rows_of(curve, line), value) % fibre(rows_of(factor, line), value)
+
+
+@pytest.mark.parametrize("prime", [2, 5, next(primes(LARGE))])
+@pytest.mark.parametrize("shape", [(1, 1), (3, 7), (7, 3), (9, 9), (70, 90)])
+def test_paris_echelon_form_takes_the_leftmost_pivots(prime, shape):
+    draw, field, (height, width) = random.Random(prime), GF(prime, proof=False), shape
+    for rank in (0, min(shape) // 2, min(shape)):
+        basis = [[draw.randrange(prime) * (j % 3 > 0) for j in range(width)] for _ in range(rank)]
+        rows = [draw.choice(basis) if basis else [0] * width for _ in range(height)]
+        assert linear.echelon(field, rows, width) == linear._row_by_row(field, rows)
+
+
+@each_field
+def test_sages_gcd_lcm_and_integral_work_over_our_fields(field):
+    c, t, s = element(field, random.Random(3)), field.line.gen(), series_ring(field).gen()
+    assert gcd([0 * t, c * (t - c) * t, (t - c) ** 2]).monic() == t - c
+    assert lcm([c * (t - c) * t, (t - c) ** 2]).monic() == t * (t - c) ** 2
+    f = (c / s**3 + s).add_bigoh(3).integral()
+    assert (f, f.prec()) == (-c / (2 * s**2) + s**2 / 2, 4)

@@ -30,6 +30,7 @@ from sage_aode.algebra.bivariate import (
     regular_fibres,
     rows_of,
     swapped,
+    through_fibres,
 )
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
@@ -113,11 +114,7 @@ def _by_closed_forms(field: Field, terms: Terms) -> tuple[Extension, Terms]:
         t, f = extension.embed(t), extension.univariate(f)
         common = f.gcd(fibre(rows, t) - extension.root * f.derivative())
         samples.append((t, f.leading_coefficient() * common.monic()))
-    rows = [
-        line.lagrange_polynomial([(t, f[i]) for t, f in samples])
-        for i in range(samples[0][1].degree() + 1)
-    ]
-    return extension, monic(primitive_part(rows))
+    return extension, monic(primitive_part(through_fibres(line, samples)))
 
 
 def _generator(extension: Extension, terms: Terms, degree: int) -> tuple[Element, Polynomial]:

@@ -7,9 +7,10 @@ dropped.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import reduce
+from collections.abc import Iterator, Sequence
 
+from sage.arith.misc import gcd
+from sage.libs.pari import pari
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
@@ -51,7 +52,7 @@ def from_rows(rows: list[Polynomial]) -> Terms:
 
 def primitive_part(rows: list[Polynomial]) -> Terms:
     """Return the terms of the polynomial with these rows, divided by the gcd of the rows."""
-    content = reduce(lambda a, b: a.gcd(b), rows)
+    content = gcd(rows)
     return from_rows([row // content for row in rows])
 
 
@@ -83,6 +84,16 @@ def factors(field: Field, terms: Terms) -> list[tuple[Terms, int]]:
 def fibre(rows: list[Polynomial], value: Element) -> Polynomial:
     """Return the polynomial in the first variable over a value of the second."""
     return rows[0].parent()([row(value) for row in rows])
+
+
+def through_fibres(line: Ring, fibres: Sequence[tuple[Element, Polynomial]]) -> list[Polynomial]:
+    """Return the rows of least degree that have these fibres: the inverse of :func:`fibre`."""
+    points, length = [t for t, _ in fibres], max(f.degree() for _, f in fibres) + 1
+    columns = ([f[i] for _, f in fibres] for i in range(length))
+    if line.base_ring() is QQ:  # PARI is much faster
+        found = (pari(points).polinterpolate(column, "x")[0] for column in columns)
+        return [line(f.Vecrev().sage()) for f in found]
+    return [line.lagrange_polynomial(list(zip(points, column))) for column in columns]
 
 
 def regular_fibres(field: Field, terms: Terms) -> Iterator[tuple[Element, Polynomial]]:

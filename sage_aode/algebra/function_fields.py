@@ -88,7 +88,10 @@ def rational_functions(numbers: Ring, names: tuple[str, ...]) -> Ring:
 
 
 def common_denominator(elements: Sequence[Element]) -> Polynomial:
-    """Return the least common denominator of some rational functions."""
+    """Return the least common denominator of some rational functions.
+
+    Sage's ``lcm`` of flat polynomials multiplies without a check for overflow.
+    """
     return reduce(lambda d, e: d * (e // d.gcd(e)), {c.denominator() for c in elements})
 
 

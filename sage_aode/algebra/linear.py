@@ -1,15 +1,18 @@
 r"""
 Homogeneous linear systems over any of our fields.
 
-Over ``QQ`` Sage eliminates. Its matrices over other fields import the symbolic ring and pivot
-without regard to size, so those systems are solved here, row by row.
+Over ``QQ`` Sage eliminates, and modulo a prime PARI does, since Sage is fast only below `2^{23}`.
+Sage's matrices over other fields import the symbolic ring and pivot without regard to size, so
+those systems are solved here, row by row.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
+from sage.libs.pari import pari
 from sage.matrix.constructor import matrix
+from sage.rings.finite_rings.finite_field_prime_modn import FiniteField_prime_modn
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Ring
@@ -27,12 +30,33 @@ def _subtract(row: Row, factor: Element, other: Row) -> None:
             del row[j]
 
 
+def _modular_echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> dict[int, Row]:
+    """Divide independent rows by their square block in the leftmost independent columns."""
+    entries = [int(ring(c)) for row in rows for c in row]
+    whole = pari.matrix(len(rows), width, entries) * pari(1).Mod(ring.order())
+    independent, pivots = whole.matindexrank()
+    if not len(pivots):
+        return {}
+    block = whole.vecextract(independent, pivots)
+    form = block.matsolve(whole.vecextract(independent, list(range(1, width + 1)))).lift().mattranspose()
+    return {
+        int(pivot) - 1: {j: ring(int(c)) for j, c in enumerate(row) if c}
+        for pivot, row in zip(pivots, form)
+    }
+
+
 def echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> dict[int, Row]:
     """Return the nonzero entries of the reduced row echelon form, by pivot."""
     checkpoint()
     if ring is QQ:
         form = matrix(QQ, len(rows), width, [list(row) for row in rows]).echelon_form()
         return {pivot: form[i].dict() for i, pivot in enumerate(form.pivots())}
+    if isinstance(ring, FiniteField_prime_modn) and len(rows) * width:
+        return _modular_echelon(ring, rows, width)
+    return _row_by_row(ring, rows)
+
+
+def _row_by_row(ring: Ring, rows: Sequence[Sequence[Element]]) -> dict[int, Row]:
     reduced: dict[int, Row] = {}
     for row in sorted(({j: ring(c) for j, c in enumerate(r) if c} for r in rows), key=len):
         for pivot in row.keys() & reduced.keys():

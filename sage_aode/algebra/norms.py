@@ -13,10 +13,11 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from math import prod
 
+from sage.arith.functions import lcm
 from sage.libs.pari import pari
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import fibre
+from sage_aode.algebra.bivariate import fibre, through_fibres
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.polynomials import (
     Polynomial,
@@ -27,7 +28,6 @@ from sage_aode.algebra.polynomials import (
     primitive,
     without_content,
 )
-from sage_aode.algebra.rational import common_multiple
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
 
@@ -55,18 +55,17 @@ def _guess(values: Sequence[Value]) -> list[Polynomial]:
     degree = max(r.degree() for _, r in values)
     if degree < 0:
         return []
-    points, monic = zip(*((k, r.monic()) for k, r in values if r.degree() == degree))
-    modulus, fractions = pari(prod(_LINE([-k, 1]) for k in points)), []
-    for i in range(degree + 1):
-        through, _ = pari(points).polinterpolate([r[i] for r in monic], "x")
+    fibres = [(k, r.monic()) for k, r in values if r.degree() == degree]
+    modulus, fractions = pari(prod(_LINE([-k, 1]) for k, _ in fibres)), []
+    for through in map(pari, through_fibres(_LINE, fibres)):
         found = through.Mod(modulus).bestapprPade() if through else through  # PARI refuses zero
         if found.type() == "t_VEC":
             return []
         top, bottom = (_LINE(h.Vecrev().sage()) for h in (found.numerator(), found.denominator()))
-        if top.degree() + bottom.degree() + 2 >= len(points):
+        if top.degree() + bottom.degree() + 2 >= len(fibres):
             return []
         fractions.append(top / bottom)
-    denominator = common_multiple([h.denominator() for h in fractions])
+    denominator = lcm([h.denominator() for h in fractions])
     return [_LINE(h * denominator) for h in fractions]
 
 

@@ -76,11 +76,3 @@ def derivative(f: Element) -> Element:
 def degree(f: Element) -> int:
     """Return the larger of the degrees of numerator and denominator."""
     return int(max(f.numerator().degree(), f.denominator().degree()))
-
-
-def common_multiple(polynomials: list[Polynomial]) -> Polynomial:
-    """Return the least common multiple of nonzero polynomials."""
-    result = polynomials[0]
-    for f in polynomials[1:]:
-        result *= f // result.gcd(f)
-    return result

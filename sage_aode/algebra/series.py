@@ -67,11 +67,6 @@ def simple_root(rows: Sequence[Polynomial], start: Element, precision: int) -> P
     return root
 
 
-def integral(f: Polynomial) -> Polynomial:
-    """Return the antiderivative without constant term; the characteristic exceeds the degree."""
-    return f.parent()([0, *(c / (k + 1) for k, c in enumerate(f.list()))])
-
-
 def unit_power(f: Polynomial, exponent: Element, precision: int) -> Polynomial:
     """Return ``f^exponent`` for a series with constant term one and a rational exponent."""
     given, result = f.list(), [f.base_ring().one()]

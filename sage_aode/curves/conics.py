@@ -8,9 +8,9 @@ descent ends in a conic over `L`, and finally in one over a number field, which 
 
 from __future__ import annotations
 
-from functools import reduce
 from typing import Any
 
+from sage.arith.misc import gcd
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
@@ -52,8 +52,8 @@ def _root_modulo(field: Field, a: Polynomial, b: Polynomial) -> Polynomial:
             helps = prime.degree() % 2 and field.sqrt(-root_of_norm[0]) is None
             raise _NoPoint(root_of_norm if helps else prime)
         difference = residues.express(local, residues.root, prime.degree()) - root
-        gcd, inverse, _ = modulus.xgcd(prime)
-        root += modulus * (difference * inverse * ~gcd[0] % prime)
+        unit, inverse, _ = modulus.xgcd(prime)
+        root += modulus * (difference * inverse * ~unit[0] % prime)
         modulus *= prime
     return root
 
@@ -135,7 +135,7 @@ def zero_from_odd_degree(form: Any, point: list[Polynomial], modulus: Polynomial
     """
     while True:
         point = [f % modulus for f in point]
-        common = reduce(lambda f, g: f.gcd(g), point)
+        common = gcd(point)
         point = [f // common for f in point]
         top = max(f.degree() for f in point)
         value: Polynomial = sum(

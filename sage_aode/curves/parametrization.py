@@ -25,7 +25,7 @@ from sage_aode.algebra.subresultants import resultant
 from sage_aode.curves.anticanonical import quadratic_relation, regular_vector_fields
 from sage_aode.curves.conics import conic_point, rational_zero, zero_from_odd_degree
 from sage_aode.curves.genus import critical_values
-from sage_aode.curves.places import places_over, precisions, valuation
+from sage_aode.curves.places import places_over, to_precision, valuation
 
 
 @dataclass(frozen=True)
@@ -182,10 +182,7 @@ def _image_of_rational_place(
             if place.field.degree == field.degree:
                 series = [place.evaluator(field.terms(g, VARIABLES), "py") for g in forms]
                 least = min(map(valuation, series))
-                return [
-                    next(f for n in precisions() if (f := g(n)).prec() > least)[least]
-                    for g in series
-                ]
+                return [to_precision(g, least + 1)[least] for g in series]
     return None
 
 

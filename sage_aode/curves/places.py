@@ -45,6 +45,22 @@ def precisions() -> Iterator[int]:
         precision *= 2
 
 
+def to_precision(series: Callable[[int], Series], wanted: int) -> Series:
+    """Return a series that is given by working precision, known below the power ``wanted``."""
+    return next(f for n in precisions() if (f := series(n)).prec() >= wanted)
+
+
+def leading_term(series: Callable[[int], Series]) -> tuple[int, Element]:
+    """Return the first exponent and coefficient of a nonzero series, given in the same way."""
+    f = next(f for n in precisions() if (f := series(n)))
+    return int(f.valuation()), f[f.valuation()]
+
+
+def valuation(series: Callable[[int], Series]) -> int:
+    """Return the exponent of the leading term."""
+    return leading_term(series)[0]
+
+
 def quotient(top: Polynomial, bottom: Polynomial, ring: Any, precision: int) -> Series:
     """Return the expansion of a rational function at zero."""
     return ring(top.list()) / ring(bottom.list()).add_bigoh(bottom.valuation() + precision)
@@ -155,7 +171,7 @@ class Place:
 
     def series(self, name: str, precision: int) -> Series:
         """Return a coordinate up to at least the given power of the parameter."""
-        return next(f for n in precisions() if (f := self.expansion(n)[name]).prec() >= precision)
+        return to_precision(self.coordinate(name), precision)
 
     def evaluator(self, terms: Terms, names: Sequence[str]) -> Callable[[int], Series]:
         """Return the value of a polynomial over the source field, by working precision."""
@@ -241,11 +257,6 @@ class _Roots:
             root = root - _exact(step.add_bigoh(correct))
             if correct == step.prec():
                 return root.add_bigoh(correct)
-
-
-def valuation(series: Callable[[int], Series]) -> int:
-    """Return the valuation of a nonzero series that is given by working precision."""
-    return next(int(f.valuation()) for n in precisions() if (f := series(n)))
 
 
 def places_over(

@@ -14,8 +14,8 @@ found term by term. That proves the truncation to be the start of a solution.
 from __future__ import annotations
 
 from collections.abc import Collection
-from math import prod
 
+from sage.arith.misc import falling_factorial
 from sage.matrix.constructor import matrix
 from sage.rings.infinity import Infinity
 from sage.rings.rational_field import QQ
@@ -93,7 +93,7 @@ class Substitution:
                 if u in row:
                     if a.prec() <= (place := level + k * self.step):
                         return None
-                    row[u] += a[place] * prod(line.gen() / self.step - j for j in range(k))
+                    row[u] += a[place] * falling_factorial(line.gen() / self.step, k)
             rows.append(list(row.values()))
         return rows
 

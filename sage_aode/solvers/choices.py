@@ -13,7 +13,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element
-from sage_aode.curves.places import Series, precisions, quotient, series_ring
+from sage_aode.curves.places import Series, quotient, series_ring, to_precision
 from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.request import Request
 
@@ -49,7 +49,7 @@ class ChosenSeries:
     def terms(self, order: int) -> dict[Element, Element]:
         """Return the terms below ``order``, by exponent of the local variable."""
         limit = order * self.ramification
-        f = next(f for n in precisions() if (f := self.series(n)).prec() >= limit)
+        f = to_precision(self.series, limit)
         pairs = zip(f.exponents(), f.coefficients())
         return {QQ((e, self.ramification)): c for e, c in pairs if e < limit}
 

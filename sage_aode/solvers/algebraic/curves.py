@@ -9,6 +9,7 @@ an arbitrary rational function. On any other component only the constants remain
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import prod
 
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
@@ -17,7 +18,7 @@ from sage_aode.algebra.polynomials import (
     names_in,
     squarefree_part,
 )
-from sage_aode.algebra.rational import RationalLine, common_multiple
+from sage_aode.algebra.rational import RationalLine
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.curves.genus import genus
 from sage_aode.curves.parametrization import parametrize
@@ -52,7 +53,7 @@ def constant_families(problem: Problem, component: Component, point: Point) -> I
         for g in irreducible_factors(f)
         if c in names_in(g)
     ]
-    excluded = common_multiple([point.field.ring(c).one(), *factors])
+    excluded = prod(dict.fromkeys(factors), start=point.field.ring(c).one())
     for q in generic:
         inequation = q.field.split(q.value(component.inequation))[0]
         inequation *= convert(excluded, inequation.parent())

@@ -20,10 +20,11 @@ by Hermite-Pade approximation, first modulo a prime.
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
-from functools import reduce
-from itertools import count, islice
-from math import comb
+from collections.abc import Sequence
+from itertools import islice
+from math import comb, prod
+
+from sage.arith.misc import gcd
 
 from sage_aode.algebra import modular, series
 from sage_aode.algebra.bivariate import (
@@ -37,7 +38,7 @@ from sage_aode.algebra.bivariate import (
     swapped,
 )
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.interpolation import Lifter, interpolate
+from sage_aode.algebra.lifting import lifted_answer
 from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import (
     Element,
@@ -72,7 +73,7 @@ def _relation(
     """Return a candidate `Q`, or ``None`` if there is none with `\\deg_y Q` within the bound."""
     t, precision = rows[0].parent().gen(), len(rows) * (bound + 1) + margin
     p = series.simple_root([row(t + y0) for row in rows], p0, precision)
-    x = series.integral(series.inverse(p, precision))
+    x = series.inverse(p, precision).integral()
     powers = [t.parent().one()]
     while len(powers) < len(rows):
         powers.append(series.product(powers[-1], x, precision))
@@ -115,35 +116,6 @@ def _exact_relation(field: Field, curve: Terms, degree: int, margin: int) -> Ter
     return {e: f[0] for e, f in lowered.items() if f} if all(lowered.values()) else {}
 
 
-def _interpolated(field: Field, curve: Terms, prime: int, found: Terms, margin: int) -> Terms:
-    """Return `Q` modulo a prime as a polynomial in the parameters too, or nothing."""
-    degree = max(1, degrees(found)[1])
-
-    def samples() -> Iterator[tuple[Sequence[Element], Terms]]:
-        for seed in count(1):
-            reduction = modular.Reduction(field, prime, seed)
-            image = reduction.image(curve)
-            other = image and _modular_relation(reduction, image, degree, degree, margin)
-            if not other or other.keys() != found.keys():
-                return
-            yield reduction.values, other
-
-    return interpolate(next(iter(found.values())).parent(), len(field.names), samples())
-
-
-def _candidate(
-    curve: Terms, reduction: modular.Reduction, found: Terms, lifter: Lifter, attempt: int
-) -> Terms:
-    """Return a candidate in characteristic zero, given one more image; it may be empty."""
-    field, (n, degree) = reduction.field, degrees(found)
-    if not Lifter.serves(field) or n * degree <= len(field.names):
-        return _exact_relation(field, curve, max(1, degree), 2 << attempt)
-    if field.names:
-        prime = int(reduction.residues.order())
-        found = _interpolated(field, curve, prime, found, _MARGIN + attempt)
-    return lifter.candidate(found, reduction, ["X__", "Y__"]) if found else {}
-
-
 def _solves_rationally(field: Field, curve: Terms, relation: Terms) -> bool:
     """Substitute a relation of degree one in `y`, with integral polynomials in `x` alone."""
     curve, relation = (field.terms(field.flat(f, VARIABLES), VARIABLES) for f in (curve, relation))
@@ -158,7 +130,7 @@ def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
     """Tell whether ``relation`` is the minimal polynomial of a solution, by exact substitution."""
     rows, (n, m) = rows_of(relation, field.line), degrees(relation)
     fibres = (fibre(rows, field.parent(y0)) for y0 in range(2 * n * m + 1))
-    if n != degrees(curve)[0] or reduce(lambda a, b: a.gcd(b), rows).degree() > 0:
+    if n != degrees(curve)[0] or gcd(rows).degree() > 0:
         return False
     if not any(f.degree() == n and f.gcd(f.derivative()).degree() == 0 for f in fibres):
         return False
@@ -174,6 +146,35 @@ def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
     if is_multiple_over_numbers(residual, q, convert(field.relation(), ring)):
         return True
     return not field.terms(pseudo_remainder(residual, q, x)[0], ["X__", "Y__"])
+
+
+class _Relation:
+    """The search for `Q`, as a problem for the modular driver."""
+
+    variables: Sequence[str] = ("X__", "Y__")
+
+    def __init__(self, field: Field, curve: Terms, rational: bool) -> None:
+        n, m = degrees(curve)
+        self.field, self.data, self.bound = field, curve, 1 if rational else n + m
+        self.degree = max(1, m // (2 * n))  # a guess, and then what the last prime gave
+
+    def solve(
+        self, reduction: modular.Reduction, image: Terms, attempt: int, like: Terms | None
+    ) -> Terms | None:
+        bound = self.degree if like else self.bound
+        found = _modular_relation(reduction, image, self.degree, bound, _MARGIN + attempt)
+        if found and not like:
+            self.degree = max(1, degrees(found)[1])
+        return found
+
+    def is_small(self, found: Terms) -> bool:
+        return prod(degrees(found)) <= len(self.field.names)
+
+    def solve_exactly(self, found: Terms, attempt: int) -> Terms:
+        return _exact_relation(self.field, self.data, self.degree, 2 << attempt)
+
+    def is_answer(self, candidate: Terms) -> bool:
+        return is_solution(self.field, self.data, candidate)
 
 
 def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Terms | None:
@@ -194,17 +195,4 @@ def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Te
         sage: minimal_polynomial(Field(QQ), {(1, 0): QQ(1), (0, 1): QQ(-1)}) is None
         True
     """
-    n, m = degrees(curve)
-    bound, degree, lifter = 1 if rational else n + m, max(1, m // (2 * n)), Lifter(field)
-    for attempt, (reduction, image) in enumerate(modular.reductions(field, curve, modular.LARGE)):
-        margin = _MARGIN + attempt
-        found = _modular_relation(reduction, image, degree, bound, margin)
-        if found is None:
-            return None
-        if not found:
-            continue
-        degree = max(1, degrees(found)[1])
-        candidate = _candidate(curve, reduction, found, lifter, attempt)
-        if candidate and is_solution(field, curve, candidate):
-            return candidate
-    raise AssertionError("there are infinitely many primes")
+    return lifted_answer(_Relation(field, curve, rational))

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from sage_aode.algebra.bivariate import degrees, from_rows, swapped
+from sage_aode.algebra.bivariate import degrees, from_rows, swapped, through_fibres
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.pade import approximant
@@ -54,9 +54,7 @@ def _trajectories(
 
 def _interpolated(field: Field, x0: int, points: list[tuple[Element, Polynomial]]) -> Terms:
     moved = [(c, f(field.line([-x0, 1]))) for c, f in points]
-    top = max(f.degree() for _, f in moved)
-    rows = [field.line.lagrange_polynomial([(c, f[k]) for c, f in moved]) for k in range(top + 1)]
-    return swapped(from_rows(rows))
+    return swapped(from_rows(through_fibres(field.line, moved)))
 
 
 def from_flow(

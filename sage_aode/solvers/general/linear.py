@@ -10,20 +10,18 @@ argument at infinity bounds the degree, and linear algebra does the rest.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
 from math import comb
+
+from sage.arith.functions import lcm
+from sage.arith.misc import falling_factorial, gcd
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial
-from sage_aode.algebra.rational import common_multiple, derivative
+from sage_aode.algebra.rational import derivative
 from sage_aode.errors import LimitError
 
 MAX_DEGREE = 5000
-
-
-def _falling(k: Polynomial, i: int) -> Polynomial:
-    return reduce(lambda product, j: product * (k - j), range(i), k.parent().one())
 
 
 def _checked(degree: int) -> int:
@@ -45,14 +43,15 @@ def _pole_order(field: Field, operator: Sequence[Polynomial], prime: Polynomial)
     }
     k = field.line.gen()
     components: list[Polynomial] = [
-        sum(c[j] * _falling(k, i) for i, c in leading.items()) for j in range(prime.degree())
+        sum(c[j] * falling_factorial(k, i) for i, c in leading.items())
+        for j in range(prime.degree())
     ]
-    roots = field.integer_roots(reduce(lambda a, b: a.gcd(b), components))
+    roots = field.integer_roots(gcd(components))
     return _checked(max(0, least, *(-root for root in roots)))
 
 
 def _cleared(fractions: Sequence[Element]) -> list[Polynomial]:
-    denominator = common_multiple([f.denominator() for f in fractions])
+    denominator = lcm([f.denominator() for f in fractions])
     return [f.numerator() * (denominator // f.denominator()) for f in fractions]
 
 
@@ -65,7 +64,9 @@ def polynomial_solutions(
     if bound is None:
         top = max(q.degree() - i for i, q in enumerate(rows) if q)
         indicial = sum(
-            q[top + i] * _falling(line.gen(), i) for i, q in enumerate(rows) if top + i >= 0
+            q[top + i] * falling_factorial(line.gen(), i)
+            for i, q in enumerate(rows)
+            if top + i >= 0
         )
         bound = max([right.degree() - top if right else -1, *field.integer_roots(indicial)])
     monomials = [line.one().shift(j) for j in range(_checked(bound) + 1)]

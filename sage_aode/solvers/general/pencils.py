@@ -6,7 +6,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+
+from sage.arith.functions import lcm
+from sage.arith.misc import gcd
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
@@ -15,7 +17,6 @@ from sage_aode.algebra.polynomials import (
     convert,
     substitute_fraction,
 )
-from sage_aode.algebra.rational import common_multiple
 from sage_aode.differential.jets import JetSpace, jet_name
 
 
@@ -40,9 +41,9 @@ class Pencil:
         """Return the pencil with the given rational functions of `x` as coefficients."""
         fractions = base.line.fraction_field()
         sides = [{e: fractions(f) for e, f in side.items() if f} for side in (top, bottom)]
-        denominator = common_multiple([f.denominator() for side in sides for f in side.values()])
+        denominator = lcm([f.denominator() for side in sides for f in side.values()])
         sides = [{e: (f * denominator).numerator() for e, f in side.items()} for side in sides]
-        content = reduce(lambda a, b: a.gcd(b), [f for side in sides for f in side.values()])
+        content = gcd([f for side in sides for f in side.values()])
         top, bottom = (
             {(*e, int(k)): c for e, f in side.items() for k, c in (f // content).dict().items()}
             for side in sides

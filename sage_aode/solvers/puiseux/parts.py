@@ -12,7 +12,15 @@ from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Polynomial, Terms
 from sage_aode.algebra.rational import degree
 from sage_aode.control import report
-from sage_aode.curves.places import Place, Series, places_over, precisions, series_ring, valuation
+from sage_aode.curves.places import (
+    Place,
+    Series,
+    places_over,
+    precisions,
+    series_ring,
+    to_precision,
+    valuation,
+)
 from sage_aode.differential.jets import jet_name
 from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.choices import ChosenSeries
@@ -85,15 +93,13 @@ def _has_solutions(dx: Callable[[int], Series], at_infinity: bool) -> bool:
     n = valuation(dx) + 1
     if not at_infinity:
         return n > 0
-    return n < 0 and not next(f for k in precisions() if (f := dx(k)).prec() >= 0)[-1]
+    return n < 0 and not to_precision(dx, 0)[-1]
 
 
 def _local_variable(dx: Callable[[int], Series], at_infinity: bool) -> Callable[[int], Series]:
     def local(precision: int) -> Series:
-        f = dx(precision)
-        v = f.valuation()
-        x = f.parent()([c / (k + 1) if c else 0 for k, c in enumerate(f.list(), v)]).shift(v + 1)
-        return ~x.add_bigoh(f.prec() + 1) if at_infinity else x.add_bigoh(f.prec() + 1)
+        x = dx(precision).integral()
+        return ~x if at_infinity else x
 
     return cache(local)
 

@@ -20,7 +20,7 @@ from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Element
 from sage_aode.algebra.series import inverse, product, unit_power
-from sage_aode.curves.places import Place, Series, precisions, valuation
+from sage_aode.curves.places import Place, Series, leading_term, to_precision
 from sage_aode.solutions.truncations import Truncation
 
 
@@ -50,7 +50,7 @@ def _in_sigma(
     line, series = place.field.line, {name: place.series(name, limit) for name in names}
     low = min([0, *(f.valuation() for f in series.values() if f)])
     length = limit - low
-    s = next(s for p in precisions() if (s := local(p)).prec() >= n + length)
+    s = to_precision(local, n + length)
     unit = line(s.list()[:length]) / s[n]
     ratio = unit_power(unit, QQ((-1, n)), length) if n > 1 else inverse(unit, length)  # T/sigma
     logarithmic = 1 - product(ratio.derivative().shift(1), inverse(ratio, length), length)
@@ -86,8 +86,7 @@ def solutions_on(
     ``point`` holds the constant unknowns, over the source field of the place. If ``root`` is
     not 1, then ``local`` is that root of the local variable.
     """
-    n = valuation(local)
-    kappa = next(s[n] for p in precisions() if (s := local(p)))
+    n, kappa = leading_term(local)
     names = [name for name in unknowns if name in place.names()]
     in_sigma = cache(lambda order: _in_sigma(place, local, n, names, n * root * order))
 

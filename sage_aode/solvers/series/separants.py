@@ -7,9 +7,10 @@ uniqueness of formal power series solutions of algebraic ordinary differential e
 
 from __future__ import annotations
 
-from math import factorial, prod
+from math import factorial
 from typing import Any
 
+from sage.arith.misc import falling_factorial
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -79,9 +80,7 @@ def generalized_separant(f: DifferentialPolynomial, k: Any, i: int) -> Different
     """
     _checked(f, i)
     ring = f.parent()
-    binomials = [
-        prod((ring(k) - s for s in range(j)), start=QQ((1, factorial(j)))) for j in range(i + 1)
-    ]
+    binomials = [falling_factorial(ring(k), j) * QQ((1, factorial(j))) for j in range(i + 1)]
     return ring(sum(binomial * _entry(f, j, i) for j, binomial in enumerate(binomials)))
 
 

@@ -19,8 +19,9 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator, Sequence
-from math import comb, factorial, prod
+from math import comb, factorial
 
+from sage.arith.misc import falling_factorial
 from sage.rings.integer_ring import ZZ
 
 from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, names_in
@@ -120,7 +121,7 @@ class SingularSolver:
         line = stratum.field.line
         entries = enumerate(self._entries(stratum, m))
         indicial = (
-            sum(c * prod(line.gen() - i for i in range(j)) / factorial(j) for j, c in entries)
+            sum(c * falling_factorial(line.gen(), j) / factorial(j) for j, c in entries)
             + line.zero()
         )
         if indicial.degree() == 0:
