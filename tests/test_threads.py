@@ -129,7 +129,7 @@ def errors_and_steps():
         steps.append(record.getMessage())
         helper.process.kill()
 
-    logger = logging.getLogger("sage_aode.solvers.series.newton")
+    logger = logging.getLogger("sage_aode.engines.germs")
     logger.setLevel(logging.INFO)
     logger.addFilter(kill_the_helper)
     with pytest.raises(LimitError, match="killed"):
@@ -168,7 +168,7 @@ def is_running(pid):
 def killed_while_waiting():
     system = in_thread(DifferentialSystem, "y'' = 6*y^2 + x")
     print(helpers._idle[0].process.pid, flush=True)
-    logger = logging.getLogger("sage_aode.solvers.series.newton")
+    logger = logging.getLogger("sage_aode.engines.germs")
     logger.setLevel(logging.INFO)
     logger.addFilter(lambda record: record.args[0] > 1000 and os.kill(os.getpid(), signal.SIGKILL))
     in_thread(system.power_series_solutions, [1, 0], order=200_000)

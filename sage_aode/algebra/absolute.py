@@ -36,7 +36,7 @@ from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.modular import SMALL, reductions, simple_roots
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, flat_ring
+from sage_aode.algebra.polynomials import Element, Terms, Univariate, flat_ring
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
 
@@ -86,7 +86,7 @@ def _closed_forms(field: Field, terms: Terms) -> list[Terms]:
     return [dict(zip(monomials, vector)) for vector in kernel(field.parent, rows, len(columns))]
 
 
-def _separating(field: Field, terms: Terms, forms: list[Terms]) -> tuple[Terms, Polynomial]:
+def _separating(field: Field, terms: Terms, forms: list[Terms]) -> tuple[Terms, Univariate]:
     """Return a form with another value on each component, and the polynomial of these values."""
     t, f = next(regular_fibres(field, terms))
     flat = field.flat({(int(i), 0): c for i, c in f.dict().items()}, VARIABLES)
@@ -117,7 +117,7 @@ def _by_closed_forms(field: Field, terms: Terms) -> tuple[Extension, Terms]:
     return extension, monic(primitive_part(through_fibres(line, samples)))
 
 
-def _generator(extension: Extension, terms: Terms, degree: int) -> tuple[Element, Polynomial]:
+def _generator(extension: Extension, terms: Terms, degree: int) -> tuple[Element, Univariate]:
     """Return a generator of the coefficients of an absolute factor, and its minimal polynomial.
 
     The factor lives over ``extension.field`` and has ``degree`` conjugates over the source.

@@ -17,9 +17,9 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.polynomials import (
     Element,
-    Polynomial,
     Ring,
     Terms,
+    Univariate,
     factorization,
     flat_ring,
     terms_of,
@@ -38,19 +38,19 @@ def swapped(terms: Terms) -> Terms:
     return {(j, i): c for (i, j), c in terms.items()}
 
 
-def rows_of(terms: Terms, line: Ring) -> list[Polynomial]:
+def rows_of(terms: Terms, line: Ring) -> list[Univariate]:
     """Return the coefficients of the powers of the first variable, as elements of ``line``."""
     n, m = degrees(terms)
     zero = line.base_ring().zero()
     return [line([terms.get((i, j), zero) for j in range(m + 1)]) for i in range(n + 1)]
 
 
-def from_rows(rows: list[Polynomial]) -> Terms:
+def from_rows(rows: list[Univariate]) -> Terms:
     """Invert :func:`rows_of`."""
     return {(i, int(j)): c for i, row in enumerate(rows) for j, c in row.dict().items()}
 
 
-def primitive_part(rows: list[Polynomial]) -> Terms:
+def primitive_part(rows: list[Univariate]) -> Terms:
     """Return the terms of the polynomial with these rows, divided by the gcd of the rows."""
     content = gcd(rows)
     return from_rows([row // content for row in rows])
@@ -81,12 +81,12 @@ def factors(field: Field, terms: Terms) -> list[tuple[Terms, int]]:
     return [(monic(g), e) for g, e in found if degrees(g)[0] > 0]
 
 
-def fibre(rows: list[Polynomial], value: Element) -> Polynomial:
+def fibre(rows: list[Univariate], value: Element) -> Univariate:
     """Return the polynomial in the first variable over a value of the second."""
     return rows[0].parent()([row(value) for row in rows])
 
 
-def through_fibres(line: Ring, fibres: Sequence[tuple[Element, Polynomial]]) -> list[Polynomial]:
+def through_fibres(line: Ring, fibres: Sequence[tuple[Element, Univariate]]) -> list[Univariate]:
     """Return the rows of least degree that have these fibres: the inverse of :func:`fibre`."""
     points, length = [t for t, _ in fibres], max(f.degree() for _, f in fibres) + 1
     columns = ([f[i] for _, f in fibres] for i in range(length))
@@ -96,7 +96,7 @@ def through_fibres(line: Ring, fibres: Sequence[tuple[Element, Polynomial]]) -> 
     return [line.lagrange_polynomial(list(zip(points, column))) for column in columns]
 
 
-def regular_fibres(field: Field, terms: Terms) -> Iterator[tuple[Element, Polynomial]]:
+def regular_fibres(field: Field, terms: Terms) -> Iterator[tuple[Element, Univariate]]:
     """Yield small values of the second variable with square-free fibres of full degree."""
     rows = rows_of(terms, field.line)
     for value in map(field.parent, small_integers()):

@@ -28,9 +28,11 @@ from sage_aode.algebra.function_fields import (
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import (
     Element,
+    Fraction,
     Polynomial,
     Ring,
     Terms,
+    Univariate,
     convert,
     factorization,
     flat_ring,
@@ -42,7 +44,7 @@ from sage_aode.control import checkpoint
 _POLRED_HEIGHT = 2**64  # above it, looking for a small defining polynomial costs more than it saves
 
 
-def _factor_over_number_field(f: Polynomial) -> list[tuple[Polynomial, int]]:
+def _factor_over_number_field(f: Univariate) -> list[tuple[Univariate, int]]:
     """Factor with PARI from the defining polynomial; Sage first looks for a maximal order."""
     field = f.base_ring()
     modulus = pari(field.polynomial().list()).Polrev("y")
@@ -73,7 +75,7 @@ class Field:
         numbers: Ring,
         names: Sequence[str] = (),
         generator: str = "alpha",
-        modulus: Polynomial | None = None,
+        modulus: Univariate | None = None,
     ) -> None:
         self.numbers = numbers
         self.names = tuple(names)
@@ -135,11 +137,15 @@ class Field:
         """Return the value of a flat polynomial in the names and the generator."""
         return self.terms(f, ()).get((), self.parent.zero())
 
-    def univariate(self, f: Polynomial, variable: str) -> Polynomial:
+    def quotient(self, fraction: Fraction) -> Element:
+        """Return the value of a flat fraction; this inverts :meth:`split`."""
+        return self.element(fraction[0]) / self.element(fraction[1])
+
+    def univariate(self, f: Polynomial, variable: str) -> Univariate:
         """Read the flat ``f`` as an element of ``line``."""
         return self.line({e: c for (e,), c in self.terms(f, [variable]).items()})
 
-    def fraction(self, terms: Terms, variables: Sequence[str]) -> tuple[Polynomial, Polynomial]:
+    def fraction(self, terms: Terms, variables: Sequence[str]) -> Fraction:
         """Return a flat numerator and denominator; the latter involves only ``names``."""
         ring = self.ring(*variables)
         entries = {
@@ -160,7 +166,7 @@ class Field:
         divisor = scale(denominator)
         return ring(flat) * ~divisor, convert(denominator, ring) * ~divisor
 
-    def split(self, element: Element) -> tuple[Polynomial, Polynomial]:
+    def split(self, element: Element) -> Fraction:
         """Return the flat numerator and denominator of an element."""
         return self.fraction({(): element}, ())
 
@@ -169,7 +175,7 @@ class Field:
         unit = ~self.parent(terms[max(terms)])
         return primitive(self.fraction({e: c * unit for e, c in terms.items()}, variables)[0])
 
-    def flat_univariate(self, f: Polynomial, variable: str) -> Polynomial:
+    def flat_univariate(self, f: Univariate, variable: str) -> Polynomial:
         """Return the canonical flat polynomial that is a multiple of ``f`` in ``line``."""
         return self.flat({(int(e),): c for e, c in f.dict().items()}, [variable])
 
@@ -198,8 +204,7 @@ class Field:
         """Return an element of a field that has the same generator, or none, in this one."""
         if source.parent is self.parent:
             return self.parent(element)
-        numerator, denominator = source.split(element)
-        return self.element(numerator) / self.element(denominator)
+        return self.quotient(source.split(element))
 
     def derivative(self, element: Element, name: str) -> Element:
         """Differentiate by a transcendental on which the generator does not depend."""
@@ -212,7 +217,7 @@ class Field:
             )
         return self.from_coordinates(row)
 
-    def factors(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
+    def factors(self, f: Univariate) -> list[tuple[Univariate, int]]:
         """Return the monic irreducible factors of ``f`` in ``line``, in a fixed order."""
         if f.degree() <= 1:
             return [(f.monic(), 1)] if f.degree() == 1 else []
@@ -226,14 +231,14 @@ class Field:
         pairs = [(g.monic(), int(e)) for g, e in found]
         return sorted(pairs, key=lambda pair: (pair[0].degree(), len(text := str(pair[0])), text))
 
-    def without_squares(self, f: Polynomial) -> tuple[Polynomial, Polynomial]:
+    def without_squares(self, f: Univariate) -> tuple[Univariate, Univariate]:
         """Return ``(g, s)`` in ``line`` with ``f = g*s^2`` and ``g`` square-free."""
         square = self.line.one()
         for g, e in self.factors(f):
             square *= g ** (e // 2)
         return f // square**2, square
 
-    def roots(self, f: Polynomial) -> Iterator[Extension]:
+    def roots(self, f: Univariate) -> Iterator[Extension]:
         """Yield an extension with a root for each irreducible factor of ``f``."""
         return (self.adjoin(g) for g, _ in self.factors(f))
 
@@ -245,7 +250,7 @@ class Field:
             return int(ZZ(value)) if value in ZZ else None
         return None
 
-    def integer_roots(self, f: Polynomial) -> list[int]:
+    def integer_roots(self, f: Univariate) -> list[int]:
         """Return the roots of ``f`` in ``line`` that are integers."""
         roots = (self.as_integer(-g[0]) for g, _ in self.factors(f) if g.degree() == 1)
         return [root for root in roots if root is not None]
@@ -259,7 +264,7 @@ class Field:
         """Return this field as an extension of itself."""
         return Extension(self, self, self.parent, root)
 
-    def adjoin(self, f: Polynomial) -> Extension:
+    def adjoin(self, f: Univariate) -> Extension:
         """Return the extension by a root of the monic irreducible ``f``."""
         if f.degree() == 1:
             return self.trivial_extension(-f[0])
@@ -284,7 +289,7 @@ class Field:
 
         return Extension(self, field, embed, theta - shift * image)
 
-    def _tidy_extension(self, f: Polynomial) -> tuple[Field, Element]:
+    def _tidy_extension(self, f: Univariate) -> tuple[Field, Element]:
         """Return an extension of ``base`` with a small modulus, and a root of ``f`` in it."""
         line = f.parent()
         modulus, root = f, line.gen()
@@ -335,7 +340,7 @@ class Extension:
         """Map the coefficients of a polynomial."""
         return {e: self.embed(c) for e, c in terms.items()}
 
-    def univariate(self, f: Polynomial) -> Polynomial:
+    def univariate(self, f: Univariate) -> Univariate:
         """Map an element of ``source.line``."""
         return self.field.line([self.embed(c) for c in f.list()])
 
@@ -345,7 +350,7 @@ class Extension:
         powers = [self.embed(source.parent.gen() ** i) for i in range(1, source.degree)]
         return [self.field.coordinates(element * power) for power in (1, *powers)]
 
-    def express(self, element: Element, theta: Element, degree: int) -> Polynomial | None:
+    def express(self, element: Element, theta: Element, degree: int) -> Univariate | None:
         """Write ``element`` as a polynomial in ``theta`` over the source, below ``degree``.
 
         The result is ``None`` if there is no such polynomial, or more than one.

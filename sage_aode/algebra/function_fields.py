@@ -25,6 +25,7 @@ from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
     Ring,
+    Univariate,
     coefficients,
     convert,
     factorization,
@@ -67,15 +68,15 @@ class RationalFunctions(FractionField_generic):
     def __reduce__(self) -> tuple[Any, ...]:
         return rational_functions, (self.ring().base_ring(), self.ring().variable_names())
 
-    def _univariate(self, f: Polynomial, line: Ring) -> Polynomial:
+    def _univariate(self, f: Polynomial, line: Ring) -> Univariate:
         return line([convert(c, self.ring()) for c in coefficients(f, f.parent().gen())]).monic()
 
-    def _gcd_univariate_polynomial(self, f: Polynomial, g: Polynomial) -> Polynomial:
+    def _gcd_univariate_polynomial(self, f: Univariate, g: Univariate) -> Univariate:
         if not f or not g:
             return (f + g).monic() if f or g else f
         return self._univariate(_flatten([f]).gcd(_flatten([g])), f.parent())
 
-    def _factor_univariate_polynomial(self, f: Polynomial) -> Factorization:
+    def _factor_univariate_polynomial(self, f: Univariate) -> Factorization:
         factors = [(self._univariate(g, f.parent()), e) for g, e in factorization(_flatten([f]))]
         factors = [(g, e) for g, e in factors if g.degree() > 0]
         return Factorization(factors, unit=f.leading_coefficient(), sort=False)
@@ -95,7 +96,7 @@ def common_denominator(elements: Sequence[Element]) -> Polynomial:
     return reduce(lambda d, e: d * (e // d.gcd(e)), {c.denominator() for c in elements})
 
 
-def _flatten(rows: Sequence[Polynomial]) -> Polynomial:
+def _flatten(rows: Sequence[Univariate]) -> Polynomial:
     """Return the sum of ``rows[i](T) * A^i`` as a flat polynomial, denominators cleared."""
     base = rows[0].base_ring()
     terms = {(j, i): c for i, row in enumerate(rows) for j, c in row.dict().items()}
@@ -114,13 +115,13 @@ def _flatten(rows: Sequence[Polynomial]) -> Polynomial:
     )
 
 
-def transposed(f: Polynomial, modulus: Polynomial) -> list[Polynomial]:
+def transposed(f: Univariate, modulus: Univariate) -> list[Univariate]:
     """Write ``f(T)`` over ``k[A]/(modulus)`` as a polynomial in ``A`` with coefficients in k[T]."""
     line, columns = modulus.parent(), [c.list() for c in f.list()]
     return [line([column[i] for column in columns]) for i in range(modulus.degree())]
 
 
-def squarefree_norm(f: Polynomial, modulus: Polynomial) -> tuple[int, Polynomial]:
+def squarefree_norm(f: Univariate, modulus: Univariate) -> tuple[int, Univariate]:
     """Return the first ``s`` for which the norm of ``f(T - s*A)`` is square-free, and that norm.
 
     The polynomial ``f`` is square-free over ``k[A]/(modulus)``; the norm is monic over ``k``.
@@ -162,14 +163,14 @@ class FiniteExtension(PolynomialQuotientRing_field):
 
     Element = _Residue
 
-    def __init__(self, modulus: Polynomial, name: str) -> None:
+    def __init__(self, modulus: Univariate, name: str) -> None:
         category = CommutativeAlgebras(modulus.base_ring().category()).Quotients() & Fields()
         super().__init__(modulus.parent(), modulus, (name,), category)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return finite_extension, (self.modulus(), self.variable_name())
 
-    def _gcd_univariate_polynomial(self, f: Polynomial, g: Polynomial) -> Polynomial:
+    def _gcd_univariate_polynomial(self, f: Univariate, g: Univariate) -> Univariate:
         while g:
             f, g = g.monic(), f % g.monic()
         return f.monic() if f else f
@@ -178,7 +179,7 @@ class FiniteExtension(PolynomialQuotientRing_field):
         """Return ``True``: the modulus is known to be irreducible."""
         return True
 
-    def _factor_univariate_polynomial(self, f: Polynomial) -> Factorization:
+    def _factor_univariate_polynomial(self, f: Univariate) -> Factorization:
         line, factors = f.parent(), []
         radical = (f // f.gcd(f.derivative())).monic()
         pieces = [radical] if radical.degree() > 0 else []
@@ -200,6 +201,6 @@ def _extension(base: Ring, modulus: tuple[Element, ...], name: str) -> Ring:
     return FiniteExtension(base["T__"](list(modulus)), name)
 
 
-def finite_extension(modulus: Polynomial, name: str) -> Ring:
+def finite_extension(modulus: Univariate, name: str) -> Ring:
     """Return the extension defined by a monic irreducible polynomial."""
     return _extension(modulus.base_ring(), tuple(modulus.list()), name)

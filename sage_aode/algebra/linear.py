@@ -38,7 +38,11 @@ def _modular_echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) 
     if not len(pivots):
         return {}
     block = whole.vecextract(independent, pivots)
-    form = block.matsolve(whole.vecextract(independent, list(range(1, width + 1)))).lift().mattranspose()
+    form = (
+        block.matsolve(whole.vecextract(independent, list(range(1, width + 1))))
+        .lift()
+        .mattranspose()
+    )
     return {
         int(pivot) - 1: {j: ring(int(c)) for j, c in enumerate(row) if c}
         for pivot, row in zip(pivots, form)

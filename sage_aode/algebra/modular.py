@@ -16,7 +16,7 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate
+from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
 
 LARGE = 2**62  # FLINT's word-size polynomials
 SMALL = 2**29  # Singular's factorization
@@ -48,7 +48,7 @@ class Reduction:
         """Return the next residue of a sequence that depends only on the prime and the seed."""
         return self.residues(self._random.randrange(int(self.residues.order())))
 
-    def _root(self, f: Polynomial) -> Element:
+    def _root(self, f: Univariate) -> Element:
         roots = simple_roots(f)
         if not roots:
             raise ZeroDivisionError("no simple root modulo this prime")
@@ -86,7 +86,7 @@ class Reduction:
         return image if all(image.values()) else None
 
 
-def simple_roots(f: Polynomial) -> list[Element]:
+def simple_roots(f: Univariate) -> list[Element]:
     """Return the simple roots of a polynomial over a prime field, in increasing order."""
     return sorted((root for root, e in f.roots() if e == 1), key=int) if f.degree() > 0 else []
 

@@ -21,6 +21,7 @@ from sage_aode.algebra.bivariate import fibre, through_fibres
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.polynomials import (
     Polynomial,
+    Univariate,
     convert,
     flat_ring,
     leading_coefficient,
@@ -35,7 +36,7 @@ _WORTH_GUESSING = 64  # the degree in x from which Singular's resultant is slow
 _MOST_POINTS = 128  # for a guess; exact interpolation through more is slow
 _LINE = QQ["x"]
 
-Value = tuple[int, Polynomial]
+Value = tuple[int, Univariate]
 
 
 def _values(f: Polynomial, g: Polynomial) -> Iterator[Value]:
@@ -50,7 +51,7 @@ def _values(f: Polynomial, g: Polynomial) -> Iterator[Value]:
             yield k, _LINE(found.simplify().Vecrev().sage())
 
 
-def _guess(values: Sequence[Value]) -> list[Polynomial]:
+def _guess(values: Sequence[Value]) -> list[Univariate]:
     """Return polynomials in `x`, one for each power of `w`, that fit the values; or nothing."""
     degree = max(r.degree() for _, r in values)
     if degree < 0:

@@ -14,13 +14,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sage_aode.algebra.polynomials import Polynomial
+from sage_aode.algebra.polynomials import Univariate
 from sage_aode.control import checkpoint
 
 
 def approximant(
-    series: Sequence[Polynomial], precision: int, bound: int
-) -> list[Polynomial] | None:
+    series: Sequence[Univariate], precision: int, bound: int
+) -> list[Univariate] | None:
     r"""
     Return a least-degree linear relation modulo `t^{precision}`; ``None`` if above ``bound``.
 

@@ -13,6 +13,7 @@ from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
     Terms,
+    Univariate,
     evaluate,
 )
 
@@ -36,7 +37,7 @@ class Point:
         """Return the value of ``f`` at this point."""
         return self.terms(f, ()).get((), self.field.parent.zero())
 
-    def univariate(self, f: Polynomial, variable: str) -> Polynomial:
+    def univariate(self, f: Polynomial, variable: str) -> Univariate:
         """Substitute the values into ``f``, which leaves an element of ``field.line``."""
         return self.field.line({e: c for (e,), c in self.terms(f, [variable]).items()})
 
@@ -53,7 +54,7 @@ class Point:
         field = self.field.with_names([*self.field.names, name])
         return Point(field, {n: field.take(v, self.field) for n, v in self.values.items()})
 
-    def with_roots(self, f: Polynomial, name: str) -> list[Point]:
+    def with_roots(self, f: Univariate, name: str) -> list[Point]:
         """Return the extensions by a root of ``f`` in ``field.line``, up to conjugacy."""
         return [self.over(e).with_value(name, e.root) for e in self.field.roots(f)]
 

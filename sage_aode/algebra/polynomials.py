@@ -23,9 +23,11 @@ from sage_aode.algebra import guarded
 from sage_aode.control import checkpoint
 
 # Sage ships no type information; these aliases say what is meant.
-Polynomial = Any
+Polynomial = Any  # a flat one
+Univariate = Any  # a polynomial in one variable over a field
 Element = Any
 Ring = Any
+Fraction = tuple[Polynomial, Polynomial]  # numerator and denominator
 Terms = dict[Any, Element]  # coefficients by tuple of exponents
 
 

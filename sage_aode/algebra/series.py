@@ -6,11 +6,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.control import checkpoint
 
 
-def product(f: Polynomial, g: Polynomial, precision: int) -> Polynomial:
+def product(f: Univariate, g: Univariate, precision: int) -> Univariate:
     """Return ``f*g`` truncated at ``precision``."""
     if precision <= 0:
         return f.parent().zero()
@@ -19,17 +19,17 @@ def product(f: Polynomial, g: Polynomial, precision: int) -> Polynomial:
     return f._mul_trunc_(g, precision)
 
 
-def shift(f: Polynomial, places: int) -> Polynomial:
+def shift(f: Univariate, places: int) -> Univariate:
     """Return ``f`` times a power of the variable; over ``QQ``, ``f.shift`` would leave FLINT."""
     return f << places if places >= 0 else f >> -places
 
 
-def inverse(f: Polynomial, precision: int) -> Polynomial:
+def inverse(f: Univariate, precision: int) -> Univariate:
     """Return ``1/f`` truncated at ``precision``; the constant term must not vanish."""
     return f.truncate(precision).inverse_series_trunc(precision)
 
 
-def compose(coefficients: Sequence[Element], g: Polynomial, precision: int) -> Polynomial:
+def compose(coefficients: Sequence[Element], g: Univariate, precision: int) -> Univariate:
     """Return the sum of ``coefficients[i] * g^i`` truncated at ``precision``."""
     result = g.parent().zero()
     for coefficient in reversed(coefficients):
@@ -46,7 +46,7 @@ def doubling(known: int, precision: int) -> list[int]:
     return steps[::-1]
 
 
-def simple_root(rows: Sequence[Polynomial], start: Element, precision: int) -> Polynomial:
+def simple_root(rows: Sequence[Univariate], start: Element, precision: int) -> Univariate:
     r"""
     Return the series root of `\sum_i` ``rows[i]`` `Y^i` whose constant term is a simple root.
 
@@ -67,7 +67,7 @@ def simple_root(rows: Sequence[Polynomial], start: Element, precision: int) -> P
     return root
 
 
-def unit_power(f: Polynomial, exponent: Element, precision: int) -> Polynomial:
+def unit_power(f: Univariate, exponent: Element, precision: int) -> Univariate:
     """Return ``f^exponent`` for a series with constant term one and a rational exponent."""
     given, result = f.list(), [f.base_ring().one()]
     for k in range(1, precision):

@@ -14,8 +14,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from sage.rings.integer_ring import ZZ
-
 from sage_aode.cli import tasks
 from sage_aode.cli.entries import Entry, read_entries
 from sage_aode.cli.executors import run_on_executor
@@ -24,15 +22,10 @@ from sage_aode.cli.workers import run_in_workers
 from sage_aode.control import checked_timeout, is_sages_thread, progress, report
 from sage_aode.control.threads import packed_argument
 from sage_aode.errors import InputError
+from sage_aode.options import positive_integer
 from sage_aode.solutions.base import Json
 
 logger = logging.getLogger(__name__)
-
-
-def _positive(value: Any, name: str) -> int:
-    if value not in ZZ or value < 1:
-        raise InputError(f"{name} must be a positive integer, not {value!r}")
-    return int(value)
 
 
 def batch_limits(
@@ -44,9 +37,9 @@ def batch_limits(
     seconds = None if timeout is None else checked_timeout(timeout)
     return (
         seconds,
-        _positive(jobs, "jobs"),
+        positive_integer(jobs, "jobs"),
         executor,
-        None if memory is None else _positive(memory, "memory"),
+        None if memory is None else positive_integer(memory, "memory"),
     )
 
 

@@ -19,9 +19,9 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.bivariate import VARIABLES, degrees
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.linear import echelon, kernel
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, partial
+from sage_aode.algebra.polynomials import Element, Polynomial, Terms, Univariate, partial
 from sage_aode.algebra.subresultants import pseudo_division
-from sage_aode.curves.genus import critical_values, double_point, ramification
+from sage_aode.curves.genus import critical_values, double_point, ramification_index
 from sage_aode.curves.places import Place, places_over, precisions, valuation
 
 
@@ -29,7 +29,9 @@ def _conditions(
     place: Place, curve: Terms, monomials: Sequence[tuple[int, int]]
 ) -> list[list[Element]]:
     """Return linear forms over the base field that vanish if the vector field has no pole."""
-    least = ramification(place) - 1 + valuation(place.evaluator(partial(curve, 0), ["p", "y"]))
+    least = (
+        ramification_index(place) - 1 + valuation(place.evaluator(partial(curve, 0), ["p", "y"]))
+    )
     n, m = degrees(dict.fromkeys(monomials))
     for precision in precisions():
         p, y = (place.expansion(precision)[name] for name in "py")
@@ -55,7 +57,7 @@ def _conditions_over(
     field: Field,
     curve: Terms,
     monomials: Sequence[tuple[int, int]],
-    critical: Polynomial | None,
+    critical: Univariate | None,
     multiplicity: int,
 ) -> list[list[Element]]:
     """Return the conditions over a critical value; a node or a plain tangent needs no expansion."""
@@ -89,7 +91,7 @@ def regular_vector_fields(field: Field, curve: Terms) -> list[Terms]:
     """Return the numerators `G` of a basis of the vector fields without poles."""
     n, m = degrees(curve)
     monomials = _monomials_by_weight(field, curve)
-    fibres: list[tuple[Polynomial | None, int]] = [*field.factors(critical_values(field, curve))]
+    fibres: list[tuple[Univariate | None, int]] = [*field.factors(critical_values(field, curve))]
     if monomials is None:
         monomials = [(i, j) for i in range(n) for j in range(m + 3)]
         fibres.append((None, 0))

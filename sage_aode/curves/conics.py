@@ -15,7 +15,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Extension, Field
-from sage_aode.algebra.polynomials import Element, Polynomial, names_in
+from sage_aode.algebra.polynomials import Element, Univariate, names_in
 from sage_aode.algebra.rational import RationalLine
 
 Triple = tuple[Element, Element, Element]
@@ -24,11 +24,11 @@ Triple = tuple[Element, Element, Element]
 class _NoPoint(Exception):
     """There is no point; ``remedy`` is a polynomial whose root removes this obstruction."""
 
-    def __init__(self, remedy: Polynomial) -> None:
+    def __init__(self, remedy: Univariate) -> None:
         self.remedy = remedy
 
 
-def _norm(a: Polynomial, monic: Polynomial) -> Element:
+def _norm(a: Univariate, monic: Univariate) -> Element:
     """Return the product of the values of ``a`` at the roots of ``monic``.
 
     Sage's resultant would hand rational function coefficients to PARI, which may abort on them.
@@ -40,7 +40,7 @@ def _norm(a: Polynomial, monic: Polynomial) -> Element:
     return sign * a.leading_coefficient() ** monic.degree() * _norm(monic, a.monic())
 
 
-def _root_modulo(field: Field, a: Polynomial, b: Polynomial) -> Polynomial:
+def _root_modulo(field: Field, a: Univariate, b: Univariate) -> Univariate:
     """Return a square root of ``a`` modulo the square-free ``b``."""
     root, modulus = field.line.zero(), field.line.one()
     for prime, _ in field.factors(b):
@@ -58,7 +58,7 @@ def _root_modulo(field: Field, a: Polynomial, b: Polynomial) -> Polynomial:
     return root
 
 
-def _descend(field: Field, a: Polynomial, b: Polynomial) -> Triple:
+def _descend(field: Field, a: Univariate, b: Univariate) -> Triple:
     """Return a point with polynomial coordinates; ``a`` and ``b`` are square-free."""
     if a.degree() > b.degree():
         y, x, z = _descend(field, b, a)
@@ -127,7 +127,7 @@ def _point(field: Field, a: Element, b: Element) -> Triple:
     return found
 
 
-def zero_from_odd_degree(form: Any, point: list[Polynomial], modulus: Polynomial) -> list[Element]:
+def zero_from_odd_degree(form: Any, point: list[Univariate], modulus: Univariate) -> list[Element]:
     """Return a zero of a quadratic form, given one modulo a polynomial of odd degree.
 
     This is Springer's descent: the value of the form is the modulus times a cofactor of lower odd
@@ -138,7 +138,7 @@ def zero_from_odd_degree(form: Any, point: list[Polynomial], modulus: Polynomial
         common = gcd(point)
         point = [f // common for f in point]
         top = max(f.degree() for f in point)
-        value: Polynomial = sum(
+        value: Univariate = sum(
             form[i, j] * f * g for i, f in enumerate(point) for j, g in enumerate(point)
         )
         if value.degree() < 2 * top:

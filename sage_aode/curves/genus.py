@@ -21,6 +21,7 @@ from sage_aode.algebra.polynomials import (
     Polynomial,
     Ring,
     Terms,
+    Univariate,
     substitute,
 )
 from sage_aode.algebra.subresultants import resultant
@@ -37,12 +38,12 @@ def discriminant(field: Field, curve: Terms) -> Polynomial:
     return _discriminant(field.ring(*VARIABLES), field.flat(curve, VARIABLES))
 
 
-def critical_values(field: Field, curve: Terms) -> Polynomial:
+def critical_values(field: Field, curve: Terms) -> Univariate:
     """Return the discriminant as a polynomial in ``y``."""
     return field.univariate(discriminant(field, curve), VARIABLES[1])
 
 
-def _distinct_roots(f: Polynomial) -> tuple[int, int]:
+def _distinct_roots(f: Univariate) -> tuple[int, int]:
     return f.degree(), f.gcd(f.derivative()).degree()
 
 
@@ -80,13 +81,13 @@ def is_absolutely_irreducible(field: Field, curve: Terms) -> bool:
     return degrees(found[0][1])[0] == degrees(curve)[0]
 
 
-def ramification(place: Place) -> int:
+def ramification_index(place: Place) -> int:
     """Return the order of ``y`` minus its value; it is negative at a pole."""
     return valuation(lambda n: place.expansion(n)["y"].derivative()) + 1
 
 
 def double_point(
-    field: Field, curve: Terms, critical: Polynomial
+    field: Field, curve: Terms, critical: Univariate
 ) -> tuple[Extension, Element] | None:
     """Return `y` and `p` if a double root is all that is special over a critical value.
 
@@ -127,5 +128,5 @@ def genus(field: Field, curve: Terms) -> int:
             total += multiplicity % 2 * critical.degree()
         else:
             for place in places_over(field, curve, critical):
-                total += (abs(ramification(place)) - 1) * place.field.degree // field.degree
+                total += (abs(ramification_index(place)) - 1) * place.field.degree // field.degree
     return total // 2 - n + 1

@@ -25,7 +25,7 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Extension, Field
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate
+from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
 
 Series = Any
 Coordinates = dict[str, Series]
@@ -61,7 +61,7 @@ def valuation(series: Callable[[int], Series]) -> int:
     return leading_term(series)[0]
 
 
-def quotient(top: Polynomial, bottom: Polynomial, ring: Any, precision: int) -> Series:
+def quotient(top: Univariate, bottom: Univariate, ring: Any, precision: int) -> Series:
     """Return the expansion of a rational function at zero."""
     return ring(top.list()) / ring(bottom.list()).add_bigoh(bottom.valuation() + precision)
 
@@ -260,7 +260,7 @@ class _Roots:
 
 
 def places_over(
-    field: Field, curve: Terms, fibre: Polynomial | None, names: Sequence[str] = "py"
+    field: Field, curve: Terms, fibre: Univariate | None, names: Sequence[str] = "py"
 ) -> list[Place]:
     """Return the places of a plane curve over the roots of ``fibre`` or over infinity."""
     extension = field.trivial_extension() if fibre is None else field.adjoin(fibre)

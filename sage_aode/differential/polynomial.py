@@ -12,15 +12,13 @@ from sage.structure.element import CommutativeRingElement
 from sage.structure.richcmp import op_EQ, op_NE
 
 from sage_aode.algebra.numbers import composite
-from sage_aode.algebra.polynomials import Polynomial, convert, flat_ring, names_in
+from sage_aode.algebra.polynomials import Fraction, Polynomial, convert, flat_ring, names_in
 from sage_aode.algebra.printing import JET, LATEX, PLAIN, Plain
 from sage_aode.control import limits_named
 from sage_aode.differential.export import to_sage, to_sympy
 from sage_aode.differential.jets import JetSpace, with_enough_order
 from sage_aode.differential.reduction import differential_remainder
 from sage_aode.errors import InputError
-
-Fraction = tuple[Polynomial, Polynomial]
 
 
 def _together(elements: Sequence[DifferentialPolynomial]) -> tuple[JetSpace, list[Fraction]]:

@@ -16,7 +16,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import conjugates, embedded_field
-from sage_aode.algebra.polynomials import Polynomial, convert, substitute
+from sage_aode.algebra.polynomials import Fraction, Polynomial, convert, substitute
 from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.problem import Problem
@@ -31,7 +31,6 @@ from sage_aode.solutions.domains import Coefficients
 from sage_aode.solutions.families import Families, Family
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.systems import ThomasDecomposition
-from sage_aode.solutions.truncations import Fraction, value_in
 from sage_aode.solvers.general.decision import singular_solutions
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.series.solver import power_series_solutions
@@ -147,7 +146,7 @@ def _branches(problem: Problem, task: str, result: Json) -> Branches:
         for u in signature.unknowns:
             pairs = data["series"][u]["terms"]
             values = _fractions(signature, [c for _, c in pairs], names)
-            terms[u] = {sign * QQ(str(e)): value_in(field, c) for (e, _), c in zip(pairs, values)}
+            terms[u] = {sign * QQ(str(e)): field.quotient(c) for (e, _), c in zip(pairs, values)}
         branches.append(
             Branch(request.problem, request.at, domain, int(data["order"]), terms, data["chosen"])
         )

@@ -12,7 +12,7 @@ from collections.abc import Collection, Sequence
 from itertools import accumulate
 
 from sage_aode.reading.tokens import CLOSING, GREEK, Token, closing_index, leibniz_token
-from sage_aode.reading.tree import Place
+from sage_aode.reading.tree import Span
 
 _LETTER = rf"(?:{'|'.join(GREEK)}|[A-Za-z])"
 _DIFFERENTIAL = re.compile(rf"d({_LETTER}\d*(?:_\w+)?)?")
@@ -50,7 +50,7 @@ def _numerator(tokens: list[Token], declared: Collection[str]) -> tuple[int, lis
 
 
 def _derivative(
-    top: list[Token], bottom: list[Token], place: Place, declared: Collection[str]
+    top: list[Token], bottom: list[Token], span: Span, declared: Collection[str]
 ) -> list[Token] | None:
     """Return the tokens of the derivative that a fraction stands for, if it stands for one."""
     above, below = _numerator(top, declared), _denominator(bottom)
@@ -61,9 +61,9 @@ def _derivative(
     if any(t.kind in ("+", "-", "*") and not depth for t, depth in zip(operand, depths)):
         return None  # d is a factor of one term
     if below["early"]:
-        raise place.error(f"in {place}, the order belongs after the variable")
-    operator = leibniz_token("", below["by"], order, int(below["order"] or 1), place)
-    opening, closing = Token("(", "(", place), Token(")", ")", place)
+        raise span.error(f"in {span}, the order belongs after the variable")
+    operator = leibniz_token("", below["by"], order, int(below["order"] or 1), span)
+    opening, closing = Token("(", "(", span), Token(")", ")", span)
     if len(operand) == 1 and operand[0].kind == "name":
         return [operator._replace(text=operand[0].text)]
     return [opening, operator, opening, *operand, closing, closing] if operand else [operator]
@@ -93,15 +93,15 @@ def with_derivatives(tokens: list[Token], declared: Collection[str]) -> list[Tok
             middle = closing_index(tokens, i + 1) or len(tokens)
             if (end := closing_index(tokens, middle + 1)) is not None:
                 top, bottom = tokens[i + 2 : middle], tokens[middle + 2 : end]
-                place = tokens[i].place.to(tokens[end].place)
-                if found := _derivative(top, bottom, place, declared):
+                span = tokens[i].span.to(tokens[end].span)
+                if found := _derivative(top, bottom, span, declared):
                     tokens[i : end + 1] = found
     for i in reversed(range(len(tokens) - 2)):  # Maple sets the operator alone in braces
         if [t.kind for t in tokens[i : i + 3]] == ["{", "leibniz", "}"] and not tokens[i + 1].text:
             tokens[i : i + 3] = [tokens[i + 1]]
     for i, token in enumerate(tokens if "d" not in declared else ()):
-        text, start = token.place.text, token.place.start
+        text, start = token.span.text, token.span.start
         upright = token.text == "d" and _UPRIGHT.search(text[max(start - 20, 0) : start])
         if upright or (token.kind == "/" and _is_quotient_of_differentials(tokens, i)):
-            raise token.place.error(_UNCLEAR)
+            raise token.span.error(_UNCLEAR)
     return tokens

@@ -13,13 +13,11 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import algebraic_field, extend_numbers
-from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.polynomials import Element, Fraction, Polynomial
 from sage_aode.differential.jets import Signature
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.tree import Node, not_polynomial
-
-Fraction = tuple[Polynomial, Polynomial]
 
 
 def _order(node: Node) -> int:
@@ -68,7 +66,7 @@ class _Constants:
     def _exponent(self, node: Node) -> Element:
         exponent = self._value(node.children[1], node)
         if exponent not in QQ:
-            raise node.error(not_polynomial(node.place))
+            raise node.error(not_polynomial(node.span))
         if QQ(exponent).height() > limits.EXPONENT:
             raise node.error(f"the exponent is above the limit of {limits.EXPONENT}")
         return QQ(exponent)
@@ -86,7 +84,7 @@ class _Constants:
         elif node.kind == "power":
             pairs = [(self._value(node.children[0], term), self._exponent(node))]
         else:
-            raise term.error(not_polynomial(term.place))
+            raise term.error(not_polynomial(term.span))
         return math.prod(self._raised(node, base, QQ(exponent)) for base, exponent in pairs)
 
     def _raised(self, node: Node, base: Element, exponent: Element) -> Element:
@@ -112,7 +110,7 @@ class _Constants:
                 )
             if base in QQ and QQ(base) < 0 and key[1] % 2:
                 raise node.error(
-                    f"{node.place} could be the real root or the principal one; take the sign out"
+                    f"{node.span} could be the real root or the principal one; take the sign out"
                 )
             self._radicals[key] = algebraic_field()(base).nth_root(key[1])
         if (base, exponent) not in self._powers:  # one object, however often the power occurs
@@ -236,7 +234,7 @@ class Evaluator:
             n.value in parameters for n in inner.walk() if n.kind == "name"
         ):
             raise node.error(
-                f"no name in {node.place or 'a derivative'} is an unknown; declare the unknowns"
+                f"no name in {node.span or 'a derivative'} is an unknown; declare the unknowns"
             )
         for _ in range(order):
             if top.number_of_terms() * (len(self.space.jets_in(top)) + 1) > limits.TERMS // order:

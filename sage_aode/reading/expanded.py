@@ -11,7 +11,7 @@ import re
 from sage.rings.integer_ring import ZZ
 
 from sage_aode.reading import limits
-from sage_aode.reading.tree import Node, Place, Relation
+from sage_aode.reading.tree import Node, Relation, Span
 
 _FACTOR = r"[A-Za-z][0-9]{0,9}'{0,9}(?:\^[0-9]{1,3})?"
 _TERM = re.compile(rf" *([-+=]?) *(?:([0-9]+)|({_FACTOR}))((?:\*{_FACTOR}){{0,9}}) *")
@@ -37,16 +37,14 @@ def expanded_relation(text: str) -> Relation | None:
         for part in _PARTS.finditer(text, match.start(3 if match[3] else 4), match.end()):
             key = part[1], part[2]
             if key not in atoms:
-                atoms[key], place = len(nodes), Place(text, part.start(), part.end(2))
-                name = Node("name", part[1], (), place)
+                atoms[key], span = len(nodes), Span(text, part.start(), part.end(2))
+                name = Node("name", part[1], (), span)
                 nodes.append(
-                    Node("derivative", (len(part[2]), None), (name,), place) if part[2] else name
+                    Node("derivative", (len(part[2]), None), (name,), span) if part[2] else name
                 )
             powers.append((atoms[key], int(part[3] or 1)))
         terms.append((ZZ(match[2] or "1", 10) * (-side if match[1] == "-" else side), powers))
         position = match.end()
     if not terms or any(name == "I" for name, _ in atoms):
         return None
-    return Relation(
-        Node("expanded", terms, tuple(nodes), Place(text, 0, len(text))), True, side < 0
-    )
+    return Relation(Node("expanded", terms, tuple(nodes), Span(text, 0, len(text))), True, side < 0)

@@ -52,7 +52,7 @@ def without_labels(texts: Sequence[list[Token]], declared: Collection[str]) -> l
     ]
     unknowns = {token.text for token, is_function in uses if is_function}
     for token in (token for token, _ in uses if token.text not in unknowns):
-        raise token.place.error(
+        raise token.span.error(
             f"{token.text} labels an equation, so it cannot stand in one; write the equation out, "
             "or declare the name as an unknown or a parameter"
         )

@@ -64,7 +64,7 @@ def _variable(usage: _Usage, given: str | None, declared: set[str]) -> str:
     taken = {*declared, *usage.functions}
     for name, node in usage.variables.items():
         if name in taken:
-            raise node.error(not_polynomial(node.place or f"a function of {name}"))
+            raise node.error(not_polynomial(node.span or f"a function of {name}"))
     named = list(dict.fromkeys([given, *usage.variables] if given else usage.variables))
     if len(named) > 1:
         raise usage.variables[named[1]].error(

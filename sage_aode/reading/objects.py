@@ -20,7 +20,7 @@ from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.json_text import Numeral
 from sage_aode.reading.parser import exact_decimal
-from sage_aode.reading.tree import Node, Place, Relation, difference, not_polynomial, printable
+from sage_aode.reading.tree import Node, Relation, Span, difference, not_polynomial, printable
 
 
 def _library(value: Any) -> str:
@@ -77,7 +77,7 @@ def tree_of(value: Any, depth: int = 0) -> Node:
 def _decimal(text: str) -> Node:
     if not any(map(str.isdigit, text)):
         raise InputError(f"{text} is not a finite number")
-    return Node("number", exact_decimal(text, Place(text, 0, len(text), False)))
+    return Node("number", exact_decimal(text, Span(text, 0, len(text), False)))
 
 
 def _polynomial(f: Any, depth: int) -> Node:
@@ -101,7 +101,7 @@ def _operation(kind: str, children: list[Node]) -> Node:
 
 def _power(value: Any, base: Node, exponent: Node) -> Node:
     text = str(value) if exponent.kind != "number" or exponent.value not in ZZ else ""
-    return Node("power", None, (base, exponent), Place(text, 0, len(text), False) if text else None)
+    return Node("power", None, (base, exponent), Span(text, 0, len(text), False) if text else None)
 
 
 def _symbolic(e: Any, depth: int) -> Node:

@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.reading import limits
 from sage_aode.reading.tokens import CLOSING, FUNCTIONS, GREEK, KEYWORDS, Token, closing_index
-from sage_aode.reading.tree import Node, Place, Relation, difference, not_polynomial
+from sage_aode.reading.tree import Node, Relation, Span, difference, not_polynomial
 
 _STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot"}
 _STARTS_PRIMES = {"'", "^", r"\dotted"}
@@ -30,11 +30,11 @@ _CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!="}
 _HALF = Node("number", QQ((1, 2)))
 
 
-def exact_decimal(text: str, place: Place) -> Any:
+def exact_decimal(text: str, span: Span) -> Any:
     """Return the rational number that a decimal such as ``1.5e-3`` denotes."""
     mantissa, _, exponent = text.lower().partition("e")
     if len(exponent) > 9 or abs(int(exponent or 0)) > limits.EXPONENT:
-        raise place.error(f"the exponent is above the limit of {limits.EXPONENT}")
+        raise span.error(f"the exponent is above the limit of {limits.EXPONENT}")
     whole, _, fraction = mantissa.partition(".")
     return QQ(ZZ(whole + fraction, 10) * ZZ(10) ** (int(exponent or 0) - len(fraction)))
 
@@ -75,16 +75,16 @@ class Parser:
     """The parser for one text.
 
     Some readings depend on which names are unknowns. They are collected in ``doubts`` as
-    (name, tree or ``None``, place, message): the text is ambiguous if the name is an unknown and
+    (name, tree or ``None``, span, message): the text is ambiguous if the name is an unknown and
     the tree has no unknown in it.
     """
 
     def __init__(self, text: str, tokens: list[Token], declared: Collection[str] = ()) -> None:
         self.declared = declared
-        self.doubts: list[tuple[str, Node | None, Place, str]] = []
+        self.doubts: list[tuple[str, Node | None, Span, str]] = []
         self.tokens = _statements(tokens)
-        end = self.tokens[-1].place.end if self.tokens else len(text)
-        self.tokens += [Token("end", "", Place(text, end, end))] * 6
+        end = self.tokens[-1].span.end if self.tokens else len(text)
+        self.tokens += [Token("end", "", Span(text, end, end))] * 6
         self.index = 0
         self.depth = 0
 
@@ -109,11 +109,11 @@ class Parser:
     def _ahead(self, *kinds: str) -> bool:
         return [t.kind for t in self.tokens[self.index : self.index + len(kinds)]] == list(kinds)
 
-    def _here(self) -> Place:
-        return self.tokens[self.index].place
+    def _here(self) -> Span:
+        return self.tokens[self.index].span
 
-    def _since(self, start: Place) -> Place:
-        return start.to(self.tokens[self.index - 1].place)
+    def _since(self, start: Span) -> Span:
+        return start.to(self.tokens[self.index - 1].span)
 
     def _unexpected(self, wanted: str) -> Exception:
         if self._peek() == "decimal comma":
@@ -139,7 +139,7 @@ class Parser:
     def _natural(self) -> int:
         token = self._take("number")
         if not token.text.isdigit() or len(token.text) > 9:
-            raise token.place.error(f"{token.place} is not a valid order of a derivative")
+            raise token.span.error(f"{token.span} is not a valid order of a derivative")
         return int(token.text)
 
     def _relation(self) -> Relation:
@@ -223,7 +223,7 @@ class Parser:
                 break
         return order
 
-    def _postfix(self, start: Place, node: Node) -> Node:
+    def _postfix(self, start: Span, node: Node) -> Node:
         while self._peek() in _STARTS_POSTFIX:
             if order := self._primes():
                 node = Node("derivative", (order, None), (node,), self._since(start))
@@ -308,13 +308,13 @@ class Parser:
         token = self.tokens[self.index]
         if one_digit and token.kind == "number" and len(token.text) > 1 and token.text.isdigit():
             self.tokens[self.index] = token._replace(text=token.text[1:])
-            return Node("number", QQ(int(token.text[0])), (), token.place)
+            return Node("number", QQ(int(token.text[0])), (), token.span)
         self._deepen()
         node = self._atom()
         self.depth -= 1
         return node
 
-    def _named(self, name: str, start: Place) -> Node:
+    def _named(self, name: str, start: Span) -> Node:
         called = self._peek() in ("(", "[") and name not in self.declared
         if name == "Derivative" and self._ahead("[", "number", "]"):
             self.index += 1
@@ -345,16 +345,16 @@ class Parser:
             raise self._not_polynomial(start)
         return self._applied(node, start)
 
-    def _not_polynomial(self, start: Place) -> Exception:
+    def _not_polynomial(self, start: Span) -> Exception:
         last = closing_index(self.tokens, self.index) if self._peek() != "end" else None
-        place = start if last is None else start.to(self.tokens[last].place)
-        return place.error(not_polynomial(place))
+        span = start if last is None else start.to(self.tokens[last].span)
+        return span.error(not_polynomial(span))
 
-    def _operator_applied(self, order: int, start: Place) -> Node:
+    def _operator_applied(self, order: int, start: Span) -> Node:
         inner = self._group()
         return self._applied(Node("derivative", (order, None), (inner,), self._since(start)), start)
 
-    def _applied(self, node: Node, start: Place) -> Node:
+    def _applied(self, node: Node, start: Span) -> Node:
         """Take the ``(x)`` after a name or its derivative; other parentheses start a factor."""
         orders, inner = [], node
         while inner.kind == "derivative":
@@ -370,33 +370,33 @@ class Parser:
             variable = self.tokens[self.index + 1].text
             self.index += 3
             node = Node("function", (inner.value, variable), (), self._since(start))
-            return Node("derivative", (sum(orders), None), (node,), node.place) if orders else node
+            return Node("derivative", (sum(orders), None), (node,), node.span) if orders else node
         last = closing_index(self.tokens, self.index)
         if last is not None:
-            place = start.to(self.tokens[last].place)
+            span = start.to(self.tokens[last].span)
             names = [t for t in self.tokens[self.index : last] if t.kind in ("name", "leibniz")]
             tree = Node("sum", (), tuple(Node("name", t.text) for t in names))
             message = (
-                f"{place} could be a product or a value of {inner.value}; write * for a product, "
+                f"{span} could be a product or a value of {inner.value}; write * for a product, "
                 "and give initial values as an option"
             )
-            self.doubts.append((inner.value, tree, place, message))
+            self.doubts.append((inner.value, tree, span, message))
         return node
 
-    def _applied_after_exponent(self, base: Node, start: Place) -> Node:
+    def _applied_after_exponent(self, base: Node, start: Span) -> Node:
         """Take the argument in ``y^{2}{(x)}``; without the braces it could be a factor."""
         if self._ahead("{", "(", "name", ")", "}"):
             return self._applied(base, start)
         inner = base.children[0] if base.kind == "derivative" else base
         if inner.kind == "name" and self._ahead("(", "name", ")"):
             _, argument, last = self.tokens[self.index : self.index + 3]
-            place = start.to(last.place)
-            message = f"{place} could be a product or a power of a value; write * or y(x)^2"
+            span = start.to(last.span)
+            message = f"{span} could be a product or a power of a value; write * or y(x)^2"
             tree = Node("sum", (), (Node("name", argument.text),))
-            self.doubts.append((inner.value, tree, place, message))
+            self.doubts.append((inner.value, tree, span, message))
         return base
 
-    def _differentiated(self, node: Node, start: Place, closing: str) -> Node:
+    def _differentiated(self, node: Node, start: Span, closing: str) -> Node:
         """Take the rest of ``diff(f, ...)``: ``x, x`` or ``x, 2`` or ``x$2`` or ``(x, 2)``."""
         order, variable = 0, None
         while not self._accept(closing):
@@ -406,7 +406,7 @@ class Parser:
                 inner = self._open() if self._peek() in CLOSING else None
                 token = self._take("name")
                 if variable not in (None, token.text):
-                    raise token.place.error("partial derivatives are not supported")
+                    raise token.span.error("partial derivatives are not supported")
                 variable = token.text
                 order += (
                     self._natural() if self._accept("$") or (inner and self._accept(",")) else 1

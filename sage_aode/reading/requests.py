@@ -14,10 +14,10 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.polynomials import names_in
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.options import natural_number, positive_integer
 from sage_aode.reading import limits
 from sage_aode.reading.systems import is_infinity, read_values
 from sage_aode.reading.tree import printable
-from sage_aode.solutions.truncations import checked_order, is_integer
 from sage_aode.solvers.request import INFINITY, MAX_VANISHING_ORDER, Request
 
 # An unknown, perhaps with one argument, as text or as Sage and SymPy print it.
@@ -133,12 +133,9 @@ def read_request(
     New names in the initial values of a power series are arbitrary constants; all other new names
     are parameters.
     """
-    order, (tuples, in_keys) = checked_order(order), _tuples(problem, initial)
+    order, (tuples, in_keys) = positive_integer(order, "order"), _tuples(problem, initial)
     at = _common_point(problem, at, in_keys)
-    if not is_integer(max_vanishing_order) or max_vanishing_order < 0:
-        raise InputError(
-            f"max_vanishing_order must be a natural number, not {max_vanishing_order!r}"
-        )
+    max_vanishing_order = natural_number(max_vanishing_order, "max_vanishing_order")
     functions, in_keys = _by_unknown(problem, functions or {}, "functions")
     if in_keys:
         raise InputError(f"functions takes whole functions, not values at {printable(in_keys[0])}")
@@ -169,4 +166,4 @@ def read_request(
         u: [None if v is None else INFINITY if is_infinity(v) else next(read) for v in entries]
         for u, entries in tuples.items()
     }
-    return Request(problem, point, order, starts, symbols, choices, int(max_vanishing_order))
+    return Request(problem, point, order, starts, symbols, choices, max_vanishing_order)

@@ -8,14 +8,14 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sage_aode.algebra.polynomials import names_in, scale
+from sage_aode.algebra.polynomials import Fraction, names_in, scale
 from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, name_tuple
 from sage_aode.errors import InputError
 from sage_aode.reading.differentials import with_derivatives
-from sage_aode.reading.evaluation import Evaluator, Fraction
+from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.expanded import expanded_relation
 from sage_aode.reading.labels import without_labels
 from sage_aode.reading.naming import infer_signature
@@ -46,7 +46,7 @@ class _Parsed:
         others = [text for text in texts if text not in read]
         parsers = []
         if others:
-            atoms = " ".join(str(n.place) for (r,) in read.values() for n in r.left.children)
+            atoms = " ".join(str(n.span) for (r,) in read.values() for n in r.left.children)
             tokens = [with_derivatives(tokenize(t, declared), declared) for t in (*others, atoms)]
             tokens = split_products(without_labels(tokens, declared), declared)
             parsers = [Parser(text, part, declared) for text, part in zip(others, tokens)]
@@ -61,10 +61,10 @@ class _Parsed:
         return [relation.left for group in self.relations for relation in group]
 
     def refuse_ambiguity(self, unknowns: Collection[str]) -> None:
-        for name, tree, place, message in (d for parser in self.parsers for d in parser.doubts):
+        for name, tree, span, message in (d for parser in self.parsers for d in parser.doubts):
             inside = [node.value for node in tree.children] if tree else []
             if name in unknowns and not any(other in unknowns for other in inside):
-                raise place.error(message)
+                raise span.error(message)
 
 
 def _names(given: Any, role: str) -> tuple[str, ...] | None:

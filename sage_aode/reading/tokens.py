@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
-from sage_aode.reading.tree import Place
+from sage_aode.reading.tree import Span
 
 GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -84,7 +84,7 @@ class Token(NamedTuple):
 
     kind: str
     text: str
-    place: Place
+    span: Span
     detail: tuple[int, str] = (0, "")  # the order and the variable of a Leibniz derivative
 
 
@@ -137,26 +137,26 @@ def _name(text: str) -> str:
     return re.sub(r"[\\{}]", "", text)
 
 
-def leibniz_token(name: str, variable: str, order: int, below: int, place: Place) -> Token:
+def leibniz_token(name: str, variable: str, order: int, below: int, span: Span) -> Token:
     """Return the token for a derivative of ``name``, or for the operator if that is empty."""
     if order != below:
-        raise place.error(f"the orders above and below the line differ in {place}")
-    return Token("leibniz", name, place, (order, variable))
+        raise span.error(f"the orders above and below the line differ in {span}")
+    return Token("leibniz", name, span, (order, variable))
 
 
-def _leibniz(match: re.Match[str], place: Place) -> Token:
+def _leibniz(match: re.Match[str], span: Span) -> Token:
     order, below = (int(match[a] or match[b] or 1) for a, b in (("n1", "n2"), ("m1", "m2")))
-    return leibniz_token(_name(match["of"] or ""), _name(match["by"]), order, below, place)
+    return leibniz_token(_name(match["of"] or ""), _name(match["by"]), order, below, span)
 
 
-def _command(match: re.Match[str], place: Place) -> Token:
+def _command(match: re.Match[str], span: Span) -> Token:
     command = match["command"]
     letter = command[3:] if command.startswith("var") else command
     if letter in GREEK or command in FUNCTIONS:
-        return Token("name", letter + _name(match["index"] or ""), place)
+        return Token("name", letter + _name(match["index"] or ""), span)
     if command not in _COMMANDS or match["index"]:
-        raise place.error(f"the LaTeX command {place} is not understood")
-    return Token(_COMMANDS[command], "", place)
+        raise span.error(f"the LaTeX command {span} is not understood")
+    return Token(_COMMANDS[command], "", span)
 
 
 def tokenize(text: str, declared: Collection[str] = ()) -> list[Token]:
@@ -169,32 +169,32 @@ def tokenize(text: str, declared: Collection[str] = ()) -> list[Token]:
     while position < len(source):
         match = _TOKEN.match(source, position)
         if match is None:
-            place = Place(text, origins[position], origins[position] + 1)
+            span = Span(text, origins[position], origins[position] + 1)
             if source[position] in "<>\u2264\u2265":
-                raise place.error("inequalities are not supported, only = and !=")
-            raise place.error(f"unexpected character {text[place.start]!r}")
+                raise span.error("inequalities are not supported, only = and !=")
+            raise span.error(f"unexpected character {text[span.start]!r}")
         leibniz = None
         if source[position] in "d\\" and (match[0] == "d" or match[0] not in declared):
             leibniz = _LEIBNIZ.match(source, position)
         end = (leibniz or match).end()
-        place = Place(text, origins[position], max(origins[end], origins[position] + 1))
+        span = Span(text, origins[position], max(origins[end], origins[position] + 1))
         position = end
         if leibniz:
-            tokens.append(_leibniz(leibniz, place))
+            tokens.append(_leibniz(leibniz, span))
         elif match["command"]:
-            token = _command(match, place)
+            token = _command(match, span)
             if token.kind == r"\slashed" and tokens and tokens[-1].kind == "=":
                 token = tokens.pop()._replace(kind="!=")
             tokens.append(token)
         elif match["operator"]:
             if match[0] == "," and re.fullmatch(r"\d,\d", source[max(end - 2, 0) : end + 1]):
-                tokens.append(Token("decimal comma", ",", place))
+                tokens.append(Token("decimal comma", ",", span))
             else:
-                tokens.append(Token(_OPERATORS.get(match[0], match[0]), match[0], place))
+                tokens.append(Token(_OPERATORS.get(match[0], match[0]), match[0], span))
         elif match["name"]:
-            tokens.append(Token("," if match[0] == "and" else "name", _name(match[0]), place))
+            tokens.append(Token("," if match[0] == "and" else "name", _name(match[0]), span))
         elif match["number"]:
-            tokens.append(Token("number", match[0], place))
+            tokens.append(Token("number", match[0], span))
     return tokens
 
 
@@ -219,7 +219,7 @@ def split_products(texts: Sequence[list[Token]], declared: Collection[str]) -> l
         if set(letters) <= known:
             return [token._replace(text=name) for name in letters]
         if telling & set(letters) and (len(letters) <= 3 or word.endswith("xy")):
-            raise token.place.error(
+            raise token.span.error(
                 f"{word} could be one name or the product {'*'.join(letters)}; "
                 "write the product with *, or declare the name as an unknown or a parameter"
             )

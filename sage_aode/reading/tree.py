@@ -19,7 +19,7 @@ def printable(text: str, length: int = 60) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
-class Place(NamedTuple):
+class Span(NamedTuple):
     """A stretch of the user's text."""
 
     text: str
@@ -30,12 +30,12 @@ class Place(NamedTuple):
     def __str__(self) -> str:
         return printable(self.text[self.start : self.end].strip())
 
-    def to(self, other: Place) -> Place:
+    def to(self, other: Span) -> Span:
         """Return the stretch from here to the end of ``other``."""
-        return Place(self.text, self.start, other.end)
+        return Span(self.text, self.start, other.end)
 
     def error(self, message: str) -> InputError:
-        """Return an error that shows the line and points at this place."""
+        """Return an error that shows the line and points at this stretch."""
         if not self.typed:
             return InputError(message)
         first = self.text.rfind("\n", 0, self.start) + 1
@@ -67,7 +67,7 @@ class Node(NamedTuple):
     kind: str
     value: Any
     children: tuple[Node, ...] = ()
-    place: Place | None = None
+    span: Span | None = None
 
     def walk(self) -> Iterator[Node]:
         """Yield all nodes, parents first."""
@@ -79,11 +79,11 @@ class Node(NamedTuple):
 
     def is_typed_i(self) -> bool:
         """Tell whether this is the ``I`` of a text; a symbol of that name is no number."""
-        return self.kind == "name" and self.value == "I" and self.place is not None
+        return self.kind == "name" and self.value == "I" and self.span is not None
 
     def error(self, message: str) -> InputError:
         """Return an error about this node."""
-        return self.place.error(message) if self.place else InputError(message)
+        return self.span.error(message) if self.span else InputError(message)
 
 
 @dataclass
@@ -97,7 +97,7 @@ class Relation:
 
 def difference(left: Node, right: Node) -> Node:
     """Return the tree for ``left - right``."""
-    return Node("sum", (1, -1), (left, right), left.place)
+    return Node("sum", (1, -1), (left, right), left.span)
 
 
 def not_polynomial(term: Any) -> str:

@@ -13,6 +13,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import (
     Element,
+    Fraction,
     Polynomial,
 )
 from sage_aode.algebra.printing import PLAIN, Plain
@@ -21,19 +22,13 @@ from sage_aode.differential.export import symbol, sympy_of, to_sage
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import ring_of
 from sage_aode.errors import InputError
+from sage_aode.options import positive_integer
 from sage_aode.solutions.base import Json, Result, Results, conditions_line, field_json, texts
+from sage_aode.solutions.conjugates import embeddings
 from sage_aode.solutions.domains import Coefficients, Domain, derivative_stem
 from sage_aode.solutions.radicals import generator_values
 from sage_aode.solutions.substitution import Substitution
-from sage_aode.solutions.truncations import (
-    Fraction,
-    Truncation,
-    checked_order,
-    embeddings,
-    laurent,
-    local_variable,
-    ramification,
-)
+from sage_aode.solutions.truncations import Truncation, common_ramification, laurent, local_variable
 
 _CHECKED_FURTHER = (2, 8, 32)
 
@@ -261,7 +256,7 @@ class Branch(Result):
             sage: DifferentialSystem("y' = y^2 + 1").puiseux_solutions(0, order=2)[0].extend(8)
             y = x + x^3/3 + 2*x^5/15 + 17*x^7/315 + O(x^8)
         """
-        return self._with_order(max(checked_order(order), self._order))
+        return self._with_order(max(positive_integer(order, "order"), self._order))
 
     def _puiseux(self, unknown: str, ring: Any, embed: Callable[[Element], Element]) -> Any:
         from sage.rings.puiseux_series_ring import PuiseuxSeriesRing
@@ -273,7 +268,7 @@ class Branch(Result):
             else signature.fresh("t", self._field.names)
         )
         series = {e: embed(c) for e, c in self._terms[unknown].items()}
-        n, puiseux = ramification(series), PuiseuxSeriesRing(ring, name)
+        n, puiseux = common_ramification(series), PuiseuxSeriesRing(ring, name)
         return puiseux(laurent(puiseux.laurent_series_ring(), series, n, self._order), e=n)
 
     def series(self, unknown: Any = None) -> Any:

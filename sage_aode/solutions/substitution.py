@@ -20,12 +20,12 @@ from sage.matrix.constructor import matrix
 from sage.rings.infinity import Infinity
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Element, Polynomial, evaluate, names_in
+from sage_aode.algebra.polynomials import Element, Fraction, Polynomial, evaluate, names_in
 from sage_aode.curves.places import Series, series_ring
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.problem import Problem
 from sage_aode.solutions.domains import Coefficients, Domain
-from sage_aode.solutions.truncations import Fraction, Truncation, laurent, ramification, value_in
+from sage_aode.solutions.truncations import Truncation, common_ramification, laurent
 
 
 class Substitution:
@@ -41,9 +41,9 @@ class Substitution:
     ) -> None:
         self.problem, self.field, self.terms, self.order = problem, coefficients.field, terms, order
         self.domain = Domain(coefficients, problem.signature.parameters)
-        self.n, self.ring = ramification(*terms.values()), series_ring(self.field)
+        self.n, self.ring = common_ramification(*terms.values()), series_ring(self.field)
         self.step = -self.n if at is None else self.n
-        self.point: Element = 0 if at is None else value_in(self.field, at)
+        self.point: Element = 0 if at is None else self.field.quotient(at)
         self.equations = [f for f in problem.equations if f]
         self.partials = [
             {jet: self._value(f.derivative(problem.space.jet(*jet))) for jet in jets_in(f)}

@@ -14,7 +14,6 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element
 from sage_aode.curves.places import Series, quotient, series_ring, to_precision
-from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.request import Request
 
 
@@ -34,7 +33,7 @@ class ChosenSeries:
             self.value = _default(request, unknown, field, t)
             return
         local, name = t**self.ramification, request.problem.signature.variable
-        x = ~local if request.at is None else local + value_in(field, request.at)
+        x = ~local if request.at is None else local + field.quotient(request.at)
         self.value = 0 * t
         for e, (top, bottom) in given:
             factor = field.univariate(top, name)(x) / field.univariate(bottom, name)(x)
@@ -58,4 +57,4 @@ def _default(request: Request, unknown: str, field: Field, t: Element) -> Elemen
     value = next(iter(request.initial.get(unknown, ())), None)
     if value is None:
         return ~t if request.at is None else t
-    return ~t if isinstance(value, str) else value_in(field, value) + t
+    return ~t if isinstance(value, str) else field.quotient(value) + t

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sage_aode.algebra.points import Point
-from sage_aode.algebra.polynomials import Polynomial
+from sage_aode.algebra.polynomials import Polynomial, Univariate
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import UnsupportedError
@@ -67,7 +67,7 @@ class Component:
         """Return the constant values of the lower unknowns, up to conjugacy."""
         return Point(self.part.signature.constants(), {}).solving(self.prefix)
 
-    def constants_over(self, point: Point, fibre: Polynomial) -> list[Point]:
+    def constants_over(self, point: Point, fibre: Univariate) -> list[Point]:
         """Return the constant solutions whose distinguished unknown is a root of ``fibre``."""
         assert self.unknown is not None
         resting = point.with_value(jet_name(self.unknown, 1), 0)
@@ -76,7 +76,7 @@ class Component:
         ]
         return [r for q in allowed for r in q.solving(self.tail)]
 
-    def rest_polynomial(self, point: Point) -> Polynomial:
+    def rest_polynomial(self, point: Point) -> Univariate:
         """Return the polynomial whose roots solve the equation of first order as constants."""
         assert self.unknown is not None
         if self.moving:

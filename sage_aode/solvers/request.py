@@ -9,13 +9,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from sage_aode.algebra.polynomials import Element
+from sage_aode.algebra.polynomials import Element, Fraction
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.solutions.base import Json
 from sage_aode.solutions.branches import Branch, Branches
-from sage_aode.solutions.truncations import Fraction
 from sage_aode.thomas.parts import Part
 
 INFINITY = "infinity"

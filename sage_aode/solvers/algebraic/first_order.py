@@ -42,8 +42,8 @@ from sage_aode.algebra.lifting import lifted_answer
 from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import (
     Element,
-    Polynomial,
     Terms,
+    Univariate,
     convert,
     evaluate,
     is_multiple_over_numbers,
@@ -57,7 +57,7 @@ logger = logging.getLogger(__name__)
 _MARGIN = 8  # equations beyond the number of unknown coefficients
 
 
-def _without_shift(rows: list[Polynomial]) -> Terms:
+def _without_shift(rows: list[Univariate]) -> Terms:
     """Return `Q(x + c, y)` for the `c` that makes it canonical."""
     n = len(rows) - 1
     c = -(rows[-2] // rows[-1])[0] / n
@@ -68,7 +68,7 @@ def _without_shift(rows: list[Polynomial]) -> Terms:
 
 
 def _relation(
-    rows: list[Polynomial], y0: Element, p0: Element, bound: int, margin: int
+    rows: list[Univariate], y0: Element, p0: Element, bound: int, margin: int
 ) -> Terms | None:
     """Return a candidate `Q`, or ``None`` if there is none with `\\deg_y Q` within the bound."""
     t, precision = rows[0].parent().gen(), len(rows) * (bound + 1) + margin

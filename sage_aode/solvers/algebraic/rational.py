@@ -15,6 +15,7 @@ from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import irreducible_factors
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem
+from sage_aode.engines.pencils import Pencil
 from sage_aode.solutions.families import Families, Family
 from sage_aode.solvers.algebraic.assembly import assemble
 from sage_aode.solvers.algebraic.autonomous import (
@@ -24,9 +25,8 @@ from sage_aode.solvers.algebraic.autonomous import (
     point_families,
 )
 from sage_aode.solvers.algebraic.curves import constant_families, rational_curve_families
+from sage_aode.solvers.algebraic.scalar import scalar_rational_solutions
 from sage_aode.solvers.components import Component, components, is_solvable, unsupported
-from sage_aode.solvers.general.pencils import Pencil
-from sage_aode.solvers.general.scalar import scalar_rational_solutions
 from sage_aode.thomas.parts import Part
 
 _COVERED = "autonomous systems of dimension one, and for linear and Riccati equations"

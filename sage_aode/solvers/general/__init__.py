@@ -1,3 +1,3 @@
 r"""
-Rational general solutions, and the rational solutions of linear and Riccati equations.
+Rational general solutions of first-order equations.
 """

@@ -28,6 +28,7 @@ from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
     Terms,
+    Univariate,
     convert,
     factorization,
     substitute_fraction,
@@ -39,14 +40,14 @@ from sage_aode.curves.parametrization import Parametrization, parametrize, short
 from sage_aode.differential.jets import JetSpace, jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.reduction import differential_remainder, vanishes_on
+from sage_aode.engines.normal_form import tidy
+from sage_aode.engines.pencils import Pencil
+from sage_aode.engines.riccati import general_family
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solvers.algebraic.autonomous import algebraic_solutions
 from sage_aode.solvers.general.flow import from_flow
-from sage_aode.solvers.general.normal_form import tidy
-from sage_aode.solvers.general.pencils import Pencil
-from sage_aode.solvers.general.riccati import general_family
 
 logger = logging.getLogger(__name__)
 
@@ -95,7 +96,7 @@ def _riccati_coefficients(found: Parametrization, line: RationalLine) -> list[El
     """Return the coefficients of the equation for the parameter, as fractions in `x`."""
     field = found.extension.field
 
-    def by_x(f: Polynomial) -> Polynomial:
+    def by_x(f: Univariate) -> Univariate:
         return field.line([field.derivative(c, line.variable) for c in f.list()])
 
     top, bottom = found.y.numerator(), found.y.denominator()
@@ -122,7 +123,7 @@ def _from_parametrization(found: Parametrization, x: str, constant: str) -> Penc
     ring, n = line.functions.line, degree(found.y)
     top, bottom = (ring([line.element(f) for f in side]) for side in (family.top, family.bottom))
     powers = [top**k * bottom ** (n - k) for k in range(n + 1)]
-    sides: Iterator[Polynomial] = (
+    sides: Iterator[Univariate] = (
         sum(c * f for c, f in zip(g.list(), powers))
         for g in (found.y.numerator(), found.y.denominator())
     )

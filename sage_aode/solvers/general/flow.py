@@ -16,19 +16,19 @@ from sage_aode.algebra.bivariate import degrees, from_rows, swapped, through_fib
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.pade import approximant
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate, partial
+from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate, partial
 from sage_aode.curves.genus import faithful_specializations
 from sage_aode.curves.parametrization import Parametrization, parametrize
 from sage_aode.differential.problem import Problem
-from sage_aode.solvers.general.pencils import Pencil
-from sage_aode.solvers.series.newton import Germ
+from sage_aode.engines.germs import Germ
+from sage_aode.engines.pencils import Pencil
 
 _SPARE = 2  # trajectories beyond those needed, since a special one may have a lower degree
 
 
 def _trajectories(
     problem: Problem, x0: int, special: Terms, found: Parametrization, degree: int
-) -> list[tuple[Element, Polynomial, Polynomial]] | None:
+) -> list[tuple[Element, Univariate, Univariate]] | None:
     """Return values of the parameter with the rational solutions through them, in `x - x_0`."""
     field, (y,) = found.extension.field, problem.signature.unknowns
     separant, precision = partial(found.extension.terms(special), 0), 2 * degree + 4
@@ -52,7 +52,7 @@ def _trajectories(
     return trajectories[:-_SPARE]
 
 
-def _interpolated(field: Field, x0: int, points: list[tuple[Element, Polynomial]]) -> Terms:
+def _interpolated(field: Field, x0: int, points: list[tuple[Element, Univariate]]) -> Terms:
     moved = [(c, f(field.line([-x0, 1]))) for c, f in points]
     return swapped(from_rows(through_fibres(field.line, moved)))
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from sage_aode.algebra.points import Point
-from sage_aode.algebra.polynomials import Polynomial, Terms
+from sage_aode.algebra.polynomials import Terms, Univariate
 from sage_aode.algebra.rational import degree
 from sage_aode.control import report
 from sage_aode.curves.places import (
@@ -22,7 +22,6 @@ from sage_aode.curves.places import (
     valuation,
 )
 from sage_aode.differential.jets import jet_name
-from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.components import Chain, Component
 from sage_aode.solvers.puiseux.reversion import Solution, constant_solution, solutions_on
@@ -46,7 +45,7 @@ def _lifted(places: list[Place], point: Point, chain: Chain) -> list[Place]:
     return places
 
 
-def algebraic_solutions(request: Request, component: Component) -> Iterator[Solution]:
+def solutions_without_derivatives(request: Request, component: Component) -> Iterator[Solution]:
     """Yield the solutions of a part without derivatives, for the chosen parametric unknown."""
     y, autonomous = component.unknown, component.part.is_autonomous()
     start = Point(request.problem.signature.constants(), {})
@@ -55,7 +54,7 @@ def algebraic_solutions(request: Request, component: Component) -> Iterator[Solu
         chosen = None if y is None else ChosenSeries(request, y, field)
         t, root = series_ring(field).gen(), chosen.ramification if chosen else 1
         local = t**root
-        x = ~local if request.at is None else local + value_in(field, request.at)
+        x = ~local if request.at is None else local + field.quotient(request.at)
         place = Place.with_coordinates(field, {request.problem.signature.variable: x, _LOCAL: t})
         if y is not None and chosen is not None:
             if degree(chosen.value) <= 0 and not point.univariate(
@@ -105,7 +104,7 @@ def _local_variable(dx: Callable[[int], Series], at_infinity: bool) -> Callable[
 
 
 def solutions_over(
-    request: Request, component: Component, point: Point, fibre: Polynomial | None, constants: bool
+    request: Request, component: Component, point: Point, fibre: Univariate | None, constants: bool
 ) -> Iterator[Solution]:
     """Yield the solutions of a part of type I that start at a root of ``fibre``, or at a pole."""
     assert component.unknown is not None

@@ -20,15 +20,15 @@ from collections.abc import Iterator, Sequence
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.points import Point
-from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, substitute
+from sage_aode.algebra.polynomials import Element, Univariate, coefficients, substitute
 from sage_aode.differential.jets import jet_name
 from sage_aode.errors import InputError
 from sage_aode.solutions.branches import Branch, Branches
 from sage_aode.solutions.domains import Coefficients
-from sage_aode.solutions.truncations import Truncation, value_in
+from sage_aode.solutions.truncations import Truncation
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.components import Component, components, is_solvable, unsupported
-from sage_aode.solvers.puiseux.parts import algebraic_solutions, curve_of, solutions_over
+from sage_aode.solvers.puiseux.parts import curve_of, solutions_over, solutions_without_derivatives
 from sage_aode.solvers.puiseux.reversion import Solution, shifted
 from sage_aode.solvers.puiseux.separation import separating_order
 from sage_aode.solvers.request import Request, raised_note
@@ -52,13 +52,13 @@ class _Solver:
         pole = any(e < 0 for e in series)
         if self.initial is None or isinstance(self.initial, str):
             return self.initial is None or pole
-        return not pole and bool(series.get(0, 0) == value_in(field, self.initial))
+        return not pole and bool(series.get(0, 0) == field.quotient(self.initial))
 
     def is_picked(self, component: Component) -> bool:
         """Tell whether the initial value is that of the distinguished unknown."""
         return self.initial is not None and component.unknown == self.first
 
-    def fibres(self, component: Component, point: Point) -> list[Polynomial | None]:
+    def fibres(self, component: Component, point: Point) -> list[Univariate | None]:
         """Return the values of the distinguished unknown at which to look for places."""
         assert component.unknown is not None
         field = point.field
@@ -66,7 +66,7 @@ class _Solver:
             return [
                 None
                 if isinstance(self.initial, str)
-                else field.line([-value_in(field, self.initial), 1])
+                else field.line([-field.quotient(self.initial), 1])
             ]
         special = point.univariate(component.inequation, jet_name(component.unknown))
         if self.request.at is None:
@@ -79,7 +79,7 @@ class _Solver:
         """Return the solutions of a part that are in no generic family."""
         found: list[Solution] = []
         if component.differential is None:
-            found += algebraic_solutions(self.request, component)
+            found += solutions_without_derivatives(self.request, component)
         else:
             for point in component.prefix_points():
                 constants = self.is_picked(component) or bool(component.rest_polynomial(point))

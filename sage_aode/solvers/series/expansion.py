@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Polynomial
+from sage_aode.engines.germs import Germ
 from sage_aode.solutions.branches import Branch
 from sage_aode.solutions.truncations import Truncation
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.request import Request, raised_note
-from sage_aode.solvers.series.newton import Germ
 from sage_aode.solvers.series.strata import Realization, Stratum, germ_of
 
 

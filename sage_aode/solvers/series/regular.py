@@ -14,7 +14,6 @@ from math import factorial
 
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.differential.ranking import RANKINGS
-from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.strata import Stratum
@@ -79,7 +78,7 @@ def regular_strata(
         for k, value in enumerate(request.initial.get(u, ())):
             if k > n and value is not None:
                 longer = [recurrence.lengthened(stratum, k + 1) for stratum in regular]
-                gaps = [s.values[u][k] * factorial(k) - value_in(s.field, value) for s in longer]
+                gaps = [s.values[u][k] * factorial(k) - s.field.quotient(value) for s in longer]
                 regular = [
                     piece for stratum, gap in zip(longer, gaps) for piece in stratum.split([gap])
                 ]

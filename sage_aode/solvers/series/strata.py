@@ -25,10 +25,9 @@ from sage_aode.algebra.polynomials import (
     primitive,
 )
 from sage_aode.algebra.ranked import RankedRing
+from sage_aode.engines.germs import Germ
 from sage_aode.solutions.domains import Coefficients, derivative_stem
-from sage_aode.solutions.truncations import value_in
 from sage_aode.solvers.request import Request
-from sage_aode.solvers.series.newton import Germ
 from sage_aode.thomas.decomposition import Cell, cells
 
 
@@ -55,9 +54,7 @@ class Stratum:
                 if value is None:
                     stratum = stratum.filled(u, k + 1)
                 else:
-                    stratum = stratum.with_values(
-                        u, [value_in(stratum.field, value) / factorial(k)]
-                    )
+                    stratum = stratum.with_values(u, [stratum.field.quotient(value) / factorial(k)])
         denominators = [
             v[1] for values in request.initial.values() for v in values if v is not None
         ]
@@ -222,7 +219,7 @@ class Realization:
 
 def germ_of(request: Request, target: Field, values: Mapping[str, Sequence[Element]]) -> Germ:
     """Return the polynomials with these coefficients, at the point of the request."""
-    at = target.parent.zero() if request.at is None else value_in(target, request.at)
+    at = target.parent.zero() if request.at is None else target.quotient(request.at)
     return Germ(
         request.problem.signature.variable,
         target,

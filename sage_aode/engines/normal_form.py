@@ -13,15 +13,15 @@ from dataclasses import replace
 from itertools import permutations
 
 from sage_aode.algebra.bivariate import degrees, from_rows, rows_of, swapped
-from sage_aode.algebra.polynomials import Element, Polynomial, Terms
+from sage_aode.algebra.polynomials import Element, Terms, Univariate
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.solvers.general.pencils import Pencil
+from sage_aode.engines.pencils import Pencil
 
 _POINTS = 6  # special values tried
 _SCALES = 8
 
 
-def _rows(pencil: Pencil, side: Terms) -> list[Polynomial]:
+def _rows(pencil: Pencil, side: Terms) -> list[Univariate]:
     """Return the coefficients of the powers of `x`, as polynomials in the constant."""
     return rows_of(swapped(side), pencil.base.line)
 

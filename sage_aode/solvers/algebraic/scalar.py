@@ -8,10 +8,10 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element
 from sage_aode.algebra.rational import RationalLine
 from sage_aode.differential.jets import Signature, jet_name
-from sage_aode.solvers.general.linear import rational_solutions
-from sage_aode.solvers.general.normal_form import tidy
-from sage_aode.solvers.general.pencils import Pencil
-from sage_aode.solvers.general.riccati import Riccati
+from sage_aode.engines.linear_equations import rational_solution_space
+from sage_aode.engines.normal_form import tidy
+from sage_aode.engines.pencils import Pencil
+from sage_aode.engines.riccati import Riccati
 from sage_aode.thomas.parts import Part
 
 
@@ -22,7 +22,7 @@ def _single(field: Field, signature: Signature, value: Element) -> Pencil:
 def _linear(
     field: Field, signature: Signature, operator: list[Element], right: Element
 ) -> list[Pencil]:
-    basis, particular = rational_solutions(field, operator, right)
+    basis, particular = rational_solution_space(field, operator, right)
     if particular is None:
         return []
     wanted = ["c"] if len(basis) == 1 else [f"c{k + 1}" for k in range(len(basis))]

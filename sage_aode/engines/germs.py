@@ -17,14 +17,14 @@ from dataclasses import dataclass, replace
 from math import perm
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.polynomials import Element, Polynomial, evaluate
+from sage_aode.algebra.polynomials import Element, Polynomial, Univariate, evaluate
 from sage_aode.algebra.series import product, shift
 from sage_aode.control import report
 from sage_aode.differential.jets import jet_name, jets_in
 
 logger = logging.getLogger(__name__)
 
-Operator = dict[tuple[int, int], Polynomial]
+Operator = dict[tuple[int, int], Univariate]
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ class Germ:
     variable: str
     field: Field
     at: Element
-    series: Mapping[str, Polynomial]
+    series: Mapping[str, Univariate]
 
-    def value(self, f: Polynomial, precision: int | None = None) -> Polynomial:
+    def value(self, f: Polynomial, precision: int | None = None) -> Univariate:
         """Return ``f`` at the germ, truncated if a precision is given."""
         jets, line = jets_in(f), self.field.line
         terms = self.field.terms(f, [*(jet_name(*jet) for jet in jets), self.variable])
@@ -101,8 +101,8 @@ class _Step:
         return self._short[length]
 
     def _solve(
-        self, start: int, stop: int, residuals: Sequence[Polynomial]
-    ) -> Sequence[Polynomial]:
+        self, start: int, stop: int, residuals: Sequence[Univariate]
+    ) -> Sequence[Univariate]:
         if not any(residuals):
             return residuals
         if stop - start == 1:
@@ -120,7 +120,7 @@ class _Step:
             later.append(residual)
         return [a + (b << half) for a, b in zip(early, self._solve(start + half, stop, later))]
 
-    def _at_time(self, time: int, residuals: Sequence[Polynomial]) -> list[Polynomial]:
+    def _at_time(self, time: int, residuals: Sequence[Univariate]) -> list[Univariate]:
         found: list[Element] = []
         for s, (residual, operator) in enumerate(zip(residuals, self._truncated(1))):
             rest, pivot = residual[0], 0

@@ -17,7 +17,7 @@ from sage.arith.misc import falling_factorial, gcd
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
-from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.algebra.rational import derivative
 from sage_aode.errors import LimitError
 
@@ -32,7 +32,7 @@ def _checked(degree: int) -> int:
     return degree
 
 
-def _pole_order(field: Field, operator: Sequence[Polynomial], prime: Polynomial) -> int:
+def _pole_order(field: Field, operator: Sequence[Univariate], prime: Univariate) -> int:
     """Return a bound on the order of a pole at the roots of ``prime``."""
     orders = {i: q.valuation(prime) for i, q in enumerate(operator) if q}
     least = min(v - i for i, v in orders.items())
@@ -42,7 +42,7 @@ def _pole_order(field: Field, operator: Sequence[Polynomial], prime: Polynomial)
         if v - i == least
     }
     k = field.line.gen()
-    components: list[Polynomial] = [
+    components: list[Univariate] = [
         sum(c[j] * falling_factorial(k, i) for i, c in leading.items())
         for j in range(prime.degree())
     ]
@@ -50,14 +50,14 @@ def _pole_order(field: Field, operator: Sequence[Polynomial], prime: Polynomial)
     return _checked(max(0, least, *(-root for root in roots)))
 
 
-def _cleared(fractions: Sequence[Element]) -> list[Polynomial]:
+def _cleared(fractions: Sequence[Element]) -> list[Univariate]:
     denominator = lcm([f.denominator() for f in fractions])
     return [f.numerator() * (denominator // f.denominator()) for f in fractions]
 
 
 def polynomial_solutions(
     field: Field, operator: Sequence[Element], right: Element = 0, bound: int | None = None
-) -> tuple[list[Polynomial], Polynomial | None]:
+) -> tuple[list[Univariate], Univariate | None]:
     """Return a basis of the homogeneous polynomial solutions, and a particular one or ``None``."""
     line = field.line
     *rows, right = _cleared([line.fraction_field()(f) for f in (*operator, right)])
@@ -70,7 +70,7 @@ def polynomial_solutions(
         )
         bound = max([right.degree() - top if right else -1, *field.integer_roots(indicial)])
     monomials = [line.one().shift(j) for j in range(_checked(bound) + 1)]
-    images: list[Polynomial] = [
+    images: list[Univariate] = [
         sum(q * f.derivative(i) for i, q in enumerate(rows)) for f in monomials
     ] + [-right]
     system = [[f[k] for f in images] for k in range(max(f.degree() for f in images) + 1)]
@@ -79,7 +79,7 @@ def polynomial_solutions(
     return [line(v[:-1]) for v in solutions if not v[-1]], particular
 
 
-def rational_solutions(
+def rational_solution_space(
     field: Field, operator: Sequence[Element], right: Element = 0
 ) -> tuple[list[Element], Element | None]:
     r"""
@@ -90,9 +90,9 @@ def rational_solutions(
     EXAMPLES::
 
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.solvers.general.linear import rational_solutions
+        sage: from sage_aode.engines.linear_equations import rational_solution_space
         sage: k = Field(QQ); x = k.line.gen()
-        sage: rational_solutions(k, [2*x, x^2 - 2], 1)
+        sage: rational_solution_space(k, [2*x, x^2 - 2], 1)
         ([1/(T__^2 - 2)], T__/(T__^2 - 2))
     """
     fractions = field.line.fraction_field()

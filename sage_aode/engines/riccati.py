@@ -22,10 +22,10 @@ from itertools import product
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.linear import kernel
-from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.algebra.rational import derivative, mapped
 from sage_aode.curves.places import quotient, series_ring
-from sage_aode.solvers.general.linear import polynomial_solutions, rational_solutions
+from sage_aode.engines.linear_equations import polynomial_solutions, rational_solution_space
 
 Local = tuple[Element, Element]  # a part of v, and its contribution to the degree of u
 
@@ -59,7 +59,7 @@ def _exponents(field: Field, b: Element) -> list[Element]:
     return [-g[0] for g, _ in field.factors(field.line([-b, -1, 1])) if g.degree() == 1]
 
 
-def _at_pole(field: Field, r: Element, prime: Polynomial, order: int) -> list[Local]:
+def _at_pole(field: Field, r: Element, prime: Univariate, order: int) -> list[Local]:
     """Return the possible polar parts of `v` at the roots of ``prime``, summed over them."""
     extension = field.adjoin(prime)
     larger, ring = extension.field, series_ring(extension.field)
@@ -108,7 +108,7 @@ class Riccati:
     EXAMPLES::
 
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.solvers.general.riccati import Riccati
+        sage: from sage_aode.engines.riccati import Riccati
         sage: k = Field(QQ); x = k.line.gen()
         sage: equation = Riccati(k, [1, x, -1])
         sage: equation.family() is None, [w for _, w in equation.isolated()]
@@ -120,7 +120,7 @@ class Riccati:
         self.field = field
         self._scale, self._offset = -a2, (a1 + derivative(a2) / a2) / 2  # v + offset = scale*w
         self._r = r = self._offset**2 - derivative(self._offset) - a0 * a2
-        self._products, _ = rational_solutions(field, [-2 * derivative(r), -4 * r, 0, 1])
+        self._products, _ = rational_solution_space(field, [-2 * derivative(r), -4 * r, 0, 1])
 
     def family(self) -> Moebius | None:
         """Return all solutions, if they are all rational."""
@@ -165,7 +165,7 @@ def general_family(field: Field, coefficients: Sequence[Element]) -> Moebius | N
     a0, a1, a2 = coefficients
     if a2:
         return Riccati(field, coefficients).family()
-    basis, particular = rational_solutions(field, [-a1, 1], a0)
+    basis, particular = rational_solution_space(field, [-a1, 1], a0)
     if not basis or particular is None:
         return None
     return Moebius((particular, basis[0]), (particular.parent().one(), particular.parent().zero()))

@@ -1,0 +1,3 @@
+r"""
+Algorithms that several tasks share. They know no requests and no result objects.
+"""
