@@ -5,6 +5,7 @@ The public names, which :mod:`sage_aode` exports.
 import sage_aode.algebra  # noqa: F401  # starts Sage, so it comes first
 
 # isort: split
+from sage_aode import aliases
 from sage_aode.cli.batch import run_batch
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.ring import DifferentialRing
@@ -17,14 +18,16 @@ from sage_aode.errors import (
     UndecidedError,
     UnsupportedError,
 )
-from sage_aode.reading.answers import load_answer
 from sage_aode.solutions.branches import Branch, Branches
 from sage_aode.solutions.families import Families, Family
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.systems import SimpleSystem, ThomasDecomposition
 from sage_aode.solvers.series.separants import generalized_separant, jet_ideal, separant_matrix
 from sage_aode.system import DifferentialSystem
+from sage_aode.tasks.loading import load_answer
 from sage_aode.version import __version__
+
+aliases.install()
 
 __all__ = [
     "AODEError",

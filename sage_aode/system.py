@@ -12,17 +12,18 @@ from sage_aode.algebra.printing import Plain
 from sage_aode.control import interruptible
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
-from sage_aode.errors import InputError
-from sage_aode.reading.requests import read_request
-from sage_aode.reading.systems import read_problem, read_values
-from sage_aode.solutions.base import Json, names_line, texts
+from sage_aode.differential.statement import Json, Statement, members_json
+from sage_aode.reading.requests import read_request, with_read_derivation
+from sage_aode.reading.systems import read_statement
+from sage_aode.solutions.base import names_line
 from sage_aode.solutions.branches import Branches
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import GeneralSolution, Obstruction
+from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.systems import Relations, ThomasDecomposition, braced
 from sage_aode.solvers.algebraic.autonomous import algebraic_solutions
 from sage_aode.solvers.algebraic.rational import rational_solutions
-from sage_aode.solvers.general.decision import equation_factors, general_solution, with_derivation
+from sage_aode.solvers.general.decision import equation_factors, general_solution
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.reduced import reduced_equation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER
@@ -68,8 +69,13 @@ class DifferentialSystem(Relations):
         variable: Any = None,
         ranking: str | None = None,
     ) -> None:
-        self._problem = read_problem(
-            equations, inequations, unknowns, parameters, variable, ranking
+        self._problem = read_statement(
+            equations,
+            inequations,
+            unknowns=unknowns,
+            parameters=parameters,
+            variable=variable,
+            ranking=ranking,
         )
 
     def _members(self) -> Problem:
@@ -80,13 +86,14 @@ class DifferentialSystem(Relations):
         return [braced(self._problem, style) + style.words(" (") + names + style.words(")")]
 
     def _json(self) -> Json:
-        return {
-            "equations": texts(self._problem.equations),
-            "inequations": texts(self._problem.inequations),
-        }
+        return members_json(self._problem)
 
-    def _eliminating(self) -> Problem:
-        return self._problem.ranked_by("elimination")
+    def _stored(self) -> Json:
+        return {}  # every pickle has the system
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> DifferentialSystem:
+        return system_of(stored.problem)
 
     @interruptible
     def dimension(self, *, timeout: float | None = None) -> int:
@@ -175,7 +182,7 @@ class DifferentialSystem(Relations):
                (not every combination of their roots is a solution)
             2. y = 0, z = 0
         """
-        return algebraic_solutions(self._eliminating())
+        return algebraic_solutions(self._problem.ranked_by("elimination"))
 
     @interruptible
     def rational_solutions(self, *, timeout: float | None = None) -> Families:
@@ -191,7 +198,7 @@ class DifferentialSystem(Relations):
             1 family of rational solutions (unknown y of x)
             1. y = x
         """
-        return rational_solutions(self._eliminating())
+        return rational_solutions(self._problem.ranked_by("elimination"))
 
     @interruptible
     def puiseux_solutions(
@@ -226,7 +233,9 @@ class DifferentialSystem(Relations):
             2. y = alpha*x^(1/2) + O(x^3)
                where alpha^2 - 2 = 0
         """
-        request = read_request(self._problem, True, initial, at, order, functions)
+        request = read_request(
+            self._problem, task="puiseux", initial=initial, at=at, order=order, functions=functions
+        )
         return puiseux_solutions(request)
 
     @interruptible
@@ -264,7 +273,13 @@ class DifferentialSystem(Relations):
                for all c4
         """
         request = read_request(
-            self._problem, False, initial, at, order, functions, max_vanishing_order
+            self._problem,
+            task="series",
+            initial=initial,
+            at=at,
+            order=order,
+            functions=functions,
+            max_vanishing_order=max_vanishing_order,
         )
         return power_series_solutions(request)
 
@@ -292,19 +307,14 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem("x*y*y'' + y*y' - x*y'^2").vanishing_order()
             +Infinity
         """
-        request = read_request(self._problem, False, initial, at, 1, None, max_vanishing_order)
+        request = read_request(
+            self._problem,
+            task="vanishing-order",
+            initial=initial,
+            at=at,
+            max_vanishing_order=max_vanishing_order,
+        )
         return vanishing_order(request)
-
-    def _general(self, derivation: Any) -> GeneralSolution | Obstruction:
-        problem = self._eliminating()
-        if derivation is not None:
-            problem, (factor,), new = read_values(problem, [derivation], [True])
-            if new:
-                raise InputError(
-                    f"{new[0]} in the derivation is neither the variable nor a parameter"
-                )
-            problem = with_derivation(problem, *factor)
-        return general_solution(problem)
 
     @interruptible
     def general_solution(
@@ -334,7 +344,7 @@ class DifferentialSystem(Relations):
             sage: S.general_solution() is None, S.general_solution(derivation="x").explicit()
             (True, c*x)
         """
-        found = self._general(derivation)
+        found = general_solution(with_read_derivation(self._problem, derivation))
         return found if isinstance(found, GeneralSolution) else None
 
     @interruptible
@@ -352,7 +362,7 @@ class DifferentialSystem(Relations):
                y' + 1 = 0
                y' - 1 = 0
         """
-        found = self._general(derivation)
+        found = general_solution(with_read_derivation(self._problem, derivation))
         return found if isinstance(found, Obstruction) else None
 
     @interruptible
@@ -367,11 +377,11 @@ class DifferentialSystem(Relations):
             sage: [S.general_solution().explicit() for S in factors]
             [c - x, c + x]
         """
-        found = []
-        for f, _ in equation_factors(self._problem):
-            found.append(DifferentialSystem.__new__(DifferentialSystem))
-            found[-1]._problem = Problem(self._problem.space, (f,), self._problem.inequations)
-        return found
+        problem = self._problem
+        found = (
+            problem.with_members([f], problem.inequations) for f, _ in equation_factors(problem)
+        )
+        return [*map(system_of, found)]
 
     @interruptible
     def plot(self, *, timeout: float | None = None, **options: Any) -> Any:
@@ -390,3 +400,10 @@ class DifferentialSystem(Relations):
         from sage_aode.solutions.plots import plot_curve
 
         return plot_curve(self._problem.signature, reduced_equation(self._problem), **options)
+
+
+def system_of(problem: Statement) -> DifferentialSystem:
+    """Return the system for input that has been read already."""
+    system = DifferentialSystem.__new__(DifferentialSystem)
+    system._problem = problem
+    return system

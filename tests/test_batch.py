@@ -14,9 +14,9 @@ import pytest
 from sage.libs.pari import pari
 
 from sage_aode import InputError, load_answer, run_batch
-from sage_aode.cli import tasks
 from sage_aode.cli.journal import Journal
 from sage_aode.cli.main import main
+from sage_aode.tasks.table import TASKS, Task
 from tests.exhaustion import EXHAUSTING, exhaust
 from tests.samples import REQUESTS
 
@@ -27,6 +27,11 @@ ENDLESS = {
     "initial": [1, 0],
     "order": 200_000,
 }
+
+
+@pytest.fixture
+def add_task(monkeypatch):
+    return lambda name, run: monkeypatch.setitem(TASKS, name, Task(name, "", run, None))
 
 
 def requests(count):
@@ -67,16 +72,16 @@ def test_bad_requests_do_not_stop_the_others(tmp_path):
     ]
 
 
-def test_crashes_and_lack_of_memory_are_survived(monkeypatch):
-    def hog(system, request):
+def test_crashes_and_lack_of_memory_are_survived(add_task):
+    def hog(problem):
         data = b"x" * 2**30
         time.sleep(600)
         return data
 
-    monkeypatch.setitem(tasks.TASKS, "abort", lambda system, request: os.abort())
-    monkeypatch.setitem(tasks.TASKS, "killed", lambda system, request: os.kill(os.getpid(), 9))
-    monkeypatch.setitem(tasks.TASKS, "raises", lambda system, request: 1 // 0)
-    monkeypatch.setitem(tasks.TASKS, "hog", hog)
+    add_task("abort", lambda problem: os.abort())
+    add_task("killed", lambda problem: os.kill(os.getpid(), 9))
+    add_task("raises", lambda problem: 1 // 0)
+    add_task("hog", hog)
     broken = [{"task": task, "system": "y"} for task in ("abort", "killed", "raises", "hog")]
     answers = run_batch([*broken, *requests(2)], memory=1000, timeout=300)
     assert outcomes(answers) == [("error", "internal"), ("error", "limit")] * 2 + [0, 1]
@@ -247,18 +252,18 @@ def test_the_memory_of_the_session_does_not_count():
 
 
 @pytest.mark.parametrize("library", EXHAUSTING)
-def test_a_library_out_of_memory_is_a_limit(monkeypatch, library):
-    monkeypatch.setitem(tasks.TASKS, "hog", lambda system, request: exhaust(library))
+def test_a_library_out_of_memory_is_a_limit(add_task, library):
+    add_task("hog", lambda problem: exhaust(library))
     answers = run_batch([{"task": "hog", "system": "y"}, *requests(1)])
     assert outcomes(answers) == [("error", "limit"), 0]
     assert answers[0]["error"]["message"] == "out of memory"
 
 
-def test_an_error_that_sage_catches_in_pari_kills_no_worker(monkeypatch):
-    def recovering(system, request):
+def test_an_error_that_sage_catches_in_pari_kills_no_worker(add_task):
+    def recovering(problem):
         with pytest.raises(RuntimeError):
             pari(1) / pari(0)
-        return system.thomas_decomposition()
+        return TASKS["thomas"].run(problem)
 
-    monkeypatch.setitem(tasks.TASKS, "recovering", recovering)
+    add_task("recovering", recovering)
     assert run_batch([{"task": "recovering", "system": "y"}])[0]["status"] == "ok"

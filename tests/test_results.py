@@ -1,57 +1,13 @@
-"""Storing results, typesetting and plotting them, and that their checks can fail."""
+"""Typesetting and plotting results, and that their checks can fail."""
 
 import copy
-import json
-import pickle
-from pathlib import Path
 
 import pytest
 
 from sage_aode import Branch, DifferentialSystem, InputError, UndecidedError, load_answer
 from tests.samples import SAMPLES
 
-STORED = Path(__file__).parent / "stored"
 each_sample = pytest.mark.parametrize("name", SAMPLES)
-
-
-def check_whole(loaded):
-    assert not hasattr(loaded, "verify") or loaded.verify()
-    assert not hasattr(loaded, "extend") or loaded.extend(9).verify()
-    assert not hasattr(loaded, "singular_solutions") or loaded.singular_solutions().verify()
-
-
-@each_sample
-def test_json_and_pickle_round_trip(name):
-    result = SAMPLES[name]()
-    for loaded in (load_answer(json.dumps(result.to_json())), pickle.loads(pickle.dumps(result))):
-        assert loaded == result and str(loaded) == str(result)
-        check_whole(loaded)
-
-
-@each_sample
-def test_what_format_1_stored_still_opens(name):
-    """These files stand for users' own, so they are never written again."""
-    answer = json.loads((STORED / "format-1.json").read_text())[name]
-    for loaded in (
-        load_answer(answer),
-        pickle.loads((STORED / "format-1" / f"{name}.pickle").read_bytes()),
-    ):
-        assert loaded.to_json() == answer
-        check_whole(loaded)
-
-
-@pytest.mark.parametrize(
-    ("answer", "message"),
-    [
-        ("{", "not an answer"),
-        ({"format": 99}, "format 99"),
-        ({"format": 1, "status": "timeout", "error": {"message": "late"}}, "late"),
-        ({"format": 1, "status": "ok", "task": "thomas", "system": {}}, "not an answer"),
-    ],
-)
-def test_bad_answers_are_refused(answer, message):
-    with pytest.raises(InputError, match=message):
-        load_answer(answer)
 
 
 def spoiled(name, change):

@@ -11,31 +11,25 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from sage_aode.differential.statement import Json
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.files import read_text
 from sage_aode.reading.tree import printable
-from sage_aode.solutions.base import Json
+from sage_aode.tasks.options import RANKING, SYSTEM, Option
+from sage_aode.tasks.table import TASKS, Task
 from sage_aode.version import __version__
 
-_HELP = {
-    "algebraic": "all algebraic solutions of an autonomous system of dimension one",
-    "rational": "all rational solutions; linear and Riccati equations too",
-    "thomas": "the Thomas decomposition into simple systems",
-    "dimension": "the algebraic dimension",
-    "exists": "whether there is a solution, and a non-constant one",
-    "reduce": "the reduced first-order equation of a system in one unknown",
-    "puiseux": "all Puiseux series solutions",
-    "series": "all power series solutions, at singular initial values too",
-    "vanishing-order": "the local or global vanishing order",
-    "general": "a rational general solution of a first-order equation",
-}
 _FILE_NAME = re.compile(r"[^=']*\.[A-Za-z]{2,5}")
 
 
-def _add_task(commands: Any, task: str) -> None:
+def _options(task: Task) -> list[Option]:
+    return [*SYSTEM, *([RANKING] if task.ranked else []), *task.options]
+
+
+def _add_task(commands: Any, task: Task) -> None:
     parser = commands.add_parser(
-        task, help=_HELP[task], description=f"Compute {_HELP[task]}.", allow_abbrev=False
+        task.name, help=task.help, description=f"Compute {task.help}.", allow_abbrev=False
     )
     add = parser.add_argument
     add(
@@ -44,50 +38,10 @@ def _add_task(commands: Any, task: str) -> None:
         metavar="INPUT",
         help="an equation, a file with one a line, or - for standard input",
     )
-    add(
-        "--inequations",
-        "--inequation",
-        action="append",
-        metavar="EXPR",
-        help="must not vanish; may be repeated",
-    )
-    add("--unknowns", metavar="NAMES", help="separated by commas, the lowest ranked first")
-    add("--parameters", metavar="NAMES", help="transcendental constants, separated by commas")
-    add("--variable", metavar="NAME", help="the independent variable")
-    if task == "thomas":
-        add("--ranking", choices=["elimination", "orderly"])
-        add(
-            "--differential",
-            action=argparse.BooleanOptionalAction,
-            help="whether derivatives are related (default: yes)",
-        )
-        add("--tree", action="store_true", help="also print the case distinctions")
-    if task in ("puiseux", "series", "vanishing-order"):
-        values = (
-            "the first unknown's value, or infinity"
-            if task == "puiseux"
-            else "y,y',... at the point, or z=1,0 for one unknown of several"
-        )
-        add("--initial", action="append", metavar="VALUES", help=values)
-        add("--at", metavar="POINT", help="the point (default: 0)")
-    if task in ("puiseux", "series"):
-        add("--order", type=int, help="list the terms with smaller exponents (default: 6)")
-        add(
-            "--functions",
-            "--function",
-            action="append",
-            metavar="NAME=EXPR",
-            help="the choice for a free unknown",
-        )
-    if task in ("series", "vanishing-order"):
-        add(
-            "--max-vanishing-order",
-            type=int,
-            metavar="M",
-            help="how far to search before giving up",
-        )
-    if task == "general":
-        add("--derivation", metavar="R", help="the prime stands for R(x) d/dx")
+    for option in _options(task):
+        add("--" + option.name.replace("_", "-"), *option.aliases, **option.argument)
+    for view, text in task.views.items():
+        add(f"--{view}", action="store_true", help=text)
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="print the JSON answer")
     form.add_argument("--latex", action="store_true", help="print LaTeX for math mode")
@@ -123,7 +77,7 @@ def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="task", required=True, metavar="TASK")
-    for task in _HELP:
+    for task in TASKS.values():
         _add_task(commands, task)
     _add_batch(commands)
     words = [" " + word if re.match(r"-(?!-|h$|$)", word) else word for word in words]
@@ -146,36 +100,15 @@ def _input_text(word: str) -> str:
     return word.strip()
 
 
-def _named(words: Sequence[str], option: str) -> dict[str, str]:
-    pairs = [word.partition("=") for word in words]
-    if not all(sign for _, sign, _ in pairs):
-        raise InputError(f"write {option} NAME=VALUE")
-    named = {name.strip(): value for name, _, value in pairs}
-    if len(named) < len(pairs):
-        raise InputError(f"{option} names one unknown twice")
-    return named
-
-
-def _values(text: str) -> list[str | None]:
-    text = text.strip()
-    text = text[1:-1] if text[:1] == "[" and text[-1:] == "]" else text
-    return (
-        [None if value.strip() in ("", "_") else value for value in text.split(",")] if text else []
-    )
-
-
 def request_of(options: argparse.Namespace) -> Json:
     """Return the JSON request for a command line."""
-    request = {**vars(options), "system": [_input_text(word) for word in options.input]}
-    if request.get("differential") is None:
-        request.pop("differential", None)
-    if request.get("functions"):
-        request["functions"] = _named(request["functions"], "--functions")
-    if words := request.get("initial"):
-        if len(words) == 1 and "=" not in words[0]:
-            request["initial"] = _values(words[0])
-        else:
-            request["initial"] = {
-                u: _values(text) for u, text in _named(words, "--initial").items()
-            }
+    request = {"task": options.task, "system": [_input_text(word) for word in options.input]}
+    for option in _options(TASKS[options.task]):
+        if (value := getattr(options, option.name)) is not None:
+            request[option.name] = option.from_words(value)
     return request
+
+
+def views_of(options: argparse.Namespace) -> list[str]:
+    """Return the methods of the result whose values are to be printed too."""
+    return [view for view in TASKS[options.task].views if getattr(options, view)]

@@ -14,16 +14,16 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from sage_aode.cli import tasks
+from sage_aode.cli.answers import describe, envelope
 from sage_aode.cli.entries import Entry, read_entries
 from sage_aode.cli.executors import run_on_executor
 from sage_aode.cli.journal import Journal
 from sage_aode.cli.workers import run_in_workers
 from sage_aode.control import checked_timeout, is_sages_thread, progress, report
 from sage_aode.control.threads import packed_argument
+from sage_aode.differential.statement import Json
 from sage_aode.errors import InputError
 from sage_aode.options import positive_integer
-from sage_aode.solutions.base import Json
 
 logger = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ def _answers(
                 raise InputError(entry.fault)
             requests.append((i, packed_argument(entry.request)))
         except InputError as error:
-            yield i, tasks.envelope(tasks.describe(error), 0)
+            yield i, envelope(describe(error), 0)
     if executor is not None:
         yield from run_on_executor(requests, executor, timeout, memory)
     elif is_sages_thread():

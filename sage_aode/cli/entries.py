@@ -13,10 +13,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from sage_aode.cli.tasks import KEYS
 from sage_aode.reading import limits
 from sage_aode.reading.files import read_text
 from sage_aode.reading.json_text import is_too_deep, numerals, parsed
+from sage_aode.tasks.requests import known_keys
 
 logger = logging.getLogger(__name__)
 
@@ -57,13 +57,14 @@ class Entry:
         if not isinstance(given, Mapping):
             key = _fingerprint(None if is_too_deep(given) else given, [])
             return Entry(None, key, None, "a request must be a JSON object")
+        keys = known_keys()
         deep = [key for key, value in given.items() if is_too_deep(value)]
         shallow = {key: value for key, value in given.items() if key not in deep}
-        request = {key: value for key, value in shallow.items() if key in KEYS}
+        request = {key: value for key, value in shallow.items() if key in keys}
         faults = (
             f"{key} is nested deeper than the limit of {limits.NESTING}"
             for key in deep
-            if key in ("id", *KEYS)
+            if key in ("id", *keys)
         )
         key = _fingerprint(shallow if deep else given, numerals(request))
         return Entry(shallow.get("id"), key, request, next(faults, None))

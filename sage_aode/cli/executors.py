@@ -10,13 +10,13 @@ from __future__ import annotations
 from collections.abc import Generator, Iterable
 from concurrent.futures import Executor, Future, as_completed
 
-from sage_aode.cli import tasks
+from sage_aode.cli.answers import describe, envelope
 from sage_aode.cli.workers import isolated_answer
 from sage_aode.control import helpers
 from sage_aode.control.failures import cause_of_death
 from sage_aode.control.threads import packed_call, unpacked_outcome
+from sage_aode.differential.statement import Json
 from sage_aode.errors import InputError
-from sage_aode.solutions.base import Json
 
 
 def _answer(future: Future[bytes]) -> Json:
@@ -27,7 +27,7 @@ def _answer(future: Future[bytes]) -> Json:
         error = cause_of_death(*death.args)
         if death.args[0] >= 0:  # it could not start
             raise error from None
-        return tasks.envelope(tasks.describe(error), 0)
+        return envelope(describe(error), 0)
     except ModuleNotFoundError as error:
         raise InputError(f"sage_aode must be installed on every worker: {error}") from None
 

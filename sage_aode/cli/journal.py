@@ -10,9 +10,9 @@ from collections import Counter
 from pathlib import Path
 from types import TracebackType
 
+from sage_aode.differential.statement import Json
 from sage_aode.errors import InputError
 from sage_aode.reading.json_text import parsed, written
-from sage_aode.solutions.base import Json
 
 
 class Journal:

@@ -15,8 +15,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from sage_aode.algebra.printing import LATEX, PLAIN
-from sage_aode.cli import tasks
-from sage_aode.cli.arguments import parse_arguments, request_of
+from sage_aode.cli.answers import describe, envelope
+from sage_aode.cli.arguments import parse_arguments, request_of, views_of
 from sage_aode.cli.batch import (
     batch_limits,
     run_batch,
@@ -27,6 +27,7 @@ from sage_aode.control import run_apart
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.reading.files import read_text
 from sage_aode.reading.json_text import written
+from sage_aode.tasks.requests import solve
 
 _EXIT = {"input": 2, "unsupported": 3, "limit": 4, "internal": 1}
 _CONNECT_SECONDS = 10
@@ -78,10 +79,10 @@ def _single(options: argparse.Namespace) -> None:
     style = LATEX if options.latex else PLAIN
 
     def text() -> str:
-        result = tasks.solve(request)
+        result = solve(request)
         if options.json:
-            return json.dumps(tasks.envelope(result.to_json(), time.perf_counter() - started))
-        shown = [result, result.tree()] if request.get("tree") else [result]
+            return json.dumps(envelope(result.to_json(), time.perf_counter() - started))
+        shown = [result, *(getattr(result, view)() for view in views_of(options))]
         return "\n".join(style.lines(item._full_lines(style)) for item in shown)
 
     print(run_apart(options.timeout, text), flush=True)
@@ -90,9 +91,9 @@ def _single(options: argparse.Namespace) -> None:
 def _report(error: Exception, options: argparse.Namespace, seconds: float) -> int:
     if isinstance(error, OSError):
         error = InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    body = tasks.describe(error)
+    body = describe(error)
     if getattr(options, "json", False):
-        print(json.dumps(tasks.envelope(body, seconds)))
+        print(json.dumps(envelope(body, seconds)))
     elif isinstance(error, UndecidedError) and error.branches:
         print(error.branches)
     kind = body["error"]["kind"]

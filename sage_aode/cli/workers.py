@@ -12,22 +12,23 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
-from sage_aode.cli import tasks
+from sage_aode.cli.answers import describe, envelope
 from sage_aode.control import Child
 from sage_aode.control.failures import printed_to
 from sage_aode.control.reports import relay_reports
+from sage_aode.differential.statement import Json
 from sage_aode.errors import AODEError, LimitError, TimeLimitError
-from sage_aode.solutions.base import Json
+from sage_aode.tasks.requests import solve
 
 
 def _answer(request: bytes) -> Json:
     """Return the JSON answer to a packed request; whatever goes wrong is reported in it."""
     started = time.perf_counter()
     try:
-        body = tasks.solve(pickle.loads(request)).to_json()
+        body = solve(pickle.loads(request)).to_json()
     except BaseException as error:  # Sage raises a crash in a library as one of these
-        body = tasks.describe(error, printed_to(1))
-    return tasks.envelope(body, time.perf_counter() - started)
+        body = describe(error, printed_to(1))
+    return envelope(body, time.perf_counter() - started)
 
 
 def _serve(connection: Any) -> None:
@@ -83,7 +84,7 @@ class Worker(Child):
             else:
                 return None
         except AODEError as error:
-            found = tasks.envelope(tasks.describe(error), seconds)
+            found = envelope(describe(error), seconds)
         if found.get("error", {}).get("kind") in ("limit", "internal"):
             self.stop()
         return found

@@ -9,7 +9,7 @@ on the order is fixed in advance.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -31,6 +31,15 @@ _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
 
 class OrderOverflow(Exception):
     """A derivative is needed that the jet space does not have."""
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """Sort names alphabetically, with ``y2`` before ``y10``."""
+
+    def key(name: str) -> list[Any]:
+        return [(len(s), s) if i % 2 else s for i, s in enumerate(re.split(r"(\d+)", name))]
+
+    return sorted(names, key=key)
 
 
 def jet_name(unknown: str, order: int = 0) -> str:

@@ -12,12 +12,13 @@ from sage.structure.element import CommutativeRingElement
 from sage.structure.richcmp import op_EQ, op_NE
 
 from sage_aode.algebra.numbers import composite
-from sage_aode.algebra.polynomials import Fraction, Polynomial, convert, flat_ring, names_in
+from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, convert, flat_ring, names_in
 from sage_aode.algebra.printing import JET, LATEX, PLAIN, Plain
 from sage_aode.control import limits_named
 from sage_aode.differential.export import to_sage, to_sympy
 from sage_aode.differential.jets import JetSpace, with_enough_order
 from sage_aode.differential.reduction import differential_remainder
+from sage_aode.differential.texts import read_fraction
 from sage_aode.errors import InputError
 
 
@@ -69,7 +70,8 @@ class DifferentialPolynomial(CommutativeRingElement):
         self._space, self._top, self._bottom = space, top, bottom
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return DifferentialPolynomial, (self.parent(), self._space, self._top, self._bottom)
+        fraction = PLAIN.polynomial(self._top), PLAIN.polynomial(self._bottom)
+        return restored, (self.parent(), self._space.signature.numbers, *fraction)
 
     def _like(self, space: JetSpace, top: Polynomial, bottom: Any = None) -> DifferentialPolynomial:
         return type(self)(self.parent(), space, top, bottom)
@@ -290,3 +292,9 @@ class DifferentialPolynomial(CommutativeRingElement):
                 rename[name] = signature.fresh(f"{stem}_{order}") if derivative else stem
         names = tuple(rename.values()) or (signature.variable,)
         return convert(self._top, flat_ring(signature.numbers, names), rename)
+
+
+def restored(parent: Any, numbers: Ring, top: str, bottom: str) -> DifferentialPolynomial:
+    """Return an element from its pickle, which names this function."""
+    signature = parent._signature.changed(numbers=numbers)
+    return parent._wrap(read_fraction(signature, top)[0], read_fraction(signature, bottom)[0])

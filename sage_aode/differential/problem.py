@@ -4,21 +4,23 @@ A system of equations and inequations, in the form that the algorithms take.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.differential.jets import JetSpace, Signature
 
+Derived = TypeVar("Derived", bound="Problem")
+
 
 @dataclass(frozen=True)
 class Problem:
-    """Left-hand sides in one jet space."""
+    """Left-hand sides in one jet space. Derive one from another, so that no field is dropped."""
 
     space: JetSpace
-    equations: tuple[Polynomial, ...]
+    equations: tuple[Polynomial, ...] = ()
     inequations: tuple[Polynomial, ...] = ()
 
     @property
@@ -35,21 +37,30 @@ class Problem:
         members = [f for f in self.equations + self.inequations if self.space.jets_in(f)]
         return all(f.degree(self.space.x) == 0 for f in members)
 
-    def within(self, space: JetSpace, embed: Any = None) -> Problem:
+    def with_members(
+        self: Derived, equations: Iterable[Polynomial], inequations: Iterable[Polynomial] = ()
+    ) -> Derived:
+        """Return the system with other members; all else that it holds is kept."""
+        return replace(self, equations=tuple(equations), inequations=tuple(inequations))
+
+    def plus(
+        self: Derived, equations: Sequence[Any] = (), inequations: Sequence[Any] = ()
+    ) -> Derived:
+        """Return the system with more members."""
+        return self.with_members((*self.equations, *equations), (*self.inequations, *inequations))
+
+    def within(self: Derived, space: JetSpace, embed: Any = None) -> Derived:
         """Return the same system in another space; ``embed`` maps the numbers."""
+        groups = ([space.lift(f, embed) for f in g] for g in (self.equations, self.inequations))
+        return replace(self, space=space).with_members(*groups)
 
-        def move(members: Sequence[Polynomial]) -> tuple[Polynomial, ...]:
-            return tuple(space.lift(f, embed) for f in members)
-
-        return Problem(space, move(self.equations), move(self.inequations))
-
-    def ranked_by(self, ranking: str) -> Problem:
+    def ranked_by(self: Derived, ranking: str) -> Derived:
         """Return the same system under another ranking."""
         return self.within(self.signature.changed(ranking=ranking).space(self.space.order))
 
-    def plus(self, equations: Sequence[Any] = (), inequations: Sequence[Any] = ()) -> Problem:
-        """Return the system with more members."""
-        return Problem(self.space, (*self.equations, *equations), (*self.inequations, *inequations))
+    def bare(self) -> Problem:
+        """Return the members alone, as the start of a side question."""
+        return Problem(space=self.space, equations=self.equations, inequations=self.inequations)
 
     def relations(self, style: Plain = PLAIN) -> list[str]:
         """Return the members as formulas."""

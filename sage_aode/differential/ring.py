@@ -4,8 +4,8 @@ Differential polynomial rings as Sage parents.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any, ClassVar
+from collections.abc import Iterable
+from typing import Any
 
 from sage.categories.commutative_rings import CommutativeRings
 from sage.categories.number_fields import NumberFields
@@ -20,6 +20,7 @@ from sage_aode.algebra.polynomials import Polynomial, Ring, flat_ring, is_polyno
 from sage_aode.algebra.printing import JET, LATEX, PLAIN
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.polynomial import DifferentialPolynomial
+from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
 
 
@@ -62,8 +63,6 @@ class DifferentialRing(UniqueRepresentation, Parent):
     """
 
     Element = DifferentialPolynomial
-    # Text and symbolic input are read by a higher layer, which registers itself here.
-    _reader: ClassVar[list[Callable[[Signature, Any], tuple[Polynomial, Polynomial]]]] = []
 
     @staticmethod
     def __classcall_private__(
@@ -150,7 +149,7 @@ class DifferentialRing(UniqueRepresentation, Parent):
         elif parent(value) in (int, ZZ, QQ):
             return self._wrap(self._signature.space(0).ring(value))
         else:
-            top, bottom = self._reader[0](self._signature, value)
+            top, bottom = GENERAL_READER[0](self._signature, value)
         for name in names_in(top) | names_in(bottom):
             stem, _, order = name.partition(JET)
             if not (self._knows([stem], []) if order else self._knows([], [name])):

@@ -6,13 +6,11 @@ The rule is stated for users in ``docs/input.md``.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.differential.jets import Signature
+from sage_aode.differential.jets import Signature, in_order
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.tree import Node, not_polynomial
@@ -22,15 +20,6 @@ _UNKNOWN_LETTERS = {"u", "v", "w", "y", "z"}
 
 def _stem(name: str) -> str:
     return name.rstrip("_0123456789")
-
-
-def _in_order(names: Iterable[str]) -> list[str]:
-    """Sort alphabetically, with ``y2`` before ``y10``."""
-
-    def key(name: str) -> list[Any]:
-        return [(len(s), s) if i % 2 else s for i, s in enumerate(re.split(r"(\d+)", name))]
-
-    return sorted(names, key=key)
 
 
 class _Usage:
@@ -97,14 +86,14 @@ def infer_signature(
     if unknowns is None:
         stems = _UNKNOWN_LETTERS | {_stem(name) for name in usage.functions}
         found = {n for n in rest if parameters is not None or _stem(n) in stems}
-        unknowns = [*of_rings, *_in_order(found)]
+        unknowns = [*of_rings, *in_order(found)]
         rest -= found
     elif missing := [u for u in of_rings if u not in unknowns]:
         raise InputError(f"the unknown {missing[0]} of the ring is missing from unknowns=")
     if parameters is not None and rest:
-        name = _in_order(rest)[0]
+        name = in_order(rest)[0]
         raise usage.names[name].error(f"{name} is neither an unknown, a parameter nor the variable")
     given = list(parameters or ())
     given += [p for p in constants if p not in given]
     ranking = usage.rings[0].ranking if usage.rings else "elimination"
-    return Signature(QQ, tuple(unknowns), (*given, *_in_order(rest)), variable, ranking).checked()
+    return Signature(QQ, tuple(unknowns), (*given, *in_order(rest)), variable, ranking).checked()

@@ -1,5 +1,5 @@
 r"""
-Reading the options of the series solvers: the point, initial values and chosen functions.
+Reading the options of the solvers: the point, initial values, chosen functions, a derivation.
 """
 
 from __future__ import annotations
@@ -12,13 +12,15 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import names_in
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.options import natural_number, positive_integer
 from sage_aode.reading import limits
 from sage_aode.reading.systems import is_infinity, read_values
 from sage_aode.reading.tree import printable
-from sage_aode.solvers.request import INFINITY, MAX_VANISHING_ORDER, Request
+from sage_aode.solutions.origins import INFINITY
+from sage_aode.solvers.general.decision import with_derivation
+from sage_aode.solvers.request import MAX_VANISHING_ORDER, Request
 
 # An unknown, perhaps with one argument, as text or as Sage and SymPy print it.
 _KEY = re.compile(r"(?P<name>\w+) *(?:\((?P<point>(?:[^()]|\((?:[^()]|\([^()]*\))*\))+)\))?")
@@ -28,7 +30,7 @@ def _is_list(value: Any) -> bool:
     return isinstance(value, (list, tuple)) or type(value).__module__.startswith("sage.modules")
 
 
-def _by_unknown(problem: Problem, given: Any, option: str) -> tuple[dict[str, Any], list[str]]:
+def _by_unknown(problem: Statement, given: Any, option: str) -> tuple[dict[str, Any], list[str]]:
     """Return a dictionary by the names of unknowns, and the points in keys such as ``y(1)``."""
     if not isinstance(given, Mapping):
         raise InputError(f"{option} must be a dictionary with unknowns as keys")
@@ -48,7 +50,7 @@ def _by_unknown(problem: Problem, given: Any, option: str) -> tuple[dict[str, An
     return named, points
 
 
-def _tuples(problem: Problem, initial: Any) -> tuple[dict[str, list[Any]], list[str]]:
+def _tuples(problem: Statement, initial: Any) -> tuple[dict[str, list[Any]], list[str]]:
     """Return a list of values for some unknowns, and the points that their keys name.
 
     A plain list is that of the first unknown.
@@ -67,7 +69,7 @@ def _tuples(problem: Problem, initial: Any) -> tuple[dict[str, list[Any]], list[
     return {u: list(v) if _is_list(v) else [v] for u, v in named.items()}, points
 
 
-def _common_point(problem: Problem, at: Any, in_keys: list[str]) -> Any:
+def _common_point(problem: Statement, at: Any, in_keys: list[str]) -> Any:
     """Return the one point that the option and the keys name; by default it is 0."""
     first, *others = [*([] if at is None else [at]), *in_keys] or [0]
     for other in others:
@@ -101,7 +103,7 @@ def _summands(function: Any) -> list[tuple[Any, Any]]:
     return summands
 
 
-def _check_puiseux(problem: Problem, tuples: Mapping[str, list[Any]]) -> None:
+def _check_puiseux(problem: Statement, tuples: Mapping[str, list[Any]]) -> None:
     if any(u != problem.signature.unknowns[0] or len(values) > 1 for u, values in tuples.items()):
         raise InputError(
             "the initial value of a Puiseux series is one value of "
@@ -120,15 +122,16 @@ def _check_series(at: Any, tuples: Mapping[str, list[Any]], functions: Iterable[
 
 
 def read_request(
-    problem: Problem,
-    puiseux: bool,
+    problem: Statement,
+    *,
+    task: str,
     initial: Any = None,
     at: Any = None,
     order: Any = 6,
     functions: Any = None,
     max_vanishing_order: Any = MAX_VANISHING_ORDER,
 ) -> Request:
-    """Return the request.
+    """Return the request for ``"puiseux"``, or for a task about power series.
 
     New names in the initial values of a power series are arbitrary constants; all other new names
     are parameters.
@@ -140,7 +143,7 @@ def read_request(
     if in_keys:
         raise InputError(f"functions takes whole functions, not values at {printable(in_keys[0])}")
     chosen = {u: _summands(f) for u, f in functions.items()}
-    if puiseux:
+    if task == "puiseux":
         _check_puiseux(problem, tuples)
     else:
         _check_series(at, tuples, chosen)
@@ -151,10 +154,10 @@ def read_request(
     ]
     with_variable = [False] * len(points) + [True] * len(summands)
     problem, fractions, new = read_values(
-        problem.ranked_by("elimination"), points + summands + values, with_variable
+        problem.ranked_by("elimination"), points + summands + values, with_variable=with_variable
     )
     fixed = {name for pair in fractions[: len(with_variable)] for f in pair for name in names_in(f)}
-    symbols = tuple(name for name in new if not puiseux and name not in fixed)
+    symbols = tuple(name for name in new if task != "puiseux" and name not in fixed)
     parameters = (*problem.signature.parameters, *(name for name in new if name not in symbols))
     problem = problem.within(
         problem.signature.changed(parameters=parameters).space(problem.space.order)
@@ -166,4 +169,24 @@ def read_request(
         u: [None if v is None else INFINITY if is_infinity(v) else next(read) for v in entries]
         for u, entries in tuples.items()
     }
-    return Request(problem, point, order, starts, symbols, choices, max_vanishing_order)
+    return Request(
+        task=task,
+        problem=problem,
+        at=point,
+        order=order,
+        initial=starts,
+        symbols=symbols,
+        functions=choices,
+        max_vanishing_order=max_vanishing_order,
+    )
+
+
+def with_read_derivation(problem: Statement, derivation: Any) -> Statement:
+    """Return the system of which a general solution is asked, with `d/dx` for its prime."""
+    problem = problem.ranked_by("elimination")
+    if derivation is None:
+        return problem
+    problem, (factor,), new = read_values(problem, [derivation], with_variable=[True])
+    if new:
+        raise InputError(f"{new[0]} in the derivation is neither the variable nor a parameter")
+    return with_derivation(problem, *factor)

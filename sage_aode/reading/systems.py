@@ -11,8 +11,9 @@ from typing import Any
 from sage_aode.algebra.polynomials import Fraction, names_in, scale
 from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import Signature
-from sage_aode.differential.problem import Problem
-from sage_aode.differential.ring import DifferentialRing, name_tuple
+from sage_aode.differential.ring import name_tuple
+from sage_aode.differential.statement import Statement
+from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
 from sage_aode.reading.differentials import with_derivatives
 from sage_aode.reading.evaluation import Evaluator
@@ -83,33 +84,34 @@ def _names(given: Any, role: str) -> tuple[str, ...] | None:
     return tuple(names)
 
 
-def read_problem(
+def read_statement(
     equations: Any,
     inequations: Any = (),
+    *,
     unknowns: Any = None,
     parameters: Any = None,
     variable: Any = None,
     ranking: str | None = None,
-) -> Problem:
+) -> Statement:
     """Return the system; denominators that involve an unknown become inequations."""
     unknowns, parameters = _names(unknowns, "an unknown"), _names(parameters, "a parameter")
     variables = _names(variable, "the variable")
     if variables is not None and len(variables) != 1:
         raise InputError("there is exactly one independent variable")
-    return _problem(
+    return _statement(
         _items(equations), _items(inequations), unknowns, parameters, variables, ranking
     )
 
 
 @in_main_thread
-def _problem(
+def _statement(
     first: list[Any],
     second: list[Any],
     unknowns: tuple[str, ...] | None,
     parameters: tuple[str, ...] | None,
     variables: tuple[str, ...] | None,
     ranking: str | None,
-) -> Problem:
+) -> Statement:
     parsed = _Parsed.of(
         first + second, {*(unknowns or ()), *(parameters or ()), *(variables or ())}
     )
@@ -128,11 +130,11 @@ def _problem(
         top, bottom = evaluator.fraction(relation.left)
         members[relation.equal].append(top if bottom == 1 else top * ~scale(bottom))
     members[False] += [f for f in evaluator.divisors if f not in members[False]]
-    return Problem(evaluator.space, tuple(members[True]), tuple(members[False]))
+    return Statement(space=evaluator.space).plus(members[True], members[False])
 
 
 def read_expressions(
-    signature: Signature, items: Sequence[Any], new_names: bool = False
+    signature: Signature, items: Sequence[Any], *, new_names: bool = False
 ) -> tuple[Evaluator, list[Fraction]]:
     """Read one expression for each item; with ``new_names``, others become further parameters."""
     declared = {*signature.unknowns, *signature.parameters, signature.variable}
@@ -167,8 +169,8 @@ def is_infinity(value: Any) -> bool:
 
 
 def read_values(
-    problem: Problem, items: Sequence[Any], with_variable: Sequence[bool] = ()
-) -> tuple[Problem, list[Fraction], tuple[str, ...]]:
+    problem: Statement, items: Sequence[Any], *, with_variable: Sequence[bool] = ()
+) -> tuple[Statement, list[Fraction], tuple[str, ...]]:
     """Read values that are free of the unknowns, and of the variable unless it is allowed.
 
     Returns the problem over a number field that holds them, the values, and their new names.
@@ -195,4 +197,4 @@ def _element(signature: Signature, value: Any) -> Fraction:
     return read_expressions(signature, [value])[1][0]
 
 
-DifferentialRing._reader[:] = [_element]
+GENERAL_READER[:] = [_element]

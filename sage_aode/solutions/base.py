@@ -1,5 +1,5 @@
 r"""
-What all results share: the system they belong to, printing, and the JSON envelope.
+What all results share: the system they belong to, printing, comparing and pickling.
 """
 
 from __future__ import annotations
@@ -11,21 +11,15 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.numbers import in_square_roots, root_index
-from sage_aode.algebra.polynomials import Polynomial, flat_ring
+from sage_aode.algebra.numbers import generator_polynomial, in_square_roots
+from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import LATEX, PLAIN, Plain
 from sage_aode.control import interruptible
+from sage_aode.control.transport import reduction
 from sage_aode.differential.jets import Signature
-from sage_aode.differential.problem import Problem
-
-FORMAT = 1
-Json = dict[str, Any]
-
-
-def _generator_polynomial(numbers: Any) -> Polynomial:
-    return flat_ring(QQ, (numbers.variable_name(),))(
-        {(k,): c for k, c in enumerate(numbers.polynomial())}
-    )
+from sage_aode.differential.statement import Json, Statement
+from sage_aode.solutions import pickles
+from sage_aode.solutions.stored import Stored, answer_json
 
 
 def names_line(signature: Signature, style: Plain) -> str:
@@ -43,46 +37,12 @@ def names_line(signature: Signature, style: Plain) -> str:
         pieces.append(style.words(f"{signature.ranking} ranking"))
     numbers = signature.numbers
     if numbers is not QQ and in_square_roots(numbers.gen()) is None:
-        pieces.append(style.polynomial(_generator_polynomial(numbers)) + " = 0")
+        pieces.append(style.polynomial(generator_polynomial(numbers)) + " = 0")
         if numbers.coerce_embedding() is not None:
             value = complex(numbers.gen())
             near = f"{value.real:.6g}" + (f"{value.imag:+.6g}*I" if value.imag else "")
             pieces[-1] += style.words(f" near {near}")
     return style.words("; ").join(pieces)
-
-
-def answer_json(task: str, problem: Problem, result: Json) -> Json:
-    """Return the JSON answer, with all that is needed to load it again."""
-    signature, numbers = problem.signature, None
-    if signature.numbers is not QQ:
-        field, root = signature.numbers, None
-        if field.coerce_embedding() is not None:
-            root = root_index(field)
-        polynomial = PLAIN.polynomial(_generator_polynomial(field))
-        numbers = {"generator": field.variable_name(), "polynomial": polynomial, "root": root}
-    system = {
-        "equations": texts(problem.equations),
-        "inequations": texts(problem.inequations),
-        "unknowns": list(signature.unknowns),
-        "parameters": list(signature.parameters),
-        "variable": signature.variable,
-        "ranking": signature.ranking,
-        "numbers": numbers,
-    }
-    return {"format": FORMAT, "status": "ok", "task": task, "system": system, "result": result}
-
-
-def texts(polynomials: Sequence[Polynomial]) -> list[str]:
-    """Return flat polynomials as they stand in JSON."""
-    return [PLAIN.polynomial(f) for f in polynomials]
-
-
-def field_json(field: Field) -> Json:
-    """Return the entries that describe an algebraic extension."""
-    relation = field.relation()
-    if relation is None:
-        return {"field": None}
-    return {"field": PLAIN.polynomial(relation), "generator": field.generator}
 
 
 def conditions_line(
@@ -108,7 +68,24 @@ def conditions_line(
 class Result(SageObject):
     """Something computed from a system."""
 
-    _problem: Problem
+    _problem: Statement
+    _task: Any = None  # its name, if the result needs to know
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.__module__.startswith("sage_aode."):
+            pickles.CLASSES[cls.__name__] = cls
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        ours = pickles.CLASSES.get(type(self).__name__) is type(self)
+        return pickles.reduced(self) if ours else super().__reduce_ex__(protocol)
+
+    def __copy__(self) -> Any:
+        return _rebuilt(type(self), self.__dict__)
+
+    def _portable(self) -> Json:
+        """Return the attributes that can go to another process."""
+        return self.__dict__
 
     def _lines(self, style: Plain) -> list[str]:
         raise NotImplementedError
@@ -118,6 +95,14 @@ class Result(SageObject):
         return self._lines(style)
 
     def _json(self) -> Json:
+        raise NotImplementedError
+
+    def _stored(self) -> Json:
+        """Return all that ``_from_json`` needs; in an answer, part of it may stand elsewhere."""
+        return self._json()
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> Any:
         raise NotImplementedError
 
     def _repr_(self) -> str:
@@ -167,6 +152,18 @@ class Result(SageObject):
         return self._problem.signature.parameters
 
 
+def _rebuilt(cls: type[Result], attributes: Json) -> Result:
+    result = cls.__new__(cls)
+    result.__dict__.update(attributes)
+    return result
+
+
+@reduction.register(Result)
+def _departing(result: Result) -> tuple[Any, ...]:
+    """Spare a result the JSON on its way out of a child process."""
+    return _rebuilt, (type(result), result._portable())
+
+
 Item = TypeVar("Item", bound=Result)
 
 
@@ -177,7 +174,7 @@ class Results(Result, Generic[Item]):
     _nouns: tuple[str, str]
 
     def __init__(
-        self, problem: Problem, task: str, items: Sequence[Item], notes: Sequence[str] = ()
+        self, problem: Statement, task: str, items: Sequence[Item], notes: Sequence[str] = ()
     ) -> None:
         self._problem = problem
         self._task = task

@@ -13,20 +13,22 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import (
     Element,
-    Fraction,
     Polynomial,
+    convert,
 )
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import symbol, sympy_of, to_sage
-from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import ring_of
+from sage_aode.differential.statement import Json, Statement, texts
 from sage_aode.errors import InputError
 from sage_aode.options import positive_integer
-from sage_aode.solutions.base import Json, Result, Results, conditions_line, field_json, texts
+from sage_aode.solutions.base import Result, Results, conditions_line
 from sage_aode.solutions.conjugates import embeddings
 from sage_aode.solutions.domains import Coefficients, Domain, derivative_stem
+from sage_aode.solutions.origins import Origin, initial_symbols
 from sage_aode.solutions.radicals import generator_values
+from sage_aode.solutions.stored import CONTINUATIONS, Stored, field_json
 from sage_aode.solutions.substitution import Substitution
 from sage_aode.solutions.truncations import Truncation, common_ramification, laurent, local_variable
 
@@ -47,44 +49,25 @@ class Branch(Result):
         where alpha^2 - 2 = 0
     """
 
-    _symbols: Sequence[str] | None = None  # the constants that the user has named, if known
-
     def __init__(
         self,
-        problem: Problem,
-        at: Fraction | None,
+        origin: Origin,
         domain: Coefficients,
         order: int,
         terms: Truncation,
         chosen: Sequence[str] = (),
         expand: Callable[[int], Truncation] | None = None,
     ) -> None:
-        self._problem = problem
-        self._at = at
+        self._task, self._problem, self._request, self._at = origin
         self._domain = domain
         self._field = domain.field
         self._order = order
         self._terms = terms
         self._chosen = tuple(chosen)
-        self._expand = expand
-        self._recompute: Callable[[], Sequence[Branch]] | None = None  # for a stored branch
+        self._expand = expand  # the solver's own state, which is never stored
 
-    def __getstate__(self) -> dict[str, Any]:
-        split = {u: {e: self._field.split(c) for e, c in s.items()} for u, s in self._terms.items()}
-        return {**self.__dict__, "_expand": None, "_terms": split}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state)
-        value = self._field.element
-        self._terms = {
-            u: {e: value(top) / value(bottom) for e, (top, bottom) in s.items()}
-            for u, s in state["_terms"].items()
-        }
-
-    def __copy__(self) -> Branch:
-        other = Branch.__new__(Branch)
-        other.__dict__.update(self.__dict__)
-        return other
+    def _portable(self) -> Json:
+        return {**self.__dict__, "_expand": None}
 
     def _sign(self) -> int:
         return -1 if self._at is None else 1
@@ -130,6 +113,21 @@ class Branch(Result):
             "chosen": list(self._chosen),
             "series": {u: {"terms": terms(series)} for u, series in self._terms.items()},
         }
+
+    def _stored(self) -> Json:
+        return {**self._json(), "request": self._request}
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> Branch:
+        origin, (field, names) = Origin.of(stored, data["request"]), stored.field(data)
+        groups = (stored.polynomials(data[key], names) for key in ("conditions", "inequations"))
+        domain = Coefficients(field, *(tuple(convert(f, field.ring()) for f in g) for g in groups))
+        sign, terms = -1 if origin.at is None else 1, {}
+        for u in stored.problem.signature.unknowns:
+            pairs = data["series"][u]["terms"]
+            values = stored.fractions([c for _, c in pairs], names)
+            terms[u] = {sign * QQ(str(e)): field.quotient(c) for (e, _), c in zip(pairs, values)}
+        return cls(origin, domain, int(data["order"]), terms, data["chosen"])
 
     def _unknown(self, unknown: Any) -> str:
         name = self.unknowns()[0] if unknown is None else str(unknown).partition("(")[0]
@@ -230,8 +228,9 @@ class Branch(Result):
 
     def _expander(self) -> Callable[[int], Truncation] | None:
         """Return the function that gives further terms; a stored branch is solved for again."""
-        if self._expand is None and self._recompute is not None:
-            same = (b for b in self._recompute() if b._with_order(self._order) == self)
+        if self._expand is None:
+            again = CONTINUATIONS[self._task](Stored(self._task, self._problem), self._request)
+            same = (b for b in again if b._with_order(self._order) == self)
             self._expand = next((branch._expand for branch in same), None)
         return self._expand
 
@@ -377,7 +376,8 @@ class Branch(Result):
         """Tell whether each constant that we call ``c2`` or ``y2`` is that derivative."""
         stems = {derivative_stem(u): u for u in self._terms}
         stems |= {"c": self.unknowns()[0]} if len(self._terms) == 1 else {}
-        for name in () if self._symbols is None else set(self.constants()) - set(self._symbols):
+        given = initial_symbols(self._problem.signature, self._request)
+        for name in set(self.constants()).difference(given):
             stem = name.rstrip("0123456789")
             if stem in stems and stem != name and (k := int(name[len(stem) :])) < self._order:
                 value = factorial(k) * self._terms[stems[stem]].get(k, 0)
@@ -440,7 +440,7 @@ class Branches(Results[Branch]):
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Statement,
         task: str,
         items: Sequence[Branch],
         notes: Sequence[str],
@@ -451,6 +451,12 @@ class Branches(Results[Branch]):
 
     def _json(self) -> Json:
         return {**super()._json(), "request": self._request}
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> Branches:
+        request = {"request": data["request"]}
+        items = [Branch._from_json(stored, item | request) for item in data["branches"]]
+        return cls(stored.problem, stored.task, items, data.get("notes", ()), data["request"])
 
     @interruptible
     def extend(self, order: int, timeout: float | None = None) -> Branches:

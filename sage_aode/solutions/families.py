@@ -22,8 +22,10 @@ from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.reduction import vanishes_on
-from sage_aode.solutions.base import Json, Results, conditions_line, field_json, texts
+from sage_aode.differential.statement import Json, Statement, texts
+from sage_aode.solutions.base import Results, conditions_line
 from sage_aode.solutions.radicals import generator_values, radical_roots
+from sage_aode.solutions.stored import Stored, field_json
 from sage_aode.solutions.systems import Relations
 from sage_aode.thomas.decomposition import has_solution
 
@@ -54,7 +56,7 @@ class Family(Relations):
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Statement,
         field: Field,
         equations: Sequence[Polynomial],
         inequations: Sequence[Polynomial] = (),
@@ -84,9 +86,7 @@ class Family(Relations):
         names = (*self._field.names, *([self._field.generator] if relation else []))
         space = signature.changed(parameters=names, ranking="elimination").space(0)
         groups = (self._equations, self._inequations)
-        return Problem(
-            space, *(tuple(space.lift(self._shifted(f)) for f in group) for group in groups)
-        )
+        return Problem(space=space).plus(*([*map(self._shifted, g)] for g in groups)).within(space)
 
     def _aliases(self, style: Plain) -> dict[str, str]:
         x = self._problem.signature.variable
@@ -136,6 +136,17 @@ class Family(Relations):
         }
         extra = {"shift": self._shift, "functions": list(self._functions)}
         return {**result, **{key: value for key, value in extra.items() if value}}
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> Family:
+        (field, names), shift = stored.field(data), data.get("shift")
+        minimal = data["minimal_polynomials"]
+        equations, inequations, polynomials = (
+            stored.polynomials(group, names, shift)
+            for group in (data["equations"], data["inequations"], list(minimal.values()))
+        )
+        minimal, functions = dict(zip(minimal, polynomials)), data.get("functions", ())
+        return cls(stored.problem, field, equations, inequations, minimal, shift, functions)
 
     def constants(self) -> tuple[str, ...]:
         r"""
@@ -269,7 +280,7 @@ class Family(Relations):
             for f in (*problem.equations, *map(moved, self._minimal.values()))
         ):
             return False
-        family = Problem(space, tuple(chain), tuple(map(moved, self._inequations)))
+        family = Problem(space=space).plus(chain, [*map(moved, self._inequations)])
         return not any(has_solution(family.plus([f])) for f in problem.inequations)
 
     @interruptible
@@ -323,6 +334,11 @@ class Families(Results[Family]):
 
     _key = "families"
     _nouns = ("family", "families")
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> Families:
+        items = [Family._from_json(stored, item) for item in data["families"]]
+        return cls(stored.problem, stored.task, items, data.get("notes", ()))
 
     def _title(self) -> str:
         return (

@@ -4,7 +4,7 @@ Rational general solutions, and the reasons why there may be none.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from sage_aode.algebra.fields import Field
@@ -14,17 +14,11 @@ from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import sympy_of, to_sage
 from sage_aode.differential.jets import jet_name, jets_in
-from sage_aode.differential.problem import Problem
-from sage_aode.solutions.base import (
-    Json,
-    Result,
-    answer_json,
-    conditions_line,
-    field_json,
-    names_line,
-)
+from sage_aode.differential.statement import Json, Statement
+from sage_aode.solutions.base import Result, conditions_line, names_line
 from sage_aode.solutions.families import Families, Family, family_variables
 from sage_aode.solutions.radicals import generator_values
+from sage_aode.solutions.stored import CONTINUATIONS, Stored, answer_json, field_json
 
 
 class GeneralSolution(Result):
@@ -41,16 +35,15 @@ class GeneralSolution(Result):
         2*x/(x^2 + c)
     """
 
-    _listed: Families | None = None  # the singular solutions, if they came with a stored answer
-    _lists_singular = False  # an answer that was stored without them stays as it is
+    _task = "general"
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Statement,
         field: Field,
         top: Polynomial,
         bottom: Polynomial,
-        singular: Callable[[Polynomial | None], Families],
+        *,
         listed: Families | None = None,
         lists_singular: bool = True,
     ) -> None:
@@ -58,7 +51,8 @@ class GeneralSolution(Result):
         self._problem = problem
         self._field = field
         self._top, self._bottom = convert(top, ring), convert(bottom, ring)
-        self._singular, self._listed, self._lists_singular = singular, listed, lists_singular
+        self._listed = listed  # the singular solutions, if they came with a stored answer
+        self._lists_singular = lists_singular  # an answer stored without them stays as it is
 
     def _family(self) -> Family:
         (y,) = self.unknowns()
@@ -92,6 +86,21 @@ class GeneralSolution(Result):
     def _json(self) -> Json:
         solution = PLAIN.fraction(self._top, self._bottom)
         return {"solution": solution, "constants": [self.constant()], **field_json(self._field)}
+
+    def _stored(self) -> Json:
+        listed = None if self._listed is None else [family._json() for family in self._listed]
+        return self._json() | ({"singular_solutions": listed} if self._lists_singular else {})
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> GeneralSolution:
+        field, names = stored.field(data)
+        (fraction,), listed = stored.fractions([data["solution"]], names), None
+        if (families := data.get("singular_solutions")) is not None:
+            listed = Families._from_json(
+                Stored("algebraic", stored.problem), {"families": families}
+            )
+        lists = "singular_solutions" in data
+        return cls(stored.problem, field, *fraction, listed=listed, lists_singular=lists)
 
     def _symbolic_(self, ring: Any) -> Any:
         return self.explicit()
@@ -182,7 +191,9 @@ class GeneralSolution(Result):
             sage: DifferentialSystem("x*y' = y + x*y^2").general_solution().singular_solutions()[0]
             y = 0
         """
-        return self._singular(self._limit()) if self._listed is None else self._listed
+        if self._listed is not None:
+            return self._listed
+        return CONTINUATIONS[self._task](self._problem, self._limit())
 
     @interruptible
     def verify(self, *, timeout: float | None = None) -> bool:
@@ -229,7 +240,7 @@ class GeneralSolution(Result):
         result = self._json()
         if self._lists_singular:
             result["singular_solutions"] = [f._json() for f in self.singular_solutions()]
-        return answer_json("general", self._problem, result)
+        return answer_json(self._task, self._problem, result)
 
 
 class Obstruction(Result):
@@ -243,8 +254,10 @@ class Obstruction(Result):
         No rational general solution (unknown y of x): the curve has genus 1
     """
 
+    _task = "general"
+
     def __init__(
-        self, problem: Problem, kind: str, reason: str, factors: Sequence[Polynomial] = ()
+        self, problem: Statement, kind: str, reason: str, factors: Sequence[Polynomial] = ()
     ) -> None:
         self._problem = problem
         self._kind = kind
@@ -267,6 +280,11 @@ class Obstruction(Result):
             if self._factors
             else result
         )
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> Obstruction:
+        factors = stored.polynomials(data.get("factors", ()))
+        return cls(stored.problem, data["obstruction"], data["reason"], factors)
 
     def kind(self) -> str:
         r"""
@@ -294,4 +312,9 @@ class Obstruction(Result):
             sage: S.general_solution_obstruction().to_json()["result"]["reason"]
             'the curve has genus 1'
         """
-        return answer_json("general", self._problem, self._json())
+        return answer_json(self._task, self._problem, self._json())
+
+
+def general_from_json(stored: Stored, data: Json) -> GeneralSolution | Obstruction:
+    """Return whichever of the two a stored answer holds."""
+    return (Obstruction if data["solution"] is None else GeneralSolution)._from_json(stored, data)

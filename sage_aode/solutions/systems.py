@@ -13,7 +13,9 @@ from sage_aode.differential.export import sympy_of, to_sage
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, ring_of
-from sage_aode.solutions.base import Json, Result, Results, texts
+from sage_aode.differential.statement import Json, Statement, members_json, read_members
+from sage_aode.solutions.base import Result, Results
+from sage_aode.solutions.stored import Stored
 from sage_aode.thomas.case import Path
 from sage_aode.thomas.certificates import empty_by_groebner, is_partition, is_simple, solves
 from sage_aode.thomas.parts import Part
@@ -96,6 +98,14 @@ def braced(members: Problem, style: Plain) -> str:
     return f"{{{text}}}" if style is PLAIN else rf"\left\{{{text}\right\}}"
 
 
+def _path_json(path: Path) -> list[list[Any]]:
+    return [[PLAIN.polynomial(f), zero] for f, zero in path]
+
+
+def _read_path(stored: Stored, steps: Sequence[Sequence[Any]]) -> Path:
+    return tuple(zip(stored.polynomials([f for f, _ in steps]), (bool(zero) for _, zero in steps)))
+
+
 class SimpleSystem(Relations):
     r"""
     One part of a Thomas decomposition.
@@ -110,7 +120,7 @@ class SimpleSystem(Relations):
         {y'^2 - 4*y = 0, y != 0}, type I
     """
 
-    def __init__(self, problem: Problem, part: Part) -> None:
+    def __init__(self, problem: Statement, part: Part) -> None:
         self._problem = problem
         self._part = part
 
@@ -130,13 +140,24 @@ class SimpleSystem(Relations):
 
     def _json(self) -> Json:
         return {
-            "equations": texts(self._part.equations),
-            "inequations": texts(self._part.inequations),
+            **members_json(self._part),
             "type": self.type(),
             "dimension": self.dimension(),
             "free_unknowns": list(self.free_unknowns()),
             "parametric_unknowns": list(self.parametric_unknowns()),
         }
+
+    def _stored(self) -> Json:
+        part = self._part
+        return {**self._json(), "differential": part.differential, "path": _path_json(part.path)}
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> SimpleSystem:
+        problem, path = stored.problem, _read_path(stored, data["path"])
+        members = read_members(problem.signature, data, problem.space.order)
+        return cls(
+            problem, Part(**vars(members), differential=bool(data["differential"]), path=path)
+        )
 
     def type(self) -> str | None:
         r"""
@@ -266,7 +287,7 @@ class CaseTree(Result):
         y = 0: no solution
     """
 
-    def __init__(self, problem: Problem, leaves: Sequence[Leaf]) -> None:
+    def __init__(self, problem: Statement, leaves: Sequence[Leaf]) -> None:
         self._problem = problem
         self._leaves = leaves
 
@@ -276,6 +297,14 @@ class CaseTree(Result):
 
     def _json(self) -> Json:
         return {"lines": self._lines(PLAIN)}
+
+    def _stored(self) -> Json:
+        return {"leaves": [[_path_json(path), label] for path, label in self._leaves]}
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> CaseTree:
+        leaves = [(_read_path(stored, steps), label) for steps, label in data["leaves"]]
+        return cls(stored.problem, leaves)
 
 
 class ThomasDecomposition(Results[SimpleSystem]):
@@ -295,21 +324,34 @@ class ThomasDecomposition(Results[SimpleSystem]):
     _nouns = ("simple system", "simple systems")
 
     def __init__(
-        self, problem: Problem, parts: Sequence[Part], dead_ends: Sequence[Path], differential: bool
+        self,
+        problem: Statement,
+        parts: Sequence[Part],
+        dead_ends: Sequence[Path],
+        differential: bool,
     ) -> None:
         super().__init__(problem, "thomas", [SimpleSystem(problem, part) for part in parts])
         self._dead_ends = tuple(dead_ends)
         self._differential = differential
 
     def _json(self) -> Json:
-        def steps(path: Path) -> list[list[Any]]:
-            return [[PLAIN.polynomial(f), zero] for f, zero in path]
-
         cases = {
-            "systems": [steps(s._part.path) for s in self],
-            "empty": [*map(steps, self._dead_ends)],
+            "systems": [_path_json(s._part.path) for s in self],
+            "empty": [*map(_path_json, self._dead_ends)],
         }
         return {**super()._json(), "differential": self._differential, "cases": cases}
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> ThomasDecomposition:
+        cases, differential = data["cases"], bool(data["differential"])
+        parts = [
+            SimpleSystem._from_json(
+                stored, item | {"differential": differential, "path": path}
+            )._part
+            for item, path in zip(data["systems"], cases["systems"])
+        ]
+        dead_ends = [_read_path(stored, steps) for steps in cases["empty"]]
+        return cls(stored.problem, parts, dead_ends, differential)
 
     def tree(self) -> CaseTree:
         r"""

@@ -15,7 +15,6 @@ from sage_aode.algebra.polynomials import (
     Fraction,
 )
 from sage_aode.algebra.printing import Plain
-from sage_aode.solutions.domains import Coefficients  # noqa: F401  # pickles name it here
 
 # For each unknown, the nonzero coefficients by exponent of the local variable, x - at or 1/x.
 Truncation = dict[str, dict[Element, Element]]

@@ -4,20 +4,24 @@ What is asked of a series solver.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
+
+from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Fraction
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UndecidedError
-from sage_aode.solutions.base import Json
+from sage_aode.options import natural_number, positive_integer
 from sage_aode.solutions.branches import Branch, Branches
+from sage_aode.solutions.domains import Coefficients
+from sage_aode.solutions.origins import INFINITY, Origin, initial_symbols
+from sage_aode.solutions.stored import Stored
+from sage_aode.solutions.truncations import Truncation
 from sage_aode.thomas.parts import Part
 
-INFINITY = "infinity"
 MAX_VANISHING_ORDER = 10
 
 # A sum of terms f(x) * s^e, where s is the local variable.
@@ -32,7 +36,8 @@ class Request:
     or ``INFINITY``. ``symbols`` are the arbitrary constants in the initial values.
     """
 
-    problem: Problem
+    task: str
+    problem: Statement
     at: Fraction | None
     order: int
     initial: Mapping[str, Sequence[Any]] = field(default_factory=dict)
@@ -56,6 +61,28 @@ class Request:
             "max_vanishing_order": self.max_vanishing_order,
         }
 
+    @staticmethod
+    def from_json(stored: Stored, data: Json) -> Request:
+        """Invert :meth:`to_json`."""
+        symbols = tuple(initial_symbols(stored.problem.signature, data))
+
+        def value(text: str | None) -> Any:
+            return text if text in (None, INFINITY) else stored.fractions([str(text)], symbols)[0]
+
+        return Request(
+            task=stored.task,
+            problem=stored.problem,
+            at=None if data["at"] == INFINITY else value(data["at"]),
+            order=positive_integer(data["order"], "order"),
+            initial={u: [*map(value, values)] for u, values in data["initial"].items()},
+            symbols=symbols,
+            functions={
+                u: [(QQ(str(e)), value(f)) for e, f in terms]
+                for u, terms in data["functions"].items()
+            },
+            max_vanishing_order=natural_number(data["max_vanishing_order"], "max_vanishing_order"),
+        )
+
     def check_functions(self, parts: Sequence[Part]) -> None:
         """Refuse a chosen function that no part has a use for."""
         open_unknowns = {
@@ -67,24 +94,28 @@ class Request:
                     f"no function can be chosen for {u}, since the system determines it"
                 )
 
-    def answer(
+    def branch(
         self,
-        task: str,
-        solver: Callable[[Request], Any],
-        branches: Sequence[Branch],
-        notes: Sequence[str],
-    ) -> Branches:
-        """Return the branches as a result that still extends after it has been stored."""
-        for branch in branches:
-            branch._recompute = partial(decided_branches, solver, self)
-            branch._symbols = self.symbols
-        return Branches(self.problem, task, branches, notes, self.to_json())
+        domain: Coefficients,
+        order: int,
+        chosen: Sequence[str],
+        expand: Callable[[int], Truncation],
+    ) -> Branch:
+        """Return a branch that knows this request, so that it extends even after it is stored."""
+        origin = Origin(self.task, self.problem, self.to_json(), self.at)
+        return Branch(origin, domain, order, expand(order), chosen, expand)
+
+    def answer(self, branches: Sequence[Branch], notes: Sequence[str]) -> Branches:
+        """Return the branches as a result."""
+        return Branches(self.problem, self.task, branches, notes, self.to_json())
 
 
-def decided_branches(solver: Callable[[Request], Any], request: Request) -> Sequence[Branch]:
-    """Return the branches of a request, or those that were decided if not all are."""
+def solved_again(
+    solver: Callable[[Request], Branches], stored: Stored, request: Json
+) -> Iterable[Branch]:
+    """Return the branches of a stored request, or those that were decided if not all are."""
     try:
-        return solver(request)
+        return solver(Request.from_json(stored, request))
     except UndecidedError as error:
         return error.branches
 

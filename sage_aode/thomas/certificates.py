@@ -37,7 +37,7 @@ def empty_by_groebner(space: JetSpace, zero: Members, nonzero: Members) -> bool:
 
 def empty_by_splitting(space: JetSpace, zero: Members, nonzero: Members) -> bool:
     """Tell the same, much faster, by an algebraic decomposition."""
-    return not has_solution(Problem(space, tuple(zero), tuple(nonzero)), differential=False)
+    return not has_solution(Problem(space=space).plus(zero, nonzero), differential=False)
 
 
 def is_simple(part: Part, empty: Callable[[JetSpace, Members, Members], bool]) -> bool:
@@ -66,7 +66,7 @@ def solves(part: Part, problem: Problem) -> bool:
     """Tell whether a part is simple, and all its solutions solve the problem."""
     if not is_simple(part, empty_by_splitting) or any(part.reduce(f) for f in problem.equations):
         return False
-    vanishing = (part.plus([part.space.lift(f)]) for f in problem.inequations)
+    vanishing = (part.bare().plus([part.space.lift(f)]) for f in problem.inequations)
     return not any(has_solution(other, differential=part.differential) for other in vanishing)
 
 
@@ -76,7 +76,7 @@ def is_partition(parts: Sequence[Part], problem: Problem, differential: bool) ->
     for i, part in enumerate(parts):
         for other in parts[:i]:
             if has_solution(
-                part.plus(other.equations, other.inequations), differential=differential
+                part.bare().plus(other.equations, other.inequations), differential=differential
             ):
                 return False
         zero, nonzero = list(part.equations), list(part.inequations)

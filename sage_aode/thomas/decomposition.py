@@ -105,7 +105,7 @@ def _parts(problem: Problem, splitter: Splitter, tidy: bool = False) -> Iterator
     for case in splitter.simple_cases(problem.equations, problem.inequations):
         case = _without_spurious_inequations(splitter, case) if tidy else case
         cell, differential = _cell(splitter.ranked, case), splitter.jets is not None
-        yield Part(problem.space, cell.equations, cell.inequations, differential, case.path)
+        yield Part(space=problem.space, **vars(cell), differential=differential, path=case.path)
 
 
 def decompose_with_dead_ends(

@@ -11,7 +11,7 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Polynomial, names_in
 from sage_aode.differential.jets import jet_name
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.solutions.families import Family, family_variables
 from sage_aode.solvers.components import Chain
 
@@ -28,7 +28,7 @@ def chain_over(point: Point, chain: Chain, variables: Sequence[str]) -> Chain:
 
 
 def assemble(
-    problem: Problem,
+    problem: Statement,
     point: Point,
     chain: Chain = (),
     inequations: Sequence[Polynomial] = (),
@@ -59,7 +59,7 @@ def assemble(
     )
 
 
-def with_constant(problem: Problem, field: Field, wanted: str) -> tuple[Field, str]:
+def with_constant(problem: Statement, field: Field, wanted: str) -> tuple[Field, str]:
     """Return the field with a new arbitrary constant, and its name."""
     name = problem.signature.fresh(wanted, [field.generator, *field.names])
     return field.with_names([*field.names, name]), name

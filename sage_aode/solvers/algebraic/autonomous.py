@@ -18,7 +18,7 @@ from sage_aode.algebra.absolute import absolute_factors
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import convert, names_in, substitute_fraction
 from sage_aode.differential.jets import jet_name
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.solutions.families import Families, Family, family_variables
 from sage_aode.solvers.algebraic.assembly import assemble, chain_over, substituted, with_constant
 from sage_aode.solvers.algebraic.first_order import minimal_polynomial
@@ -27,7 +27,7 @@ from sage_aode.solvers.components import Component, components, is_solvable, uns
 
 
 def tower_families(
-    problem: Problem, point: Point, tower: Tower, rational: bool, shifted: bool = False
+    problem: Statement, point: Point, tower: Tower, rational: bool, shifted: bool = False
 ) -> Iterator[Family]:
     """Yield a family for each component of a tower over the variable.
 
@@ -46,7 +46,7 @@ def tower_families(
 
 
 def moving_families(
-    problem: Problem, component: Component, point: Point, rational: bool
+    problem: Statement, component: Component, point: Point, rational: bool
 ) -> Iterator[Family]:
     """Yield the solutions of a part of type I whose distinguished unknown is not constant."""
     assert component.unknown is not None
@@ -73,7 +73,7 @@ def moving_families(
         yield from tower_families(problem, values, Tower(field, x, [(y, q), *tail]), rational, True)
 
 
-def _line_of_constants(problem: Problem, component: Component, point: Point) -> Family:
+def _line_of_constants(problem: Statement, component: Component, point: Point) -> Family:
     """Return the solutions of a part of type I in which every constant solves the equation."""
     assert component.unknown is not None
     y, variables = jet_name(component.unknown), family_variables(problem.signature)
@@ -89,7 +89,7 @@ def _line_of_constants(problem: Problem, component: Component, point: Point) -> 
     return assemble(problem, point, [(y, minimal[y]), *tail], [inequation], minimal, field)
 
 
-def curve_family(problem: Problem, component: Component, point: Point) -> Family:
+def curve_family(problem: Statement, component: Component, point: Point) -> Family:
     """Return an autonomous part of type II over one value of its lower unknowns."""
     assert component.unknown is not None
     y, variables = jet_name(component.unknown), family_variables(problem.signature)
@@ -100,7 +100,7 @@ def curve_family(problem: Problem, component: Component, point: Point) -> Family
     return assemble(problem, point, tail, [substituted(point, component.inequation, [y])], constant)
 
 
-def point_families(problem: Problem, component: Component, rational: bool) -> Iterator[Family]:
+def point_families(problem: Statement, component: Component, rational: bool) -> Iterator[Family]:
     """Yield the solutions of a part of type III or IV."""
     if component.part.is_autonomous():
         yield from (assemble(problem, point) for point in component.prefix_points())
@@ -110,7 +110,7 @@ def point_families(problem: Problem, component: Component, rational: bool) -> It
         yield from tower_families(problem, Point(field, {}), tower, rational)
 
 
-def part_as_family(problem: Problem, component: Component) -> Family:
+def part_as_family(problem: Statement, component: Component) -> Family:
     """Return a part of type II that depends on the variable."""
     field, part = problem.signature.constants(), component.part
     lower = Tower(field, problem.signature.variable, component.prefix)
@@ -120,7 +120,7 @@ def part_as_family(problem: Problem, component: Component) -> Family:
     )
 
 
-def _families(problem: Problem, component: Component) -> Iterator[Family]:
+def _families(problem: Statement, component: Component) -> Iterator[Family]:
     if component.unknown is None:
         yield from point_families(problem, component, rational=False)
     elif not component.part.is_autonomous():
@@ -136,7 +136,7 @@ def _families(problem: Problem, component: Component) -> Iterator[Family]:
                 yield _line_of_constants(problem, component, point)
 
 
-def algebraic_solutions(problem: Problem) -> Families:
+def algebraic_solutions(problem: Statement) -> Families:
     """Return every algebraic solution; the ranking is the elimination ranking."""
     found = components(problem)
     for component in found:

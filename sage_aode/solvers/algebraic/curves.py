@@ -23,14 +23,14 @@ from sage_aode.algebra.subresultants import resultant
 from sage_aode.curves.genus import genus
 from sage_aode.curves.parametrization import parametrize
 from sage_aode.differential.jets import jet_name
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.solutions.families import Family, family_variables
 from sage_aode.solvers.algebraic.assembly import assemble, chain_over, with_constant
 from sage_aode.solvers.algebraic.towers import CurveComponent, Tower
 from sage_aode.solvers.components import Component
 
 
-def constant_families(problem: Problem, component: Component, point: Point) -> Iterator[Family]:
+def constant_families(problem: Statement, component: Component, point: Point) -> Iterator[Family]:
     """Yield all constant points of the curve, each unknown given explicitly.
 
     The generic point lives over an extension that depends on its constant. Where that extension
@@ -63,7 +63,7 @@ def constant_families(problem: Problem, component: Component, point: Point) -> I
 
 
 def _parametrized(
-    problem: Problem, component: Component, point: Point, piece: CurveComponent
+    problem: Statement, component: Component, point: Point, piece: CurveComponent
 ) -> Iterator[Family]:
     """Yield the solutions on a component of genus zero."""
     assert component.unknown is not None
@@ -105,7 +105,7 @@ def _parametrized(
 
 
 def rational_curve_families(
-    problem: Problem, component: Component, point: Point
+    problem: Statement, component: Component, point: Point
 ) -> Iterator[Family]:
     """Yield the rational solutions of an autonomous part of type II with a nonlinear equation."""
     assert component.unknown is not None

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import irreducible_factors
 from sage_aode.differential.jets import jet_name
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.engines.pencils import Pencil
 from sage_aode.solutions.families import Families, Family
 from sage_aode.solvers.algebraic.assembly import assemble
@@ -33,7 +33,7 @@ _COVERED = "autonomous systems of dimension one, and for linear and Riccati equa
 
 
 def _autonomous(
-    problem: Problem, component: Component, point: Point, linear: bool
+    problem: Statement, component: Component, point: Point, linear: bool
 ) -> Iterator[Family]:
     if component.differential is not None:
         yield from moving_families(problem, component, point, rational=True)
@@ -47,7 +47,7 @@ def _autonomous(
         yield from rational_curve_families(problem, component, point)
 
 
-def _scalar_family(problem: Problem, part: Part, pencil: Pencil) -> Family | None:
+def _scalar_family(problem: Statement, part: Part, pencil: Pencil) -> Family | None:
     y, field = jet_name(problem.signature.unknowns[0]), pencil.field
     equation = pencil.equation(y)
     inequations = [pencil.residual(f, part.space) for f in part.inequations]
@@ -57,7 +57,7 @@ def _scalar_family(problem: Problem, part: Part, pencil: Pencil) -> Family | Non
     return assemble(problem, Point(field, {}), [(y, equation)], inequations, {y: equation})
 
 
-def _families(problem: Problem, component: Component) -> Iterator[Family]:
+def _families(problem: Statement, component: Component) -> Iterator[Family]:
     part = component.part
     degrees = {
         name: f.degree(part.space.ring(name)) for name, f in (*component.prefix, *component.tail)
@@ -83,7 +83,7 @@ def _families(problem: Problem, component: Component) -> Iterator[Family]:
         raise unsupported(part, _COVERED)
 
 
-def rational_solutions(problem: Problem) -> Families:
+def rational_solutions(problem: Statement) -> Families:
     """Return every rational solution; the ranking is the elimination ranking."""
     found = [
         family for component in components(problem) for family in _families(problem, component)

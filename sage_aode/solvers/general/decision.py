@@ -19,7 +19,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator
-from functools import partial
 from math import prod
 
 from sage_aode.algebra.bivariate import VARIABLES, degrees
@@ -40,6 +39,7 @@ from sage_aode.curves.parametrization import Parametrization, parametrize, short
 from sage_aode.differential.jets import JetSpace, jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.reduction import differential_remainder, vanishes_on
+from sage_aode.differential.statement import Statement
 from sage_aode.engines.normal_form import tidy
 from sage_aode.engines.pencils import Pencil
 from sage_aode.engines.riccati import general_family
@@ -68,7 +68,7 @@ def _first_order_equation(problem: Problem) -> Polynomial:
     return equations[0]
 
 
-def with_derivation(problem: Problem, top: Polynomial, bottom: Polynomial) -> Problem:
+def with_derivation(problem: Statement, top: Polynomial, bottom: Polynomial) -> Statement:
     """Return the problem in `d/dx`, if its prime stands for the derivation ``top/bottom d/dx``."""
     _first_order_equation(problem)
     if not top:
@@ -79,9 +79,7 @@ def with_derivation(problem: Problem, top: Polynomial, bottom: Polynomial) -> Pr
     p = space.jet(problem.signature.unknowns[0], 1)
     groups = (problem.equations, problem.inequations)
     slope = space.lift(top) * p, space.lift(bottom)
-    return Problem(
-        space, *(tuple(substitute_fraction(f, p, *slope) for f in group) for group in groups)
-    )
+    return problem.with_members(*([substitute_fraction(f, p, *slope) for f in g] for g in groups))
 
 
 def equation_factors(problem: Problem) -> list[tuple[Polynomial, int]]:
@@ -186,7 +184,7 @@ def _general_factor(problem: Problem) -> Polynomial:
 def _pencil(problem: Problem) -> Pencil:
     signature, space, f = problem.signature, problem.space, _general_factor(problem)
     x, (y,), constant = signature.variable, signature.unknowns, signature.fresh("c")
-    irreducible = Problem(space, (f,))
+    irreducible = problem.bare().with_members([f])
     functions = RationalLine(signature.constants(), x).functions
     curve = functions.terms(f, [jet_name(y, 1), jet_name(y)])
     _check_curve(functions, curve)
@@ -207,7 +205,7 @@ def _pencil(problem: Problem) -> Pencil:
     return pencil
 
 
-def singular_solutions(problem: Problem, limit: Polynomial | None) -> Families:
+def singular_solutions(problem: Statement, limit: Polynomial | None) -> Families:
     """Return the solutions of a first-order equation that its general solution may lack.
 
     Where the separant does not vanish, a solution has a parameter that solves the Riccati
@@ -222,7 +220,7 @@ def singular_solutions(problem: Problem, limit: Polynomial | None) -> Families:
     return Families(problem, "algebraic", found)
 
 
-def general_solution(problem: Problem) -> GeneralSolution | Obstruction:
+def general_solution(problem: Statement) -> GeneralSolution | Obstruction:
     """Return a verified rational general solution, or the reason why there is none."""
     equation = _first_order_equation(problem)
     try:
@@ -233,6 +231,4 @@ def general_solution(problem: Problem) -> GeneralSolution | Obstruction:
         raise AssertionError("the general solution does not solve the equation")
     if not all(pencil.residual(f, problem.space) for f in problem.inequations):
         return Obstruction(problem, *_EXCLUDED)
-    return GeneralSolution(
-        problem, pencil.field, *pencil.flat(), partial(singular_solutions, problem)
-    )
+    return GeneralSolution(problem, pencil.field, *pencil.flat())

@@ -142,9 +142,7 @@ class _Solver:
             }
 
         chosen = [*component.part.parametric_unknowns(), *free]
-        return Branch(
-            request.problem, request.at, Coefficients(target), order, expand(order), chosen, expand
-        )
+        return request.branch(Coefficients(target), order, chosen, expand)
 
 
 def puiseux_solutions(request: Request) -> Branches:
@@ -178,4 +176,4 @@ def puiseux_solutions(request: Request) -> Branches:
     )
     order = max([order, *(branch.order() for branch in branches)])
     branches += [solver.branch(solution, component, order) for solution, component in solutions]
-    return request.answer("puiseux", puiseux_solutions, branches, raised_note(request.order, order))
+    return request.answer(branches, raised_note(request.order, order))

@@ -32,7 +32,7 @@ class KnownSolutions:
     def __init__(
         self, problem: Problem, equations: Sequence[Polynomial], open_unknowns: Collection[str] = ()
     ) -> None:
-        self.problem = Problem(problem.space, tuple(equations))
+        self.problem = problem.bare().with_members(equations)
         self.open_unknowns = set(open_unknowns)
 
     @cached_property

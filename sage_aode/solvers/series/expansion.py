@@ -92,15 +92,5 @@ def branches_of(
         chosen = [
             u for u in request.problem.signature.unknowns if u not in dict(recurrence.leaders)
         ]
-        branches.append(
-            Branch(
-                request.problem,
-                request.at,
-                realization.domain,
-                order,
-                expand(order),
-                chosen,
-                expand,
-            )
-        )
+        branches.append(request.branch(realization.domain, order, chosen, expand))
     return branches, raised_note(request.order, order)

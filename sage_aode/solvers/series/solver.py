@@ -113,7 +113,7 @@ def _parts(problem: Problem) -> Sequence[Problem]:
     if equation is None or not all(problem.inequations):
         return decompose(problem.ranked_by("orderly"))
     radical = prod(g for g in irreducible_factors(equation) if space.jets_in(g))
-    return [Problem(space, (radical,), problem.inequations)]
+    return [problem.with_members([radical], problem.inequations)]
 
 
 def power_series_solutions(request: Request) -> Branches:
@@ -138,7 +138,7 @@ def power_series_solutions(request: Request) -> Branches:
         notes += collector.obstructions[-1:] or [
             "no solution of the system has these initial values"
         ]
-    answer = request.answer("series", power_series_solutions, branches, notes)
+    answer = request.answer(branches, notes)
     if collector.doubts:
         infinite = _INFINITE in collector.doubts
         error = InfiniteVanishingOrderError if infinite else UndecidedError

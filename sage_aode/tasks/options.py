@@ -1,0 +1,99 @@
+r"""
+The options of the tasks: their keys in a request, and their flags on the command line.
+"""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sage_aode.errors import InputError
+
+
+@dataclass(frozen=True)
+class Option:
+    """A key of a request, and the flag that is spelled like it."""
+
+    name: str
+    argument: Mapping[str, Any]  # the keywords for argparse
+    aliases: tuple[str, ...] = ()
+    from_words: Callable[[Any], Any] = lambda value: value  # from the flag's value to the key's
+    is_idle: Callable[[Any], bool] = lambda value: value in ([], {})  # if so, any task takes it
+
+
+def _named(words: Sequence[str], flag: str) -> dict[str, str]:
+    pairs = [word.partition("=") for word in words]
+    if not all(sign for _, sign, _ in pairs):
+        raise InputError(f"write {flag} NAME=VALUE")
+    named = {name.strip(): value for name, _, value in pairs}
+    if len(named) < len(pairs):
+        raise InputError(f"{flag} names one unknown twice")
+    return named
+
+
+def _values(text: str) -> list[str | None]:
+    text = text.strip()
+    text = text[1:-1] if text[:1] == "[" and text[-1:] == "]" else text
+    return (
+        [None if value.strip() in ("", "_") else value for value in text.split(",")] if text else []
+    )
+
+
+def _initial(words: Sequence[str]) -> Any:
+    if len(words) == 1 and "=" not in words[0]:
+        return _values(words[0])
+    return {u: _values(text) for u, text in _named(words, "--initial").items()}
+
+
+# These belong to the system, so a request for any task may have them.
+SYSTEM = (
+    Option(
+        "inequations",
+        {"action": "append", "metavar": "EXPR", "help": "must not vanish; may be repeated"},
+        ("--inequation",),
+    ),
+    Option(
+        "unknowns", {"metavar": "NAMES", "help": "separated by commas, the lowest ranked first"}
+    ),
+    Option(
+        "parameters", {"metavar": "NAMES", "help": "transcendental constants, separated by commas"}
+    ),
+    Option("variable", {"metavar": "NAME", "help": "the independent variable"}),
+)
+RANKING = Option("ranking", {"choices": ["elimination", "orderly"]})
+
+DIFFERENTIAL = Option(
+    "differential",
+    {
+        "action": argparse.BooleanOptionalAction,
+        "help": "whether derivatives are related (default: yes)",
+    },
+    is_idle=lambda value: value is True,
+)
+INITIAL = Option(
+    "initial",
+    {
+        "action": "append",
+        "metavar": "VALUES",
+        "help": "y,y',... at the point, or z=1,0 for one unknown of several",
+    },
+    from_words=_initial,
+)
+INITIAL_VALUE = replace(
+    INITIAL, argument={**INITIAL.argument, "help": "the first unknown's value, or infinity"}
+)
+AT = Option("at", {"metavar": "POINT", "help": "the point (default: 0)"})
+ORDER = Option("order", {"type": int, "help": "list the terms with smaller exponents (default: 6)"})
+FUNCTIONS = Option(
+    "functions",
+    {"action": "append", "metavar": "NAME=EXPR", "help": "the choice for a free unknown"},
+    ("--function",),
+    lambda words: _named(words, "--functions"),
+)
+MAX_VANISHING_ORDER = Option(
+    "max_vanishing_order",
+    {"type": int, "metavar": "M", "help": "how far to search before giving up"},
+)
+DERIVATION = Option("derivation", {"metavar": "R", "help": "the prime stands for R(x) d/dx"})

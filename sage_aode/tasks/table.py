@@ -1,0 +1,135 @@
+r"""
+The table of tasks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from sage_aode.differential.statement import Json, Statement
+from sage_aode.errors import InputError
+from sage_aode.reading.requests import with_read_derivation
+from sage_aode.solutions.branches import Branches
+from sage_aode.solutions.families import Families
+from sage_aode.solutions.general import general_from_json
+from sage_aode.solutions.stored import CONTINUATIONS, Stored
+from sage_aode.solutions.systems import ThomasDecomposition
+from sage_aode.solvers.general.decision import general_solution, singular_solutions
+from sage_aode.solvers.puiseux.solver import puiseux_solutions
+from sage_aode.solvers.request import solved_again
+from sage_aode.solvers.series.solver import power_series_solutions
+from sage_aode.system import DifferentialSystem, system_of
+from sage_aode.tasks import options, values
+from sage_aode.tasks.options import Option
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that the command, a batch and ``load_answer`` know of a task."""
+
+    name: str
+    help: str
+    run: Callable[..., Any]  # from the statement, and the options as keywords, to a result
+    load: Callable[[Stored, Json], Any]  # from the entry "result" to what the method returns
+    options: tuple[Option, ...] = ()
+    continuation: Callable[..., Any] | None = None  # what its results call to compute more
+    ranked: bool = False  # whether the ranking matters, so that the command offers it
+    views: Mapping[str, str] = field(default_factory=dict)  # a result's methods that a flag prints
+
+
+TASKS: dict[str, Task] = {}
+
+
+def register(*tasks: Task) -> None:
+    """Enter tasks into the table."""
+    for task in tasks:
+        TASKS[task.name] = task
+        if task.continuation is not None:
+            CONTINUATIONS[task.name] = task.continuation
+
+
+def _method(method: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda problem, **given: method(system_of(problem), **given)
+
+
+def _thomas(problem: Statement, differential: Any = True) -> ThomasDecomposition:
+    if not isinstance(differential, bool):
+        raise InputError("differential must be true or false")
+    return system_of(problem).thomas_decomposition(differential)
+
+
+def _general(problem: Statement, derivation: Any = None) -> Any:
+    return general_solution(with_read_derivation(problem, derivation))
+
+
+_SERIES = (options.AT, options.ORDER, options.FUNCTIONS)
+register(
+    Task(
+        "algebraic",
+        "all algebraic solutions of an autonomous system of dimension one",
+        _method(DifferentialSystem.algebraic_solutions),
+        Families._from_json,
+    ),
+    Task(
+        "rational",
+        "all rational solutions; linear and Riccati equations too",
+        _method(DifferentialSystem.rational_solutions),
+        Families._from_json,
+    ),
+    Task(
+        "thomas",
+        "the Thomas decomposition into simple systems",
+        _thomas,
+        ThomasDecomposition._from_json,
+        (options.DIFFERENTIAL,),
+        ranked=True,
+        views={"tree": "also print the case distinctions"},
+    ),
+    Task("dimension", "the algebraic dimension", values.dimension, values.load_dimension),
+    Task(
+        "exists",
+        "whether there is a solution, and a non-constant one",
+        values.exists,
+        values.load_exists,
+    ),
+    Task(
+        "reduce",
+        "the reduced first-order equation of a system in one unknown",
+        values.reduced,
+        values.load_reduced,
+    ),
+    Task(
+        "puiseux",
+        "all Puiseux series solutions",
+        _method(DifferentialSystem.puiseux_solutions),
+        Branches._from_json,
+        (options.INITIAL_VALUE, *_SERIES),
+        partial(solved_again, puiseux_solutions),
+    ),
+    Task(
+        "series",
+        "all power series solutions, at singular initial values too",
+        _method(DifferentialSystem.power_series_solutions),
+        Branches._from_json,
+        (options.INITIAL, *_SERIES, options.MAX_VANISHING_ORDER),
+        partial(solved_again, power_series_solutions),
+    ),
+    Task(
+        "vanishing-order",
+        "the local or global vanishing order",
+        values.vanishing_order,
+        values.load_vanishing_order,
+        (options.INITIAL, options.AT, options.MAX_VANISHING_ORDER),
+    ),
+    Task(
+        "general",
+        "a rational general solution of a first-order equation",
+        _general,
+        general_from_json,
+        (options.DERIVATION,),
+        singular_solutions,
+    ),
+)
