@@ -25,6 +25,7 @@ from sage_aode import (
     run_batch,
 )
 from sage_aode.control import helpers
+from sage_aode.solutions.base import Result
 
 ROOT = Path(__file__).parent.parent
 ARGUMENTS = {"extend": (7,), "reduce": ("y''",)}
@@ -48,7 +49,7 @@ def in_thread(function, *arguments, **options):
 def explored(value, path, seen):
     """Yield what every public method gives, and go on into each class of results once."""
     yield path, str(value)
-    if type(value) in seen or not hasattr(value, "_repr_latex_"):
+    if type(value) in seen or not isinstance(value, Result):
         return
     seen.add(type(value))
     yield path, value._repr_latex_(), pickle.loads(pickle.dumps(value)) == value

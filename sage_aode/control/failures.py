@@ -36,7 +36,9 @@ def limit_behind(error: BaseException, output: str = "") -> LimitError | None:
     if isinstance(error, AODEError):
         return None
     if isinstance(error, OverflowError):
-        return LimitError(f"a degree grew beyond what Singular can store ({error})")
+        degree = re.search("exponent|degree", str(error), re.IGNORECASE)
+        what = "a degree grew beyond what Singular" if degree else "a number grew beyond what Sage"
+        return LimitError(f"{what} can store ({error})")
     if isinstance(error, MemoryError) or _NO_MEMORY.search(f"{error}\n{output}"):
         return LimitError("out of memory")
     return None

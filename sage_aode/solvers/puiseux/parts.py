@@ -97,7 +97,8 @@ def _has_solutions(dx: Callable[[int], Series], at_infinity: bool) -> bool:
 
 def _local_variable(dx: Callable[[int], Series], at_infinity: bool) -> Callable[[int], Series]:
     def local(precision: int) -> Series:
-        x = dx(precision).integral()
+        f = dx(precision)
+        x = (f if f.prec() >= 0 else to_precision(dx, 0)).integral()  # Sage must see the residue
         return ~x if at_infinity else x
 
     return cache(local)
