@@ -145,6 +145,7 @@ def test_subclasses_attributes_and_copies_survive():
         lambda: DifferentialSystem(["y' = y^200", "z = y'^200"]).thomas_decomposition(),
         lambda: DifferentialSystem(DifferentialRing(QQ).gen().diff(120)).thomas_decomposition(),
         lambda: DifferentialSystem("y' = d*y/dx", parameters="d dx").puiseux_solutions(1),
+        lambda: DifferentialSystem("y' = y^3").power_series_solutions(["a^9999 + b"]),
         lambda: DifferentialSystem("y' = y^2").power_series_solutions([QQ["xy"].gen()]),
     ],
 )
@@ -176,7 +177,7 @@ def test_what_is_printed_is_read_back(number, own_reader_only):
     ("text", "message"),
     [
         ("(y + y' + x + 1)^5000", "limit"),
-        ("y^70000", "overflow"),
+        ("y^2000000", "overflow"),
         ("y/0", "division by zero"),
         ("y + q", "neither an unknown"),
         ("y + sqrt(5)", "outside its own number field"),

@@ -18,8 +18,9 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import square_root_in
-from sage_aode.algebra.polynomials import Fraction, Polynomial, substitute
-from sage_aode.differential.jets import Signature
+from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, substitute
+from sage_aode.algebra.printing import JET
+from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError
 
 # Reads any text or object. The layer that can do that registers itself here.
@@ -35,13 +36,13 @@ class _Foreign(Exception):
 
 
 class _Reader:
-    def __init__(self, signature: Signature, text: str, zero: str | None) -> None:
+    def __init__(self, signature: Signature, text: str, zero: str | None, ring: Ring) -> None:
         self.tokens = ["", *reversed(_TOKEN.findall(text))]
         order = max(token.count("'") for token in self.tokens)
         if 2 * order * len(signature.unknowns) > _VARIABLES:
             raise _Foreign
-        self.signature, self.space = signature, signature.space(order)
-        self.atoms = {zero: self.space.ring.zero()}
+        self.signature, self.ring = signature, signature.space(order).ring if ring is None else ring
+        self.atoms = {zero: self.ring.zero()}
 
     def _accept(self, token: str) -> bool:
         return self.tokens[-1] == token and bool(self.tokens.pop())
@@ -52,11 +53,10 @@ class _Reader:
         return self.tokens.pop()
 
     def _atom(self, token: str) -> Polynomial:
-        signature, ring, name = self.signature, self.space.ring, token.rstrip("'")
-        if name in signature.unknowns:
-            return self.space.jet(name, len(token) - len(name))
-        if token in (signature.variable, *signature.parameters):
-            return self.space.gens[ring.variable_names().index(token)]
+        signature, ring, name = self.signature, self.ring, token.rstrip("'")
+        flat = jet_name(name, len(token) - len(name)) if name in signature.unknowns else token
+        if flat in ring.variable_names() and JET not in token:
+            return ring.gen(ring.variable_names().index(flat))
         if signature.numbers is not QQ:
             if token in signature.names():
                 return ring(signature.numbers.gen())
@@ -68,7 +68,7 @@ class _Reader:
     def _factor(self, depth: int) -> Polynomial:
         token = self._next()
         if token.isascii() and token.isdigit():
-            return self.space.ring(ZZ(token, 10))
+            return self.ring(ZZ(token, 10))
         if token == "(" and depth < _DEPTH:
             base, bottom = self._sum(depth + 1)
             if bottom != 1 or not self._accept(")"):
@@ -77,15 +77,16 @@ class _Reader:
             base = self.atoms[token] = self._atom(token)
         if not self._accept("^"):
             return base
-        exponent = self._next()
-        if not re.fullmatch("[0-9]{1,5}", exponent) or not (
-            token != "(" or base in self.space.gens
+        if not re.fullmatch("[0-9]{1,10}", exponent := self._next()):
+            raise _Foreign
+        if base not in self.ring.gens() and not (
+            base.is_constant() and token != "(" and int(exponent) < self.signature.numbers.degree()
         ):
             raise _Foreign
         return base ** int(exponent)
 
     def _product(self, depth: int) -> Fraction:
-        sides = [self._factor(depth), self.space.ring.one()]
+        sides = [self._factor(depth), self.ring.one()]
         while (below := self._accept("/")) or self._accept("*"):
             factor = self._factor(depth)
             if factor.number_of_terms() > 1 and sides[below].number_of_terms() > 1:
@@ -116,9 +117,14 @@ class _Reader:
         return found
 
 
-def read_fraction(signature: Signature, text: Any, zero: str | None = None) -> Fraction:
+def read_fraction(
+    signature: Signature, text: Any, zero: str | None = None, ring: Ring = None
+) -> Fraction:
     r"""
     Return the numerator and denominator of a stored formula, with 0 for the name ``zero``.
+
+    The fewer variables a ring has, the larger its exponents may be. So a formula that was not
+    written from a jet space is best read in its own ``ring``.
 
     EXAMPLES::
 
@@ -128,7 +134,7 @@ def read_fraction(signature: Signature, text: Any, zero: str | None = None) -> F
         (y__1 - x^20000, 2*y__0)
     """
     try:
-        return _Reader(signature, str(text), zero).whole()
+        return _Reader(signature, str(text), zero, ring).whole()
     except _Foreign:
         top, bottom = GENERAL_READER[0](signature, str(text))
     if top.base_ring() is not signature.numbers:

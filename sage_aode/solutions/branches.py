@@ -125,7 +125,7 @@ class Branch(Result):
         sign, terms = -1 if origin.at is None else 1, {}
         for u in stored.problem.signature.unknowns:
             pairs = data["series"][u]["terms"]
-            values = stored.fractions([c for _, c in pairs], names)
+            values = stored.fractions([c for _, c in pairs], names, ring=field.ring())
             terms[u] = {sign * QQ(str(e)): field.quotient(c) for (e, _), c in zip(pairs, values)}
         return cls(origin, domain, int(data["order"]), terms, data["chosen"])
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.polynomials import Fraction, Polynomial
+from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.differential.texts import read_fraction
@@ -59,12 +59,16 @@ class Stored:
         return Stored(answer["task"], Statement.from_json(answer["system"], numbers))
 
     def fractions(
-        self, texts: Sequence[str], names: Sequence[str] = (), zero: str | None = None
+        self,
+        texts: Sequence[str],
+        names: Sequence[str] = (),
+        zero: str | None = None,
+        ring: Ring = None,
     ) -> list[Fraction]:
-        """Read formulas that may use further names, of which ``zero`` is taken as 0."""
+        """Read formulas that may use further names; for the rest see :func:`~.read_fraction`."""
         signature = self.problem.signature
         larger = signature.changed(parameters=(*signature.parameters, *names)).checked()
-        return [read_fraction(larger, text, zero) for text in texts]
+        return [read_fraction(larger, text, zero, ring) for text in texts]
 
     def polynomials(
         self, texts: Sequence[str], names: Sequence[str] = (), zero: str | None = None
