@@ -5,6 +5,7 @@ import copy
 import pytest
 
 from sage_aode import Branch, DifferentialSystem, InputError, UndecidedError, load_answer
+from sage_aode.control import calls
 from tests.samples import SAMPLES
 
 each_sample = pytest.mark.parametrize("name", SAMPLES)
@@ -106,9 +107,11 @@ def test_terms_that_substitution_cannot_feel_are_checked_through_further_ones():
     assert not branch._substituted().is_refuted() and not branch.verify()
 
 
-def test_verify_substitutes_and_does_not_only_recompute():
+@pytest.mark.parametrize("power", [4, 6])  # a listed term is wrong, or one that extend() gives
+def test_verify_substitutes_and_does_not_only_recompute(monkeypatch, power):
+    monkeypatch.setattr(calls, "PATIENCE", 600)
     branches = DifferentialSystem("y' = y").power_series_solutions([1])
-    branches[0]._problem = DifferentialSystem("y' = y + x^6")._problem
+    branches[0]._problem = DifferentialSystem(f"y' = y + x^{power}")._problem
     assert not branches.verify()
     answer = DifferentialSystem("y' = y").algebraic_solutions().to_json()
     answer["system"]["inequations"] = ["y"]

@@ -6,6 +6,7 @@ polynomial, and raises ``OverflowError``. Normal forms, resultants, substitution
 bases instead carry into the next variable without a word. So they are called here and nowhere
 else. Where a bound on the degrees is too large the result is ``None``, and the caller computes
 with Sage's checked products. Quotients, gcds and factors never exceed the degrees of their input.
+The ``lcm`` of flat polynomials is unchecked too, and is not used.
 """
 
 from __future__ import annotations
