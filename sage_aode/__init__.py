@@ -17,14 +17,43 @@ from threading import current_thread as _current_thread
 from threading import main_thread as _main_thread
 from typing import Any as _Any
 
+from sage_aode.version import __version__
+
+# ruff: noqa: F405
+__all__ = [
+    "AODEError",
+    "Branch",
+    "Branches",
+    "DifferentialPolynomial",
+    "DifferentialRing",
+    "DifferentialSystem",
+    "Families",
+    "Family",
+    "GeneralSolution",
+    "InfiniteVanishingOrderError",
+    "InputError",
+    "LimitError",
+    "Obstruction",
+    "SimpleSystem",
+    "ThomasDecomposition",
+    "TimeLimitError",
+    "UndecidedError",
+    "UnsupportedError",
+    "__version__",
+    "generalized_separant",
+    "jet_ideal",
+    "load_answer",
+    "run_batch",
+    "separant_matrix",
+]
+
 if _current_thread() is _main_thread():
     from sage_aode.interface import *  # noqa: F403
-    from sage_aode.interface import __all__ as __all__
 else:  # such as a Dask worker's, which needs only control.helpers and could not start Sage
 
     def __getattr__(name: str) -> _Any:
-        if name.startswith("__") and name not in ("__all__", "__version__"):
-            raise AttributeError(name)
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         if "cypari2" not in _modules and _current_thread() is not _main_thread():
             raise ImportError(
                 "only the main thread can start Sage, so import sage_aode there first; "

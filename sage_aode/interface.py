@@ -2,7 +2,8 @@ r"""
 The public names, which :mod:`sage_aode` exports.
 """
 
-import sage_aode.algebra  # noqa: F401  # starts Sage, so it comes first
+# ruff: noqa: F401
+import sage_aode.algebra  # starts Sage, so it comes first
 
 # isort: split
 from sage_aode import aliases
@@ -25,33 +26,5 @@ from sage_aode.solutions.systems import SimpleSystem, ThomasDecomposition
 from sage_aode.solvers.series.separants import generalized_separant, jet_ideal, separant_matrix
 from sage_aode.system import DifferentialSystem
 from sage_aode.tasks.loading import load_answer
-from sage_aode.version import __version__
 
 aliases.install()
-
-__all__ = [
-    "AODEError",
-    "Branch",
-    "Branches",
-    "DifferentialPolynomial",
-    "DifferentialRing",
-    "DifferentialSystem",
-    "Families",
-    "Family",
-    "GeneralSolution",
-    "InfiniteVanishingOrderError",
-    "InputError",
-    "LimitError",
-    "Obstruction",
-    "SimpleSystem",
-    "ThomasDecomposition",
-    "TimeLimitError",
-    "UndecidedError",
-    "UnsupportedError",
-    "__version__",
-    "generalized_separant",
-    "jet_ideal",
-    "load_answer",
-    "run_batch",
-    "separant_matrix",
-]

@@ -105,6 +105,13 @@ def objects_of_the_session():
         assert found == [expected] * 4
         product = pool.submit(lambda: str(u.parent()("sqrt(3)*y") * members[2])).result()
     assert product == "sqrt(3)*y*y' - sqrt(6)*y^3"
+
+    class Own(DifferentialSystem):
+        """No helper can import this."""
+
+    own = Own("y' = sqrt(2)*y^2")
+    own.callback = lambda: 0
+    assert in_thread(own.algebraic_solutions) == expected
     assert len(helpers._idle) <= 2
 
 

@@ -84,8 +84,8 @@ class Result(SageObject):
         return _rebuilt(type(self), self.__dict__)
 
     def _portable(self) -> Json:
-        """Return the attributes that can go to another process."""
-        return self.__dict__
+        """Return the attributes that go to another process; a user's own stay here."""
+        return {key: value for key, value in self.__dict__.items() if key.startswith("_")}
 
     def _lines(self, style: Plain) -> list[str]:
         raise NotImplementedError
@@ -160,8 +160,9 @@ def _rebuilt(cls: type[Result], attributes: Json) -> Result:
 
 @reduction.register(Result)
 def _departing(result: Result) -> tuple[Any, ...]:
-    """Spare a result the JSON on its way out of a child process."""
-    return _rebuilt, (type(result), result._portable())
+    """Spare a result the JSON on its way to another process, which may lack a user's subclass."""
+    ours = next(c for c in type(result).__mro__ if c.__module__.startswith("sage_aode."))
+    return _rebuilt, (ours, result._portable())
 
 
 Item = TypeVar("Item", bound=Result)

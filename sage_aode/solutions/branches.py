@@ -67,7 +67,7 @@ class Branch(Result):
         self._expand = expand  # the solver's own state, which is never stored
 
     def _portable(self) -> Json:
-        return {**self.__dict__, "_expand": None}
+        return {**super()._portable(), "_expand": None}
 
     def _sign(self) -> int:
         return -1 if self._at is None else 1
@@ -455,7 +455,7 @@ class Branches(Results[Branch]):
     @classmethod
     def _from_json(cls, stored: Stored, data: Json) -> Branches:
         request = {"request": data["request"]}
-        items = [Branch._from_json(stored, item | request) for item in data["branches"]]
+        items = [Branch._from_json(stored, {**item, **request}) for item in data["branches"]]
         return cls(stored.problem, stored.task, items, data.get("notes", ()), data["request"])
 
     @interruptible

@@ -25,11 +25,15 @@ def reduced(result: Any) -> tuple[Any, ...]:
 
 
 @in_main_thread
-def restored(name: str, answer: Json, numbers: bytes, attributes: Json) -> Any:
-    """Return a result from its pickle, with any attributes that its user had given it."""
+def _read(name: str, answer: Json, numbers: bytes) -> Any:
     stored = Stored.of(answer, pickle.loads(numbers))
     if name not in CLASSES:
         raise InputError(f"the pickle holds a {name}, which needs a later release")
-    result = CLASSES[name]._from_json(stored, answer["result"])
+    return CLASSES[name]._from_json(stored, answer["result"])
+
+
+def restored(name: str, answer: Json, numbers: bytes, attributes: Json) -> Any:
+    """Return a result from its pickle, with any attributes that its user had given it."""
+    result = _read(name, answer, numbers)
     vars(result).update(attributes)
     return result

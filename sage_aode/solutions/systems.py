@@ -346,7 +346,7 @@ class ThomasDecomposition(Results[SimpleSystem]):
         cases, differential = data["cases"], bool(data["differential"])
         parts = [
             SimpleSystem._from_json(
-                stored, item | {"differential": differential, "path": path}
+                stored, {**item, "differential": differential, "path": path}
             )._part
             for item, path in zip(data["systems"], cases["systems"])
         ]
