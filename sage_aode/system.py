@@ -323,9 +323,10 @@ class DifferentialSystem(Relations):
         r"""
         Return a solution of a first-order equation that is rational in `x` and a constant.
 
-        Repeated factors count once, and factors that the inequations exclude are dropped. If one
-        factor is left, ``None`` is a proof that there is no such solution. If several are, it says
-        only that, so ask the :meth:`factors`. :meth:`general_solution_obstruction` tells which.
+        Repeated factors count once, and factors that the inequations exclude are dropped. If what
+        is left is absolutely irreducible, ``None`` is a proof that there is no such solution.
+        Otherwise each of the :meth:`factors` may have one. :meth:`general_solution_obstruction`
+        tells which it is.
 
         INPUT:
 

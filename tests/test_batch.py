@@ -184,7 +184,9 @@ def test_requests_that_differ_in_a_late_digit_are_told_apart(tmp_path):
     (added,) = run_batch(write(tmp_path / "in.jsonl", lines), tmp_path / "out.jsonl", resume=True)
     assert added["result"]["request"]["at"] == f"{10**21 + 1}/{10**22}"
     late = '{"task": "series", "system": "y", "order": 2.00000000000000000001}'
-    assert outcomes(run_batch(write(tmp_path / "in.jsonl", [late]))) == [("error", "input")]
+    tiny = '{"task": "puiseux", "system": "z = y", "functions": {"y": [[1e-400, 1]]}}'
+    answers = run_batch(write(tmp_path / "in.jsonl", [late, tiny]))
+    assert outcomes(answers) == [("error", "input")] * 2
 
 
 def test_an_output_of_format_1_still_resumes(tmp_path):

@@ -56,12 +56,12 @@ class _Call:
         try:
             with suppress(_Moved):
                 value = work()
-                self._hand_in(True, value)
+                self._hand_in(value, returned=True)
                 return value
             return self._awaited()
         except BaseException as error:  # Sage raises a crash in a library as one of these
             if os.getpid() != self.session:
-                self._hand_in(False, explained(error))
+                self._hand_in(explained(error), returned=False)
             raise
         finally:
             if os.getpid() != self.session:
@@ -69,7 +69,7 @@ class _Call:
             if self.child is not None:
                 self.child.stop()
 
-    def _hand_in(self, returned: bool, value: Any) -> None:
+    def _hand_in(self, value: Any, *, returned: bool) -> None:
         if self.child is not None and os.getpid() != self.session:
             self.child.send((returned, value))
 

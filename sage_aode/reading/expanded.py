@@ -47,4 +47,6 @@ def expanded_relation(text: str) -> Relation | None:
         position = match.end()
     if not terms or any(name == "I" for name, _ in atoms):
         return None
-    return Relation(Node("expanded", terms, tuple(nodes), Span(text, 0, len(text))), True, side < 0)
+    return Relation(
+        Node("expanded", terms, tuple(nodes), Span(text, 0, len(text))), explicit=side < 0
+    )

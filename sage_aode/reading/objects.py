@@ -48,7 +48,7 @@ def relation_of(value: Any) -> Relation:
         return Relation(tree_of(value))
     if sign not in ("==", "!="):
         raise InputError(f"inequalities are not supported, only = and !=: {printable(str(value))}")
-    return Relation(difference(*map(tree_of, sides)), sign == "==", True)
+    return Relation(difference(*map(tree_of, sides)), equal=sign == "==", explicit=True)
 
 
 def tree_of(value: Any, depth: int = 0) -> Node:
@@ -77,7 +77,7 @@ def tree_of(value: Any, depth: int = 0) -> Node:
 def _decimal(text: str) -> Node:
     if not any(map(str.isdigit, text)):
         raise InputError(f"{text} is not a finite number")
-    return Node("number", exact_decimal(text, Span(text, 0, len(text), False)))
+    return Node("number", exact_decimal(text, Span(text, 0, len(text), typed=False)))
 
 
 def _polynomial(f: Any, depth: int) -> Node:
@@ -101,7 +101,9 @@ def _operation(kind: str, children: list[Node]) -> Node:
 
 def _power(value: Any, base: Node, exponent: Node) -> Node:
     text = str(value) if exponent.kind != "number" or exponent.value not in ZZ else ""
-    return Node("power", None, (base, exponent), Span(text, 0, len(text), False) if text else None)
+    return Node(
+        "power", None, (base, exponent), Span(text, 0, len(text), typed=False) if text else None
+    )
 
 
 def _symbolic(e: Any, depth: int) -> Node:
@@ -146,7 +148,9 @@ def _sympy(e: Any, depth: int) -> Node:
     if e is I:
         return Node("number", algebraic_field().gen())
     if isinstance(e, CRootOf):
-        roots = QQ["x"]([int(c) for c in e.poly.all_coeffs()[::-1]]).roots(algebraic_field(), False)
+        roots = QQ["x"]([int(c) for c in e.poly.all_coeffs()[::-1]]).roots(
+            algebraic_field(), multiplicities=False
+        )
         return Node("number", min(roots, key=lambda r: abs(complex(r) - complex(e.evalf(30)))))
     if e.is_Add or e.is_Mul:
         return _operation("sum" if e.is_Add else "product", [tree_of(a, depth) for a in e.args])

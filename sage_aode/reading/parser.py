@@ -147,12 +147,12 @@ class Parser:
         if word in ("Eq", "Ne") and self._peek(1) == "(":
             self.index += 2
             left, _, right, _ = self._sum(), self._take(","), self._sum(), self._take(")")
-            return Relation(difference(left, right), word == "Eq", True)
+            return Relation(difference(left, right), equal=word == "Eq", explicit=True)
         left, sign = self._sum(), self._peek()
         if sign not in ("=", "!="):
             return Relation(left)
         self.index += 1
-        return Relation(difference(left, self._sum()), sign == "=", True)
+        return Relation(difference(left, self._sum()), equal=sign == "=", explicit=True)
 
     def _sum(self) -> Node:
         start, signs, terms = self._here(), [1], [self._product()]
@@ -299,7 +299,7 @@ class Parser:
             power = _HALF
             if self._peek() == "[":
                 power = Node("product", (-1,), (self._group(),), self._since(start))
-            return Node("power", None, (self._argument(False), power), self._since(start))
+            return Node("power", None, (self._argument(one_digit=False), power), self._since(start))
         node = Node("derivative", (len(kind) - 3, None), (self._argument(),), self._since(start))
         return self._applied(node, start)
 

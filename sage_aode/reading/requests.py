@@ -8,13 +8,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import names_in
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError, UnsupportedError
-from sage_aode.options import natural_number, positive_integer
+from sage_aode.options import is_integer, natural_number, positive_integer
 from sage_aode.reading import limits
 from sage_aode.reading.systems import is_infinity, read_values
 from sage_aode.reading.tree import printable
@@ -93,7 +92,7 @@ def _summands(function: Any) -> list[tuple[Any, Any]]:
     if not _is_list(function):
         return [(QQ(0), function)]
     try:
-        summands = [(QQ(e if e in ZZ else str(e)), c) for e, c in function]
+        summands = [(QQ(e if is_integer(e) else str(e)), c) for e, c in function]
     except (TypeError, ValueError, ZeroDivisionError):
         raise InputError(
             "the terms of a function are pairs of a rational exponent and a coefficient"

@@ -56,12 +56,12 @@ class Component:
     @property
     def prefix(self) -> Chain:
         """The equations below the distinguished unknown; all of them if there is none."""
-        return self._chain(True)
+        return self._chain(below=True)
 
     @property
     def tail(self) -> Chain:
         """The equations above the distinguished unknown."""
-        return self._chain(False)
+        return self._chain(below=False)
 
     def prefix_points(self) -> list[Point]:
         """Return the constant values of the lower unknowns, up to conjugacy."""
@@ -115,5 +115,8 @@ def components(problem: Problem) -> list[Component]:
         if all(part.type() == "I" and part.leaders()[0] == (first, 1) for part in moving):
             resting = decompose(problem.plus([problem.space.jet(first, 1)]))
             if all(map(is_solvable, resting)):
-                return [*(Component(part, True) for part in moving), *map(Component, resting)]
+                return [
+                    *(Component(part, moving=True) for part in moving),
+                    *map(Component, resting),
+                ]
     return [Component(part) for part in decompose(problem)]

@@ -127,7 +127,7 @@ def decompose(problem: Problem, tidy: bool = True) -> list[Part]:
     Without ``tidy``, inequations that exclude no solution stay. The parts are then disjoint even
     as sets of initial values.
     """
-    return decompose_with_dead_ends(problem, True, tidy)[0]
+    return decompose_with_dead_ends(problem, tidy=tidy)[0]
 
 
 def decompose_moving(problem: Problem) -> list[Part]:

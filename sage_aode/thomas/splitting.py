@@ -278,7 +278,7 @@ class Splitter:
     def _replace(self, case: Case, old: Member, divisor: Polynomial, separable: bool) -> None:
         del case.equations[old.leader]
         case.separable.discard(old.leader)
-        case.pending.append(self._pending(divisor, True, separable))
+        case.pending.append(self._pending(divisor, regular=True, separable=separable))
 
     def _insert(self, case: Case, new: Member, separable: bool) -> None:
         """Add an equation, and queue again all members that it reduces."""
@@ -307,7 +307,7 @@ class Splitter:
         if common is None:
             case.separable.add(member.leader)
         else:
-            self._replace(case, member, self._quotient(member, common), True)
+            self._replace(case, member, self._quotient(member, common), separable=True)
 
     # Stage 3
 
@@ -330,7 +330,7 @@ class Splitter:
             common = self._gcd(case, equation, new.polynomial)
             case.unplaced.remove(new)
             if common is not None:
-                self._replace(case, equation, self._quotient(equation, common), True)
+                self._replace(case, equation, self._quotient(equation, common), separable=True)
             return
         self._vanishes(case, self.ranked.initial(new.polynomial))
         common = None

@@ -70,7 +70,9 @@ def moving_families(
             (name, substitute_fraction(convert(f, ring), ring(p), *slope))
             for name, f in chain_over(values, component.tail, variables)
         ]
-        yield from tower_families(problem, values, Tower(field, x, [(y, q), *tail]), rational, True)
+        yield from tower_families(
+            problem, values, Tower(field, x, [(y, q), *tail]), rational, shifted=True
+        )
 
 
 def _line_of_constants(problem: Statement, component: Component, point: Point) -> Family:

@@ -64,7 +64,7 @@ def solutions_without_derivatives(request: Request, component: Component) -> Ite
             place = place.with_coordinate(jet_name(y), chosen.series)
         for lift in _lifted([place], point, component.tail if autonomous else component.prefix):
             yield from solutions_on(
-                lift, lift.coordinate(_LOCAL), point, _unknowns(component), False, root
+                lift, lift.coordinate(_LOCAL), point, _unknowns(component), shifts=False, root=root
             )
 
 

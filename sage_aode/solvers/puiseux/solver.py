@@ -121,7 +121,7 @@ class _Solver:
             for point in component.prefix_points():
                 own = self.fibres(component, point)
                 for fibre in {f: None for c in same for f in self.fibres(c, point) if f not in own}:
-                    yield from solutions_over(self.request, component, point, fibre, True)
+                    yield from solutions_over(self.request, component, point, fibre, constants=True)
 
     def branch(self, solution: Solution, component: Component, order: int) -> Branch:
         """Return a solution with its shift constant and its free unknowns."""
