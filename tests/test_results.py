@@ -73,6 +73,24 @@ def test_substitution_proves_a_stored_branch(name, no_solver):
     assert spoiled(name, lambda result: None)[0].verify()
 
 
+@pytest.mark.parametrize(
+    ("system", "options"),
+    [
+        ("y' = (y - 1)^2", {"initial": 0}),
+        (["y' = 1", "z = y' + y"], {"initial": 0}),
+        ("y' = -y^2", {"initial": 0, "at": "infinity"}),
+    ],
+)
+def test_a_truncation_without_terms_says_nothing_of_its_derivative(system, options):
+    assert DifferentialSystem(system).puiseux_solutions(order=1, **options).verify()
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+def test_a_short_truncation_of_high_order_verifies(order):
+    branches = DifferentialSystem("y''' = 1 + y*y''").power_series_solutions([0, 0, 0], order=order)
+    assert branches.verify() and load_answer(branches.to_json()).verify()
+
+
 def test_a_constant_must_be_the_derivative_that_it_is_named_for(no_solver):
     change = put("branches", 0, "series", "y", "terms", -1, 1, value="c4/25")
     assert not spoiled("series", change).verify()

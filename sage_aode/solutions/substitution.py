@@ -18,7 +18,6 @@ from collections.abc import Collection
 from sage.arith.misc import falling_factorial
 from sage.matrix.constructor import matrix
 from sage.rings.infinity import Infinity
-from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Fraction, Polynomial, evaluate, names_in
 from sage_aode.curves.places import Series, series_ring
@@ -58,10 +57,11 @@ class Substitution:
         """Return ``f`` at the truncation, with this many further orders taken as zero."""
         values = {self.problem.signature.variable: self.point + self.ring.one().shift(self.step)}
         for u, top in self.problem.space.orders(f).items():
-            series = laurent(self.ring, self.terms[u], self.n, self.order + zeros)
+            # The terms are differentiated here, since Sage would leave a bare O(T^n) as it is.
+            terms, order, sign = self.terms[u], self.order + zeros, self.step // self.n
             for k in range(top + 1):
-                values[jet_name(u, k)] = series
-                series = series.derivative().shift(1 - self.step) * QQ((1, self.step))
+                values[jet_name(u, k)] = laurent(self.ring, terms, self.n, order - k * sign)
+                terms = {e - sign: c * e * sign for e, c in terms.items() if e}
         return evaluate(self.field.terms(f, list(values)), list(values.values()), self.ring.zero())
 
     def _valuation(self, series: Series) -> Element:
