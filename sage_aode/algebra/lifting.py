@@ -95,10 +95,8 @@ def lifted_answer(problem: ModularProblem) -> Terms | None:
         sage: 10^30*line[0,]/line[1,]
         a - 1000000000000000000000000000000
     """
-    lifter, places = (
-        Lifter(problem.field),
-        modular.reductions(problem.field, problem.data, modular.LARGE),
-    )
+    lifter = Lifter(problem.field)
+    places = modular.reductions(problem.field, problem.data, modular.LARGE)
     for attempt, (reduction, image) in enumerate(places):
         found = problem.solve(reduction, image, attempt, None)
         if found is None:

@@ -17,6 +17,8 @@ from contextlib import suppress
 from multiprocessing import Pipe
 from typing import Any
 
+from sage_aode.control.failures import printed_to
+
 # When the owner ends, the lifeline closes, and the kernel ends the helper with SIGIO.
 _START = """
 import fcntl, os, sys
@@ -54,8 +56,7 @@ class _Helper:
                 final, reply = self.connection.recv()
             except (EOFError, OSError):
                 code = self.process.wait()
-                self.output.seek(0)
-                raise ChildProcessError(code, self.output.read().decode(errors="replace")) from None
+                raise ChildProcessError(code, printed_to(self.output.fileno())) from None
             if final:
                 return reply
             listen(reply)

@@ -11,7 +11,7 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 
-from sage_aode.reading.tokens import CLOSING, GREEK, Token, closing_index, leibniz_token
+from sage_aode.reading.tokens import GREEK, Token, closing_index, leibniz_token
 from sage_aode.reading.tree import Span
 
 _LETTER = rf"(?:{'|'.join(GREEK)}|[A-Za-z])"
@@ -22,8 +22,7 @@ _UNCLEAR = "this d looks like a differential; write y' or dy/dx, or declare d as
 
 
 def _denominator(tokens: Sequence[Token]) -> re.Match[str] | None:
-    brackets = {*CLOSING, *CLOSING.values()}
-    return _DENOMINATOR.fullmatch("".join(t.text or "?" for t in tokens if t.kind not in brackets))
+    return _DENOMINATOR.fullmatch("".join(t.text or "?" for t in tokens if not t.nesting()))
 
 
 def _ungrouped(tokens: list[Token]) -> list[Token]:
@@ -57,7 +56,7 @@ def _derivative(
     if above is None or below is None:
         return None
     order, operand = above
-    depths = accumulate((t.kind in CLOSING) - (t.kind in CLOSING.values()) for t in operand)
+    depths = accumulate(t.nesting() for t in operand)
     if any(t.kind in ("+", "-", "*") and not depth for t, depth in zip(operand, depths)):
         return None  # d is a factor of one term
     if below["early"]:
@@ -75,7 +74,7 @@ def _is_quotient_of_differentials(tokens: list[Token], slash: int) -> bool:
         return False
     depth = 0
     for token in reversed(tokens[:slash]):
-        depth += (token.kind in CLOSING.values()) - (token.kind in CLOSING)
+        depth -= token.nesting()
         if depth < 0 or (not depth and token.kind in ("+", "-", "=", "!=", ",", "\n")):
             break
         if token.text == "d":

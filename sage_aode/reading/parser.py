@@ -61,7 +61,7 @@ def _statements(tokens: list[Token]) -> list[Token]:
     kept: list[Token] = []
     depth = 0
     for token in tokens[start:end]:
-        depth += (token.kind in CLOSING) - (token.kind in CLOSING.values())
+        depth += token.nesting()
         if token.kind == "decimal comma" and depth:
             token = token._replace(kind=",")
         if token.kind == "$" and not depth:
@@ -288,8 +288,9 @@ class Parser:
         token = self._take(kind)
         if kind == "leibniz":
             inner = Node("name", token.text, (), start) if token.text else self._factor()
-            if token.text and self._ahead("(", "name", ")"):  # as in dy/dx (x)
-                self.index += 3 * (self.tokens[self.index + 1].text == token.detail[1])
+            applied = token.text and self._ahead("(", "name", ")")  # as in dy/dx (x)
+            if applied and self.tokens[self.index + 1].text == token.detail[1]:
+                self.index += 3
             return Node("derivative", token.detail, (inner,), self._since(start))
         if kind == r"\frac":
             return Node(

@@ -87,12 +87,16 @@ class Token(NamedTuple):
     span: Span
     detail: tuple[int, str] = (0, "")  # the order and the variable of a Leibniz derivative
 
+    def nesting(self) -> int:
+        """Return 1 for an opening bracket, -1 for a closing one, and otherwise 0."""
+        return (self.kind in CLOSING) - (self.kind in CLOSING.values())
+
 
 def closing_index(tokens: list[Token], start: int) -> int | None:
     """Return the position of the bracket that closes the one at ``start``, if there is one."""
     depth = 0
     for i in range(start, len(tokens)):
-        depth += (tokens[i].kind in CLOSING) - (tokens[i].kind in CLOSING.values())
+        depth += tokens[i].nesting()
         if depth == 0:
             return i
     return None

@@ -19,7 +19,14 @@ from sage.arith.misc import falling_factorial
 from sage.matrix.constructor import matrix
 from sage.rings.infinity import Infinity
 
-from sage_aode.algebra.polynomials import Element, Fraction, Polynomial, evaluate, names_in
+from sage_aode.algebra.polynomials import (
+    Element,
+    Fraction,
+    Polynomial,
+    Univariate,
+    evaluate,
+    names_in,
+)
 from sage_aode.curves.places import Series, series_ring
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.problem import Problem
@@ -84,7 +91,7 @@ class Substitution:
         rows = (self._value(f).list() for f in self.problem.inequations)
         return not any(map(self.domain.has_common_zero, rows))
 
-    def _indicial_matrix(self, unknowns: list[str]) -> list[list[Polynomial]] | None:
+    def _indicial_matrix(self, unknowns: list[str]) -> list[list[Univariate]] | None:
         """Return how the next terms act on the equations, if the truncation fixes that."""
         line, rows = self.field.line, []
         for partials, level in zip(self.partials, self.levels):
@@ -110,5 +117,5 @@ class Substitution:
             return False
         return all(m < self.n * self.order for m in self.field.integer_roots(indicial))
 
-    def _parts(self, f: Polynomial) -> list[Polynomial]:
+    def _parts(self, f: Univariate) -> list[Polynomial]:
         return [part for c in f.list() for part in self.field.split(c)]

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -83,6 +84,11 @@ class Request:
             max_vanishing_order=natural_number(data["max_vanishing_order"], "max_vanishing_order"),
         )
 
+    @cached_property
+    def origin(self) -> Origin:
+        """What all the branches keep of the request."""
+        return Origin(self.task, self.problem, self.to_json(), self.at)
+
     def check_functions(self, parts: Sequence[Part]) -> None:
         """Refuse a chosen function that no part has a use for."""
         open_unknowns = {
@@ -102,8 +108,7 @@ class Request:
         expand: Callable[[int], Truncation],
     ) -> Branch:
         """Return a branch that knows this request, so that it extends even after it is stored."""
-        origin = Origin(self.task, self.problem, self.to_json(), self.at)
-        return Branch(origin, domain, order, expand(order), chosen, expand)
+        return Branch(self.origin, domain, order, expand(order), chosen, expand)
 
     def answer(self, branches: Sequence[Branch], notes: Sequence[str]) -> Branches:
         """Return the branches as a result."""
