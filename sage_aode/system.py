@@ -4,16 +4,25 @@ r"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from sage.rings.integer_ring import ZZ
 
-from sage_aode.algebra.printing import Plain
+from sage_aode.advice import advised
+from sage_aode.algebra.polynomials import Polynomial
+from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.control import interruptible
+from sage_aode.differential.definitions import Definitions
+from sage_aode.differential.export import symbolic_conditions, symbolic_values
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
-from sage_aode.differential.statement import Json, Statement, members_json
-from sage_aode.reading.requests import read_request, with_read_derivation
+from sage_aode.differential.statement import Json, Statement
+from sage_aode.options import positive_integer
+from sage_aode.reading.requests import read_request, with_read_conditions, with_read_derivation
+from sage_aode.reading.statements import without_conditions
 from sage_aode.reading.systems import read_statement
 from sage_aode.solutions.base import names_line
 from sage_aode.solutions.branches import Branches
@@ -21,14 +30,28 @@ from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.systems import Relations, ThomasDecomposition, braced
-from sage_aode.solvers.algebraic.autonomous import algebraic_solutions
-from sage_aode.solvers.algebraic.rational import rational_solutions
 from sage_aode.solvers.general.decision import equation_factors, general_solution
-from sage_aode.solvers.puiseux.solver import puiseux_solutions
+from sage_aode.solvers.initial.branches import power_series_through, puiseux_through
+from sage_aode.solvers.initial.solver import solutions
 from sage_aode.solvers.reduced import reduced_equation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER
-from sage_aode.solvers.series.solver import power_series_solutions, vanishing_order
+from sage_aode.solvers.scope import algebraic, unconditioned
+from sage_aode.solvers.series.solver import vanishing_order
 from sage_aode.thomas.decomposition import decompose_with_dead_ends, dimension, has_solution
+from sage_aode.thomas.norms import without_radicals
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def _task(method: Method) -> Method:
+    """Make a method interruptible, and let its refusals name a call that works."""
+
+    @wraps(method)
+    def call(system: DifferentialSystem, *arguments: Any, **options: Any) -> Any:
+        with advised(system._problem, method.__name__):
+            return method(system, *arguments, **options)
+
+    return cast(Method, interruptible(call))
 
 
 class DifferentialSystem(Relations):
@@ -38,7 +61,9 @@ class DifferentialSystem(Relations):
     INPUT:
 
     - ``equations`` -- one or several of: text, elements of a :class:`DifferentialRing`, Sage
-      symbolic relations, SymPy expressions; a member written with ``!=`` is an inequation
+      symbolic relations, SymPy expressions; a member written with ``!=`` is an inequation,
+      and one such as ``y'(0) = 1`` an initial condition. A text may be a whole call of another
+      system's solver
     - ``inequations`` -- the same, for expressions that must not be the zero function
     - ``unknowns`` -- their names, the lowest ranked first. By default they are the names that are
       differentiated or applied to the variable, and ``u``, ``v``, ``w``, ``y``, ``z``, with or
@@ -46,6 +71,8 @@ class DifferentialSystem(Relations):
     - ``parameters`` -- the names of transcendental constants; by default all other names
     - ``variable`` -- the independent variable; by default ``x``, or ``t`` if only that occurs
     - ``ranking`` -- ``"elimination"`` or ``"orderly"``, for the Thomas decomposition
+    - ``ics`` -- further initial conditions: relations, a dictionary, or a list of the point and
+      then the values
 
     Every solver takes a ``timeout`` in seconds. An empty result is a proof that there is none.
 
@@ -57,6 +84,8 @@ class DifferentialSystem(Relations):
         sage: R.<y,z> = DifferentialRing(QQ)
         sage: S == DifferentialSystem([8*y.diff()^3 - 27*y, z^5 - y^3])
         True
+        sage: DifferentialSystem("y'' + sin(y) = 0", ics=[0, 1, 0])
+        {y'' + sin(y) = 0, y(0) = 1, y'(0) = 0} (unknown y of x)
     """
 
     def __init__(
@@ -68,6 +97,7 @@ class DifferentialSystem(Relations):
         parameters: Any = None,
         variable: Any = None,
         ranking: str | None = None,
+        ics: Any = None,
     ) -> None:
         self._problem = read_statement(
             equations,
@@ -76,17 +106,18 @@ class DifferentialSystem(Relations):
             parameters=parameters,
             variable=variable,
             ranking=ranking,
+            ics=ics,
         )
 
     def _members(self) -> Problem:
         return self._problem
 
     def _lines(self, style: Plain) -> list[str]:
-        names = names_line(self._problem.signature, style)
+        names = names_line(self._problem, style, conditions=False)
         return [braced(self._problem, style) + style.words(" (") + names + style.words(")")]
 
     def _json(self) -> Json:
-        return members_json(self._problem)
+        return self._problem.stated_json()
 
     def _stored(self) -> Json:
         return {}  # every pickle has the system
@@ -95,7 +126,66 @@ class DifferentialSystem(Relations):
     def _from_json(cls, stored: Stored, data: Json) -> DifferentialSystem:
         return system_of(stored.problem)
 
-    @interruptible
+    def _stated_equations(self) -> Sequence[Polynomial]:
+        return self._problem.own_equations()
+
+    def _symbolic_values(self) -> dict[str, Any]:
+        return symbolic_values(self._problem.definitions, self._problem.signature.variable)
+
+    def to_symbolic(self) -> list[Any]:
+        r"""
+        Return the members and the initial conditions as relations in Sage's symbolic ring.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = exp(y), y(1) = 2").to_symbolic()
+            [-e^y(x) + diff(y(x), x) == 0, y(1) == 2]
+        """
+        conditions, x = self._problem.conditions, self._problem.signature.variable
+        further = symbolic_conditions(conditions, x, self._symbolic_values()) if conditions else []
+        return super().to_symbolic() + further
+
+    def initial_conditions(self) -> list[str]:
+        r"""
+        Return the initial conditions as text.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'' = y, D(y)(0) = a, y[0] == 1").initial_conditions()
+            ['y(0) = 1', "y'(0) = a"]
+        """
+        conditions, definitions = self._problem.conditions, self._problem.definitions
+        return conditions.relations(definitions.spelled(PLAIN)) if conditions else []
+
+    def without_initial_conditions(self) -> DifferentialSystem:
+        r"""
+        Return the equations and inequations alone, with the same names.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y, y(0) = 1").without_initial_conditions()
+            {y' - y = 0} (unknown y of x)
+        """
+        return system_of(without_conditions(self._problem))
+
+    def polynomial_system(self) -> DifferentialSystem:
+        r"""
+        Return the system in which the :meth:`definitions` are ordinary unknowns and parameters.
+
+        It has no initial conditions, and more solutions than this one.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = exp(x*y)").polynomial_system()
+            {-f + y' = 0, f' - x*y'*f - y*f = 0} (unknowns y < f of x)
+        """
+        return system_of(replace(self._problem, conditions=None, definitions=Definitions()))
+
+    @_task
     def dimension(self, *, timeout: float | None = None) -> int:
         r"""
         Return the dimension of the algebraic set, or -1 if it is empty.
@@ -108,9 +198,9 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem(["z'^2 + z", "y*z'"]).dimension()
             1
         """
-        return ZZ(dimension(self._problem))
+        return ZZ(dimension(unconditioned(self._problem)))
 
-    @interruptible
+    @_task
     def thomas_decomposition(
         self, differential: bool = True, *, timeout: float | None = None
     ) -> ThomasDecomposition:
@@ -130,10 +220,10 @@ class DifferentialSystem(Relations):
             2. {y = 0, z'^2 + z = 0, z != 0}, type I
             3. {y = 0, z = 0}, type III
         """
-        parts, dead_ends = decompose_with_dead_ends(self._problem, differential)
+        parts, dead_ends = decompose_with_dead_ends(unconditioned(self._problem), differential)
         return ThomasDecomposition(self._problem, parts, dead_ends, differential)
 
-    @interruptible
+    @_task
     def has_solution(self, nonconstant: bool = False, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether there is a solution, or one in which some unknown is not constant.
@@ -148,9 +238,13 @@ class DifferentialSystem(Relations):
             sage: S.has_solution(), S.has_solution(nonconstant=True)
             (True, False)
         """
-        return has_solution(self._problem, nonconstant)
+        problem = unconditioned(self._problem)
+        if not nonconstant or not problem.radicals():
+            return has_solution(problem, nonconstant)
+        slopes = (problem.space.jet(u, 1) for u in self.unknowns())
+        return any(has_solution(problem.plus([], [slope])) for slope in slopes)
 
-    @interruptible
+    @_task
     def reduced_equation(self, *, timeout: float | None = None) -> DifferentialPolynomial:
         r"""
         Return the square-free `H(y, y')` with the same non-constant solutions; 1 if there are none.
@@ -161,14 +255,28 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem(["(y' - 1)*(y*y' - 1)", "y''"]).reduced_equation()
             y' - 1
         """
-        return self.ring()._wrap(reduced_equation(self._problem))
+        return self.ring()._wrap(reduced_equation(unconditioned(self._problem)))
 
-    @interruptible
-    def algebraic_solutions(self, *, timeout: float | None = None) -> Families:
+    @_task
+    def algebraic_solutions(
+        self,
+        *,
+        initial: Any = None,
+        at: Any = None,
+        degree: int | None = None,
+        timeout: float | None = None,
+    ) -> Families:
         r"""
-        Return every algebraic solution, constants included.
+        Return every algebraic solution that meets the initial conditions, constants included.
 
-        Each simple system must have dimension at most one; one of type I must be autonomous.
+        Each simple system must have dimension at most one; one of type I must be autonomous. With
+        a ``degree``, any system will do whose conditions leave finitely many series.
+
+        INPUT:
+
+        - ``initial``, ``at`` -- further conditions, as for :meth:`power_series_solutions`
+        - ``degree`` -- the answer need be complete only up to this total degree of the minimal
+          polynomials
 
         EXAMPLES::
 
@@ -181,15 +289,31 @@ class DifferentialSystem(Relations):
                minimal polynomials: y^2 - (x + c)^3, z^10 - (x + c)^9
                (not every combination of their roots is a solution)
             2. y = 0, z = 0
+            sage: S = DifferentialSystem("x*y'' + 2*y' + x*y^5 = 0, y(0) = 1, y'(0) = 0")
+            sage: S.algebraic_solutions(degree=4)[0]
+            y = sqrt(3/(x^2 + 3))
+            the branch y = 1 + O(x^2) of (x^2 + 3)*y^2 = 3
         """
-        return algebraic_solutions(self._problem.ranked_by("elimination"))
+        return self._families("algebraic", initial, at, degree)
 
-    @interruptible
-    def rational_solutions(self, *, timeout: float | None = None) -> Families:
+    def _families(self, task: str, initial: Any, at: Any, degree: Any) -> Families:
+        degree = None if degree is None else positive_integer(degree, "degree")
+        return solutions(algebraic(with_read_conditions(self._problem, initial, at)), task, degree)
+
+    @_task
+    def rational_solutions(
+        self,
+        *,
+        initial: Any = None,
+        at: Any = None,
+        degree: int | None = None,
+        timeout: float | None = None,
+    ) -> Families:
         r"""
-        Return every rational solution.
+        Return every rational solution that meets the initial conditions.
 
         The system is one that :meth:`algebraic_solutions` takes, or a linear or Riccati equation.
+        The options are the same, with ``degree`` for that of numerator and denominator.
 
         EXAMPLES::
 
@@ -198,9 +322,9 @@ class DifferentialSystem(Relations):
             1 family of rational solutions (unknown y of x)
             1. y = x
         """
-        return rational_solutions(self._problem.ranked_by("elimination"))
+        return self._families("rational", initial, at, degree)
 
-    @interruptible
+    @_task
     def puiseux_solutions(
         self,
         initial: Any = None,
@@ -236,9 +360,10 @@ class DifferentialSystem(Relations):
         request = read_request(
             self._problem, task="puiseux", initial=initial, at=at, order=order, functions=functions
         )
-        return puiseux_solutions(request)
+        algebraic(request.problem)
+        return puiseux_through(request)
 
-    @interruptible
+    @_task
     def power_series_solutions(
         self,
         initial: Any = None,
@@ -258,7 +383,8 @@ class DifferentialSystem(Relations):
         INPUT:
 
         - ``initial`` -- the list `[y(a), y'(a), \ldots]`, of any length, or a dictionary of such
-          lists. ``None`` leaves an entry open, and a new name is an arbitrary constant
+          lists, or conditions such as ``"y'(0) = 1"``. ``None`` leaves an entry open, and a new
+          name is an arbitrary constant. The system's own conditions are added
         - ``at`` -- the finite point `a`; by default 0, or the point in a key such as ``y(1)``
         - ``order``, ``functions`` -- as for :meth:`puiseux_solutions`
         - ``max_vanishing_order`` -- how far beyond the given values to search where the vanishing
@@ -281,9 +407,9 @@ class DifferentialSystem(Relations):
             functions=functions,
             max_vanishing_order=max_vanishing_order,
         )
-        return power_series_solutions(request)
+        return power_series_through(request)
 
-    @interruptible
+    @_task
     def vanishing_order(
         self,
         initial: Any = None,
@@ -308,7 +434,7 @@ class DifferentialSystem(Relations):
             +Infinity
         """
         request = read_request(
-            self._problem,
+            without_radicals(algebraic(self._problem)),
             task="vanishing-order",
             initial=initial,
             at=at,
@@ -316,7 +442,11 @@ class DifferentialSystem(Relations):
         )
         return vanishing_order(request)
 
-    @interruptible
+    def _general(self, derivation: Any) -> GeneralSolution | Obstruction:
+        problem = without_radicals(unconditioned(self._problem))
+        return general_solution(with_read_derivation(problem, derivation))
+
+    @_task
     def general_solution(
         self, derivation: Any = None, *, timeout: float | None = None
     ) -> GeneralSolution | None:
@@ -345,10 +475,10 @@ class DifferentialSystem(Relations):
             sage: S.general_solution() is None, S.general_solution(derivation="x").explicit()
             (True, c*x)
         """
-        found = general_solution(with_read_derivation(self._problem, derivation))
+        found = self._general(derivation)
         return found if isinstance(found, GeneralSolution) else None
 
-    @interruptible
+    @_task
     def general_solution_obstruction(
         self, derivation: Any = None, *, timeout: float | None = None
     ) -> Obstruction | None:
@@ -363,10 +493,10 @@ class DifferentialSystem(Relations):
                y' + 1 = 0
                y' - 1 = 0
         """
-        found = general_solution(with_read_derivation(self._problem, derivation))
+        found = self._general(derivation)
         return found if isinstance(found, Obstruction) else None
 
-    @interruptible
+    @_task
     def factors(self, *, timeout: float | None = None) -> list[DifferentialSystem]:
         r"""
         Return a system for each irreducible factor of the one equation.
@@ -379,12 +509,10 @@ class DifferentialSystem(Relations):
             [c - x, c + x]
         """
         problem = self._problem
-        found = (
-            problem.with_members([f], problem.inequations) for f, _ in equation_factors(problem)
-        )
+        found = (problem.defined_by(problem.definitions, [f]) for f, _ in equation_factors(problem))
         return [*map(system_of, found)]
 
-    @interruptible
+    @_task
     def plot(self, *, timeout: float | None = None, **options: Any) -> Any:
         r"""
         Return a picture of the real curve `H(y, y') = 0` of the reduced equation.
@@ -398,9 +526,11 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem("y'^2 = y^3 + y^2").plot()
             Graphics object consisting of ... graphics primitives
         """
-        from sage_aode.solutions.plots import plot_curve
+        from sage_aode.solutions.plots import plot_curve, with_named
 
-        return plot_curve(self._problem.signature, reduced_equation(self._problem), **options)
+        problem = unconditioned(self._problem)
+        options["values"] = with_named([*problem.definitions.constants()], options.get("values"))
+        return plot_curve(problem.signature, reduced_equation(problem), **options)
 
 
 def system_of(problem: Statement) -> DifferentialSystem:

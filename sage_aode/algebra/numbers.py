@@ -37,6 +37,12 @@ Embedding = Callable[[Element], Element]
 _FINE = ComplexField(512)  # tells the embeddings of one field apart
 
 
+def small_factors(number: Element) -> list[tuple[Element, int]]:
+    """Return the small primes of a nonzero rational number and what is left, with exponents."""
+    sides = zip((1, -1), (number.numerator(), number.denominator()))
+    return [(p, sign * int(e)) for sign, n in sides for p, e in n.factor(limit=10**6)]
+
+
 def algebraic_field() -> Ring:
     """Return ``QQbar``, which most computations never need."""
     from sage.rings.qqbar import QQbar

@@ -8,7 +8,7 @@ Auxiliary variables have a double underscore in their names, which users' names 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import count
 from typing import Any
@@ -73,6 +73,12 @@ def convert(f: Polynomial, ring: Ring, rename: Mapping[str, str] | None = None) 
             moved[j] = e
         terms[tuple(moved)] = coefficient
     return ring(terms)
+
+
+def with_numbers(f: Polynomial, numbers: Ring, embed: Callable[[Element], Element]) -> Polynomial:
+    """Return ``f`` with its numbers mapped into another field."""
+    ring = flat_ring(numbers, f.parent().variable_names())
+    return ring({e: embed(c) for e, c in f.dict().items()})
 
 
 def scale(f: Polynomial) -> Element:

@@ -4,6 +4,7 @@ Polynomials and fractions as text or LaTeX, the way a mathematician writes them.
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,7 +15,8 @@ from sage_aode.algebra.numbers import in_square_roots
 from sage_aode.algebra.polynomials import Element, Polynomial, scale
 
 JET = "__"
-_STRUCTURE = re.compile(r"[-+*/(){}]")
+_STRUCTURE = re.compile(r"[-+*/^(){}]")
+_ATOM = re.compile(r"\\?\w+'*")
 
 
 class Plain:
@@ -22,10 +24,19 @@ class Plain:
 
     times = "*"
     unequal = "!="
+    infinity = "infinity"
+    dots = "..."
+    spelled: Mapping[str, str] = {}  # the formulas that some names stand for
+
+    def spelling(self, more: Mapping[str, str]) -> Plain:
+        """Return the style that writes formulas for some more names."""
+        other = copy.copy(self)
+        other.spelled = {**self.spelled, **more}
+        return other
 
     def name(self, name: str) -> str:
         """Write a name."""
-        return name
+        return self.spelled.get(name, name)
 
     def words(self, text: str) -> str:
         """Write words between formulas."""
@@ -33,7 +44,26 @@ class Plain:
 
     def derivative(self, name: str, order: int) -> str:
         """Write a derivative of an unknown."""
-        return name + "'" * order
+        return self._base(self.name(name)) + "'" * order if order else self.name(name)
+
+    def braces(self, text: str) -> str:
+        """Put the members of a system in braces."""
+        return f"{{{text}}}"
+
+    def function(self, name: str, argument: str) -> str:
+        """Write the value of an elementary function."""
+        return name + self.group(argument)
+
+    def raised(self, base: str, exponent: str) -> str:
+        """Write a power of any formula; one half is a square root."""
+        if exponent == "1/2":
+            return self.function("sqrt", base)
+        base, exponent = (t if _ATOM.fullmatch(t) else self.group(t) for t in (base, exponent))
+        return f"{base}^{exponent}"
+
+    def _base(self, text: str) -> str:
+        """Return the formula for a name so that an exponent or a prime can follow."""
+        return self.group(text) if self.spelled and is_sum(text, "^") else text
 
     def group(self, text: str) -> str:
         """Put a formula in parentheses."""
@@ -43,6 +73,7 @@ class Plain:
         """Write a power of an atom."""
         if exponent == 1:
             return base
+        base = self._base(base)
         return f"{base}^{exponent}" if str(exponent).isdigit() else f"{base}^({exponent})"
 
     def root(self, radicand: int) -> str:
@@ -107,7 +138,10 @@ class Plain:
         atoms = [aliases.get(name) or self.variable(name) for name in names]
         main = [JET in name or name in aliases for name in names]
         # Coefficients come first within a term, then the derivatives in increasing order.
-        place = [(m, -i if m else name) for i, (m, name) in enumerate(zip(main, names))]
+        place = [
+            (m, name in self.spelled, -i if m else name)
+            for i, (m, name) in enumerate(zip(main, names))
+        ]
         groups: dict[tuple[str, ...], list[tuple[Element, list[str]]]] = {}
         for exponents, number in sorted(f.dict().items(), key=lambda t: tuple(t[0]), reverse=True):
             powers = sorted(exponents.sparse_iter(), key=lambda pair: place[pair[0]])
@@ -149,10 +183,14 @@ class Latex(Plain):
 
     times = " "
     unequal = r"\neq"
+    infinity = r"\infty"
+    dots = r"\cdots"
 
     def name(self, name: str) -> str:
         from sage.misc.latex import latex_variable_name
 
+        if name in self.spelled:
+            return self.spelled[name]
         return str(latex_variable_name(name.rstrip("_"))) + r"\_" * name.endswith("_")
 
     def words(self, text: str) -> str:
@@ -161,13 +199,24 @@ class Latex(Plain):
 
     def derivative(self, name: str, order: int) -> str:
         marks = "'" * order if order < 4 else f"^{{({order})}}"
-        return f"{{{self.name(name)}{marks}}}" if order else self.name(name)
+        return f"{{{self._base(self.name(name))}{marks}}}" if order else self.name(name)
+
+    def braces(self, text: str) -> str:
+        return rf"\left\{{{text}\right\}}"
+
+    def function(self, name: str, argument: str) -> str:
+        return rf"\{name}{self.group(argument)}"
+
+    def raised(self, base: str, exponent: str) -> str:
+        if exponent == r"\frac{1}{2}":
+            return rf"\sqrt{{{base}}}"
+        return f"{base if _ATOM.fullmatch(base) else self.group(base)}^{{{exponent}}}"
 
     def group(self, text: str) -> str:
         return rf"\left({text}\right)"
 
     def power(self, base: str, exponent: Any) -> str:
-        return base if exponent == 1 else f"{base}^{{{exponent}}}"
+        return base if exponent == 1 else f"{self._base(base)}^{{{exponent}}}"
 
     def root(self, radicand: int) -> str:
         return "i" if radicand == -1 else rf"\sqrt{{{radicand}}}"

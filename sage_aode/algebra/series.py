@@ -75,3 +75,35 @@ def unit_power(f: Univariate, exponent: Element, precision: int) -> Univariate:
         total = sum(((exponent + 1) * j - k) * given[j] * result[k - j] for j in steps if given[j])
         result.append(f.base_ring()(total) / k)
     return f.parent()(result)
+
+
+def logarithm(f: Univariate, precision: int) -> Univariate:
+    """Return the logarithm of ``f`` over its constant term, which must not vanish."""
+    return product(f.derivative(), inverse(f, precision), precision - 1).integral()
+
+
+def exponential(f: Univariate, precision: int) -> Univariate:
+    """Return the exponential of ``f`` without its constant term."""
+    result, f = f.parent().one(), f - f[0]
+    for n in doubling(1, precision):
+        result += product(result, f - logarithm(result, n), n)
+    return result
+
+
+def sine_and_cosine(f: Univariate, precision: int) -> tuple[Univariate, Univariate]:
+    r"""
+    Return both functions of ``f`` without its constant term, by the tangent of half of it.
+
+    EXAMPLES::
+
+        sage: from sage_aode.algebra.series import sine_and_cosine
+        sage: sine_and_cosine(QQ["t"].gen(), 5)
+        (-1/6*t^3 + t, 1/24*t^4 - 1/2*t^2 + 1)
+    """
+    tangent, half = f.parent().zero(), (f - f[0]) / 2
+    for n in doubling(1, precision):
+        secant = 1 + product(tangent, tangent, n)
+        angle = product(tangent.derivative(), inverse(secant, n), n - 1).integral()
+        tangent += product(secant, half - angle, n)
+    double = 2 * inverse(1 + product(tangent, tangent, precision), precision)
+    return product(tangent, double, precision), double - 1

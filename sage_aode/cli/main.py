@@ -83,7 +83,7 @@ def _single(options: argparse.Namespace) -> None:
         if options.json:
             return json.dumps(envelope(result.to_json(), time.perf_counter() - started))
         shown = [result, *(getattr(result, view)() for view in views_of(options))]
-        return "\n".join(style.lines(item._full_lines(style)) for item in shown)
+        return "\n".join(item._text(style, full=True) for item in shown)
 
     print(run_apart(options.timeout, text), flush=True)
 

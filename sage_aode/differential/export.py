@@ -7,15 +7,18 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sage.rings.infinity import Infinity
 from sage.rings.rational_field import QQ
 from sage.structure.element import Expression
 
 from sage_aode.algebra import load_feature
 from sage_aode.algebra.numbers import in_square_roots, minimal_polynomial, to_algebraic
-from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.polynomials import Element, Fraction, Polynomial
 from sage_aode.algebra.printing import JET
 from sage_aode.control import in_main_thread
 from sage_aode.control.transport import reduction
+from sage_aode.differential.conditions import Conditions
+from sage_aode.differential.definitions import Definitions
 
 
 def symbolic_ring() -> Any:
@@ -78,6 +81,40 @@ def to_sage(f: Polynomial, variable: str, values: Mapping[str, Any] | None = Non
             term *= atoms[i] ** e
         total += term
     return total
+
+
+def symbolic_fraction(pair: Fraction, variable: str, values: Mapping[str, Any]) -> Any:
+    """Return a flat fraction as a symbolic expression."""
+    return to_sage(pair[0], variable, values) / to_sage(pair[1], variable, values)
+
+
+@in_main_thread
+def symbolic_values(
+    definitions: Definitions, variable: str, given: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """Return the defined variables as symbolic expressions; beside them ``pi`` is the number."""
+    values = dict(given or {})
+    if any(not d.index() for d in definitions):
+        values["pi"] = symbolic_ring().pi()
+    for d in definitions:
+        u = symbolic_fraction(d.argument, variable, values)
+        power = d.exponent and u ** symbolic_fraction(d.exponent, variable, values)
+        values[d.variable] = power if d.exponent else getattr(u, d.function)()
+    return values
+
+
+@in_main_thread
+def symbolic_conditions(
+    conditions: Conditions, variable: str, values: Mapping[str, Any]
+) -> list[Any]:
+    """Return initial conditions as symbolic relations."""
+
+    def value(pair: Fraction | None) -> Any:
+        return symbolic_fraction(pair, variable, values) if pair else symbolic_ring()(Infinity)
+
+    return [
+        _applied(u, [0] * k, [value(conditions.at)]) == value(v) for (u, k), v in conditions.values
+    ]
 
 
 def sympy_of(expression: Any) -> Any:

@@ -18,7 +18,14 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import Embedding
-from sage_aode.algebra.polynomials import Polynomial, Ring, convert, flat_ring, fresh_name
+from sage_aode.algebra.polynomials import (
+    Polynomial,
+    Ring,
+    convert,
+    flat_ring,
+    fresh_name,
+    with_numbers,
+)
 from sage_aode.algebra.printing import JET
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.control import checkpoint
@@ -130,8 +137,7 @@ class JetSpace(RankedRing):
     def lift(self, f: Polynomial, embed: Embedding | None = None) -> Polynomial:
         """Move a flat polynomial into this space; ``embed`` maps its numbers."""
         if embed is not None and f.base_ring() is not self.signature.numbers:
-            ring = flat_ring(self.signature.numbers, f.parent().variable_names())
-            f = ring({e: embed(c) for e, c in f.dict().items()})
+            f = with_numbers(f, self.signature.numbers, embed)
         return convert(f, self.ring)
 
     def containing(self, f: Polynomial) -> JetSpace:

@@ -16,7 +16,13 @@ from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
 from sage_aode.algebra.numbers import algebraic_field, extend_numbers
-from sage_aode.algebra.polynomials import Polynomial, Ring, flat_ring, is_polynomial_like, names_in
+from sage_aode.algebra.polynomials import (
+    Polynomial,
+    Ring,
+    is_polynomial_like,
+    names_in,
+    with_numbers,
+)
 from sage_aode.algebra.printing import JET, LATEX, PLAIN
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.polynomial import DifferentialPolynomial
@@ -158,9 +164,8 @@ class DifferentialRing(UniqueRepresentation, Parent):
             numbers, _, (image,) = extend_numbers(self._numbers, [top.base_ring().gen()])
             if numbers is not self._numbers:
                 raise InputError(f"the coefficients of {value} do not lie in {self._numbers}")
-            ring = flat_ring(numbers, top.parent().variable_names())
             embed = numbers if top.base_ring() is QQ else lambda c: c.polynomial()(image)
-            top, bottom = (ring({e: embed(c) for e, c in f.dict().items()}) for f in (top, bottom))
+            top, bottom = (with_numbers(f, numbers, embed) for f in (top, bottom))
         return self._wrap(top, bottom)
 
     def _an_element_(self) -> DifferentialPolynomial:

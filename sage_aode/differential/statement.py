@@ -1,17 +1,17 @@
 r"""
 The input record: a system as the user has stated it, and its JSON.
 
-Whatever a user can state beside the members, such as initial conditions, is a field of
-:class:`Statement`. Only the reader and :meth:`Statement.from_json` construct one. All others are
-derived from those by :meth:`~.Problem.with_members`, which keeps every further field, so it
-reaches each result. A new field needs a default, its entry in the JSON, and, if it holds
-polynomials, its place in :meth:`~.Problem.within`.
+Whatever a user can state beside the members is a field of :class:`Statement`. Only the reader and
+:meth:`Statement.from_json` construct one. All others are derived from those by
+:meth:`~.Problem.with_members`, which keeps every further field, so it reaches each result. A new
+field needs a default, its entry in the JSON, and, if it holds polynomials, its place in
+:meth:`Statement.within`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sage.rings.number_field.number_field import NumberField
@@ -19,9 +19,11 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import conjugates, embedded_field, generator_polynomial, root_index
-from sage_aode.algebra.polynomials import Polynomial, Ring
-from sage_aode.algebra.printing import PLAIN
-from sage_aode.differential.jets import Signature, jet_name
+from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, convert, flat_ring, names_in
+from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.differential.conditions import Conditions
+from sage_aode.differential.definitions import Definitions
+from sage_aode.differential.jets import JetSpace, Signature, jet_name
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.texts import read_fraction
 
@@ -73,13 +75,93 @@ def _read_numbers(data: Json | None) -> Ring:
 
 @dataclass(frozen=True)
 class Statement(Problem):
-    """What a system and each of its results hold. A bare :class:`Problem` is a solver's own."""
+    """What a system and each of its results hold. A bare :class:`Problem` is a solver's own.
+
+    The auxiliary unknowns of the ``definitions`` rank highest, and their equations are among the
+    members. ``eliminated`` lists the radicals that were there before a norm was taken.
+    """
+
+    conditions: Conditions | None = None
+    definitions: Definitions = Definitions()
+    eliminated: tuple[str, ...] = ()
+
+    def within(self, space: JetSpace, embed: Any = None) -> Statement:
+        """Return the same system in another space; ``embed`` maps the numbers."""
+
+        def move(f: Polynomial) -> Polynomial:
+            return space.lift(f, embed)
+
+        return replace(
+            super().within(space, embed),
+            conditions=self.conditions and self.conditions.mapped(move),
+            definitions=self.definitions.mapped(move),
+        )
+
+    def own_unknowns(self) -> tuple[str, ...]:
+        """Return the unknowns that are not auxiliary."""
+        defined = {d.name for d in self.definitions}
+        return tuple(u for u in self.signature.unknowns if u not in defined)
+
+    def own_parameters(self) -> tuple[str, ...]:
+        """Return the parameters that are not named constants."""
+        defined = {d.name for d in self.definitions}
+        return tuple(p for p in self.signature.parameters if p not in defined)
+
+    def own_equations(self) -> list[Polynomial]:
+        """Return the equations but for those of the auxiliary unknowns."""
+        defining = [self.definitions.equation(d, self.space) for d in self.definitions.unknowns()]
+        return [f for f in self.equations if f not in defining]
+
+    def defined_by(self, definitions: Definitions, equations: Sequence[Polynomial]) -> Statement:
+        """Return the system with these definitions, and their equations after the given ones."""
+        defining = (definitions.equation(d, self.space) for d in definitions.unknowns())
+        return replace(self, definitions=definitions, equations=(*equations, *defining))
+
+    def own_orders(self, *polynomials: Polynomial) -> dict[str, int]:
+        """Return the highest order of each of the user's unknowns, inside functions too."""
+        names = self.definitions.reach(name for f in polynomials for name in names_in(f))
+        orders = self.space.orders(*map(self.space.ring, names))
+        return {u: orders[u] for u in self.own_unknowns() if u in orders}
+
+    def radicals(self) -> Definitions:
+        """Return the definitions of the auxiliary unknowns that are radicals."""
+        return self.definitions.unknowns().where(lambda d: d.index())
+
+    def transcendentals(self) -> Definitions:
+        """Return the definitions of all other auxiliary unknowns."""
+        return self.definitions.unknowns().where(lambda d: not d.index())
+
+    def relations(self, style: Plain = PLAIN) -> list[str]:
+        """Return the members and the conditions as the user has stated them."""
+        style, stated = self.definitions.spelled(style), self.bare()
+        if auxiliary := {d.variable: d.name for d in self.definitions.unknowns()}:
+            # A function is written after the derivatives, like a coefficient.
+            names = self.space.ring.variable_names()
+            jets = [name for name in names[: self.space.size] if name not in auxiliary]
+            others = (*auxiliary.values(), *names[self.space.size :])
+            ring = flat_ring(self.signature.numbers, (*jets, *others))
+            groups = (self.own_equations(), self.inequations)
+            stated = stated.with_members(
+                *([convert(f, ring, auxiliary) for f in g] for g in groups)
+            )
+        return stated.relations(style) + (
+            self.conditions.relations(style) if self.conditions else []
+        )
+
+    def stated_json(self) -> Json:
+        """Return the members, and what else was stated, if anything."""
+        further = {
+            "conditions": self.conditions and self.conditions.to_json(),
+            "definitions": self.definitions.to_json(),
+            "eliminated": list(self.eliminated),
+        }
+        return members_json(self) | {key: value for key, value in further.items() if value}
 
     def to_json(self) -> Json:
         """Return the entry ``system`` of an answer."""
         signature = self.signature
         return {
-            **members_json(self),
+            **self.stated_json(),
             "unknowns": list(signature.unknowns),
             "parameters": list(signature.parameters),
             "variable": signature.variable,
@@ -97,4 +179,16 @@ class Statement(Problem):
             variable=data["variable"],
             ranking=data["ranking"],
         )
-        return Statement(**vars(read_members(signature.checked(), data)))
+        members = read_members(signature.checked(), data)
+
+        def read(text: str) -> Fraction:
+            top, bottom = map(members.space.lift, read_fraction(signature, text))
+            return top, bottom
+
+        conditions = data.get("conditions")
+        return Statement(
+            **vars(members),
+            conditions=conditions and Conditions.from_json(conditions, read),
+            definitions=Definitions.from_json(data.get("definitions", ()), read),
+            eliminated=tuple(map(str, data.get("eliminated", ()))),
+        )

@@ -5,48 +5,35 @@ Let the equation for `y` have order `n` and vanishing order `m`. Then the coeffi
 `x^{\tau + m}` in it determines that of `x^{\tau + n}` in `y`; we call `\tau` the time. If the
 solution is known before time `\tau`, the equation linearized at that truncation is exact before
 time `2\tau - m`. The linear equation is solved by divide and conquer, so the whole expansion
-costs `O(\log N)` products of series of each length. For a reduced triangular system at a regular
-point the same holds with `m = 0`, the unknowns being found in the order of their equations.
+costs `O(\log N)` products of series of each length. The same holds with `m = 0` for a system
+whose Jacobian by the highest derivatives is regular at the point.
 """
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from math import perm
 
-from sage_aode.algebra.fields import Field
-from sage_aode.algebra.polynomials import Element, Polynomial, Univariate, evaluate
+from sage_aode.algebra.linear import kernel
+from sage_aode.algebra.polynomials import Element, Polynomial, Univariate
 from sage_aode.algebra.series import product, shift
 from sage_aode.control import report
-from sage_aode.differential.jets import jet_name, jets_in
+from sage_aode.differential.conditions import Jet
+from sage_aode.engines.compositions import Composition
 
 logger = logging.getLogger(__name__)
 
 Operator = dict[tuple[int, int], Univariate]
 
 
-@dataclass(frozen=True)
-class Germ:
-    """Polynomials in `x -` ``at`` that stand for the unknowns."""
+class Germ(Composition):
+    """A truncated solution, which can be extended."""
 
-    variable: str
-    field: Field
-    at: Element
-    series: Mapping[str, Univariate]
-
-    def value(self, f: Polynomial, precision: int | None = None) -> Univariate:
-        """Return ``f`` at the germ, truncated if a precision is given."""
-        jets, line = jets_in(f), self.field.line
-        terms = self.field.terms(f, [*(jet_name(*jet) for jet in jets), self.variable])
-        values = [*(self.series[u].derivative(k) for u, k in jets), line([self.at, 1])]
-        if precision is None:
-            return evaluate(terms, values, line.zero())
-        found = evaluate(terms, values, line.zero(), lambda a, b: product(a, b, precision))
-        return found.truncate(precision)
-
-    def extended(self, equations: Sequence[Polynomial], m: int, start: int, stop: int) -> Germ:
+    def extended(
+        self, equations: Sequence[Polynomial], leaders: Sequence[Jet], m: int, start: int, stop: int
+    ) -> Germ:
         """Return the germ with the coefficients for the times from ``start`` to before ``stop``.
 
         The earlier ones must be correct, the later ones zero, and no time may be a resonance.
@@ -58,7 +45,7 @@ class Germ:
             stop = (stop + m + 1) // 2
         for stop in reversed(stops):
             report(logger, "power series: %d of %d terms", start, stops[0])
-            germ, start = _Step(germ, equations, m, start, stop).result(), stop
+            germ, start = _Step(germ, equations, leaders, m, start, stop).result(), stop
         return germ
 
 
@@ -66,10 +53,16 @@ class _Step:
     """One step of the iteration."""
 
     def __init__(
-        self, germ: Germ, equations: Sequence[Polynomial], m: int, start: int, stop: int
+        self,
+        germ: Germ,
+        equations: Sequence[Polynomial],
+        leaders: Sequence[Jet],
+        m: int,
+        start: int,
+        stop: int,
     ) -> None:
         self.germ, self.start, self.stop = germ, start, stop
-        self.leaders = [jets_in(f)[0] for f in equations]
+        self.leaders = leaders
         self.residuals = [germ.value(f, stop + m) >> start + m for f in equations]
         index = {u: r for r, (u, _) in enumerate(self.leaders)}
         # operators[s][r, i] multiplies the i-th derivative of correction r, both counted in time.
@@ -77,12 +70,10 @@ class _Step:
         self._short: dict[int, list[Operator]] = {}
         for f in equations:
             self.operators.append({})
-            for u, i in jets_in(f):
+            for u, i in germ.jets_in(f):
                 if u in index:
                     delay = self.leaders[index[u]][1] - i - m
-                    a = germ.value(
-                        f.derivative(f.parent()(jet_name(u, i))), max(stop - start - delay, 0)
-                    )
+                    a = germ.partial(f, (u, i), max(stop - start - delay, 0))
                     self.operators[-1][index[u], i] = shift(a, delay)
 
     def result(self) -> Germ:
@@ -121,14 +112,14 @@ class _Step:
         return [a + (b << half) for a, b in zip(early, self._solve(start + half, stop, later))]
 
     def _at_time(self, time: int, residuals: Sequence[Univariate]) -> list[Univariate]:
-        found: list[Element] = []
-        for s, (residual, operator) in enumerate(zip(residuals, self._truncated(1))):
-            rest, pivot = residual[0], 0
+        field, size = self.germ.field, len(residuals)
+        rows = [[field.parent.zero()] * size + [residual[0]] for residual in residuals]
+        for row, operator in zip(rows, self._truncated(1)):
             for (r, i), a in operator.items():
-                factor = a[0] * perm(time + self.leaders[r][1], i)
-                if r == s:
-                    pivot += factor
-                elif r < s:
-                    rest += factor * found[r]
-            found.append(-rest / pivot)
-        return [self.germ.field.line([c]) for c in found]
+                row[r] += a[0] * perm(time + self.leaders[r][1], i)
+        if any(any(row[s + 1 : size]) for s, row in enumerate(rows)):
+            return [field.line([c]) for c in kernel(field.parent, rows, size + 1)[0][:size]]
+        found: list[Element] = []
+        for s, row in enumerate(rows):
+            found.append(-sum((a * c for a, c in zip(row, found)), row[size]) / row[s])
+        return [field.line([c]) for c in found]

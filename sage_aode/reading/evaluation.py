@@ -29,6 +29,22 @@ def _order(node: Node) -> int:
     return int(inner + (node.value[0] if node.kind == "derivative" else 0))
 
 
+def _is_function(node: Node) -> bool:
+    if node.kind != "power":
+        return node.kind == "call"
+    exponent = node.children[1]
+    return not (exponent.kind == "number" and exponent.value in ZZ)
+
+
+def has_functions(signature: Signature, trees: Sequence[Node]) -> bool:
+    """Tell whether there is an elementary function, or a power that is no polynomial or number."""
+    constants = _Constants(signature, takes_functions=True)
+    for node in filter(_is_function, (node for tree in trees for node in tree.walk())):
+        if node.kind == "call" or constants.is_function(node):
+            return True
+    return False
+
+
 def _bits(number: Element) -> int:
     coordinates = (
         [number] if number.parent() is QQ else [*number.list(), *number.parent().polynomial()]
@@ -39,15 +55,34 @@ def _bits(number: Element) -> int:
 class _Constants:
     """The first pass: the values of exponents and of the irrational numbers."""
 
-    def __init__(self, imaginary: bool) -> None:
-        self.imaginary = imaginary
+    def __init__(self, signature: Signature, takes_functions: bool) -> None:
+        self.imaginary = "I" not in (*signature.unknowns, *signature.parameters, signature.variable)
+        self.takes_functions = takes_functions
         self.exponents: dict[int, Element] = {}
         self.irrational: dict[int, Element] = {}
         self._radicals: dict[tuple[Any, Any], Element] = {}
         self._powers: dict[tuple[Any, Any], Element] = {}
 
-    def collect(self, node: Node) -> None:
+    def _is_algebraic(self, node: Node) -> bool:
+        """Tell whether a tree denotes a number in radicals."""
+        if node.kind in ("sum", "product"):
+            return all(map(self._is_algebraic, node.children))
         if node.kind == "power":
+            return self._is_algebraic(node.children[0]) and self._is_rational(node.children[1])
+        return node.kind == "number" or (node.is_typed_i() and self.imaginary)
+
+    def _is_rational(self, node: Node) -> bool:
+        return self._is_algebraic(node) and self._value(node, node) in QQ
+
+    def is_function(self, node: Node) -> bool:
+        """Tell whether a power is neither one with an integer exponent nor a number."""
+        base, exponent = node.children
+        if not self._is_rational(exponent):
+            return True
+        return self._exponent(node) not in ZZ and not self._is_algebraic(base)
+
+    def collect(self, node: Node) -> None:
+        if node.kind == "power" and not (self.takes_functions and self.is_function(node)):
             exponent = self.exponents[id(node)] = self._exponent(node)
             if exponent not in ZZ:
                 self.irrational[id(node)] = self._value(node, node)
@@ -104,10 +139,7 @@ class _Constants:
                 key[1] * math.prod(index for _, index in self._radicals)
                 > limits.NUMBER_FIELD_DEGREE
             ):
-                raise node.error(
-                    f"the radicals could generate a number field of degree above the limit of "
-                    f"{limits.NUMBER_FIELD_DEGREE}"
-                )
+                raise node.error(limits.FIELD_TOO_LARGE)
             if base in QQ and QQ(base) < 0 and key[1] % 2:
                 raise node.error(
                     f"{node.span} could be the real root or the principal one; take the sign out"
@@ -125,13 +157,14 @@ class Evaluator:
     denominator that involves an unknown, even one that cancels.
     """
 
+    takes_functions = False
+
     def __init__(self, signature: Signature, trees: Sequence[Node]) -> None:
         order = max(map(_order, trees), default=0)
         if len(signature.unknowns) * (order + 1) > limits.JETS:
-            raise InputError(f"there are more derivatives than the limit of {limits.JETS}")
-        constants = _Constants(
-            "I" not in (*signature.unknowns, *signature.parameters, signature.variable)
-        )
+            raise InputError(limits.TOO_MANY_JETS)
+        order += self.takes_functions  # for the derivative of an argument
+        constants = _Constants(signature, self.takes_functions)
         for tree in trees:
             constants.collect(tree)
         numbers, self.embed, images = extend_numbers(
@@ -174,6 +207,10 @@ class Evaluator:
             return self._derivative(node)
         if node.kind == "expanded":
             return self._expanded(node), self._one
+        if node.kind in ("value", "infinity"):
+            raise node.error(f"{node.span or 'a value at a point'} has no place here")
+        if self._is_call(node):
+            return self._call(node)
         if node.kind == "power":
             exponent = ZZ(self._exponents[id(node)])
             top, bottom = (
@@ -187,6 +224,19 @@ class Evaluator:
             a, b = self._inverted(child) if exponent < 0 else self._evaluate(child)
             top, bottom = self._times(node, top, a), self._times(node, bottom, b)
         return top, bottom
+
+    def _is_call(self, node: Node) -> bool:
+        return node.kind == "call" or (node.kind == "power" and id(node) not in self._exponents)
+
+    def _call(self, node: Node) -> Fraction:
+        raise node.error(not_polynomial(node.span or node.value))
+
+    def _has_unknown(self, f: Polynomial) -> bool:
+        return bool(self.space.jets_in(f))
+
+    def _divided_by(self, f: Polynomial) -> None:
+        if self._has_unknown(f) and f not in self.divisors:
+            self.divisors.append(f)
 
     def _expanded(self, node: Node) -> Polynomial:
         atoms = [self._evaluate(child)[0] for child in node.children]
@@ -202,8 +252,7 @@ class Evaluator:
         top, bottom = self.fraction(node)
         if not top:
             raise node.error("division by zero")
-        if self.space.jets_in(top) and top not in self.divisors:
-            self.divisors.append(top)
+        self._divided_by(top)
         return (bottom * ~top.lc(), self._one) if top.is_constant() else (bottom, top)
 
     def _sum(self, node: Node) -> Fraction:
@@ -230,7 +279,7 @@ class Evaluator:
                 return self.space.jet(name, order), self._one
         top, bottom = self.fraction(inner)
         parameters = self.space.signature.parameters
-        if not self.space.jets_in(top * bottom) and any(
+        if not self._has_unknown(top * bottom) and any(
             n.value in parameters for n in inner.walk() if n.kind == "name"
         ):
             raise node.error(
@@ -239,10 +288,13 @@ class Evaluator:
         for _ in range(order):
             if top.number_of_terms() * (len(self.space.jets_in(top)) + 1) > limits.TERMS // order:
                 raise self._too_large(node)
-            a, b = self.space.derivative(top), self.space.derivative(bottom)
-            top = self._times(node, a, bottom) - self._times(node, top, b)
-            top, bottom = self._cancelled(top, self._times(node, bottom, bottom))
+            top, bottom = self._differentiated(node, top, bottom)
         return top, bottom
+
+    def _differentiated(self, node: Node, top: Polynomial, bottom: Polynomial) -> Fraction:
+        a, b = self.space.derivative(top), self.space.derivative(bottom)
+        top = self._times(node, a, bottom) - self._times(node, top, b)
+        return self._cancelled(top, self._times(node, bottom, bottom))
 
     def _too_large(self, node: Node) -> Exception:
         return node.error(f"expanded, this would be above the limit on size ({limits.TERMS} terms)")

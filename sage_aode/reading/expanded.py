@@ -45,7 +45,7 @@ def expanded_relation(text: str) -> Relation | None:
             powers.append((atoms[key], int(part[3] or 1)))
         terms.append((ZZ(match[2] or "1", 10) * (-side if match[1] == "-" else side), powers))
         position = match.end()
-    if not terms or any(name == "I" for name, _ in atoms):
+    if not terms or any(name in ("I", "e", "E") for name, _ in atoms):
         return None
     return Relation(
         Node("expanded", terms, tuple(nodes), Span(text, 0, len(text))), explicit=side < 0

@@ -28,7 +28,7 @@ def _label_positions(tokens: Sequence[Token], declared: Collection[str]) -> list
     ]
 
 
-def _is_function(tokens: Sequence[Token], i: int) -> bool:
+def is_function(tokens: Sequence[Token], i: int) -> bool:
     """Tell whether the name at a position is visibly an unknown."""
     after = tokens[i + 1].kind if i + 1 < len(tokens) else ""
     before = [token.text for token in tokens[max(i - 2, 0) : i]]
@@ -45,12 +45,12 @@ def without_labels(texts: Sequence[list[Token]], declared: Collection[str]) -> l
         if tokens[i + 1].kind == "="
     }
     uses = [
-        (token, _is_function(tokens, i))
+        (token, is_function(tokens, i))
         for tokens, found in zip(texts, positions)
         for i, token in enumerate(tokens)
         if token.kind == "name" and token.text in doubtful and i not in found
     ]
-    unknowns = {token.text for token, is_function in uses if is_function}
+    unknowns = {token.text for token, applied in uses if applied}
     for token in (token for token, _ in uses if token.text not in unknowns):
         raise token.span.error(
             f"{token.text} labels an equation, so it cannot stand in one; write the equation out, "

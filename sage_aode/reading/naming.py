@@ -6,23 +6,31 @@ The rule is stated for users in ``docs/input.md``.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.differential.jets import Signature, in_order
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
-from sage_aode.reading.tree import Node, not_polynomial
+from sage_aode.reading.tree import Node, unknown_function
 
 _UNKNOWN_LETTERS = {"u", "v", "w", "y", "z"}
+
+
+VARIABLES = ("x", "t", "s")
+
+
+def looks_unknown(name: str) -> bool:
+    """Tell whether a name is an unknown by its letter alone."""
+    return _stem(name) in _UNKNOWN_LETTERS
 
 
 def _stem(name: str) -> str:
     return name.rstrip("_0123456789")
 
 
-class _Usage:
+class Usage:
     """How the trees use their names."""
 
     def __init__(self, trees: Sequence[Node]) -> None:
@@ -48,21 +56,52 @@ class _Usage:
                 self.rings.append(node.value[2])
                 self.variables.setdefault(node.value[2].variable, node)
 
+    def likely_unknowns(self) -> set[str]:
+        """Return the names that are unknowns by their use or their letter."""
+        stems = _UNKNOWN_LETTERS | {_stem(name) for name in self.functions}
+        return {name for name in (*self.names, *self.functions) if _stem(name) in stems}
 
-def _variable(usage: _Usage, given: str | None, declared: set[str]) -> str:
+
+def with_constants(trees: Sequence[Node], declared: Collection[str]) -> list[Node]:
+    """Return the trees with Euler's number for an ``e`` that has a name in its exponent.
+
+    Where there are elementary functions, Maple's and Mathematica's ``Pi`` is ``pi``.
+    """
+    nodes = [node for tree in trees for node in tree.walk()]
+    found = {
+        base.value
+        for base, exponent in (node.children for node in nodes if node.kind == "power")
+        if base.kind == "name"
+        and base.value in ("e", "E")
+        and any(node.kind in ("name", "function") for node in exponent.walk())
+    }
+    found |= {"Pi"} if any(node.kind == "call" for node in nodes) else set()
+    found -= {*declared, *(Usage(trees).functions if found else ())}
+
+    def changed(node: Node) -> Node:
+        if node.kind == "name" and node.value in found:
+            euler = Node("call", "exp", (Node("number", QQ.one()),), node.span)
+            return node._replace(value="pi") if node.value == "Pi" else euler
+        return node._replace(children=tuple(map(changed, node.children)))
+
+    return [*map(changed, trees)] if found else list(trees)
+
+
+def _variable(usage: Usage, given: str | None, declared: set[str], fixed: Collection[str]) -> str:
     taken = {*declared, *usage.functions}
     for name, node in usage.variables.items():
         if name in taken:
-            raise node.error(not_polynomial(node.span or f"a function of {name}"))
+            raise node.error(unknown_function(node.span or f"a function of {name}"))
     named = list(dict.fromkeys([given, *usage.variables] if given else usage.variables))
     if len(named) > 1:
         raise usage.variables[named[1]].error(
             f"both {named[0]} and {named[1]} are used as the independent variable"
         )
-    free = [name for name in ("x", "t", "s") if name not in taken]
+    free = [name for name in VARIABLES if name not in taken]
     if not named and not free:
         raise InputError("x, t and s are all taken; name the independent variable with variable=")
-    return (named or [name for name in free if name != "s" and name in usage.names] or free)[0]
+    used = usage.names.keys() - set(fixed)
+    return (named or [name for name in free if name != "s" and name in used] or free)[0]
 
 
 def infer_signature(
@@ -70,13 +109,17 @@ def infer_signature(
     unknowns: Sequence[str] | None = None,
     parameters: Sequence[str] | None = None,
     variable: str | None = None,
+    constant: Sequence[Node] = (),
 ) -> Signature:
-    """Return a signature over ``QQ`` with a role for every name in the trees."""
-    usage = _Usage(trees)
+    """Return a signature over ``QQ`` with a role for every name in the trees.
+
+    A name in the ``constant`` trees, those of initial conditions, is not an unknown by its letter.
+    """
+    usage, fixed = Usage([*trees, *constant]), Usage(constant).names.keys()
     of_rings = list(dict.fromkeys(u for ring in usage.rings for u in ring.unknowns))
     constants = list(dict.fromkeys(p for ring in usage.rings for p in ring.parameters))
     declared = {*(unknowns or ()), *(parameters or ()), *of_rings, *constants}
-    variable = _variable(usage, variable, declared)
+    variable = _variable(usage, variable, declared, fixed)
     for name, node in usage.functions.items():
         if name in (parameters or ()) or (unknowns is not None and name not in unknowns):
             raise node.error(f"{name} is used as a function of {variable}, but is not an unknown")
@@ -84,14 +127,14 @@ def infer_signature(
     if len(rest) + len(declared) > limits.NAMES:
         raise InputError(f"there are more names than the limit of {limits.NAMES}")
     if unknowns is None:
-        stems = _UNKNOWN_LETTERS | {_stem(name) for name in usage.functions}
-        found = {n for n in rest if parameters is not None or _stem(n) in stems}
+        found = rest if parameters is not None else rest & usage.likely_unknowns()
+        found = found - (fixed - usage.functions.keys())
         unknowns = [*of_rings, *in_order(found)]
         rest -= found
     elif missing := [u for u in of_rings if u not in unknowns]:
         raise InputError(f"the unknown {missing[0]} of the ring is missing from unknowns=")
-    if parameters is not None and rest:
-        name = in_order(rest)[0]
+    if parameters is not None and rest - fixed:
+        name = in_order(rest - fixed)[0]
         raise usage.names[name].error(f"{name} is neither an unknown, a parameter nor the variable")
     given = list(parameters or ())
     given += [p for p in constants if p not in given]

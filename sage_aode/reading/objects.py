@@ -20,7 +20,16 @@ from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.json_text import Numeral
 from sage_aode.reading.parser import exact_decimal
-from sage_aode.reading.tree import Node, Relation, Span, difference, not_polynomial, printable
+from sage_aode.reading.tokens import ELEMENTARY
+from sage_aode.reading.tree import (
+    Node,
+    Relation,
+    Span,
+    difference,
+    operation,
+    printable,
+    unknown_function,
+)
 
 
 def _library(value: Any) -> str:
@@ -55,6 +64,10 @@ def tree_of(value: Any, depth: int = 0) -> Node:
     """Return the tree of a number, a polynomial or an expression."""
     if depth > limits.NESTING:
         raise InputError(f"the nesting is deeper than the limit of {limits.NESTING}")
+    if isinstance(value, Node):
+        return value
+    if "Infinity" in type(value).__name__:
+        return Node("infinity", None)
     if isinstance(value, DifferentialPolynomial):
         return Node("flat", (value._top, value._bottom, value._space.signature))
     if _library(value):
@@ -91,12 +104,8 @@ def _polynomial(f: Any, depth: int) -> Node:
         factors = [
             Node("power", None, (Node("name", n), Node("number", QQ(e)))) for n, e in powers if e
         ]
-        terms.append(_operation("product", [tree_of(coefficient, depth), *factors]))
-    return _operation("sum", terms) if terms else Node("number", QQ(0))
-
-
-def _operation(kind: str, children: list[Node]) -> Node:
-    return Node(kind, (1,) * len(children), tuple(children))
+        terms.append(operation("product", [tree_of(coefficient, depth), *factors]))
+    return operation("sum", terms) if terms else Node("number", QQ(0))
 
 
 def _power(value: Any, base: Node, exponent: Node) -> Node:
@@ -106,6 +115,19 @@ def _power(value: Any, base: Node, exponent: Node) -> Node:
     )
 
 
+def _call(e: Any, name: str, argument: Node) -> Node:
+    text = str(e)
+    return Node("call", name, (argument,), Span(text, 0, len(text), typed=False))
+
+
+def _applied(name: str, order: int, argument: Node) -> Node:
+    """Return a derivative of an unknown as a function of a name, or at any other point."""
+    named = argument.kind == "name"
+    node = Node("function", (name, argument.value)) if named else Node("name", name)
+    node = Node("derivative", (order, None), (node,)) if order else node
+    return node if named else Node("value", None, (node, argument))
+
+
 def _symbolic(e: Any, depth: int) -> Node:
     from sage.symbolic.function_factory import SymbolicFunction
     from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
@@ -113,6 +135,8 @@ def _symbolic(e: Any, depth: int) -> Node:
     head, operands = e.operator(), e.operands()
     if e.is_symbol():
         return Node("name", str(e).rstrip("_"))
+    if e.is_infinity():
+        return Node("infinity", None)
     if e.is_numeric():
         number = e.pyobject()
         if parent(number) in NumberFields() and number.parent().coerce_embedding() is not None:
@@ -120,8 +144,10 @@ def _symbolic(e: Any, depth: int) -> Node:
         return tree_of(number, depth)
     if head is None and str(e) == "pi":
         return Node("name", "pi")
+    if len(operands) == 1 and str(head) in ELEMENTARY and not isinstance(head, SymbolicFunction):
+        return _call(e, str(head), tree_of(operands[0], depth))
     if head in (add_vararg, mul_vararg):
-        return _operation(
+        return operation(
             "sum" if head is add_vararg else "product", [tree_of(a, depth) for a in operands]
         )
     if head is operator.pow:
@@ -129,14 +155,13 @@ def _symbolic(e: Any, depth: int) -> Node:
     order = 0
     if isinstance(head, FDerivativeOperator):
         head, order = head.function(), len(head.parameter_set())
-    if isinstance(head, SymbolicFunction) and len(operands) == 1 and operands[0].is_symbol():
-        node = Node("function", (head.name(), str(operands[0])))
-        return Node("derivative", (order, None), (node,)) if order else node
-    raise InputError(not_polynomial(e))
+    if isinstance(head, SymbolicFunction) and len(operands) == 1:
+        return _applied(head.name(), order, tree_of(operands[0], depth))
+    raise InputError(unknown_function(e))
 
 
 def _sympy(e: Any, depth: int) -> Node:
-    from sympy import CRootOf, I, pi
+    from sympy import CRootOf, E, I, Subs, pi
     from sympy.core.function import AppliedUndef
 
     if e.is_Symbol or e is pi:
@@ -153,12 +178,23 @@ def _sympy(e: Any, depth: int) -> Node:
         )
         return Node("number", min(roots, key=lambda r: abs(complex(r) - complex(e.evalf(30)))))
     if e.is_Add or e.is_Mul:
-        return _operation("sum" if e.is_Add else "product", [tree_of(a, depth) for a in e.args])
+        return operation("sum" if e.is_Add else "product", [tree_of(a, depth) for a in e.args])
     if e.is_Pow:
         return _power(e, *(tree_of(a, depth) for a in e.args))
     if e.is_Derivative and len(e.variable_count) == 1 and e.variable_count[0][1].is_Integer:
         variable, order = e.variable_count[0]
         return Node("derivative", (int(order), str(variable)), (tree_of(e.expr, depth),))
-    if isinstance(e, AppliedUndef) and len(e.args) == 1 and e.args[0].is_Symbol:
-        return Node("function", (e.func.__name__, str(e.args[0])))
-    raise InputError(not_polynomial(e))
+    if isinstance(e, AppliedUndef) and len(e.args) == 1:
+        return _applied(e.func.__name__, 0, tree_of(e.args[0], depth))
+    if isinstance(e, Subs) and len(e.point) == 1:
+        inner, order = (
+            (e.expr.expr, e.expr.derivative_count) if e.expr.is_Derivative else (e.expr, 0)
+        )
+        if isinstance(inner, AppliedUndef) and inner.args == tuple(e.variables):
+            node = Node("derivative", (int(order), None), (Node("name", inner.func.__name__),))
+            return Node("value", None, (node, tree_of(e.point[0], depth)))
+    if e is E:
+        return _call(e, "exp", Node("number", QQ.one()))
+    if len(e.args) == 1 and e.func.__name__ in ELEMENTARY:
+        return _call(e, e.func.__name__, tree_of(e.args[0], depth))
+    raise InputError(unknown_function(e))

@@ -7,24 +7,33 @@ One grammar covers plain text, Maple, Mathematica, SymPy and simple LaTeX::
     relation  = sum [("=" | "!=") sum]
     sum       = product {("+" | "-") product}
     product   = factor {["*" | "/"] factor}
-    factor    = {"+" | "-"} atom {"'" | "^" exponent | ".diff(...)"}
+    factor    = {"+" | "-"} atom {"'" | "^" exponent | ".diff(...)" | ".subs(...)"}
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.reading import limits
-from sage_aode.reading.tokens import CLOSING, FUNCTIONS, GREEK, KEYWORDS, Token, closing_index
-from sage_aode.reading.tree import Node, Relation, Span, difference, not_polynomial
+from sage_aode.reading.tokens import (
+    CLOSING,
+    DERIVATIVES,
+    ELEMENTARY,
+    FUNCTIONS,
+    GREEK,
+    KEYWORDS,
+    Token,
+    closing_index,
+)
+from sage_aode.reading.tree import Node, Relation, Span, difference, unknown_function
 
-_STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot"}
+_STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot", r"\infty"}
 _STARTS_PRIMES = {"'", "^", r"\dotted"}
-_STARTS_POSTFIX = {*_STARTS_PRIMES, "**", "."}
+_STARTS_POSTFIX = {*_STARTS_PRIMES, "**", ".", "at"}
 _SEPARATORS = {",", "\n", ".", ":"}
 _CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!="}
 _HALF = Node("number", QQ((1, 2)))
@@ -71,17 +80,36 @@ def _statements(tokens: list[Token]) -> list[Token]:
     return kept
 
 
+class Doubt(NamedTuple):
+    """A reading that is wrong if ``name`` is an unknown, and none of the names ``inside`` is."""
+
+    name: str
+    inside: tuple[str, ...]
+    span: Span
+    message: str
+    applied: bool = False  # whether the other reading is the value at a point
+    relation: int = 0  # the position of the relation that it is in
+
+
 class Parser:
     """The parser for one text.
 
-    Some readings depend on which names are unknowns. They are collected in ``doubts`` as
-    (name, tree or ``None``, span, message): the text is ambiguous if the name is an unknown and
-    the tree has no unknown in it.
+    Some readings depend on which names are unknowns, and are collected in ``doubts``. At the
+    ``values`` among those of an earlier pass, ``y(...)`` is read as a value and not as a product.
     """
 
-    def __init__(self, text: str, tokens: list[Token], declared: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        text: str,
+        tokens: list[Token],
+        declared: Collection[str],
+        values: Collection[Doubt] = (),
+    ) -> None:
         self.declared = declared
-        self.doubts: list[tuple[str, Node | None, Span, str]] = []
+        self.doubts: list[Doubt] = []
+        self.values = {(doubt.name, doubt.span.start) for doubt in values}
+        self.found: list[Relation] = []
+        self.foreign: list[tuple[str, Exception]] = []  # errors unless the name is an unknown
         self.tokens = _statements(tokens)
         end = self.tokens[-1].span.end if self.tokens else len(text)
         self.tokens += [Token("end", "", Span(text, end, end))] * 6
@@ -90,7 +118,7 @@ class Parser:
 
     def relations(self) -> list[Relation]:
         """Return the relations of the text."""
-        found: list[Relation] = []
+        found = self.found
         while self._peek() != "end":
             if found and self._peek() == "+":
                 raise self._here().error("a line starts with +; to continue a line, end it with +")
@@ -229,15 +257,15 @@ class Parser:
                 node = Node("derivative", (order, None), (node,), self._since(start))
                 node = self._applied(node, start)
             elif self._peek() in ("^", "**"):
-                if self._ahead("^", "(", "number", ")") and node.kind == "name":
+                if self._ahead("^", "(", self._peek(2), ")") and node.kind == "name":
                     k = self.tokens[self.index + 2].text
-                    if k.isdigit():
+                    if k.isdigit() or k in ("n", "k", "m"):
                         message = (
                             f"{node.value}^({k}) could be a power or a derivative; write "
                             f"{node.value}^{k} for the power, "
                             f"diff({node.value}, x, {k}) for the derivative"
                         )
-                        self.doubts.append((node.value, None, start, message))
+                        self.doubts.append(Doubt(node.value, (), start, message))
                 self.index += 1
                 exponent = self._exponent()
                 node = self._applied_after_exponent(node, start)
@@ -250,6 +278,11 @@ class Parser:
             ):
                 self.index += 3
                 node = self._differentiated(node, start, ")")
+            elif self._ahead(".", "name", "(") and self.tokens[self.index + 1].text == "subs":
+                self.index += 3
+                node = self._substituted(node, start, ")")
+            elif self._accept("at"):
+                node = Node("value", None, (node, self._group()), self._since(start))
             else:
                 break
             self._deepen()
@@ -291,7 +324,10 @@ class Parser:
             applied = token.text and self._ahead("(", "name", ")")  # as in dy/dx (x)
             if applied and self.tokens[self.index + 1].text == token.detail[1]:
                 self.index += 3
-            return Node("derivative", token.detail, (inner,), self._since(start))
+            node = Node("derivative", token.detail, (inner,), self._since(start))
+            return self._applied(node, start) if token.text and self._peek(1) == "number" else node
+        if kind == r"\infty":
+            return Node("infinity", None, (), start)
         if kind == r"\frac":
             return Node(
                 "product", (1, -1), (self._argument(), self._argument()), self._since(start)
@@ -321,7 +357,7 @@ class Parser:
             self.index += 1
             order, _ = self._natural(), self._take("]")
             return self._operator_applied(order, start)
-        if called and name in ("diff", "Diff", "derivative", "Derivative", "D"):
+        if called and name in (*DERIVATIVES, "D", "differentiate"):
             closing, inner = self._open(), self._sum()
             if name == "D" and self._accept(closing):
                 return self._applied(
@@ -336,6 +372,11 @@ class Parser:
             closing, top, _, bottom = self._open(), self._sum(), self._take(","), self._sum()
             self._take(closing)
             return Node("product", (1, -1), (top, bottom), self._since(start))
+        if called and name in ("Subs", "eval", "at"):
+            closing, inner, _ = self._open(), self._sum(), self._take(",")
+            return self._substituted(inner, start, closing)
+        if name.lower() in ELEMENTARY and name not in self.declared:
+            return self._elementary(name.lower(), start)
         if name in KEYWORDS and name not in self.declared:
             raise start.error(f"syntax error: {name} needs its arguments in parentheses here")
         node = Node("name", name, (), start)
@@ -343,13 +384,58 @@ class Parser:
             raise self._not_polynomial(start)
         word = len(name.rstrip("_0123456789")) > 1 and name.rstrip("_0123456789") not in GREEK
         if called and word and not (self._peek(1) == "name" and self._peek(2) in (")", "]")):
-            raise self._not_polynomial(start)
+            # Such a word is no factor. It may be an unknown that has a value at a point.
+            error, last = self._not_polynomial(start), closing_index(self.tokens, self.index)
+            if any("," in token.text for token in self.tokens[self.index : last]):
+                raise error
+            self.foreign.append((name, error))
         return self._applied(node, start)
+
+    def _elementary(self, name: str, start: Span) -> Node:
+        """Take the rest of ``sin(x)``, ``\\sin^2 x``, ``log(x, 2)`` or ``Log[2, x]``."""
+        exponent = self._exponent() if self._accept("^") else None
+        if exponent and not (exponent.kind == "number" and exponent.value > 0):
+            raise start.error(f"{self._since(start)} could be an inverse function or a reciprocal")
+        if self._peek() in CLOSING:
+            closing, arguments = self._open(), [self._sum()]
+            if name == "log" and self._accept(","):
+                arguments.insert(closing != "]", self._sum())  # Mathematica has the base first
+            self._take(closing)
+        else:
+            arguments = [self._bare_argument(name)]
+        arguments += [Node("number", QQ(10))] if name == "log10" else []
+        span, name = self._since(start), "log" if name in ("ln", "log10") else name
+        logs = tuple(Node("call", name, (argument,), span) for argument in arguments)
+        node = logs[0] if len(logs) == 1 else Node("product", (1, -1), logs, span)
+        return Node("power", None, (node, exponent), span) if exponent else node
+
+    def _bare_argument(self, name: str) -> Node:
+        """Take ``x`` or ``2x`` after a function, if nothing that follows could belong to it."""
+        start = self._here()
+        factors = [self._argument(one_digit=False)]
+        if factors[0].kind == "number" and self._peek() == "name":
+            factors.append(self._argument())
+        word = self.tokens[self.index].text
+        if (
+            self._peek() in {*_STARTS_ATOM, *_STARTS_POSTFIX, "/"} - {"."}
+            and word not in ELEMENTARY
+        ):
+            raise start.error(f"it is not clear where the argument of {name} ends; add parentheses")
+        return Node("product", (1,) * len(factors), tuple(factors), self._since(start))
+
+    def _substituted(self, node: Node, start: Span, closing: str) -> Node:
+        """Take the rest of ``subs(x, 0)``, ``subs(x=0)`` or ``subs({x: 0})``."""
+        braces, variable = self._accept("{"), self._take("name").text
+        self._take(self._peek() if self._peek() in ("=", ":") else ",")
+        point = self._sum()
+        for kind in "}" * braces + closing:
+            self._take(kind)
+        return Node("value", variable, (node, point), self._since(start))
 
     def _not_polynomial(self, start: Span) -> Exception:
         last = closing_index(self.tokens, self.index) if self._peek() != "end" else None
         span = start if last is None else start.to(self.tokens[last].span)
-        return span.error(not_polynomial(span))
+        return span.error(unknown_function(span))
 
     def _operator_applied(self, order: int, start: Span) -> Node:
         inner = self._group()
@@ -372,16 +458,24 @@ class Parser:
             self.index += 3
             node = Node("function", (inner.value, variable), (), self._since(start))
             return Node("derivative", (sum(orders), None), (node,), node.span) if orders else node
+        if self._ahead("(", "name", "="):  # Sage's y(x=0)
+            return self._substituted(node, start, self._open())
+        if (inner.value, start.start) in self.values:
+            return Node("value", None, (node, self._group()), self._since(start))
         last = closing_index(self.tokens, self.index)
         if last is not None:
             span = start.to(self.tokens[last].span)
-            names = [t for t in self.tokens[self.index : last] if t.kind in ("name", "leibniz")]
-            tree = Node("sum", (), tuple(Node("name", t.text) for t in names))
-            message = (
-                f"{span} could be a product or a value of {inner.value}; write * for a product, "
-                "and give initial values as an option"
+            names = (
+                t.text for t in self.tokens[self.index : last] if t.kind in ("name", "leibniz")
             )
-            self.doubts.append((inner.value, tree, span, message))
+            message = (
+                f"{span} could be a product or a value of {inner.value}; write * for a product"
+            )
+            self.doubts.append(
+                Doubt(
+                    inner.value, tuple(names), span, message, applied=True, relation=len(self.found)
+                )
+            )
         return node
 
     def _applied_after_exponent(self, base: Node, start: Span) -> Node:
@@ -393,8 +487,7 @@ class Parser:
             _, argument, last = self.tokens[self.index : self.index + 3]
             span = start.to(last.span)
             message = f"{span} could be a product or a power of a value; write * or y(x)^2"
-            tree = Node("sum", (), (Node("name", argument.text),))
-            self.doubts.append((inner.value, tree, span, message))
+            self.doubts.append(Doubt(inner.value, (argument.text,), span, message))
         return base
 
     def _differentiated(self, node: Node, start: Span, closing: str) -> Node:

@@ -4,8 +4,8 @@ Reading the options of the solvers: the point, initial values, chosen functions,
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -15,81 +15,20 @@ from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.options import is_integer, natural_number, positive_integer
 from sage_aode.reading import limits
-from sage_aode.reading.systems import is_infinity, read_values
+from sage_aode.reading.conditions import is_infinity
+from sage_aode.reading.initial import Given, by_unknown, is_list
+from sage_aode.reading.systems import read_values
 from sage_aode.reading.tree import printable
-from sage_aode.solutions.origins import INFINITY
 from sage_aode.solvers.general.decision import with_derivation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER, Request
-
-# An unknown, perhaps with one argument, as text or as Sage and SymPy print it.
-_KEY = re.compile(r"(?P<name>\w+) *(?:\((?P<point>(?:[^()]|\((?:[^()]|\([^()]*\))*\))+)\))?")
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, (list, tuple)) or type(value).__module__.startswith("sage.modules")
-
-
-def _by_unknown(problem: Statement, given: Any, option: str) -> tuple[dict[str, Any], list[str]]:
-    """Return a dictionary by the names of unknowns, and the points in keys such as ``y(1)``."""
-    if not isinstance(given, Mapping):
-        raise InputError(f"{option} must be a dictionary with unknowns as keys")
-    named, points = {}, []
-    for key, value in given.items():
-        match = _KEY.fullmatch(str(key).strip())
-        if match is None or match["name"] not in problem.signature.unknowns:
-            raise InputError(
-                f"{option} names {printable(str(key))}, which is not an unknown"
-                + "; give its derivatives as a list, as in {y: [1, 0]}" * (option == "initial")
-            )
-        if match["name"] in named:
-            raise InputError(f"{option} names {match['name']} twice")
-        named[match["name"]] = value
-        if match["point"] is not None and match["point"].strip() != problem.signature.variable:
-            points.append(match["point"])
-    return named, points
-
-
-def _tuples(problem: Statement, initial: Any) -> tuple[dict[str, list[Any]], list[str]]:
-    """Return a list of values for some unknowns, and the points that their keys name.
-
-    A plain list is that of the first unknown.
-    """
-    unknowns, points = problem.signature.unknowns, list[str]()
-    if initial is None:
-        named: dict[str, Any] = {}
-    elif isinstance(initial, Mapping):
-        named, points = _by_unknown(problem, initial, "initial")
-    elif _is_list(initial) and any(map(_is_list, initial)):
-        if len(initial) != len(unknowns) or not all(map(_is_list, initial)):
-            raise InputError(f"give one list of initial values for each of {', '.join(unknowns)}")
-        named = dict(zip(unknowns, initial))
-    else:
-        named = {unknowns[0]: initial}
-    return {u: list(v) if _is_list(v) else [v] for u, v in named.items()}, points
-
-
-def _common_point(problem: Statement, at: Any, in_keys: list[str]) -> Any:
-    """Return the one point that the option and the keys name; by default it is 0."""
-    first, *others = [*([] if at is None else [at]), *in_keys] or [0]
-    for other in others:
-        if is_infinity(first) or is_infinity(other):
-            same = is_infinity(first) and is_infinity(other)
-        else:
-            (a, b), (c, d) = read_values(problem, [first, other])[1]
-            same = a * d == b * c
-        if not same:
-            raise InputError(
-                f"the initial values must be at one point, not at {printable(str(first))} and at "
-                f"{printable(other)}"
-            )
-    return first
+from sage_aode.solvers.scope import unconditioned
 
 
 def _summands(function: Any) -> list[tuple[Any, Any]]:
     """Return a chosen function as pairs (exponent of the local variable, coefficient)."""
     if hasattr(function, "prec") and hasattr(function, "exponents"):
         return [(QQ(e), c) for e, c in zip(function.exponents(), function.coefficients())]
-    if not _is_list(function):
+    if not is_list(function):
         return [(QQ(0), function)]
     try:
         summands = [(QQ(e if is_integer(e) else str(e)), c) for e, c in function]
@@ -102,21 +41,20 @@ def _summands(function: Any) -> list[tuple[Any, Any]]:
     return summands
 
 
-def _check_puiseux(problem: Statement, tuples: Mapping[str, list[Any]]) -> None:
-    if any(u != problem.signature.unknowns[0] or len(values) > 1 for u, values in tuples.items()):
+def _check_puiseux(problem: Statement, lengths: Mapping[str, int]) -> None:
+    if any(u != problem.signature.unknowns[0] or length > 1 for u, length in lengths.items()):
         raise InputError(
             "the initial value of a Puiseux series is one value of "
-            f"{problem.signature.unknowns[0]}; to prescribe derivatives, ask for power series"
+            f"{problem.signature.unknowns[0]}; to prescribe derivatives, write conditions such as "
+            "y'(0) = 1, or ask for power series"
         )
 
 
-def _check_series(at: Any, tuples: Mapping[str, list[Any]], functions: Iterable[str]) -> None:
-    if is_infinity(at) or any(is_infinity(value) for values in tuples.values() for value in values):
-        raise UnsupportedError(
-            "a power series needs a finite point and finite values; ask for Puiseux series"
-        )
+def _check_series(given: Given, functions: Iterable[str]) -> None:
+    if any(map(is_infinity, (*given.points, *(value for _, value in given.values)))):
+        raise UnsupportedError("a power series needs a finite point and finite values")
     for u in functions:
-        if tuples.get(u):
+        if given.lengths.get(u) or any(jet[0] == u for jet, _ in given.values):
             raise InputError(f"{u} has both initial values and a chosen function")
 
 
@@ -135,49 +73,65 @@ def read_request(
     New names in the initial values of a power series are arbitrary constants; all other new names
     are parameters.
     """
-    order, (tuples, in_keys) = positive_integer(order, "order"), _tuples(problem, initial)
-    at = _common_point(problem, at, in_keys)
+    order, given = positive_integer(order, "order"), Given(problem, initial, at)
     max_vanishing_order = natural_number(max_vanishing_order, "max_vanishing_order")
-    functions, in_keys = _by_unknown(problem, functions or {}, "functions")
+    functions, in_keys = by_unknown(problem, functions or {}, "functions")
     if in_keys:
         raise InputError(f"functions takes whole functions, not values at {printable(in_keys[0])}")
     chosen = {u: _summands(f) for u, f in functions.items()}
     if task == "puiseux":
-        _check_puiseux(problem, tuples)
+        _check_puiseux(problem, given.lengths)
     else:
-        _check_series(at, tuples, chosen)
-    points = [] if is_infinity(at) else [at]
-    summands = [c for terms in chosen.values() for _, c in terms]
-    values = [
-        v for entries in tuples.values() for v in entries if v is not None and not is_infinity(v)
-    ]
-    with_variable = [False] * len(points) + [True] * len(summands)
-    problem, fractions, new = read_values(
-        problem.ranked_by("elimination"), points + summands + values, with_variable=with_variable
+        _check_series(given, chosen)
+    summands, items = [c for terms in chosen.values() for _, c in terms], given.finite()
+    # Without any initial value, a radical is any of its branches.
+    principal = given.values or problem.transcendentals()
+    result, new = read_values(
+        problem.ranked_by("elimination"),
+        [*items, *summands],
+        with_variable=range(len(items), len(items) + len(summands)),
+        point=None if task == "puiseux" else given.positions() if principal else {},
     )
-    fixed = {name for pair in fractions[: len(with_variable)] for f in pair for name in names_in(f)}
-    symbols = tuple(name for name in new if task != "puiseux" and name not in fixed)
-    parameters = (*problem.signature.parameters, *(name for name in new if name not in symbols))
-    problem = problem.within(
-        problem.signature.changed(parameters=parameters).space(problem.space.order)
-    )
-    read = iter(fractions)
-    point = next(read) if points else None
+    problem, read = result.problem, iter(result.values)
+    conditions = given.conditions(problem, read)
     choices = {u: [(e, next(read)) for e, _ in terms] for u, terms in chosen.items()}
-    starts = {
-        u: [None if v is None else INFINITY if is_infinity(v) else next(read) for v in entries]
-        for u, entries in tuples.items()
-    }
+    fixed = [
+        conditions.at or (),
+        *result.values[len(items) :],
+    ]
+    names = {name for pair in fixed for f in pair for name in names_in(f)}
+    names = names.union(*(d.names() for d in problem.definitions))
+    symbols = tuple(name for name in new if task != "puiseux" and name not in names)
+    parameters = tuple(name for name in problem.signature.parameters if name not in symbols)
+    starts = {u: [None] * length for u, length in given.lengths.items()}
+    for u, values in conditions.lists().items():
+        starts[u] = [*values, *starts.get(u, [])[len(values) :]]
     return Request(
         task=task,
-        problem=problem,
-        at=point,
+        problem=problem.within(
+            problem.signature.changed(parameters=parameters).space(problem.space.order)
+        ),
+        at=conditions.at,
         order=order,
-        initial=starts,
+        initial=starts | {name: [value] for name, value in result.starts.items()},
         symbols=symbols,
         functions=choices,
         max_vanishing_order=max_vanishing_order,
     )
+
+
+def with_read_conditions(problem: Statement, initial: Any, at: Any) -> Statement:
+    """Return the system with the conditions that options give; new names are parameters."""
+    problem = problem.ranked_by("elimination")
+    if initial is None and at is None:
+        return problem
+    given = Given(problem, initial, at)
+    if not given.values:
+        if at is not None:
+            raise InputError("at is the point of the initial conditions, and there are none")
+        return problem
+    result, _ = read_values(problem, given.finite())
+    return replace(result.problem, conditions=given.conditions(result.problem, iter(result.values)))
 
 
 def with_read_derivation(problem: Statement, derivation: Any) -> Statement:
@@ -185,7 +139,7 @@ def with_read_derivation(problem: Statement, derivation: Any) -> Statement:
     problem = problem.ranked_by("elimination")
     if derivation is None:
         return problem
-    problem, (factor,), new = read_values(problem, [derivation], with_variable=[True])
+    result, new = read_values(problem, [derivation], with_variable=[0])
     if new:
         raise InputError(f"{new[0]} in the derivation is neither the variable nor a parameter")
-    return with_derivation(problem, *factor)
+    return with_derivation(unconditioned(result.problem), *result.values[0])

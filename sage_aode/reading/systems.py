@@ -4,71 +4,30 @@ Reading whole systems, single expressions and constants.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from sage_aode.algebra.polynomials import Fraction, names_in, scale
+from sage_aode.algebra.polynomials import Fraction, names_in
+from sage_aode.algebra.printing import JET
 from sage_aode.control import in_main_thread
-from sage_aode.differential.jets import Signature
+from sage_aode.differential.jets import Signature, in_order
 from sage_aode.differential.ring import name_tuple
 from sage_aode.differential.statement import Statement
 from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
-from sage_aode.reading.differentials import with_derivatives
+from sage_aode.reading.conditions import Condition, check_constant, joined, separated
 from sage_aode.reading.evaluation import Evaluator
-from sage_aode.reading.expanded import expanded_relation
-from sage_aode.reading.labels import without_labels
+from sage_aode.reading.items import are_relations, items_of, parsed
 from sage_aode.reading.naming import infer_signature
-from sage_aode.reading.objects import relation_of
-from sage_aode.reading.parser import Parser
-from sage_aode.reading.tokens import split_products, tokenize
-from sage_aode.reading.tree import Node, Relation, printable
+from sage_aode.reading.statements import Evaluated, evaluated, own_signature, restated
+from sage_aode.reading.tokens import tokenize
+from sage_aode.reading.tree import Node, not_polynomial, printable
+
+Names = tuple[str, ...] | None
 
 
-def _items(given: Any) -> list[Any]:
-    if isinstance(given, (set, frozenset)):
-        return sorted(given, key=str)
-    several = isinstance(given, Iterable) and not isinstance(given, (str, bytes, dict))
-    return list(given) if several and not hasattr(given, "parent") else [given]
-
-
-@dataclass
-class _Parsed:
-    """The relations of each item, and the parsers of those that are text."""
-
-    relations: list[list[Relation]]
-    parsers: list[Parser]
-
-    @staticmethod
-    def of(items: Sequence[Any], declared: Collection[str]) -> _Parsed:
-        texts = [item for item in items if isinstance(item, str)]
-        read = {text: [relation] for text in texts if (relation := expanded_relation(text))}
-        others = [text for text in texts if text not in read]
-        parsers = []
-        if others:
-            atoms = " ".join(str(n.span) for (r,) in read.values() for n in r.left.children)
-            tokens = [with_derivatives(tokenize(t, declared), declared) for t in (*others, atoms)]
-            tokens = split_products(without_labels(tokens, declared), declared)
-            parsers = [Parser(text, part, declared) for text, part in zip(others, tokens)]
-            read |= {text: parser.relations() for text, parser in zip(others, parsers)}
-        relations = [
-            [*map(replace, read[item])] if isinstance(item, str) else [relation_of(item)]
-            for item in items
-        ]
-        return _Parsed(relations, parsers)
-
-    def trees(self) -> list[Node]:
-        return [relation.left for group in self.relations for relation in group]
-
-    def refuse_ambiguity(self, unknowns: Collection[str]) -> None:
-        for name, tree, span, message in (d for parser in self.parsers for d in parser.doubts):
-            inside = [node.value for node in tree.children] if tree else []
-            if name in unknowns and not any(other in unknowns for other in inside):
-                raise span.error(message)
-
-
-def _names(given: Any, role: str) -> tuple[str, ...] | None:
+def _names(given: Any, role: str) -> Names:
     """Return declared names in the spelling that the parser gives them."""
     if given is None:
         return None
@@ -92,56 +51,88 @@ def read_statement(
     parameters: Any = None,
     variable: Any = None,
     ranking: str | None = None,
+    ics: Any = None,
 ) -> Statement:
     """Return the system; denominators that involve an unknown become inequations."""
     unknowns, parameters = _names(unknowns, "an unknown"), _names(parameters, "a parameter")
     variables = _names(variable, "the variable")
     if variables is not None and len(variables) != 1:
         raise InputError("there is exactly one independent variable")
+    first, listed = items_of(equations), [] if ics is None else items_of(ics)
+    if are_relations(listed):
+        first, listed = first + listed, []
     return _statement(
-        _items(equations), _items(inequations), unknowns, parameters, variables, ranking
+        first, items_of(inequations), unknowns, parameters, variables, ranking, listed
     )
+
+
+def _agreed(given: Names, called: Sequence[str], role: str) -> Names:
+    """Return the names that an argument and a solver call declare, which must be the same."""
+    if given is not None and called and set(given) != set(called):
+        raise InputError(
+            f"the call has the {role} {', '.join(called)}, but the option says {', '.join(given)}"
+        )
+    return tuple(in_order(called)) if given is None and called else given
+
+
+def _listed(unknowns: Sequence[str], point: Node, values: Sequence[Node]) -> list[Condition]:
+    """Return the conditions for Sage's list: derivatives of one unknown, or a value for each."""
+    several = len(unknowns) > 1
+    if not values or (several and len(values) != len(unknowns)):
+        raise InputError(f"ics must list the point and then the values of {', '.join(unknowns)}")
+    names = (Node("name", unknowns[k * several]) for k in range(len(values)))
+    return [
+        Condition.of(Node("derivative", (k * (not several), None), (name,)), point, value)
+        for k, (name, value) in enumerate(zip(names, values))
+    ]
 
 
 @in_main_thread
 def _statement(
     first: list[Any],
     second: list[Any],
-    unknowns: tuple[str, ...] | None,
-    parameters: tuple[str, ...] | None,
-    variables: tuple[str, ...] | None,
+    unknowns: Names,
+    parameters: Names,
+    variables: Names,
     ranking: str | None,
+    ics: list[Any],
 ) -> Statement:
-    parsed = _Parsed.of(
-        first + second, {*(unknowns or ()), *(parameters or ()), *(variables or ())}
+    items = [*first, *second]
+    found = parsed(
+        [*items, *ics], {*(unknowns or ()), *(parameters or ()), *(variables or ())}, unknowns or ()
     )
-    for relation in (r for group in parsed.relations[len(first) :] for r in group):
+    unknowns = _agreed(unknowns, found.roles.unknowns, "unknowns")
+    parameters = _agreed(parameters, found.roles.parameters or (), "parameters")
+    (variable,) = _agreed(variables, [*filter(None, [found.roles.variable])], "variable") or [None]
+    for relation in (r for group in found.relations[len(first) : len(items)] for r in group):
         if relation.explicit and relation.equal:
             raise relation.left.error("an equation was given among the inequations")
         relation.equal = False
-    trees = parsed.trees()
-    if not trees and not unknowns:
+    members, conditions = separated(found.relations[: len(items)], items, variable, unknowns or ())
+    if not members and not conditions and not unknowns:
         raise InputError("the system is empty")
-    signature = infer_signature(trees, unknowns, parameters, variables[0] if variables else None)
-    parsed.refuse_ambiguity(signature.unknowns)
-    evaluator = Evaluator(signature.changed(ranking=ranking or signature.ranking), trees)
-    members: dict[bool, list[Any]] = {True: [], False: []}
-    for relation in (r for group in parsed.relations for r in group):
-        top, bottom = evaluator.fraction(relation.left)
-        members[relation.equal].append(top if bottom == 1 else top * ~scale(bottom))
-    members[False] += [f for f in evaluator.divisors if f not in members[False]]
-    return Statement(space=evaluator.space).plus(members[True], members[False])
+    listed = [found.only(i, item) for i, item in enumerate(ics, len(items))]
+    trees = [*(relation.left for relation in members), *(c.as_function() for c in conditions)]
+    constant = [*listed, *(tree for condition in conditions for tree in condition.trees())]
+    signature = infer_signature(trees, unknowns, parameters, variable, constant)
+    found.refuse_ambiguity(signature.unknowns)
+    conditions += _listed(signature.unknowns, listed[0], listed[1:]) if listed else []
+    check_constant(conditions, signature)
+    values = [tree for condition in conditions for tree in condition.trees()]
+    result = evaluated(signature.changed(ranking=ranking or signature.ranking), members, values)
+    if not conditions:
+        return result.problem
+    return replace(
+        result.problem, conditions=joined(result.problem, conditions, iter(result.values))
+    )
 
 
-def read_expressions(
+def expressions(
     signature: Signature, items: Sequence[Any], *, new_names: bool = False
-) -> tuple[Evaluator, list[Fraction]]:
-    """Read one expression for each item; with ``new_names``, others become further parameters."""
+) -> tuple[list[Node], list[str]]:
+    """Return a tree for each item; with ``new_names``, also the further names in them."""
     declared = {*signature.unknowns, *signature.parameters, signature.variable}
-    parsed = _Parsed.of(items, {*signature.names()})
-    for item, group in zip(items, parsed.relations):
-        if len(group) != 1 or group[0].explicit:
-            raise InputError(f"expected one expression, not {printable(str(item))!r}")
+    found = parsed(items, signature.names(), signature.unknowns)
     generator = {
         n: Node("number", signature.numbers.gen()) for n in signature.names() if n not in declared
     }
@@ -153,48 +144,46 @@ def read_expressions(
             return generator[node.value]
         return node._replace(children=tuple(map(with_generator, node.children)))
 
-    trees = [with_generator(tree) if generator else tree for tree in parsed.trees()]
+    trees = [found.only(i, item) for i, item in enumerate(items)]
+    trees = [*map(with_generator, trees)] if generator else trees
     known = None if new_names else signature.parameters
-    found = infer_signature(trees, signature.unknowns, known, signature.variable)
-    parsed.refuse_ambiguity(signature.unknowns)
-    extra = [name for name in found.parameters if name not in signature.parameters]
-    evaluator = Evaluator(signature.changed(parameters=(*signature.parameters, *extra)), trees)
-    return evaluator, [evaluator.fraction(tree) for tree in trees]
-
-
-def is_infinity(value: Any) -> bool:
-    """Tell whether a point or an initial value is the point at infinity, which has no sign."""
-    words = ("infinity", "inf", "oo", "zoo", "\u221e", r"\infty")
-    return str(value).strip().lstrip("+-\u2212").lower() in words
+    names = infer_signature(trees, signature.unknowns, known, signature.variable).parameters
+    found.refuse_ambiguity(signature.unknowns)
+    return trees, [name for name in names if name not in signature.parameters]
 
 
 def read_values(
-    problem: Statement, items: Sequence[Any], *, with_variable: Sequence[bool] = ()
-) -> tuple[Statement, list[Fraction], tuple[str, ...]]:
-    """Read values that are free of the unknowns, and of the variable unless it is allowed.
+    problem: Statement,
+    items: Sequence[Any],
+    *,
+    with_variable: Collection[int] = (),
+    point: Mapping[str, int] | None = None,
+) -> tuple[Evaluated, list[str]]:
+    """Read values that are free of the unknowns, and of the variable except at some positions.
 
-    Returns the problem over a number field that holds them, the values, and their new names.
+    Their new names are returned too, and are further parameters. For ``point`` see
+    :func:`~.evaluated`.
     """
-    if not items:
-        return problem, [], ()
-    signature = problem.signature
-    evaluator, values = read_expressions(signature, items, new_names=True)
-    space = evaluator.space
-    for i, (item, (top, bottom)) in enumerate(zip(items, values)):
-        if space.jets_in(top * bottom):
-            raise InputError(f"{printable(str(item))} must not involve an unknown")
-        if signature.variable in names_in(top) | names_in(bottom) and not any(
-            with_variable[i : i + 1]
-        ):
-            raise InputError(f"{printable(str(item))} must not involve {signature.variable}")
-    larger = signature.changed(numbers=space.signature.numbers).space(problem.space.order)
-    new = space.signature.parameters[len(signature.parameters) :]
-    return problem.within(larger, evaluator.embed), values, new
+    signature = own_signature(problem)
+    trees, new = expressions(signature, items, new_names=True)
+    result = restated(problem, new, trees, point)
+    definitions = result.problem.definitions
+    for i, (item, (top, bottom)) in enumerate(zip(items, result.values)):
+        names, text = names_in(top) | names_in(bottom), printable(str(item))
+        reach = definitions.reach(names) - {d.variable for d in definitions}
+        if any(JET in name for name in reach):
+            raise InputError(f"{text} must not involve an unknown")
+        if signature.variable in reach and i not in with_variable:
+            raise InputError(f"{text} must not involve {signature.variable}")
+        if any(JET in name for name in names):
+            raise InputError(not_polynomial(text))
+    return result, new
 
 
 @in_main_thread
 def _element(signature: Signature, value: Any) -> Fraction:
-    return read_expressions(signature, [value])[1][0]
+    trees, _ = expressions(signature, [value])
+    return Evaluator(signature, trees).fraction(trees[0])
 
 
 GENERAL_READER[:] = [_element]

@@ -18,10 +18,17 @@ GREEK = (
     "sigma tau upsilon phi chi psi omega"
 ).split()
 GREEK += [name.capitalize() for name in GREEK]
-KEYWORDS = {"diff", "Diff", "derivative", "Derivative", "sqrt", "Sqrt", "Eq", "Ne", "Rational"}
+DERIVATIVES = {"diff", "Diff", "derivative", "Derivative"}
+KEYWORDS = {*DERIVATIVES, "sqrt", "Sqrt", "Eq", "Ne", "Rational"}
+ELEMENTARY = {
+    *"exp log ln log10 sin cos tan cot sec csc sinh cosh tanh coth sech csch".split(),
+}
+# These are refused by name, so that none of them is taken for an unknown function.
 FUNCTIONS = {
-    *"sin cos tan cot sec csc sinh cosh tanh coth exp log ln abs erf".split(),
-    *"arcsin arccos arctan asin acos atan".split(),
+    *ELEMENTARY,
+    *(a + f + h for a in ("a", "arc") for f in ("sin", "cos", "tan", "cot") for h in ("", "h")),
+    *"abs erf erfc erfi floor ceil ceiling signum heaviside unitstep dirac diracdelta".split(),
+    *"lambertw productlog airyai airybi cbrt log2".split(),
 }
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -37,6 +44,7 @@ _SPELLINGS = {
     "\u2057": "''''",
     "\u2260": "!=",
     "\u221a": r"\sqrt ",
+    "\u221e": r"\infty ",
     "\u0338": r"\slashed ",
     "\u0307": r"\dotted ",
     "\u0308": r"\dotted \dotted ",
@@ -47,7 +55,7 @@ _COMMANDS = {
     **dict.fromkeys(["cdot", "times", "ast"], "*"),
     **dict.fromkeys(["ne", "neq"], "!="),
     **dict.fromkeys(["frac", "dfrac", "tfrac"], r"\frac"),
-    **{name: "\\" + name for name in ("sqrt", "dot", "ddot", "dotted", "slashed")},
+    **{name: "\\" + name for name in ("sqrt", "dot", "ddot", "dotted", "slashed", "infty")},
     "prime": "'",
 }
 _OPERATORS = {
@@ -55,6 +63,7 @@ _OPERATORS = {
     "<>": "!=",
     "=!=": "!=",
     "&&": ",",
+    "//": "/",
     ";": ",",
     "\\\\": ",",
     "\\{": "{",
@@ -68,14 +77,16 @@ _ORDER = r"(?:\s*\^\s*(?:\{(?P<%s>\d{1,9})\}|(?P<%s>\d{1,9})))?"
 _TOP = rf"{_D}{_ORDER % ('n1', 'n2')} ?(?P<of>{_LETTER}\d*{_INDEX}?)?(?:\s*\({_LETTER}\))?"
 _BOTTOM = rf"{_D} ?(?P<by>{_LETTER})(?![A-Za-z0-9_]){_ORDER % ('m1', 'm2')}"
 _LEIBNIZ = re.compile(rf"{_TOP}\s*/\s*{_BOTTOM}")
+_PROMPT = r"(?:sage:|julia>|>>>|>|\.\.\.\.?:?(?= )|In ?\[\d+\]:=?|\(%i\d+\)|\(\d+\) ->)"
 _TOKEN = re.compile(
-    r"(?P<skip>[^\S\n]+|\#[^\n]*|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:[bB]igg?[lr]?|q?quad|mathrm"
+    rf"(?P<skip>(?<![^\n])[^\S\n]*{_PROMPT}|\(\*[^*]{{0,2000}}\*\)|/\*[^*]{{0,2000}}\*/"
+    r"|[^\S\n]+|\#[^\n]*|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:[bB]igg?[lr]?|q?quad|mathrm"
     r"|displaystyle|operatorname)(?![a-zA-Z])|\\(?:rm|text|textrm)(?=[\s{]+d(?![a-zA-Z]))"
     r"|\\[,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|&(?!&))"
     r"|(?P<number>(?:[0-9]+(?:\.(?![A-Za-z]{2})[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>[A-Za-z][A-Za-z0-9]*{_INDEX}*)"
+    rf"|(?P<name>[A-Za-z][A-Za-z0-9]*{_INDEX}*|%(?:pi|e|i)\b|@ODEmodel\b)"
     rf"|\\(?P<command>[A-Za-z]+)(?P<index>{_INDEX})?"
-    r"|(?P<operator>=!=|\*\*|==|!=|<>|&&|@@|:=|\\[\\{}]|[-+*/^'()\[\]{}=,;$.:\n])"
+    r"|(?P<operator>=!=|\*\*|==|!=|<>|&&|@@|:=|->|//|\\[\\{}]|[-+*/^'()\[\]{}=,;$.:%\n])"
 )
 
 

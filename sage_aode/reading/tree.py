@@ -4,7 +4,7 @@ The expression tree that all forms of input share.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -59,6 +59,9 @@ class Node(NamedTuple):
     sum           the signs, each 1 or -1                the terms
     product       the exponents, each 1 or -1            the factors
     power                                                base and exponent
+    call          the name of an elementary function     its argument
+    value         the variable, if it is named           a derivative, a point
+    infinity
     expanded      (number, [(child, exponent)]) terms    names and derivatives
     flat          (numerator, denominator, signature)
     ============  =====================================  ======================
@@ -98,6 +101,19 @@ class Relation:
 def difference(left: Node, right: Node) -> Node:
     """Return the tree for ``left - right``."""
     return Node("sum", (1, -1), (left, right), left.span)
+
+
+def operation(kind: str, children: Sequence[Node]) -> Node:
+    """Return the plain sum or product of some trees."""
+    return Node(kind, (1,) * len(children), tuple(children))
+
+
+def unknown_function(term: Any) -> str:
+    """Return the message for a function that is not read."""
+    return (
+        f"{not_polynomial(term)}; only radicals, powers, exp, log and the trigonometric and "
+        "hyperbolic functions are read"
+    )
 
 
 def not_polynomial(term: Any) -> str:

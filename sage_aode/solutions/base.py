@@ -16,23 +16,23 @@ from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import LATEX, PLAIN, Plain
 from sage_aode.control import interruptible
 from sage_aode.control.transport import reduction
-from sage_aode.differential.jets import Signature
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.solutions import pickles
 from sage_aode.solutions.stored import Stored, answer_json
 
 
-def names_line(signature: Signature, style: Plain) -> str:
-    """Return the line that says which names are unknowns and which are parameters."""
+def names_line(problem: Statement, style: Plain, *, conditions: bool = True) -> str:
+    """Return the line that says which names are unknowns and parameters, and the conditions."""
+    signature = problem.signature
 
     def listed(role: str, names: Sequence[str], separator: str) -> str:
         label = style.words(f"{role}{'s' * (len(names) > 1)} ")
         return label + separator.join(map(style.name, names))
 
-    pieces = [listed("unknown", signature.unknowns, " < ")]
+    pieces = [listed("unknown", problem.own_unknowns(), " < ")]
     pieces[0] += style.words(" of ") + style.name(signature.variable)
-    if signature.parameters:
-        pieces.append(listed("parameter", signature.parameters, ", "))
+    if parameters := problem.own_parameters():
+        pieces.append(listed("parameter", parameters, ", "))
     if signature.ranking != "elimination":
         pieces.append(style.words(f"{signature.ranking} ranking"))
     numbers = signature.numbers
@@ -42,7 +42,31 @@ def names_line(signature: Signature, style: Plain) -> str:
             value = complex(numbers.gen())
             near = f"{value.real:.6g}" + (f"{value.imag:+.6g}*I" if value.imag else "")
             pieces[-1] += style.words(f" near {near}")
+    if conditions and problem.conditions:
+        pieces.append(style.words(", ").join(problem.conditions.relations(style)))
     return style.words("; ").join(pieces)
+
+
+def radical_notes(problem: Statement, *, principal: bool = False) -> list[str]:
+    """Return the remark on what the radicals of a system stand for, if it has any."""
+    spelled = problem.definitions.spelled(PLAIN)
+    names = [*problem.eliminated, *(spelled.name(d.name) for d in problem.radicals())]
+    subject = names[0] if len(names) == 1 else f"each of {', '.join(names)}"
+    if principal and not problem.eliminated:
+        return [
+            f"{subject} is the principal root at the point, if its value there is a number"
+        ] * bool(names)
+    return [f"{subject} stands for any continuous branch"] * bool(names)
+
+
+def with_line(style: Plain, radicals: Sequence[str]) -> list[str]:
+    """Return the line that says what the radicals are on a solution."""
+    return [style.words("with ") + style.words(", ").join(radicals)] if radicals else []
+
+
+def note_lines(style: Plain, notes: Sequence[str]) -> list[str]:
+    """Return remarks as they are printed."""
+    return [style.words(f"Note: {note}.") for note in notes]
 
 
 def conditions_line(
@@ -105,11 +129,15 @@ class Result(SageObject):
     def _from_json(cls, stored: Stored, data: Json) -> Any:
         raise NotImplementedError
 
+    def _text(self, style: Plain, *, full: bool = False) -> str:
+        style = self._problem.definitions.spelled(style)
+        return style.lines(self._full_lines(style) if full else self._lines(style))
+
     def _repr_(self) -> str:
-        return PLAIN.lines(self._lines(PLAIN))
+        return self._text(PLAIN)
 
     def _latex_(self) -> str:
-        return LATEX.lines(self._lines(LATEX))
+        return self._text(LATEX)
 
     def _repr_latex_(self) -> str:
         return rf"$\displaystyle {self._latex_()}$"
@@ -118,6 +146,7 @@ class Result(SageObject):
         same = (
             type(other) is type(self)
             and self._problem.signature.names() == other._problem.signature.names()
+            and self._problem.definitions.to_json() == other._problem.definitions.to_json()
         )
         return bool(same and self._json() == other._json())
 
@@ -137,7 +166,7 @@ class Result(SageObject):
             sage: DifferentialSystem(["y' = a", "z = y"]).algebraic_solutions().unknowns()
             ('y', 'z')
         """
-        return self._problem.signature.unknowns
+        return self._problem.own_unknowns()
 
     def parameters(self) -> tuple[str, ...]:
         r"""
@@ -149,7 +178,22 @@ class Result(SageObject):
             sage: DifferentialSystem(["y' = a", "z = y"]).algebraic_solutions().parameters()
             ('a',)
         """
-        return self._problem.signature.parameters
+        return self._problem.own_parameters()
+
+    def definitions(self) -> dict[str, str]:
+        r"""
+        Return the names that stand for radicals, functions and their values, with their formulas.
+
+        These names occur in ring elements and in JSON; printing shows the formulas.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem("y' = exp(1)*sqrt(y)")
+            sage: S.definitions(), S.equations()
+            ({'k': 'exp(1)', 'r': 'sqrt(y)'}, [-k*r + y', r^2 - y])
+        """
+        return {entry["name"]: entry["text"] for entry in self._problem.definitions.to_json()}
 
 
 def _rebuilt(cls: type[Result], attributes: Json) -> Result:
@@ -198,12 +242,16 @@ class Results(Result, Generic[Item]):
 
     __hash__ = Result.__hash__
 
+    def _has_values(self) -> bool:
+        return bool(self._problem.conditions)
+
     def _title(self) -> str:
         return f"{len(self)} {self._nouns[len(self) != 1]}" if self._items else "No solution"
 
     def _lines(self, style: Plain) -> list[str]:
-        names = names_line(self._problem.signature, style)
-        return [style.words(f"{self._title()} (") + names + style.words(")"), *self._listing(style)]
+        names = names_line(self._problem, style)
+        title = style.words(f"{self._title()} (") + names + style.words(")")
+        return [title, *self._listing(style), *note_lines(style, self.notes())]
 
     def _listing(self, style: Plain) -> list[str]:
         lines = []
@@ -211,11 +259,11 @@ class Results(Result, Generic[Item]):
             first, *rest = item._lines(style)
             label = f"{i}. "
             lines += [style.words(label) + first, *(" " * len(label) + line for line in rest)]
-        return lines + [style.words(f"Note: {note}.") for note in self._notes]
+        return lines
 
     def _json(self) -> Json:
         result: Json = {self._key: [item._json() for item in self]}
-        return {**result, "notes": list(self._notes)} if self._notes else result
+        return {**result, "notes": list(notes)} if (notes := self.notes()) else result
 
     def notes(self) -> tuple[str, ...]:
         r"""
@@ -227,7 +275,8 @@ class Results(Result, Generic[Item]):
             sage: DifferentialSystem("x*y' - 5*y + x^5").power_series_solutions().notes()
             ('the coefficient of x^5 in the equation is 1, whatever y^(5)(0) is',)
         """
-        return self._notes
+        branches = radical_notes(self._problem, principal=self._has_values())
+        return tuple(dict.fromkeys([*self._notes, *branches]))
 
     @interruptible
     def verify(self, *, timeout: float | None = None) -> bool:

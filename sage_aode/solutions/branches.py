@@ -9,28 +9,29 @@ from collections.abc import Callable, Mapping, Sequence
 from math import factorial
 from typing import Any
 
-from sage.rings.rational_field import QQ
-
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
     convert,
 )
-from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.algebra.printing import Plain
 from sage_aode.control import in_main_thread, interruptible
-from sage_aode.differential.export import symbol, sympy_of, to_sage
+from sage_aode.differential.definitions import Definitions
+from sage_aode.differential.export import symbol, symbolic_fraction, symbolic_values, sympy_of
 from sage_aode.differential.ring import ring_of
 from sage_aode.differential.statement import Json, Statement, texts
 from sage_aode.errors import InputError
 from sage_aode.options import positive_integer
-from sage_aode.solutions.base import Result, Results, conditions_line
+from sage_aode.solutions.base import Result, Results, conditions_line, with_line
 from sage_aode.solutions.conjugates import embeddings
 from sage_aode.solutions.domains import Coefficients, Domain, derivative_stem
 from sage_aode.solutions.origins import Origin, initial_symbols
 from sage_aode.solutions.radicals import generator_values
 from sage_aode.solutions.stored import CONTINUATIONS, Stored, field_json
 from sage_aode.solutions.substitution import Substitution
-from sage_aode.solutions.truncations import Truncation, common_ramification, laurent, local_variable
+from sage_aode.solutions.ties import has_function_values, tied_constants
+from sage_aode.solutions.truncations import Truncation, Writer, common_ramification, laurent
+from sage_aode.thomas.norms import without_radicals
 
 _CHECKED_FURTHER = (2, 8, 32)
 
@@ -69,50 +70,46 @@ class Branch(Result):
     def _portable(self) -> Json:
         return {**super()._portable(), "_expand": None}
 
-    def _sign(self) -> int:
-        return -1 if self._at is None else 1
+    def _writer(self) -> Writer:
+        return Writer(self._field, self._problem.signature.variable, self._at)
 
-    def _text(self, style: Plain, c: Element, power: str = "1") -> str:
-        """Write a coefficient times a power."""
-        if self._field.parent is not QQ:
-            return style.fraction(*self._field.split(c), factor=power)
-        top = style.product([str(c.numerator()), power])
-        return top if c.denominator() == 1 else style.quotient(top, str(c.denominator()))
+    def _tied(self) -> Definitions:
+        """Return the constants that are values of functions, as ``f0`` is of ``sin(c0)``."""
+        return tied_constants(self._problem, self._field, self._at, self._terms, self._order)
 
     def _lines(self, style: Plain) -> list[str]:
-        base = local_variable(style, self._problem.signature.variable, self._at)
-        sign, lines = self._sign(), []
-        for u, series in self._terms.items():
-            terms = [
-                self._text(style, c, style.power(base, sign * e) if e else "1")
-                for e, c in sorted(series.items())
-            ]
-            error = style.power(base, sign * self._order)
-            error = "O" + (
-                error if error == base and self._at and self._at[0] else style.group(error)
-            )
+        writer, style, lines = self._writer(), self._tied().spelled(style), []
+        for u in self.unknowns():
             chosen = style.words("  (chosen freely)") if u in self._chosen else ""
-            lines.append(f"{style.name(u)} = {style.sum([*terms, error])}{chosen}")
+            lines.append(
+                f"{style.name(u)} = {writer.text(style, self._terms[u], self._order)}{chosen}"
+            )
+        lines += with_line(
+            style,
+            [
+                f"{style.name(d.name)} = {writer.start(style, self._terms[d.name], self._order)}"
+                for d in self._problem.radicals()
+                if d.name in self._terms
+            ],
+        )
         domain = self._domain
         return lines + conditions_line(
             style, self._field, self.constants(), domain.conditions, domain.inequations
         )
 
     def _json(self) -> Json:
-        def terms(series: Mapping[Element, Element]) -> list[list[str]]:
-            return [
-                [str(self._sign() * e), self._text(PLAIN, c)] for e, c in sorted(series.items())
-            ]
-
-        return {
+        series, tied = self._writer().to_json(self._terms), self._tied()
+        result = {
             **field_json(self._field),
-            "constants": list(self.constants()),
+            "constants": self._constants(),
             "conditions": texts(self._domain.conditions),
             "inequations": texts(self._domain.inequations),
             "order": self._order,
             "chosen": list(self._chosen),
-            "series": {u: {"terms": terms(series)} for u, series in self._terms.items()},
+            "series": {u: series.pop(u) for u in self.unknowns()},
         }
+        extra = {"auxiliary": series, "definitions": tied.to_json()}
+        return result | {key: value for key, value in extra.items() if value}
 
     def _stored(self) -> Json:
         return {**self._json(), "request": self._request}
@@ -122,12 +119,12 @@ class Branch(Result):
         origin, (field, names) = Origin.of(stored, data["request"]), stored.field(data)
         groups = (stored.polynomials(data[key], names) for key in ("conditions", "inequations"))
         domain = Coefficients(field, *(tuple(convert(f, field.ring()) for f in g) for g in groups))
-        sign, terms = -1 if origin.at is None else 1, {}
-        for u in stored.problem.signature.unknowns:
-            pairs = data["series"][u]["terms"]
-            values = stored.fractions([c for _, c in pairs], names, ring=field.ring())
-            terms[u] = {sign * QQ(str(e)): field.quotient(c) for (e, _), c in zip(pairs, values)}
+        writer = Writer(field, stored.problem.signature.variable, origin.at)
+        terms = writer.from_json(stored, names, {**data["series"], **data.get("auxiliary", {})})
         return cls(origin, domain, int(data["order"]), terms, data["chosen"])
+
+    def _constants(self) -> list[str]:
+        return [n for n in self._field.names if n not in self._problem.signature.parameters]
 
     def _unknown(self, unknown: Any) -> str:
         name = self.unknowns()[0] if unknown is None else str(unknown).partition("(")[0]
@@ -136,7 +133,7 @@ class Branch(Result):
         return name
 
     def _wrapped(self, polynomials: Sequence[Polynomial]) -> list[Any]:
-        ring = ring_of(self._problem.signature, [*self.constants(), self._field.generator])
+        ring = ring_of(self._problem.signature, [*self._constants(), self._field.generator])
         return [ring._wrap(f) for f in polynomials]
 
     def order(self) -> int:
@@ -161,7 +158,8 @@ class Branch(Result):
             sage: DifferentialSystem("y'' = y").power_series_solutions()[0].constants()
             ('c0', 'c1')
         """
-        return tuple(n for n in self._field.names if n not in self.parameters())
+        tied = {d.name for d in self._tied()}
+        return tuple(name for name in self._constants() if name not in tied)
 
     def conditions(self) -> list[Any]:
         r"""
@@ -222,9 +220,8 @@ class Branch(Result):
             sage: DifferentialSystem("y' = y").puiseux_solutions(1, order=3)[0].terms()
             [(0, 1), (1, 1), (2, 1/2)]
         """
-        return [
-            (self._sign() * e, c) for e, c in sorted(self._terms[self._unknown(unknown)].items())
-        ]
+        series, sign = self._terms[self._unknown(unknown)], self._writer().sign
+        return [(sign * e, c) for e, c in sorted(series.items())]
 
     def _expander(self) -> Callable[[int], Truncation] | None:
         """Return the function that gives further terms; a stored branch is solved for again."""
@@ -243,6 +240,9 @@ class Branch(Result):
         other = copy.copy(self)
         other._order, other._terms = order, expand(order)
         return other
+
+    def _truncation(self, order: int) -> Truncation:
+        return self._with_order(max(order, self._order))._terms
 
     @interruptible
     def extend(self, order: int, timeout: float | None = None) -> Branch:
@@ -299,7 +299,7 @@ class Branch(Result):
             1.414213562373095?*x^(1/2) + O(x^2)
         """
         ring, maps = embeddings(self._field)
-        return [{u: self._puiseux(u, ring, embed) for u in self._terms} for embed in maps]
+        return [{u: self._puiseux(u, ring, embed) for u in self.unknowns()} for embed in maps]
 
     @in_main_thread
     def to_symbolic(self) -> list[dict[str, Any]]:
@@ -313,17 +313,18 @@ class Branch(Result):
             [{'y': sqrt(2)*sqrt(x)}, {'y': -sqrt(2)*sqrt(x)}]
         """
         x = self._problem.signature.variable
-        base = symbol(x) - (to_sage(self._at[0], x) / to_sage(self._at[1], x) if self._at else 0)
+        named = symbolic_values(self._problem.definitions.constants(), x)
+        base = symbol(x) - (symbolic_fraction(self._at, x, named) if self._at else 0)
 
         def expression(unknown: str, values: Mapping[str, Any]) -> Any:
-            fractions = ((e, *self._field.split(c)) for e, c in self.terms(unknown))
-            return sum(
-                (to_sage(a, x, values) / to_sage(b, x) * base**e for e, a, b in fractions), 0 * base
-            )
+            terms = ((e, self._field.split(c)) for e, c in self.terms(unknown))
+            return sum((symbolic_fraction(c, x, values) * base**e for e, c in terms), 0 * base)
 
-        return [
-            {u: expression(u, v) for u in self._terms} for v in generator_values(self._field, x)
-        ]
+        tied = self._tied()
+        if self._field.modulus is None or not any(self._field.generator in d.names() for d in tied):
+            named, tied = symbolic_values(tied, x, named), Definitions()
+        conjugates = (symbolic_values(tied, x, v) for v in generator_values(self._field, x, named))
+        return [{u: expression(u, values) for u in self.unknowns()} for values in conjugates]
 
     def to_sympy(self) -> list[dict[str, Any]]:
         r"""
@@ -355,6 +356,10 @@ class Branch(Result):
         listed = self._substituted()
         if listed.is_refuted() or not self._constants_are_derivatives(listed.domain):
             return False
+        if not has_function_values(
+            self._problem, listed.domain, self._at, self._terms, self._order
+        ):
+            return False
         # Further terms that are at hand get checked in any case, since extend() hands them out.
         if self._expand is None and listed.extends(self._chosen) and listed.shows_inequations():
             return True
@@ -375,7 +380,7 @@ class Branch(Result):
     def _constants_are_derivatives(self, domain: Domain) -> bool:
         """Tell whether each constant that we call ``c2`` or ``y2`` is that derivative."""
         stems = {derivative_stem(u): u for u in self._terms}
-        stems |= {"c": self.unknowns()[0]} if len(self._terms) == 1 else {}
+        stems |= {"c": self.unknowns()[0]} if len(self.unknowns()) == 1 else {}
         given = initial_symbols(self._problem.signature, self._request)
         for name in set(self.constants()).difference(given):
             stem = name.rstrip("0123456789")
@@ -386,7 +391,11 @@ class Branch(Result):
         return True
 
     def _substituted(self) -> Substitution:
-        return Substitution(self._problem, self._domain, self._at, self._terms, self._order)
+        problem = self._problem  # a radical without a series was eliminated
+        problem = without_radicals(
+            problem, problem.radicals().where(lambda d: d.name not in self._terms)
+        )
+        return Substitution(problem, self._domain, self._at, self._terms, self._order)
 
     @interruptible
     def plot(
@@ -412,10 +421,12 @@ class Branch(Result):
             sage: DifferentialSystem("y*y' = 1").puiseux_solutions(0)[0].plot()
             Graphics object consisting of 2 graphics primitives
         """
-        from sage_aode.solutions.plots import plot_series
+        from sage_aode.solutions.plots import plot_series, with_named
 
         name = self._unknown(unknown)
         signature, conditions = self._problem.signature, self._domain.conditions
+        named = (*self._problem.definitions.constants(), *self._tied())
+        options["values"] = with_named(named, options.get("values"))
         return plot_series(
             signature, self._field, conditions, self._at, self._terms[name], name, radius, **options
         )
@@ -448,6 +459,9 @@ class Branches(Results[Branch]):
     ) -> None:
         super().__init__(problem, task, items, notes)
         self._request = request
+
+    def _has_values(self) -> bool:
+        return any(self._request["initial"].values())
 
     def _json(self) -> Json:
         return {**super()._json(), "request": self._request}

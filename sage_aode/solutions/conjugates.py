@@ -17,9 +17,7 @@ def embeddings(field: Field) -> tuple[Any, list[Callable[[Element], Element]]]:
     """Return the rational functions over ``QQbar`` in the field's names, and all maps into them."""
     closure, relation = algebraic_field(), field.relation()
     if relation is not None and names_in(relation) != {field.generator}:
-        raise UnsupportedError(
-            "the conjugates depend on a parameter; use series() or to_symbolic()"
-        )
+        raise UnsupportedError("the conjugates depend on a parameter; try series()")
     ring = closure[field.names].fraction_field() if field.names else closure
 
     def embedding(root: Element) -> Callable[[Element], Element]:

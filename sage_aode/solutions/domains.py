@@ -4,13 +4,14 @@ Where the constants of a branch range, and what vanishes there.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element, Polynomial, flat_ring, names_in
 from sage_aode.algebra.ranked import RankedRing
+from sage_aode.differential.statement import Statement
 from sage_aode.thomas.decomposition import Cell, cells
 
 
@@ -31,7 +32,8 @@ class Coefficients:
 class Domain:
     """The admissible values of the constants, with all conjugates of the generator."""
 
-    def __init__(self, coefficients: Coefficients, parameters: Collection[str]) -> None:
+    def __init__(self, coefficients: Coefficients, problem: Statement) -> None:
+        parameters, self.named = problem.signature.parameters, problem.definitions.constants()
         self.coefficients, field = coefficients, coefficients.field
         constants = [name for name in field.names if name not in parameters]
         ranked = (*reversed(constants), field.generator)
@@ -51,15 +53,17 @@ class Domain:
 
     def is_zero(self, element: Element) -> bool:
         """Tell whether an element vanishes at every admissible value."""
-        if not element or not self.coefficients.conditions:
+        if not element or not (self.coefficients.conditions or self.named):
             return not element
         top = self.space.lift(self.coefficients.field.split(element)[0])
-        return not any(self.space.remainder(top, cell.equations)[0] for cell in self._cells)
+        rests = (self.space.remainder(top, cell.equations)[0] for cell in self._cells)
+        return not any(self.named.reduced(rest)[0] for rest in rests)
 
     def has_common_zero(self, elements: Sequence[Element]) -> bool:
         """Tell whether the elements all vanish at some admissible value."""
         tops, bottoms = [], []
-        for top, bottom in map(self.coefficients.field.split, filter(None, elements)):
+        nonzero = (c for c in elements if c and not (self.named and self.is_zero(c)))
+        for top, bottom in map(self.coefficients.field.split, nonzero):
             tops.append(top)
             bottoms.append(bottom)
             if not names_in(top) & self.constants or not self._where(tops, bottoms):

@@ -4,10 +4,11 @@ Families of algebraic and of rational solutions.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sage_aode.algebra.fields import Field
+from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.polynomials import (
     Polynomial,
     coefficients,
@@ -17,15 +18,16 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.algebra.printing import JET, PLAIN, Plain
 from sage_aode.control import interruptible, limits_named
-from sage_aode.differential.export import symbol, symbolic_jet
+from sage_aode.differential.export import symbol, symbolic_jet, symbolic_values
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.reduction import vanishes_on
 from sage_aode.differential.statement import Json, Statement, texts
-from sage_aode.solutions.base import Results, conditions_line
+from sage_aode.solutions.base import Results, conditions_line, with_line
 from sage_aode.solutions.radicals import generator_values, radical_roots
-from sage_aode.solutions.stored import Stored, field_json
+from sage_aode.solutions.roots import NamedBranch
+from sage_aode.solutions.stored import CONTINUATIONS, Stored, field_json
 from sage_aode.solutions.systems import Relations
 from sage_aode.thomas.decomposition import has_solution
 
@@ -35,7 +37,8 @@ def family_variables(signature: Signature) -> list[str]:
     return [*(jet_name(u) for u in reversed(signature.unknowns)), signature.variable]
 
 
-def _leader(f: Polynomial) -> str:
+def leader(f: Polynomial) -> str:
+    """Return the name of the highest ranked variable."""
     return next(name for name, d in zip(f.parent().variable_names(), f.degrees()) if d)
 
 
@@ -54,6 +57,8 @@ class Family(Relations):
         for all c where alpha^2 - 2 = 0
     """
 
+    _branch: NamedBranch | None = None  # the one branch that is meant, if not all are
+
     def __init__(
         self,
         problem: Statement,
@@ -66,13 +71,31 @@ class Family(Relations):
     ) -> None:
         # With a shift constant, the polynomials are stored at shift 0 and x stands for x + c.
         ring = field.ring(*family_variables(problem.signature))
+        own = problem.own_unknowns()
         self._problem = problem
         self._field = field
         self._equations = tuple(convert(f, ring) for f in equations)
         self._inequations = tuple(convert(f, ring) for f in inequations)
-        self._minimal = {u: convert(f, ring) for u, f in (minimal or {}).items()}
+        self._minimal = {u: convert(f, ring) for u, f in (minimal or {}).items() if u in own}
         self._shift = shift
         self._functions = tuple(functions)
+
+    def _changed(self, **attributes: Any) -> Family:
+        other = copy.copy(self)
+        for name, value in attributes.items():
+            setattr(other, f"_{name}", value)
+        return other
+
+    def _over(self, extension: Extension) -> Family:
+        """Return a family without constants over a larger field."""
+        variables = family_variables(self._problem.signature)
+        equations = [extension.flat(f, variables) for f in self._equations]
+        minimal = {u: extension.flat(f, variables) for u, f in self._minimal.items()}
+        return Family(self._problem, extension.field, equations, (), minimal)
+
+    def _own_equations(self) -> list[Polynomial]:
+        own = [*map(jet_name, self.unknowns())]
+        return [f for f in self._equations if not self._problem.definitions or leader(f) in own]
 
     @limits_named()
     def _shifted(self, f: Polynomial) -> Polynomial:
@@ -85,7 +108,7 @@ class Family(Relations):
         signature, relation = self._problem.signature, self._field.relation()
         names = (*self._field.names, *([self._field.generator] if relation else []))
         space = signature.changed(parameters=names, ranking="elimination").space(0)
-        groups = (self._equations, self._inequations)
+        groups = (self._own_equations(), self._inequations)
         return Problem(space=space).plus(*([*map(self._shifted, g)] for g in groups)).within(space)
 
     def _aliases(self, style: Plain) -> dict[str, str]:
@@ -96,7 +119,7 @@ class Family(Relations):
 
     def _solved(self, f: Polynomial, style: Plain) -> str:
         """Write an equation with the terms that involve its leader on the left."""
-        v, aliases = f.parent()(_leader(f)), self._aliases(style)
+        v, aliases = f.parent()(leader(f)), self._aliases(style)
         row = coefficients(f, v)
         if len(row) == 2:
             left, right = style.polynomial(v), style.fraction(-row[0], row[1], aliases)
@@ -106,11 +129,42 @@ class Family(Relations):
             right = style.sum(style.name(name) for name in (*aliases, self._shift or ""))
         return f"{left} = {right}"
 
+    def _radicals(self, style: Plain) -> list[str]:
+        """Write what each radical is, unless it is any of its branches."""
+        found, branch = [], self._branch
+        for d, f in zip(self._problem.radicals(), self._equations[len(self._own_equations()) :]):
+            degree = f.degree(f.parent()(d.variable))
+            if branch and degree > 1:
+                start = branch.writer.start(style, branch.terms[d.name], branch.order)
+                found.append(f"{style.name(d.name)} = {start}")
+            elif degree < d.index():
+                found.append(self._solved(f, style))
+        return with_line(style, found)
+
+    def _branch_lines(self, style: Plain, branch: NamedBranch) -> list[str]:
+        formulas, lines = [], []
+        for u, f in self._minimal.items():
+            name, solved = style.name(u), self._solved(f, style)
+            if f.degree(f.parent()(jet_name(u))) > 1:
+                series = branch.writer.text(style, branch.terms[u], branch.order)
+                which = style.words("the branch ") + f"{name} = {series}"
+                if root := branch.formula(u, f):
+                    which, solved = (
+                        which + style.words(" of ") + solved,
+                        f"{name} = {root.text(style, branch.functions)}",
+                    )
+                lines.append(which)
+            formulas.append(solved)
+        where = conditions_line(style, self._field)
+        return [style.words(", ").join(formulas), *lines, *self._radicals(style), *where]
+
     def _lines(self, style: Plain) -> list[str]:
+        if self._branch:
+            return self._branch_lines(style, self._branch)
         comma = style.words(", ")
-        pieces = [self._solved(f, style) for f in self._equations]
+        pieces = [self._solved(f, style) for f in self._own_equations()]
         pieces += [style.name(u) + style.words(" arbitrary") for u in self.free_unknowns()]
-        lines = [comma.join(pieces)]
+        lines = [comma.join(pieces), *self._radicals(style)]
         lines += conditions_line(style, self._field, self.constants(), (), self._inequations)
         if self._functions:
             names = ", ".join(map(style.name, self._functions))
@@ -124,9 +178,10 @@ class Family(Relations):
         return lines
 
     def _json(self) -> Json:
-        aliases = self._aliases(PLAIN)
+        aliases, own = self._aliases(PLAIN), len(self._own_equations())
+        equations = [PLAIN.polynomial(f, aliases) for f in self._equations]
         result = {
-            "equations": [PLAIN.polynomial(f, aliases) for f in self._equations],
+            "equations": equations[:own],
             "inequations": texts(self._inequations),
             "constants": list(self.constants()),
             **field_json(self._field),
@@ -134,7 +189,12 @@ class Family(Relations):
                 u: PLAIN.polynomial(f, aliases) for u, f in self._minimal.items()
             },
         }
-        extra = {"shift": self._shift, "functions": list(self._functions)}
+        extra = {
+            "shift": self._shift,
+            "functions": list(self._functions),
+            "auxiliary": equations[own:],
+            "branch": self._branch and self._branch.to_json(),
+        }
         return {**result, **{key: value for key, value in extra.items() if value}}
 
     @classmethod
@@ -143,10 +203,17 @@ class Family(Relations):
         minimal = data["minimal_polynomials"]
         equations, inequations, polynomials = (
             stored.polynomials(group, names, shift)
-            for group in (data["equations"], data["inequations"], list(minimal.values()))
+            for group in (
+                [*data["equations"], *data.get("auxiliary", ())],
+                data["inequations"],
+                list(minimal.values()),
+            )
         )
         minimal, functions = dict(zip(minimal, polynomials)), data.get("functions", ())
-        return cls(stored.problem, field, equations, inequations, minimal, shift, functions)
+        family = cls(stored.problem, field, equations, inequations, minimal, shift, functions)
+        if "branch" not in data:
+            return family
+        return family._changed(branch=NamedBranch.from_json(stored, field, names, data["branch"]))
 
     def constants(self) -> tuple[str, ...]:
         r"""
@@ -158,7 +225,7 @@ class Family(Relations):
             sage: DifferentialSystem("y' = c").algebraic_solutions()[0].constants()
             ('c_1',)
         """
-        return tuple(n for n in self._field.names if n not in self.parameters())
+        return tuple(n for n in self._field.names if n not in self._problem.signature.parameters)
 
     def functions(self) -> tuple[str, ...]:
         r"""
@@ -182,7 +249,7 @@ class Family(Relations):
             sage: DifferentialSystem("z^2 = y^3").algebraic_solutions()[0].free_unknowns()
             ('y',)
         """
-        led = {_leader(f) for f in self._equations}
+        led = {leader(f) for f in self._equations}
         return tuple(u for u in self.unknowns() if jet_name(u) not in led)
 
     def field(self) -> DifferentialPolynomial | None:
@@ -221,6 +288,8 @@ class Family(Relations):
         r"""
         Return each solution, conjugates included, as symbolic expressions in radicals.
 
+        If initial conditions single out one branch, only that one is returned.
+
         An equation must be linear or quadratic in a power of its leader, perhaps after a
         translation, or have numbers as coefficients; otherwise ``UnsupportedError`` is raised.
 
@@ -234,16 +303,19 @@ class Family(Relations):
         start = {x: symbol(x) + symbol(self._shift)} if self._shift else {}
         start |= {jet_name(u): symbolic_jet(u, 0, x) for u in self.free_unknowns()}
         start |= {name: symbolic_jet(name, 0, x) for name in self._functions}
-        found = [start | values for values in generator_values(self._field, x)]
-        for f in self._equations:
-            name = _leader(f)
+        named = symbolic_values(self._problem.definitions.constants(), x)
+        found = [start | values for values in generator_values(self._field, x, named)]
+        if branch := self._branch:
+            return [{u: branch.symbolic(u, f, v) for u, f in self._minimal.items()} for v in found]
+        for f in self._own_equations():
+            name = leader(f)
             found = [v | {name: root} for v in found for root in radical_roots(f, name, x, v)]
         return [{u: values[jet_name(u)] for u in self.unknowns()} for values in found]
 
     @interruptible
     def verify(self, *, timeout: float | None = None) -> bool:
         r"""
-        Tell whether the family solves the system, by exact substitution.
+        Tell whether the family solves the system, by exact substitution, and meets its conditions.
 
         EXAMPLES::
 
@@ -266,7 +338,7 @@ class Family(Relations):
             )
 
         chain = [moved(f) for f in self._equations]
-        if not all(JET in _leader(f) for f in self._equations if names_in(f)) or not all(
+        if not all(JET in leader(f) for f in self._equations if names_in(f)) or not all(
             map(names_in, chain)
         ):
             return False
@@ -274,14 +346,16 @@ class Family(Relations):
             chain.insert(
                 0, convert(relation, space.ring, {field.generator: jet_name(field.generator)})
             )
-        problem = self._problem.within(space)
+        problem = self._problem.bare().within(space)
         if not all(
             vanishes_on(space, f, chain)
             for f in (*problem.equations, *map(moved, self._minimal.values()))
         ):
             return False
         family = Problem(space=space).plus(chain, [*map(moved, self._inequations)])
-        return not any(has_solution(family.plus([f])) for f in problem.inequations)
+        if any(has_solution(family.plus([f])) for f in problem.inequations):
+            return False
+        return not self._problem.conditions or bool(CONTINUATIONS["algebraic"](self))
 
     @interruptible
     def plot(
@@ -308,11 +382,14 @@ class Family(Relations):
             sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions()[0].plot([0, 1])
             Graphics object consisting of 2 graphics primitives
         """
-        from sage_aode.solutions.plots import plot_relation
+        from sage_aode.solutions.plots import plot_relation, with_named
 
         unknown = unknown or self.unknowns()[0]
         f = self._minimal.get(unknown)
         relation = None if f is None else self._shifted(f)
+        options["values"] = with_named(
+            [*self._problem.definitions.constants()], options.get("values")
+        )
         return plot_relation(
             self._problem.signature, self._field, relation, unknown, constants, **options
         )
@@ -334,16 +411,40 @@ class Families(Results[Family]):
 
     _key = "families"
     _nouns = ("family", "families")
+    _degree: int | None = None
+
+    def _up_to(self, degree: int | None, notes: Sequence[str] = ()) -> Families:
+        other = copy.copy(self)
+        other._degree, other._notes = degree, (*self._notes, *notes)
+        return other
+
+    def _json(self) -> Json:
+        return super()._json() | ({} if self._degree is None else {"degree": self._degree})
 
     @classmethod
     def _from_json(cls, stored: Stored, data: Json) -> Families:
         items = [Family._from_json(stored, item) for item in data["families"]]
-        return cls(stored.problem, stored.task, items, data.get("notes", ()))
+        return cls(stored.problem, stored.task, items, data.get("notes", ()))._up_to(
+            data.get("degree")
+        )
 
     def _title(self) -> str:
-        return (
-            f"{super()._title()} of {self._task} solutions" if self else f"No {self._task} solution"
-        )
+        bound = "" if self._degree is None else f" up to degree {self._degree}"
+        if not self:
+            return f"No {self._task} solution{bound}"
+        return f"{super()._title()} of {self._task} solutions" + (bound and f", complete{bound}")
+
+    def degree(self) -> int | None:
+        r"""
+        Return the degree up to which the list is complete, or ``None`` if no bound was given.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = x*y, y(0) = 1").algebraic_solutions(degree=5).degree()
+            5
+        """
+        return self._degree
 
     @interruptible
     def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:

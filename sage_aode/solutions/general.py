@@ -12,10 +12,10 @@ from sage_aode.algebra.polynomials import Polynomial, convert, leading_coefficie
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import in_main_thread, interruptible
-from sage_aode.differential.export import sympy_of, to_sage
+from sage_aode.differential.export import symbolic_values, sympy_of, to_sage
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.statement import Json, Statement
-from sage_aode.solutions.base import Result, conditions_line, names_line
+from sage_aode.solutions.base import Result, conditions_line, names_line, note_lines, radical_notes
 from sage_aode.solutions.families import Families, Family, family_variables
 from sage_aode.solutions.radicals import generator_values
 from sage_aode.solutions.stored import CONTINUATIONS, Stored, answer_json, field_json
@@ -72,10 +72,8 @@ class GeneralSolution(Result):
         (where,) = conditions_line(style, self._field, [self.constant()])
         return [
             f"{style.name(self.unknowns()[0])} = {style.fraction(self._top, self._bottom)}",
-            where
-            + style.words(" (")
-            + names_line(self._problem.signature, style)
-            + style.words(")"),
+            where + style.words(" (") + names_line(self._problem, style) + style.words(")"),
+            *note_lines(style, radical_notes(self._problem)),
         ]
 
     def _full_lines(self, style: Plain) -> list[str]:
@@ -158,7 +156,8 @@ class GeneralSolution(Result):
             c^2 + c*x
         """
         x = self._problem.signature.variable
-        values = generator_values(self._field, x)[0]
+        named = symbolic_values(self._problem.definitions, x)
+        values = generator_values(self._field, x, named)[0]
         return to_sage(self._top, x, values) / to_sage(self._bottom, x, values)
 
     to_symbolic = explicit
@@ -265,13 +264,14 @@ class Obstruction(Result):
         self._factors = tuple(factors)
 
     def _lines(self, style: Plain) -> list[str]:
-        names = names_line(self._problem.signature, style)
+        names = names_line(self._problem, style)
         first = (
             style.words("No rational general solution (")
             + names
             + style.words(f"): {self._reason}")
         )
-        return [first, *(f"   {style.polynomial(f)} = 0" for f in self._factors)]
+        factors = (f"   {style.polynomial(f)} = 0" for f in self._factors)
+        return [first, *factors, *note_lines(style, radical_notes(self._problem))]
 
     def _json(self) -> Json:
         result = {"solution": None, "reason": self._reason, "obstruction": self._kind}

@@ -11,11 +11,11 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import square_root_in
 from sage_aode.algebra.polynomials import Fraction
+from sage_aode.differential.conditions import INFINITY
 from sage_aode.differential.jets import Signature, in_order
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.solutions.stored import Stored
 
-INFINITY = "infinity"
 _NAME = re.compile(r"\b[A-Za-z]\w*\b(?!\()")
 
 

@@ -22,6 +22,7 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.algebra.printing import LATEX, PLAIN
 from sage_aode.algebra.subresultants import resultant
+from sage_aode.differential.definitions import Definition
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError, UnsupportedError
 
@@ -62,6 +63,17 @@ def _is_real(number: complex, tolerance: float = _TOLERANCE) -> bool:
 
 def _numbers(values: Values | None) -> dict[str, Any]:
     return {str(name): complex(value) for name, value in (values or {}).items()}
+
+
+def with_named(definitions: Sequence[Definition], values: Values | None) -> dict[str, Any]:
+    """Return the user's numbers with those of the named constants."""
+    found = _numbers(values) | ({"pi": cmath.pi} if any(not d.index() for d in definitions) else {})
+    for d in definitions:
+        z, *power = (
+            _value(p[0], found) / _value(p[1], found) for p in (d.argument, d.exponent) if p
+        )
+        found[d.name] = z ** power[0] if power else getattr(cmath, d.function)(z)
+    return found
 
 
 def _conjugates(field: Field, values: Values) -> Iterator[dict[str, Any]]:
@@ -117,7 +129,8 @@ def plot_relation(
     """Draw a minimal polynomial for several values of its constants."""
     if f is None:
         raise UnsupportedError(
-            f"{unknown} is not a fixed algebraic function in this family, so it cannot be drawn"
+            f"{unknown} is not a fixed algebraic function in this family, so it cannot be drawn; "
+            "try equations()"
         )
     given, picture = _numbers(values), Graphics()
     free = [name for name in field.names if name not in (*signature.parameters, *given)]

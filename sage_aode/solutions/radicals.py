@@ -70,15 +70,14 @@ def radical_roots(f: Polynomial, name: str, variable: str, values: Mapping[str, 
         return [symbolic_ring()(root) for root in algebraic_roots(f)]
     raise UnsupportedError(
         f"there is no cheap formula in radicals for {PLAIN.variable(name)}, which has degree "
-        f"{f.degree(v)}; use the equations themselves"
+        f"{f.degree(v)}; try equations() of a family, or terms() of a branch"
     )
 
 
-def generator_values(field: Field, variable: str) -> list[dict[str, Any]]:
-    """Return an assignment of the generator for each conjugate."""
+def generator_values(field: Field, variable: str, named: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return an assignment of the generator for each conjugate, with the ``named`` constants."""
     relation = field.relation()
     if relation is None:
-        return [{}]
-    return [
-        {field.generator: root} for root in radical_roots(relation, field.generator, variable, {})
-    ]
+        return [dict(named)]
+    roots = radical_roots(relation, field.generator, variable, named)
+    return [{**named, field.generator: root} for root in roots]

@@ -29,7 +29,7 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.curves.places import Series, series_ring
 from sage_aode.differential.jets import jet_name, jets_in
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.solutions.domains import Coefficients, Domain
 from sage_aode.solutions.truncations import Truncation, common_ramification, laurent
 
@@ -39,14 +39,14 @@ class Substitution:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Statement,
         coefficients: Coefficients,
         at: Fraction | None,
         terms: Truncation,
         order: int,
     ) -> None:
         self.problem, self.field, self.terms, self.order = problem, coefficients.field, terms, order
-        self.domain = Domain(coefficients, problem.signature.parameters)
+        self.domain = Domain(coefficients, problem)
         self.n, self.ring = common_ramification(*terms.values()), series_ring(self.field)
         self.step = -self.n if at is None else self.n
         self.point: Element = 0 if at is None else self.field.quotient(at)

@@ -7,9 +7,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.control import in_main_thread, interruptible
-from sage_aode.differential.export import sympy_of, to_sage
+from sage_aode.differential.export import symbolic_values, sympy_of, to_sage
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, ring_of
@@ -26,6 +27,14 @@ class Relations(Result):
 
     def _members(self) -> Problem:
         raise NotImplementedError
+
+    def _stated_equations(self) -> Sequence[Polynomial]:
+        return self._members().equations
+
+    def _symbolic_values(self) -> dict[str, Any]:
+        return symbolic_values(
+            self._problem.definitions.constants(), self._problem.signature.variable
+        )
 
     def ring(self) -> DifferentialRing:
         r"""
@@ -74,9 +83,9 @@ class Relations(Result):
             [y(x)*diff(y(x), x) - 1 == 0, y(x) != 0]
         """
         members = self._members()
-        x = members.signature.variable
-        return [to_sage(f, x) == 0 for f in members.equations] + [
-            to_sage(f, x) != 0 for f in members.inequations
+        x, values = members.signature.variable, self._symbolic_values()
+        return [to_sage(f, x, values) == 0 for f in self._stated_equations()] + [
+            to_sage(f, x, values) != 0 for f in members.inequations
         ]
 
     def to_sympy(self) -> list[Any]:
@@ -94,8 +103,7 @@ class Relations(Result):
 
 def braced(members: Problem, style: Plain) -> str:
     """Return the members of a system between braces."""
-    text = style.words(", ").join(members.relations(style))
-    return f"{{{text}}}" if style is PLAIN else rf"\left\{{{text}\right\}}"
+    return style.braces(style.words(", ").join(members.relations(style)))
 
 
 def _path_json(path: Path) -> list[list[Any]]:

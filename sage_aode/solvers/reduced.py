@@ -9,27 +9,27 @@ one irreducible equation each, and `H` is their product.
 
 from __future__ import annotations
 
+from math import prod
+
 from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.errors import UnsupportedError
 from sage_aode.solvers.components import unsupported
 from sage_aode.thomas.decomposition import decompose_moving
 
 
-def reduced_equation(problem: Problem) -> Polynomial:
+def reduced_equation(problem: Statement) -> Polynomial:
     """Return `H`, which is 1 if all solutions are constant."""
-    signature = problem.signature
-    if len(signature.unknowns) != 1:
-        raise UnsupportedError(
-            f"the reduced equation needs one unknown, not {', '.join(signature.unknowns)}"
-        )
+    signature, own = problem.signature, problem.own_unknowns()
+    if len(own) != 1:
+        raise UnsupportedError(f"the reduced equation needs one unknown, not {', '.join(own)}")
     if not problem.is_autonomous():
         raise UnsupportedError(
             f"the reduced equation needs a system that is free of {signature.variable}"
         )
-    product = problem.space.ring.one()
+    factors: dict[Polynomial, None] = {}  # parts that differ only in their radicals share one
     for part in decompose_moving(problem):
-        if [k for _, k in part.leaders()] != [1]:
+        if part.leaders()[:1] != [(own[0], 1)]:
             raise unsupported(part)
-        product *= problem.space.lift(part.equations[0])
-    return product
+        factors[problem.space.lift(part.equations[0])] = None
+    return prod(factors, start=problem.space.ring.one())

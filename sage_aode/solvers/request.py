@@ -5,20 +5,23 @@ What is asked of a series solver.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Element, Fraction
+from sage_aode.algebra.numbers import Embedding
+from sage_aode.algebra.polynomials import Element, Fraction, with_numbers
 from sage_aode.algebra.printing import PLAIN
+from sage_aode.differential.conditions import INFINITY
+from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.options import natural_number, positive_integer
 from sage_aode.solutions.branches import Branch, Branches
 from sage_aode.solutions.domains import Coefficients
-from sage_aode.solutions.origins import INFINITY, Origin, initial_symbols
+from sage_aode.solutions.origins import Origin, initial_symbols
 from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.truncations import Truncation
 from sage_aode.thomas.parts import Part
@@ -45,6 +48,23 @@ class Request:
     symbols: tuple[str, ...] = ()
     functions: Mapping[str, Choice] = field(default_factory=dict)
     max_vanishing_order: int = MAX_VANISHING_ORDER
+    composed: Definitions = Definitions()  # the auxiliary unknowns that are not solved for
+
+    def over(self, problem: Statement, embed: Embedding | None) -> Request:
+        """Return the request for the same system over more numbers, if there is an embedding."""
+
+        def moved(value: Any) -> Any:
+            if embed is None or not isinstance(value, tuple):
+                return value
+            return tuple(with_numbers(f, problem.signature.numbers, embed) for f in value)
+
+        return replace(
+            self,
+            problem=problem,
+            at=moved(self.at),
+            initial={u: [*map(moved, values)] for u, values in self.initial.items()},
+            functions={u: [(e, moved(f)) for e, f in terms] for u, terms in self.functions.items()},
+        )
 
     def to_json(self) -> Json:
         """Return the request as it is stored with an answer."""

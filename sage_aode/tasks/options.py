@@ -5,11 +5,15 @@ The options of the tasks: their keys in a request, and their flags on the comman
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from sage_aode.errors import InputError
+
+# What tells conditions such as y'(0) = 1, D(y)(0) = 1 or y[0] == 1 from a list such as y(0)=1,0.
+_CONDITIONS = re.compile(r"^[^=]*(?:['\u2032\u2019].*\(|\) *[(.]|\[).*=|=.*=|^ *Eq\(", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ def _values(text: str) -> list[str | None]:
 
 
 def _initial(words: Sequence[str]) -> Any:
+    if any(map(_CONDITIONS.search, words)):
+        return list(words)
     if len(words) == 1 and "=" not in words[0]:
         return _values(words[0])
     return {u: _values(text) for u, text in _named(words, "--initial").items()}
@@ -77,7 +83,7 @@ INITIAL = Option(
     {
         "action": "append",
         "metavar": "VALUES",
-        "help": "y,y',... at the point, or z=1,0 for one unknown of several",
+        "help": "y,y',... at the point, z=1,0 for one unknown of several, or y'(0)=1",
     },
     from_words=_initial,
 )
@@ -85,6 +91,7 @@ INITIAL_VALUE = replace(
     INITIAL, argument={**INITIAL.argument, "help": "the first unknown's value, or infinity"}
 )
 AT = Option("at", {"metavar": "POINT", "help": "the point (default: 0)"})
+DEGREE = Option("degree", {"type": int, "metavar": "N", "help": "search up to this degree"})
 ORDER = Option("order", {"type": int, "help": "list the terms with smaller exponents (default: 6)"})
 FUNCTIONS = Option(
     "functions",

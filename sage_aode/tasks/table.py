@@ -9,15 +9,16 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from sage_aode.advice import advised
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError
-from sage_aode.reading.requests import with_read_derivation
 from sage_aode.solutions.branches import Branches
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import general_from_json
 from sage_aode.solutions.stored import CONTINUATIONS, Stored
 from sage_aode.solutions.systems import ThomasDecomposition
-from sage_aode.solvers.general.decision import general_solution, singular_solutions
+from sage_aode.solvers.general.decision import singular_solutions
+from sage_aode.solvers.initial.families import meets_conditions
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.request import solved_again
 from sage_aode.solvers.series.solver import power_series_solutions
@@ -62,22 +63,27 @@ def _thomas(problem: Statement, differential: Any = True) -> ThomasDecomposition
 
 
 def _general(problem: Statement, derivation: Any = None) -> Any:
-    return general_solution(with_read_derivation(problem, derivation))
+    with advised(problem, "general_solution"):
+        return system_of(problem)._general(derivation)
 
 
+_FAMILIES = (options.INITIAL, options.AT, options.DEGREE)
 _SERIES = (options.AT, options.ORDER, options.FUNCTIONS)
 register(
     Task(
         "algebraic",
-        "all algebraic solutions of an autonomous system of dimension one",
+        "all algebraic solutions of an autonomous system of dimension one, or up to a degree",
         _method(DifferentialSystem.algebraic_solutions),
         Families._from_json,
+        _FAMILIES,
+        meets_conditions,
     ),
     Task(
         "rational",
         "all rational solutions; linear and Riccati equations too",
         _method(DifferentialSystem.rational_solutions),
         Families._from_json,
+        _FAMILIES,
     ),
     Task(
         "thomas",

@@ -10,6 +10,7 @@ ODEs of dimension one*). Linear and Riccati equations may also depend on the var
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import irreducible_factors
@@ -25,6 +26,7 @@ from sage_aode.solvers.algebraic.autonomous import (
     point_families,
 )
 from sage_aode.solvers.algebraic.curves import constant_families, rational_curve_families
+from sage_aode.solvers.algebraic.projection import Projection
 from sage_aode.solvers.algebraic.scalar import scalar_rational_solutions
 from sage_aode.solvers.components import Component, components, is_solvable, unsupported
 from sage_aode.thomas.parts import Part
@@ -85,7 +87,13 @@ def _families(problem: Statement, component: Component) -> Iterator[Family]:
 
 def rational_solutions(problem: Statement) -> Families:
     """Return every rational solution; the ranking is the elimination ranking."""
-    found = [
-        family for component in components(problem) for family in _families(problem, component)
-    ]
+    if not problem.radicals():
+        found = [f for component in components(problem) for f in _families(problem, component)]
+        return Families(problem, "rational", found)
+    # A radical need not be rational, so each part is solved without its radicals.
+    found = []
+    for component in components(problem):
+        projection = Projection(problem, component.part)
+        families = _families(projection.statement, replace(component, part=projection.part))
+        found += map(projection.lifted, families)
     return Families(problem, "rational", found)

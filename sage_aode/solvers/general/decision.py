@@ -82,12 +82,12 @@ def with_derivation(problem: Statement, top: Polynomial, bottom: Polynomial) -> 
     return problem.with_members(*([substitute_fraction(f, p, *slope) for f in g] for g in groups))
 
 
-def equation_factors(problem: Problem) -> list[tuple[Polynomial, int]]:
+def equation_factors(problem: Statement) -> list[tuple[Polynomial, int]]:
     """Return the irreducible factors of the one equation that involve an unknown."""
-    equations = [f for f in problem.equations if f]
+    equations = [f for f in problem.own_equations() if f]
     if len(equations) != 1:
         raise UnsupportedError("factors are listed for a single equation")
-    return [(g, e) for g, e in factorization(equations[0]) if problem.space.jets_in(g)]
+    return [(g, e) for g, e in factorization(equations[0]) if problem.own_orders(g)]
 
 
 def _riccati_coefficients(found: Parametrization, line: RationalLine) -> list[Element]:
@@ -165,7 +165,7 @@ def _check_fuchs(space: JetSpace, f: Polynomial, functions: Field, curve: Terms)
             raise _NoSolution(*_NOT_RICCATI)
 
 
-def _general_factor(problem: Problem) -> Polynomial:
+def _general_factor(problem: Statement) -> Polynomial:
     """Return the one distinct factor of the equation that the inequations leave."""
     space, factors = problem.space, [g for g, _ in equation_factors(problem)]
     if len(factors) > 1:
@@ -181,7 +181,7 @@ def _general_factor(problem: Problem) -> Polynomial:
     return factors[0]
 
 
-def _pencil(problem: Problem) -> Pencil:
+def _pencil(problem: Statement) -> Pencil:
     signature, space, f = problem.signature, problem.space, _general_factor(problem)
     x, (y,), constant = signature.variable, signature.unknowns, signature.fresh("c")
     irreducible = problem.bare().with_members([f])

@@ -40,7 +40,7 @@ def _trajectories(
         if not evaluate(separant, start[::-1], field.parent.zero()):
             continue
         germ = Germ(problem.signature.variable, field, field.parent(x0), {y: field.line(start)})
-        series = germ.extended(problem.equations, 0, 1, precision).series[y]
+        series = germ.extended(problem.equations, [(y, 1)], 0, 1, precision).series[y]
         relation = approximant([field.line.one(), series], precision, degree)
         if relation is None or not relation[1][0]:
             return None

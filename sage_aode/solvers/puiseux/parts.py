@@ -36,7 +36,7 @@ def _unknowns(component: Component) -> dict[str, str]:
     return {jet_name(u): u for u in component.part.signature.unknowns}
 
 
-def _lifted(places: list[Place], point: Point, chain: Chain) -> list[Place]:
+def lifted_places(places: list[Place], point: Point, chain: Chain) -> list[Place]:
     """Return the places with a further coordinate for each equation."""
     for name, f in chain if places else ():
         names = [name, *places[0].names()]
@@ -62,7 +62,9 @@ def solutions_without_derivatives(request: Request, component: Component) -> Ite
             )(chosen.value):
                 continue
             place = place.with_coordinate(jet_name(y), chosen.series)
-        for lift in _lifted([place], point, component.tail if autonomous else component.prefix):
+        for lift in lifted_places(
+            [place], point, component.tail if autonomous else component.prefix
+        ):
             yield from solutions_on(
                 lift, lift.coordinate(_LOCAL), point, _unknowns(component), shifts=False, root=root
             )
@@ -118,7 +120,7 @@ def solutions_over(
     report(logger, "Puiseux series: places over %d values", 1 if fibre is None else fibre.degree())
     places = places_over(point.field, curve, fibre, (p, y)) if any(i for i, _ in curve) else []
     places = [place for place in places if _has_solutions(_differential(place, p, y), at_infinity)]
-    for place in _lifted(places, point, component.tail):
+    for place in lifted_places(places, point, component.tail):
         local = _local_variable(_differential(place, p, y), at_infinity)
         yield from solutions_on(place, local, point, unknowns, at_infinity)
     if constants and fibre is not None and not component.rest_polynomial(point) % fibre:

@@ -15,8 +15,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
-from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, names_in
 from sage_aode.differential.problem import Problem
+from sage_aode.differential.statement import Statement
 from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.strata import Stratum
 from sage_aode.thomas.decomposition import decompose
@@ -73,6 +74,28 @@ class KnownSolutions:
         return [stratum]
 
 
+class _ComposedSolutions(KnownSolutions):
+    """The same for equations with functions, of which only polynomial solutions are known."""
+
+    def __init__(self, problem: Statement, equations: Sequence[Polynomial]) -> None:
+        super().__init__(problem, equations)
+        self.functions = problem.definitions.unknowns()
+        self.moving = self.functions.where(lambda d: problem.own_orders(*d.argument))
+
+    def conditions(self, stratum: Stratum) -> Iterator[Conditions]:
+        """Yield that each function of an unknown is constant, and the others play no part."""
+        germ, flat, zero = stratum.germ(), self.problem.equations, []
+        names = self.functions.reach(name for f in flat for name in names_in(f))
+        for d in self.moving.where(lambda d: d.variable in names):
+            if any(e.variable in d.names() and e not in self.moving.items for e in self.functions):
+                return
+            top, bottom = (germ.value(f) for f in d.argument)
+            zero.append(top * bottom[0] - bottom * top[0])
+        for d in self.functions.where(lambda d: d not in self.moving.items):
+            flat = tuple(c for f in flat for c in coefficients(f, f.parent()(d.variable)))
+        yield [c for f in (*zero, *map(germ.value, flat)) for c in f.list()], []
+
+
 def apply_inequation(
     strata: Sequence[Stratum],
     equations: Problem,
@@ -84,11 +107,19 @@ def apply_inequation(
     Each point of a stratum must determine one solution of the equations, by the recurrence. The
     doubt is whether the series is zero, or whether it is so for all choices of the open unknowns.
     """
-    open_unknowns = {u for s in strata for u in s.values} - dict(recurrence.leaders).keys()
-    vanishing = KnownSolutions(equations, [*equations.equations, inequation], open_unknowns)
-    if not strata or not vanishing.parts:
-        return list(strata), []
-    kept, doubtful, order = [], [], max(equations.space.orders(inequation).values())
+    if not strata:
+        return [], []
+    request, members = strata[0].request, [*recurrence.equations, inequation]
+    if request.composed:
+        open_unknowns, orders = set[str](), request.problem.own_orders(inequation)
+        vanishing: KnownSolutions = _ComposedSolutions(request.problem, members)
+    else:
+        open_unknowns = {u for s in strata for u in s.values} - dict(recurrence.leaders).keys()
+        vanishing = KnownSolutions(equations, [*equations.equations, inequation], open_unknowns)
+        if not vanishing.parts:
+            return list(strata), []
+        orders = equations.space.orders(inequation)
+    kept, doubtful, order = [], [], max(orders.values(), default=0)
     for k in range(_TERMS_SEARCHED):
         rest = []
         for stratum in (recurrence.lengthened(s, k + order + 1) for s in strata):

@@ -37,7 +37,9 @@ class Recurrence:
         for u in series.keys() & request.functions.keys() - dict(self.leaders).keys():
             terms = ChosenSeries(request, u, germ.field).terms(stop + self.margin)
             series[u] = germ.field.line({int(e): c for e, c in terms.items()})
-        return replace(germ, series=series).extended(self.equations, self.m, start, stop)
+        return replace(germ, series=series).extended(
+            self.equations, self.leaders, self.m, start, stop
+        )
 
     def lengthened(self, stratum: Stratum, length: int) -> Stratum:
         """Return the stratum with at least this many coefficients of each unknown."""
@@ -60,37 +62,45 @@ class _Expander:
         self.time = recurrence.time(realization)
 
     def __call__(self, order: int) -> Truncation:
-        stop = max(self.time, order - min((n for _, n in self.recurrence.leaders), default=0))
+        problem, leaders = self.request.problem, self.recurrence.leaders
+        lowest = 0 if self.request.composed else min((n for _, n in leaders), default=0)
+        stop = max(self.time, order - lowest)
         self.germ, self.time = (
             self.recurrence.advanced(self.request, self.germ, self.time, stop),
             stop,
         )
-        return {
-            u: {QQ(k): c for k, c in self.germ.series[u].truncate(order).dict().items()}
+        found = {
+            u: {QQ(k): c for k, c in self.germ.unknown(u, order).truncate(order).dict().items()}
             if u in self.germ.series
             else ChosenSeries(self.request, u, self.germ.field).terms(order)
-            for u in self.request.problem.signature.unknowns
+            for u in problem.signature.unknowns
         }
+        if named := problem.definitions.constants():
+            field = self.germ.field
+            tidy = (
+                (u, {e: field.quotient(named.tidy(field.split(c))) for e, c in s.items()})
+                for u, s in found.items()
+            )
+            return {u: {e: c for e, c in s.items() if c} for u, s in tidy}
+        return found
 
 
 def branches_of(
     request: Request, found: Sequence[tuple[Stratum, Recurrence]], order: int | None = None
 ) -> tuple[list[Branch], list[str]]:
     """Return the branches, long enough to tell their solutions apart, and the notes on that."""
-    realized = [(r, recurrence) for stratum, recurrence in found for r in stratum.realized()]
-    needed = [r.reach for r, _ in realized]
+    realized = [(s.request, r, recurrence) for s, recurrence in found for r in s.realized()]
+    needed = [r.reach for _, r, _ in realized]
     if len(found) > 1:
         needed += [
             max(len(r.values[u]) for u, _ in recurrence.leaders)
-            for r, recurrence in realized
+            for _, r, recurrence in realized
             if recurrence.leaders
         ]
     order = max([order or request.order, *needed])
     branches = []
-    for realization, recurrence in realized:
-        expand = _Expander(request, realization, recurrence)
-        chosen = [
-            u for u in request.problem.signature.unknowns if u not in dict(recurrence.leaders)
-        ]
+    for own, realization, recurrence in realized:
+        expand = _Expander(own, realization, recurrence)
+        chosen = [u for u in request.problem.own_unknowns() if u not in dict(recurrence.leaders)]
         branches.append(request.branch(realization.domain, order, chosen, expand))
     return branches, raised_note(request.order, order)

@@ -8,9 +8,10 @@ determine one solution (Proposition 2.5 of Falkensteiner, Zhang and Vo, for tria
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import factorial
+from typing import Any
 
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.differential.ranking import RANKINGS
@@ -52,17 +53,13 @@ def regular_strata(
         part.equations, part.leaders(), 0, max(part.orders().values(), default=0)
     )
     unknowns = [u for u in part.signature.unknowns if u in lengths or u in part.orders()]
-    heads = {
-        u: values[: lengths[u]] if u in leaders else values
-        for u, values in request.initial.items()
-        if u in lengths
-    }
+    first = {u: values for u, values in heads(request, leaders).items() if u in lengths}
     rank = RANKINGS[part.signature.ranking]
     jets = [(u, k) for u, length in lengths.items() for k in range(length)]
     jets.sort(key=lambda jet: rank(unknowns.index(jet[0]), jet[1]))
     pivots = [g(f) for f in part.equations for g in (part.space.initial, part.space.separant)]
     regular, singular = [], False
-    for stratum in Stratum.of(replace(request, initial=heads), unknowns):
+    for stratum in Stratum.of(replace(request, initial=first), unknowns):
         for u, k in jets:
             stratum = stratum.filled(u, k + 1)
         for u in open_lengths:
@@ -74,7 +71,19 @@ def regular_strata(
         )
         regular += stratum.split(zero, units)
         singular = singular or any(stratum.split([*zero, c]) for c in units[: len(pivots)])
-    for u, n in leaders.items():
+    return with_further_values(request, regular, recurrence), recurrence, singular
+
+
+def heads(request: Request, leaders: Mapping[str, int]) -> dict[str, Sequence[Any]]:
+    """Return the initial values without those beyond a leader."""
+    return {u: v[: leaders[u] + 1] if u in leaders else v for u, v in request.initial.items()}
+
+
+def with_further_values(
+    request: Request, regular: list[Stratum], recurrence: Recurrence
+) -> list[Stratum]:
+    """Return the parts of regular strata that have the initial values beyond the leaders too."""
+    for u, n in recurrence.leaders:
         for k, value in enumerate(request.initial.get(u, ())):
             if k > n and value is not None:
                 longer = [recurrence.lengthened(stratum, k + 1) for stratum in regular]
@@ -82,7 +91,7 @@ def regular_strata(
                 regular = [
                     piece for stratum, gap in zip(longer, gaps) for piece in stratum.split([gap])
                 ]
-    return regular, recurrence, singular
+    return regular
 
 
 def chosen_anew(

@@ -33,7 +33,6 @@ from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.exclusion import KnownSolutions
 from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.strata import Stratum
-from sage_aode.thomas.decomposition import cells
 
 logger = logging.getLogger(__name__)
 
@@ -43,14 +42,18 @@ MAX_RESONANCE = 10_000
 class SingularSolver:
     """One run on one equation. What it could not decide is left in its attributes."""
 
-    def __init__(self, request: Request, equation: Polynomial) -> None:
+    def __init__(
+        self, request: Request, equation: Polynomial, strata: Sequence[Stratum] | None = None
+    ) -> None:
         self.request, space = request, request.problem.space
         self.equation = space.lift(equation)
-        self.unknown, self.n = space.jets_in(self.equation)[0]
-        self.partials = [
-            self.equation.derivative(space.jet(self.unknown, i)) for i in range(self.n + 1)
-        ]
-        self.degenerate = KnownSolutions(request.problem, [self.equation, *self.partials])
+        ((self.unknown, self.n),) = request.problem.own_orders(self.equation).items()
+        self.strata = Stratum.of(request, [self.unknown], "c") if strata is None else list(strata)
+        partials = (self.equation.derivative(space.jet(self.unknown, i)) for i in range(self.n + 1))
+        # With functions in the equation, nothing is known of where its partial derivatives vanish.
+        self.degenerate = KnownSolutions(
+            request.problem, [space.ring.one()] if request.composed else [self.equation, *partials]
+        )
         self.reached = 0  # the last vanishing order that was looked at
         self.infinite = False
         self.unbounded = False
@@ -61,7 +64,7 @@ class SingularSolver:
         """Return the last column of the separant matrix."""
         germ, zero = stratum.germ(), stratum.field.parent.zero()
         return [
-            factorial(j) * germ.value(self.partials[self.n - m + j], j + 1)[j]
+            factorial(j) * germ.partial(self.equation, (self.unknown, self.n - m + j), j + 1)[j]
             if m - j <= self.n
             else zero
             for j in range(m + 1)
@@ -78,10 +81,11 @@ class SingularSolver:
     def _describe(self, stratum: Stratum, c: Element, k: int, index: int) -> str:
         given = index < len(self.request.initial.get(self.unknown, ()))
         name = PLAIN.derivative(self.unknown, index) if index < 4 else f"{self.unknown}^({index})"
-        name += PLAIN.group(PLAIN.fraction(*self.request.at or ()))
-        local = local_variable(PLAIN, self.request.problem.signature.variable, self.request.at)
+        style = self.request.problem.definitions.spelled(PLAIN)
+        name += style.group(style.fraction(*self.request.at or ()))
+        local = local_variable(style, self.request.problem.signature.variable, self.request.at)
         cause = f"given the values up to {name}" if given else f"whatever {name} is"
-        value = PLAIN.fraction(*stratum.field.split(c))
+        value = style.fraction(*stratum.field.split(c))
         return f"the coefficient of {local}^{k} in the equation is {value}, {cause}"
 
     def levels(self, beyond_proof: int = 2) -> Iterator[tuple[Stratum, int]]:
@@ -89,7 +93,7 @@ class SingularSolver:
 
         Once the order is proved infinite somewhere, ``beyond_proof`` further orders are treated.
         """
-        strata, last, m = Stratum.of(self.request, [self.unknown], "c"), None, 0
+        strata, last, m = self.strata, None, 0
         while strata:
             report(logger, "power series: vanishing order %d, %d cases", m, len(strata))
             self.reached = m
@@ -111,7 +115,9 @@ class SingularSolver:
             limit = self.request.max_vanishing_order + len(
                 self.request.initial.get(self.unknown, ())
             )
-            if strata and (m == last or (m >= limit and self.degenerate.parts)):
+            if strata and (
+                m == last or (m >= limit and (self.request.composed or self.degenerate.parts))
+            ):
                 self.unbounded = True
                 return
             m += 1
@@ -132,11 +138,7 @@ class SingularSolver:
             0
         ]
         roots = []
-        for cell in cells(
-            ranked,
-            [*map(ranked.lift, (flat, *stratum.equations))],
-            [*map(ranked.lift, stratum.inequations)],
-        ):
+        for cell in stratum.cells(ranked, [flat]):
             if ranked.leading_variable(cell.equations[0]) != k:
                 self.varying += [name for name in stratum.constants if name in names_in(flat)]
                 return None

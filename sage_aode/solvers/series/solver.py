@@ -5,14 +5,14 @@ All power series solutions of a system, and vanishing orders.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
-from sage_aode.algebra.polynomials import Polynomial, irreducible_factors
+from sage_aode.algebra.polynomials import Polynomial, irreducible_factors, names_in
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import (
     InfiniteVanishingOrderError,
@@ -23,18 +23,29 @@ from sage_aode.errors import (
 from sage_aode.solutions.branches import Branches
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.request import Request
+from sage_aode.solvers.scope import are_generic
+from sage_aode.solvers.series.composed import Starts, is_possible, square_leaders, square_strata
 from sage_aode.solvers.series.exclusion import apply_inequation
 from sage_aode.solvers.series.expansion import Recurrence, branches_of
 from sage_aode.solvers.series.regular import chosen_anew, regular_strata
 from sage_aode.solvers.series.singular import SingularSolver
 from sage_aode.solvers.series.strata import Stratum
 from sage_aode.thomas.decomposition import decompose
+from sage_aode.thomas.norms import without_radicals
 from sage_aode.thomas.parts import Part
 
 _CHOICES = 6  # of functions for the open unknowns, before an inequation is left undecided
 _INFINITE = (
     "the vanishing order is infinite along a solution with these initial values, so no finite "
     "number of coefficients tells the solutions near it apart"
+)
+_TIED = (
+    "undecided: for some initial values, the argument of a function must meet a condition that is "
+    "not algebraic; give the values of the derivatives that are in it"
+)
+_NO_VALUES = (
+    "undecided: a system that does not determine its highest derivatives is solved only if the "
+    "initial values fix each function, and no radical vanishes"
 )
 
 
@@ -63,14 +74,17 @@ class _Collector:
             earlier = apply_inequation(doubtful, part, f, recurrence)
             strata, doubtful = apply_inequation(strata, part, f, recurrence)
             doubtful += earlier[0] + earlier[1]
-        self.found += [(stratum, recurrence) for stratum in strata]
+        strata = [*filter(is_possible, strata)]
+        self.found += [(stratum, recurrence) for stratum in strata if stratum.keeps_ties()]
+        self.doubts += [_TIED for stratum in strata if not stratum.keeps_ties()]
         return doubtful
 
     def _doubt_inequations(self, part: Problem) -> None:
         self.doubts.append(f"undecided: whether some solutions satisfy the inequations of {part}")
 
-    def add_equation(self, part: Problem) -> None:
-        solver = SingularSolver(self.request, part.equations[0])
+    def add_equation(self, part: Problem, start: Stratum | None = None) -> None:
+        request = start.request if start else self.request
+        solver = SingularSolver(request, part.equations[0], [start] if start else None)
         for stratum, recurrence in list(solver.determined()):
             if self._keep([stratum], recurrence, part):
                 self._doubt_inequations(part)
@@ -99,6 +113,51 @@ class _Collector:
                 "for Puiseux series"
             )
 
+    def _add_composed_equation(self) -> None:
+        starts = Starts(self.request, "c")
+        self.doubts += starts.doubts
+        for stratum, vanishing in starts.found:
+            problem = without_radicals(self.request.problem, vanishing)
+            request = replace(
+                stratum.request, problem=problem, composed=problem.definitions.unknowns()
+            )
+            f = next(filter(None, problem.own_equations()))
+            factors = [g for g in irreducible_factors(f) if problem.own_orders(g)]
+            if factors:
+                part = problem.with_members([prod(factors)], problem.inequations)
+                self.add_equation(part, replace(stratum, request=request))
+
+    def add_composed(self) -> bool:
+        """Solve a system with functions as an analytic one, or say that it must be decomposed."""
+        problem, leaders = self.request.problem, square_leaders(self.request.problem)
+        if not all(problem.inequations):
+            return True
+        doubts = [_NO_VALUES]
+        if leaders and not self.request.functions:
+            equations = [*filter(None, problem.own_equations())]
+            if len(leaders) == 1:
+                self._add_composed_equation()
+                return True
+            strata, recurrence, doubts = square_strata(self.request, equations, leaders)
+            if strata or not doubts:
+                self.doubts += doubts
+                if self._keep(strata, recurrence, problem):
+                    self._doubt_inequations(problem)
+                return True
+        # The polynomial system has the same solutions, given the value of each function.
+        given = {
+            u: values[0][0] for u, values in self.request.initial.items() if values and values[0]
+        }
+        known = all(d.name in given for d in problem.transcendentals())
+        if not known or not all(given.get(d.name) for d in problem.radicals()):
+            self.doubts += doubts
+            return True
+        used = {name for f in (*problem.equations, *problem.inequations) for name in names_in(f)}
+        if not are_generic(problem.definitions.constants().where(lambda d: d.name in used)):
+            self.doubts.append("undecided: the constants in the system may have a relation")
+            return True
+        return False
+
 
 def _single_equation(problem: Problem) -> Polynomial | None:
     equations = [f for f in problem.equations if f]
@@ -122,9 +181,10 @@ def power_series_solutions(request: Request) -> Branches:
         chosen = ChosenSeries(request, u, request.problem.signature.constants())
         if chosen.ramification > 1 or not chosen.value.denominator()[0]:
             raise InputError(f"the function chosen for {u} is not a power series at the point")
-    parts = _parts(request.problem)
-    request.check_functions([part for part in parts if isinstance(part, Part)])
-    collector = _Collector(request)
+    collector, problem = _Collector(request), request.problem
+    parts = [] if problem.definitions.unknowns() and collector.add_composed() else _parts(problem)
+    if not collector.doubts:
+        request.check_functions([part for part in parts if isinstance(part, Part)])
     for part in parts:
         if len(part.signature.unknowns) == len(part.equations) == 1:
             collector.add_equation(part)

@@ -28,7 +28,8 @@ from sage_aode.algebra.ranked import RankedRing
 from sage_aode.engines.germs import Germ
 from sage_aode.solutions.domains import Coefficients, derivative_stem
 from sage_aode.solvers.request import Request
-from sage_aode.thomas.decomposition import Cell, cells
+from sage_aode.solvers.series.named import true_cells
+from sage_aode.thomas.decomposition import Cell
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Stratum:
     stem: str | None  # new constants are called c0, c1, ... or, without it, y0, y1, ...
     equations: tuple[Polynomial, ...] = ()
     inequations: tuple[Polynomial, ...] = ()
+    tied: frozenset[str] = frozenset()  # values of functions, and the constants in their arguments
 
     @staticmethod
     def of(request: Request, unknowns: Sequence[str], stem: str | None = None) -> list[Stratum]:
@@ -75,6 +77,19 @@ class Stratum:
             self.field.numbers, (*reversed(constants), self.field.generator, *parameters)
         )
         return RankedRing(ring, len(constants))
+
+    def cells(
+        self, ranked: RankedRing, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial] = ()
+    ) -> list[Cell]:
+        """Decompose the part of the stratum where some polynomials vanish and others do not."""
+        named = self.request.problem.definitions.constants()
+        return true_cells(named, ranked, (*self.equations, *zero), (*self.inequations, *nonzero))
+
+    def keeps_ties(self) -> bool:
+        """Tell whether no tied constant has been fixed, or solved for."""
+        ranked = self.ranked()
+        leaders = {str(ranked.leading_variable(ranked.lift(f))) for f in self.equations}
+        return self.tied <= set(self.constants) - leaders
 
     def germ(self) -> Germ:
         """Return the known terms, with zero for all later ones."""
@@ -112,7 +127,8 @@ class Stratum:
         """Return strata that partition the set where some elements vanish and others do not."""
         equations = [self.numerator(c) for c in zero if c]
         inequations = [self.numerator(c) for c in nonzero]
-        inequations = [f for f in inequations if not f or names_in(f) & set(self.constants)]
+        varying = {*self.constants, *(d.name for d in self.request.problem.definitions.constants())}
+        inequations = [f for f in inequations if not f or names_in(f) & varying]
         if not equations and not inequations:
             return [self]
         return self._decomposed(self.constants, equations, inequations)
@@ -134,9 +150,9 @@ class Stratum:
         inequations: Sequence[Polynomial],
     ) -> list[Stratum]:
         ranked = self.ranked(ranking)
-        groups = ((*self.equations, *equations), (*self.inequations, *inequations))
-        found = cells(ranked, *([ranked.lift(f) for f in group] for group in groups))
-        return [self._on(ranked, ranking, cell) for cell in found]
+        return [
+            self._on(ranked, ranking, cell) for cell in self.cells(ranked, equations, inequations)
+        ]
 
     def _on(self, ranked: RankedRing, ranking: Sequence[str], cell: Cell) -> Stratum:
         rows = {str(v := ranked.leading_variable(f)): coefficients(f, v) for f in cell.equations}
@@ -176,7 +192,9 @@ class Stratum:
         conditions = self._sorted_equations()[1]
         for f in conditions:
             for name in (
-                n for n in self.constants if n in names_in(f) and f.degree(f.parent()(n)) == 1
+                n
+                for n in self.constants
+                if n in names_in(f) - self.tied and f.degree(f.parent()(n)) == 1
             ):
                 found = self._decomposed([*(n for n in self.constants if n != name), name], [], [])
                 if len(found) == 1 and len(found[0]._sorted_equations()[1]) < len(conditions):
@@ -225,4 +243,5 @@ def germ_of(request: Request, target: Field, values: Mapping[str, Sequence[Eleme
         target,
         at,
         {u: target.line(list(s)) for u, s in values.items()},
+        request.composed,
     )

@@ -1,0 +1,103 @@
+r"""
+Polynomials at truncated series, also where they have radicals and elementary functions in them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import (
+    Element,
+    Fraction,
+    Polynomial,
+    Univariate,
+    evaluate,
+    names_in,
+)
+from sage_aode.algebra.series import exponential, inverse, logarithm, product, sine_and_cosine
+from sage_aode.differential.conditions import Jet
+from sage_aode.differential.definitions import Definition, Definitions
+from sage_aode.differential.jets import jet_name, jets_in
+
+
+@dataclass(frozen=True)
+class Composition:
+    """Polynomials in `x -` ``at`` that stand for the unknowns.
+
+    Of an auxiliary unknown among the ``functions`` only the constant term is given. The function
+    must be analytic there, and its series is composed with that of its argument.
+    """
+
+    variable: str
+    field: Field
+    at: Element
+    series: Mapping[str, Univariate]
+    functions: Definitions = Definitions()
+
+    @cached_property
+    def _composed(self) -> dict[str, tuple[int, Univariate]]:
+        return {}
+
+    def _quotient(self, fraction: Fraction, precision: int) -> Univariate:
+        top, bottom = (self.value(f, precision) for f in fraction)
+        return product(top, inverse(bottom, precision), precision)
+
+    def _compose(self, d: Definition, precision: int) -> Univariate:
+        start, u = self.series[d.name][0], self._quotient(d.argument, precision)
+        if d.function == "log":
+            return start + logarithm(u, precision)
+        if partner := self.functions.partner(d):
+            sine, cosine = sine_and_cosine(u, precision)
+            other = self.series[partner.name][0]
+            return start * cosine + (other if d.function == "sin" else -other) * sine
+        if d.exponent is not None:
+            u = self.field.quotient(d.exponent) * logarithm(u, precision)
+        return start * exponential(u, precision)
+
+    def unknown(self, name: str, precision: int | None = None) -> Univariate:
+        """Return the series of an unknown. Without a precision, a function counts as constant."""
+        d = next((d for d in self.functions if d.name == name), None)
+        if d is None or precision is None or precision <= 1:
+            return self.series[name]
+        if self._composed.get(name, (0, None))[0] < precision:
+            self._composed[name] = precision, self._compose(d, precision)
+        return self._composed[name][1]
+
+    def value(self, f: Polynomial, precision: int | None = None) -> Univariate:
+        """Return ``f`` at the germ, truncated if a precision is given."""
+        jets, line = jets_in(f), self.field.line
+        terms = self.field.terms(f, [*(jet_name(*jet) for jet in jets), self.variable])
+        values = [*(self.unknown(u, precision).derivative(k) for u, k in jets), line([self.at, 1])]
+        if precision is None:
+            return evaluate(terms, values, line.zero())
+        found = evaluate(terms, values, line.zero(), lambda a, b: product(a, b, precision))
+        return found.truncate(precision)
+
+    def jets_in(self, f: Polynomial) -> list[Jet]:
+        """Return the derivatives on which ``f`` depends, inside its functions too."""
+        if not self.functions:
+            return jets_in(f)
+        names = self.functions.reach(names_in(f)) - {d.variable for d in self.functions}
+        return [jet for name in sorted(names) for jet in jets_in(f.parent()(name))]
+
+    def partial(self, f: Polynomial, jet: Jet, precision: int) -> Univariate:
+        """Return the partial derivative of ``f`` by a derivative, with the chain rule."""
+        ring, name = f.parent(), jet_name(*jet)
+        total = self.value(f.derivative(ring(name)), precision)
+        for d in self.functions if precision > 0 else ():
+            if d.variable in names_in(f) and name in self.functions.reach([d.variable]):
+                (top, bottom), (a, b) = d.argument, self.functions.slope(d)
+                inner = product(
+                    self.partial(top, jet, precision), self.value(bottom, precision), precision
+                )
+                inner -= product(
+                    self.partial(bottom, jet, precision), self.value(top, precision), precision
+                )
+                outer = self._quotient(
+                    (f.derivative(ring(d.variable)) * a, b * bottom**2), precision
+                )
+                total += product(outer, inner, precision)
+        return total

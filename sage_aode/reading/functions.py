@@ -1,0 +1,270 @@
+r"""
+Evaluating trees that have radicals and elementary functions in them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any, TypeVar
+
+from sage_aode.algebra.polynomials import (
+    Fraction,
+    Polynomial,
+    convert,
+    fresh_name,
+    irreducible_factors,
+    names_in,
+)
+from sage_aode.algebra.printing import JET, PLAIN
+from sage_aode.differential.definitions import FUNCTIONS, Definition, Definitions
+from sage_aode.differential.jets import Signature, jet_name
+from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.reading import limits
+from sage_aode.reading.evaluation import Evaluator
+from sage_aode.reading.independence import Again, Hints, Quotient, Tower
+from sage_aode.reading.tree import Node
+
+T = TypeVar("T")
+
+# Numerator and denominator among the sine, the cosine and 1; the same for the hyperbolic ones.
+_RATIOS = {"sin": (0, 2), "cos": (1, 2), "tan": (0, 1), "cot": (1, 0), "sec": (2, 1), "csc": (2, 0)}
+
+
+class FunctionEvaluator(Evaluator):
+    """An evaluator whose space has spare parameters, which its ``tower`` defines as functions."""
+
+    takes_functions = True
+
+    def __init__(self, signature: Signature, trees: Sequence[Node], hints: Hints) -> None:
+        names = (name for k in count() if (name := f"F{k}") not in signature.names())
+        self._signature, spare = signature, tuple(islice(names, hints.spare))
+        numbers = [Node("number", number) for number in hints.numbers]
+        larger = signature.changed(parameters=(*signature.parameters, *spare))
+        super().__init__(larger, [*trees, *numbers])
+        self.tower = Tower(self.space, spare, hints, self._raised)
+        self._values: dict[tuple[str, tuple[Fraction, ...]], Fraction] = {}
+
+    def define(self, trees: Sequence[Node]) -> None:
+        """Evaluate the functions, the inner and the simple ones first.
+
+        So the generators do not depend on the order in which the input has them.
+        """
+        levels: dict[int, list[Node]] = {}
+
+        def depth(node: Node) -> int:
+            if id(node) in self._numbers:
+                return 0
+            rational = id(node) in self._exponents  # then only the base is evaluated
+            inner = max(map(depth, node.children[: 1 if rational else None]), default=0)
+            if self._is_call(node):
+                levels.setdefault(inner, []).append(node)
+            return inner + self._is_call(node)
+
+        def size(node: Node) -> tuple[Any, ...]:
+            sides = [f for child in node.children for f in self.fraction(child)]
+            terms, degree = sum(f.number_of_terms() for f in sides), sum(f.degree() for f in sides)
+            return terms, degree, [len(str(f)) for f in sides], [*map(str, sides)], str(node.value)
+
+        for tree in trees:
+            depth(tree)
+        for _, nodes in sorted(levels.items()):
+            for node in sorted(nodes, key=size):
+                self._call(node)
+
+    def _raised(self, f: Polynomial, n: int) -> Polynomial:
+        return self._power(Node("call", None), f, n)
+
+    def fraction(self, node: Node) -> Fraction:
+        """Return numerator and denominator in lowest terms, and modulo the relations."""
+        return self.tower.fraction(self.tower.quotient(super().fraction(node)))
+
+    def _reach(self, *polynomials: Polynomial) -> set[str]:
+        return self.tower.definitions.reach(name for f in polynomials for name in names_in(f))
+
+    def _has_unknown(self, f: Polynomial) -> bool:
+        return any(JET in name for name in self._reach(f))
+
+    def _divided_by(self, f: Polynomial) -> None:
+        """Record a divisor, without the factors that cannot be the zero function."""
+        radicals = {d.variable for d in self.tower.definitions if d.index()}
+        for d in self.tower.definitions:
+            w = self.space.ring(d.variable)
+            if d.function == "exp" or not self._has_unknown(w):
+                f //= w ** min(w.exponents()[0].dotprod(e) for e in f.exponents())
+        if (self._has_unknown(f) or radicals & self._reach(f)) and f not in self.divisors:
+            self.divisors.append(f)
+
+    def _is_divisor(self, f: Polynomial) -> bool:
+        return any(map(f.divides, self.divisors))
+
+    def _differentiated(self, node: Node, top: Polynomial, bottom: Polynomial) -> Fraction:
+        self._times(node, bottom, bottom)
+        return self._recorded(self.tower.derivative(self.tower.quotient((top, bottom))))
+
+    def _recorded(self, value: Quotient) -> Fraction:
+        """Return a value as a fraction, and record what is new in its denominator."""
+        top, bottom = self.tower.fraction(value)
+        for g in reversed(irreducible_factors(bottom)):
+            roots = (d for d in self.tower.definitions if d.index())
+            implied = (
+                d.argument[0] for d in roots if self._is_divisor(self.space.ring(d.variable))
+            )
+            if not self._is_divisor(g) and not any(map(g.divides, implied)):
+                self._divided_by(g)
+        return top, bottom
+
+    def _call(self, node: Node) -> Fraction:
+        function = "power" if node.kind == "power" else node.value
+        key = function, tuple(map(self.fraction, node.children))
+        if key not in self._values:
+            try:
+                value = self._applied(function, *map(self.tower.quotient, key[1]))
+            except InputError as error:
+                raise node.error(str(error)) from None
+            self._values[key] = self._recorded(value)
+            if function == "log":
+                self._divided_by(key[1][0][0])
+        return self._values[key]
+
+    def _applied(self, function: str, u: Quotient, exponent: Quotient = None) -> Quotient:
+        tower = self.tower
+        if function == "power":
+            return tower.power(u, exponent)
+        if function in ("exp", "log"):
+            return tower.exp(u) if function == "exp" else tower.log(u)
+        if function.endswith("h"):
+            e = tower.exp(u)
+            pair = (e - ~e) / 2, (e + ~e) / 2
+        elif i := tower.imaginary_unit():  # then angles and exponents may depend on each other
+            e = tower.exp(i * u)
+            pair = (e - ~e) / (2 * i), (e + ~e) / 2
+        else:
+            pair = tower.circle(u)
+        top, bottom = ((*pair, 1)[k] for k in _RATIOS[function[:3]])
+        if bottom != 1 and not tower.fraction(bottom)[0]:
+            raise InputError("division by zero")
+        return top / bottom
+
+    def _moving(self, roots: Collection[str] = ()) -> set[str]:
+        """Return the defined variables that are not constant, or depend on one of the roots."""
+        found = set(roots)
+        for d in self.tower.definitions:
+            if d.names() & found or not self.tower.is_constant(*d.argument):
+                found.add(d.variable)
+        return found
+
+    def _used(self, polynomials: Iterable[Polynomial], moving: Collection[str]) -> Definitions:
+        """Return the definitions that some polynomials need, with those for their derivatives."""
+        definitions = self.tower.with_powers()
+        names = {name for f in polynomials for name in names_in(f)}
+        for d in reversed(definitions.items):
+            partner = definitions.partner(d)
+            if partner and d.variable in moving and {d.variable, partner.variable} & names:
+                names |= {d.variable, partner.variable}
+            if d.variable in names:
+                names |= d.names().union(*map(names_in, d.equals or ()))
+        return definitions.where(lambda d: d.variable in names)
+
+    def starts(
+        self, members: Sequence[Polynomial], point: Mapping[str, Fraction]
+    ) -> dict[str, Fraction]:
+        """Return the principal value of each function whose argument is known at a point."""
+        tower, definitions = self.tower, self._used(members, moving := self._moving())
+        known = {name: tower.quotient(value) for name, value in point.items()}
+        for d in definitions.where(lambda d: d.variable in moving):
+            if all(name in known or tower.is_constant(self.space.ring(name)) for name in d.names()):
+                top, bottom = tower.substituted(d.argument, known)
+                zero = not tower.fraction(top)[0] and d.function in ("log", "power")
+                if not tower.fraction(bottom)[0] or (zero and not d.index()):
+                    text = definitions.spelled(PLAIN).name(d.name)
+                    raise UnsupportedError(f"{text} is not analytic at these initial values")
+                exponent = d.exponent and tower.quotient(d.exponent)
+                known[d.variable] = self._applied(d.function, top / bottom, exponent)
+        return {name: tower.fraction(value) for name, value in known.items() if name not in point}
+
+    def naming(
+        self, members: Sequence[Polynomial], values: Sequence[Polynomial], name_roots: bool
+    ) -> Naming:
+        """Give the functions that are used their roles and names.
+
+        A radical of constants is a named constant with ``name_roots``, or if a value has it.
+        """
+        roots = {d.variable for d in self.tower.definitions if d.index() and not name_roots}
+        unknown = self._moving(roots - self._reach(*values))
+        used = self._used([*members, *values], unknown)
+        signature = self._signature.changed(numbers=self.space.signature.numbers)
+        return Naming(signature, self.space.order, used, unknown)
+
+
+def _in_order(definitions: Definitions) -> list[Definition]:
+    """Sort definitions, so that their names do not depend on where in the input they stand."""
+    depth, spelled = dict[str, int](), definitions.spelled(PLAIN)
+    for d in definitions:
+        below = d.names().union(*map(names_in, d.equals or ()))
+        depth[d.variable] = 1 + max((depth.get(name, 0) for name in below), default=0)
+
+    def key(d: Definition) -> tuple[int, str, int, str]:
+        argument = spelled.fraction(*d.argument)
+        return depth[d.variable], argument, FUNCTIONS.index(d.function), spelled.name(d.name)
+
+    return sorted(definitions, key=key)
+
+
+class Naming:
+    """The space in which the defined variables are auxiliary unknowns and named constants."""
+
+    def __init__(
+        self, signature: Signature, order: int, used: Definitions, unknown: set[str]
+    ) -> None:
+        taken, ordered = set(signature.names()), _in_order(used)
+        self.names: dict[str, str] = {}
+        roles: dict[bool, list[str]] = {True: [], False: []}
+        for d in ordered:
+            moving = d.variable in unknown
+            letters = "k" if not moving else "rsq" if d.index() else "f"
+            wanted = next((letter for letter in letters if letter not in taken), letters[0])
+            taken.add(name := fresh_name(wanted, taken))
+            roles[moving].append(name)
+            self.names[d.variable] = jet_name(name) if moving else name
+        self.space = signature.changed(
+            unknowns=(*signature.unknowns, *roles[True]),
+            parameters=(*signature.parameters, *roles[False]),
+        ).space(order)
+        if len(self.space.signature.unknowns) * order > limits.JETS:
+            raise InputError(limits.TOO_MANY_JETS)
+        self.definitions = Definitions(
+            tuple(replace(d.mapped(self.moved), variable=self.names[d.variable]) for d in ordered)
+        )
+
+    def moved(self, f: Polynomial) -> Polynomial:
+        """Return a polynomial of the evaluator in this space."""
+        return convert(f, self.space.ring, self.names)
+
+    def pair(self, fraction: Fraction) -> Fraction:
+        """Return a fraction of the evaluator in this space."""
+        return self.moved(fraction[0]), self.moved(fraction[1])
+
+
+def with_functions(
+    signature: Signature, trees: Sequence[Node], work: Callable[[FunctionEvaluator], T]
+) -> T:
+    r"""
+    Return the result of ``work`` with an evaluator whose generators are fine enough for it.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y' = exp(2*x) + exp(x/2) + sin(y)^2 + cos(y)^2")
+        {y' - exp(x/2)^4 - exp(x/2) - 1 = 0} (unknown y of x)
+    """
+    hints = Hints()
+    for _ in range(4 * limits.FUNCTIONS):
+        try:
+            evaluator = FunctionEvaluator(signature, trees, hints)
+            evaluator.define(trees)
+            return work(evaluator)
+        except Again:
+            continue
+    raise InputError(f"there are more functions than the limit of {limits.FUNCTIONS}")

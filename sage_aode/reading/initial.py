@@ -1,0 +1,135 @@
+r"""
+The initial values of a request: those of the system, and those of the options in all their forms.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sage_aode.algebra.polynomials import Fraction
+from sage_aode.differential.conditions import INFINITY, Conditions, Jet
+from sage_aode.differential.jets import jet_name
+from sage_aode.differential.statement import Statement
+from sage_aode.errors import InputError
+from sage_aode.reading.conditions import check_constant, is_infinity, merged, separated
+from sage_aode.reading.items import Entry, are_relations, items_of, parsed
+from sage_aode.reading.statements import Trees, own_signature
+from sage_aode.reading.tree import printable
+
+# An unknown, perhaps with one argument, as text or as Sage and SymPy print it.
+_KEY = re.compile(r"(?P<name>\w+) *(?:\((?P<point>(?:[^()]|\((?:[^()]|\([^()]*\))*\))+)\))?")
+
+
+def is_list(value: Any) -> bool:
+    """Tell whether an option is a list, a tuple or a vector."""
+    return isinstance(value, (list, tuple)) or type(value).__module__.startswith("sage.modules")
+
+
+def by_unknown(problem: Statement, given: Any, option: str) -> tuple[dict[str, Any], list[str]]:
+    """Return a dictionary by the names of unknowns, and the points in keys such as ``y(1)``."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"{option} must be a dictionary with unknowns as keys")
+    named, points = {}, []
+    for key, value in given.items():
+        match = _KEY.fullmatch(str(key).strip())
+        if match is None or match["name"] not in problem.own_unknowns():
+            raise InputError(
+                f"{option} names {printable(str(key))}, which is not an unknown"
+                + "; give its derivatives as a list, as in {y: [1, 0]}" * (option == "initial")
+            )
+        if match["name"] in named:
+            raise InputError(f"{option} names {match['name']} twice")
+        named[match["name"]] = value
+        if match["point"] is not None and match["point"].strip() != problem.signature.variable:
+            points.append(match["point"])
+    return named, points
+
+
+def _tuples(problem: Statement, initial: Any) -> tuple[dict[str, list[Any]], list[str]]:
+    """Return a list of values for some unknowns, and the points that their keys name.
+
+    A plain list is that of the first unknown.
+    """
+    unknowns, points = problem.own_unknowns(), list[str]()
+    if initial is None:
+        named: dict[str, Any] = {}
+    elif isinstance(initial, Mapping):
+        named, points = by_unknown(problem, initial, "initial")
+    elif is_list(initial) and any(map(is_list, initial)):
+        if len(initial) != len(unknowns) or not all(map(is_list, initial)):
+            raise InputError(f"give one list of initial values for each of {', '.join(unknowns)}")
+        named = dict(zip(unknowns, initial))
+    else:
+        named = {unknowns[0]: initial}
+    return {u: list(v) if is_list(v) else [v] for u, v in named.items()}, points
+
+
+def _is_condition(problem: Statement, key: Any) -> bool:
+    """Tell whether a key is a value such as ``y'(0)``, as opposed to an unknown with a list."""
+    text = str(key).strip()
+    match = _KEY.fullmatch(text)
+    return text[-1:] in (")", "]") and not (match and match["name"] in problem.own_unknowns())
+
+
+class Given:
+    """All points and values that are stated, not yet evaluated; by default the point is 0.
+
+    ``lengths`` are those of the lists in the option, which may end in open entries.
+    """
+
+    def __init__(self, problem: Statement, initial: Any, at: Any) -> None:
+        self.problem, self.points = problem, [] if at is None else [at]
+        self.values: list[tuple[Jet, Any]] = []
+        relations = []
+        if isinstance(initial, Mapping):
+            relations = [
+                Entry(*pair) for pair in initial.items() if _is_condition(problem, pair[0])
+            ]
+            initial = {k: v for k, v in initial.items() if not _is_condition(problem, k)}
+        elif (items := items_of(initial)) and are_relations(items):
+            relations, initial = items, None
+        tuples, in_keys = _tuples(problem, initial)
+        self.lengths = {u: len(values) for u, values in tuples.items()}
+        self.points += in_keys
+        for u, values in tuples.items():
+            self.values += [((u, k), value) for k, value in enumerate(values) if value is not None]
+        if relations:
+            self._add_relations(relations)
+        if stated := problem.conditions:
+            trees = Trees(problem)
+            self.points.append(trees.fraction(stated.at) if stated.at else INFINITY)
+            self.values += [(jet, trees.fraction(v) if v else INFINITY) for jet, v in stated.values]
+        self.points = self.points or [0]
+
+    def _add_relations(self, items: list[Any]) -> None:
+        signature = own_signature(self.problem)
+        found = parsed(items, signature.names(), signature.unknowns)
+        others, conditions = separated(
+            found.relations, items, signature.variable, signature.unknowns
+        )
+        found.refuse_ambiguity(signature.unknowns)
+        for relation in others:
+            raise relation.left.error("initial takes conditions at a point, such as y'(0) = 1")
+        check_constant(conditions, signature)
+        for condition in conditions:
+            if (jet := condition.jet())[0] not in signature.unknowns:
+                raise InputError(f"initial names {jet[0]}, which is not an unknown")
+            self.points.append(condition.point or INFINITY)
+            self.values.append((jet, condition.value or INFINITY))
+
+    def finite(self) -> list[Any]:
+        """Return the points and then the values that are finite."""
+        return [v for v in (*self.points, *(v for _, v in self.values)) if not is_infinity(v)]
+
+    def positions(self) -> dict[str, int]:
+        """Return where each flat variable has its value in that list, if all are finite."""
+        jets = {jet_name(*jet): i for i, (jet, _) in enumerate(self.values, len(self.points))}
+        return {self.problem.signature.variable: 0, **jets}
+
+    def conditions(self, problem: Statement, fractions: Iterator[Fraction]) -> Conditions:
+        """Return the conditions, given the values of that list."""
+        points = [None if is_infinity(point) else next(fractions) for point in self.points]
+        values = [(jet, None if is_infinity(v) else next(fractions)) for jet, v in self.values]
+        return merged(problem, points, values)

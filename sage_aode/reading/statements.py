@@ -1,0 +1,157 @@
+r"""
+From evaluated trees to a :class:`~.Statement`, and back to trees where it must be read anew.
+
+A function in a value may call for finer generators than those of the system. So such a value is
+not added to a statement: both are evaluated together.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.polynomials import Fraction, Polynomial, scale
+from sage_aode.algebra.printing import JET
+from sage_aode.control import in_main_thread
+from sage_aode.differential.conditions import Conditions
+from sage_aode.differential.jets import Signature
+from sage_aode.differential.statement import Statement
+from sage_aode.reading.evaluation import Evaluator, has_functions
+from sage_aode.reading.functions import FunctionEvaluator, with_functions
+from sage_aode.reading.tree import Node, Relation, operation
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    """A system without conditions, some values, and those of its functions at a point."""
+
+    problem: Statement
+    values: Sequence[Fraction]
+    starts: Mapping[str, Fraction] = field(default_factory=dict)
+
+
+def _members(evaluator: Evaluator, relations: Sequence[Relation]) -> list[list[Polynomial]]:
+    """Return the equations and inequations; denominators with an unknown become inequations."""
+    members: dict[bool, list[Polynomial]] = {True: [], False: []}
+    for relation in relations:
+        top, bottom = evaluator.fraction(relation.left)
+        members[relation.equal].append(top if bottom == 1 else top * ~scale(bottom))
+    members[False] += [f for f in evaluator.divisors if f not in members[False]]
+    return [members[True], members[False]]
+
+
+def evaluated(
+    signature: Signature,
+    relations: Sequence[Relation],
+    values: Sequence[Node] = (),
+    point: Mapping[str, int] | None = None,
+) -> Evaluated:
+    """Return the system of some relations, with the values of further trees.
+
+    A ``point`` says which of those are the values of the variable and of derivatives, by their
+    flat names. The system is then prepared for power series there.
+    """
+    trees = [*(relation.left for relation in relations), *values]
+    if not has_functions(signature, trees):
+        plain = Evaluator(signature, trees)
+        problem = Statement(space=plain.space).plus(*_members(plain, relations))
+        return Evaluated(problem, [*map(plain.fraction, values)])
+
+    def work(evaluator: FunctionEvaluator) -> Evaluated:
+        zero, nonzero = _members(evaluator, relations)
+        found, starts = [*map(evaluator.fraction, values)], {}
+        if point is not None:
+            known = {name: found[i] for name, i in point.items()}
+            starts = evaluator.starts([*zero, *nonzero], known)
+        sides = [f for pair in (*found, *starts.values()) for f in pair]
+        naming = evaluator.naming([*zero, *nonzero], sides, name_roots=point is not None)
+        definitions = naming.definitions
+        if point is not None:  # a relation between branches need not hold for the principal ones
+            definitions = replace(
+                definitions, items=tuple(replace(d, equals=None) for d in definitions)
+            )
+        problem = Statement(space=naming.space).plus([], [*map(naming.moved, nonzero)])
+        return Evaluated(
+            problem.defined_by(definitions, [*map(naming.moved, zero)]),
+            [*map(naming.pair, found)],
+            {naming.names[v].partition(JET)[0]: naming.pair(pair) for v, pair in starts.items()},
+        )
+
+    return with_functions(signature, trees, work)
+
+
+class Trees:
+    """The trees for the polynomials of a statement, with its functions spelled out."""
+
+    def __init__(self, problem: Statement) -> None:
+        self._problem, self._atoms = problem, dict[str, Node]()
+        for d in problem.definitions:
+            arguments = tuple(self.fraction(p) for p in (d.argument, d.exponent) if p)
+            kind, value = ("power", None) if d.exponent else ("call", d.function)
+            self._atoms[d.variable] = Node(kind, value, arguments)
+
+    def _atom(self, variable: str) -> Node:
+        name, _, order = variable.partition(JET)
+        plain = Node("name", name)
+        return self._atoms.get(variable) or (
+            Node("derivative", (int(order), None), (plain,)) if order else plain
+        )
+
+    def polynomial(self, f: Polynomial) -> Node:
+        """Return the tree of a flat polynomial."""
+        names, terms = f.parent().variable_names(), [Node("number", QQ.zero())]
+        for exponents, number in f.dict().items():
+            powers = [
+                Node("power", None, (self._atom(names[i]), Node("number", QQ(e))))
+                for i, e in exponents.sparse_iter()
+            ]
+            terms.append(operation("product", [Node("number", number), *powers]))
+        return operation("sum", terms)
+
+    def fraction(self, pair: Fraction) -> Node:
+        """Return the tree of a flat fraction."""
+        return Node("product", (1, -1), tuple(map(self.polynomial, pair)))
+
+    def relations(self) -> list[Relation]:
+        """Return the members that the user has stated."""
+        groups = {True: self._problem.own_equations(), False: self._problem.inequations}
+        return [Relation(self.polynomial(f), equal) for equal, fs in groups.items() for f in fs]
+
+
+def own_signature(problem: Statement) -> Signature:
+    """Return the signature without the names of functions."""
+    return problem.signature.changed(
+        unknowns=problem.own_unknowns(), parameters=problem.own_parameters()
+    )
+
+
+def restated(
+    problem: Statement, new: Sequence[str], values: Sequence[Node], point: Mapping[str, int] | None
+) -> Evaluated:
+    """Return a system, with ``new`` names as further parameters, and values in its space."""
+    signature = own_signature(problem)
+    signature = signature.changed(parameters=(*signature.parameters, *new))
+    if not problem.definitions and not has_functions(signature, values):
+        evaluator = Evaluator(signature, values)
+        space = evaluator.space.signature.space(problem.space.order)
+        fractions = map(evaluator.fraction, values)
+        lifted = [(space.lift(top), space.lift(bottom)) for top, bottom in fractions]
+        return Evaluated(problem.within(space, evaluator.embed), lifted)
+    trees, old = Trees(problem), problem.conditions
+    kept = [*map(trees.fraction, old.fractions())] if old else []
+    found = evaluated(signature, trees.relations(), [*values, *kept], point)
+    rest = iter(found.values[len(values) :])
+    conditions = old and Conditions(
+        old.at and next(rest), tuple((jet, value and next(rest)) for jet, value in old.values)
+    )
+    problem = replace(found.problem, conditions=conditions, eliminated=problem.eliminated)
+    return Evaluated(problem, found.values[: len(values)], found.starts)
+
+
+@in_main_thread
+def without_conditions(problem: Statement) -> Statement:
+    """Return a system without its conditions, and the named constants that only they had."""
+    bare = replace(problem, conditions=None)
+    return restated(bare, (), (), None).problem if problem.definitions.constants() else bare

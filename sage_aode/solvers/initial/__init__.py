@@ -1,0 +1,3 @@
+r"""
+The solutions that meet initial conditions, chosen among those that the other solvers find.
+"""

@@ -1,0 +1,39 @@
+r"""
+What a task cannot take of a statement.
+"""
+
+from __future__ import annotations
+
+from sage_aode.algebra.printing import PLAIN
+from sage_aode.differential.definitions import Definitions
+from sage_aode.differential.statement import Statement
+from sage_aode.errors import UnsupportedError
+
+
+def are_generic(constants: Definitions) -> bool:
+    """Tell whether named constants can be taken for parameters, having no relation."""
+    return len(constants) <= 1 and not any(d.index() for d in constants)
+
+
+def algebraic(problem: Statement) -> Statement:
+    """Return a system whose only functions are radicals, and refuse any other."""
+    spelled = problem.definitions.spelled(PLAIN)
+    for d in problem.transcendentals():
+        raise UnsupportedError(
+            f"{spelled.name(d.name)} is transcendental, and this task cannot tell the solutions "
+            "from the others of the polynomial system that describes it"
+        )
+    if not are_generic(problem.definitions.constants()):
+        names = ", ".join(spelled.name(d.name) for d in problem.definitions.constants())
+        raise UnsupportedError(
+            f"this task needs independent constants, and an algebraic relation may bind {names}"
+        )
+    return problem
+
+
+def unconditioned(problem: Statement) -> Statement:
+    """Return an algebraic system without initial conditions, and refuse any other."""
+    if problem.conditions:
+        given = ", ".join(problem.conditions.relations(problem.definitions.spelled(PLAIN)))
+        raise UnsupportedError(f"this task cannot use the initial conditions {given}")
+    return algebraic(problem)
