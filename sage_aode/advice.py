@@ -8,7 +8,7 @@ its line in :func:`_candidates`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
@@ -16,11 +16,11 @@ from typing import Any
 
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import AODEError, UnsupportedError
-from sage_aode.reading.requests import read_request
+from sage_aode.reading.requests import read_request, with_read_conditions
 from sage_aode.reading.statements import without_conditions
 from sage_aode.solvers.initial.branches import power_series_through, puiseux_through
 from sage_aode.solvers.initial.solver import solutions
-from sage_aode.solvers.scope import algebraic
+from sage_aode.solvers.scope import algebraic, unconditioned
 from sage_aode.solvers.series.composed import square_leaders
 from sage_aode.thomas.norms import without_radicals
 
@@ -38,63 +38,79 @@ def _works(call: Callable[[], Any]) -> bool:
     return True
 
 
-def _series(problem: Statement, task: str = "series", **options: Any) -> None:
-    solve = power_series_through if task == "series" else puiseux_through
-    solve(read_request(problem, task=task, order=1, **options))
+def _series(problem: Statement, task: str, **options: Any) -> None:
+    request = read_request(problem, task=task, order=1, **options)
+    if task == "puiseux":
+        algebraic(request.problem)
+    (power_series_through if task == "series" else puiseux_through)(request)
 
 
-def _candidates(problem: Statement, method: str) -> Iterator[str]:
-    """Yield calls that work, the nearest to what was asked first."""
-    problem = problem.ranked_by("elimination")
-    equations, leaders = [*filter(None, problem.own_equations())], square_leaders(problem)
-    single, polynomial = len(leaders or ()) == 1, _works(partial(algebraic, problem))
-    small = sum(f.number_of_terms() for f in equations) <= _TERMS and all(
-        f.total_degree() <= _TOTAL_DEGREE for f in equations
-    )
-    tried = bool(
-        small and leaders and (single or problem.definitions.unknowns() or problem.conditions)
-    )
-    bare = without_conditions(problem)
+def _families(problem: Statement, task: str, degree: int | None = None, **options: Any) -> None:
+    stated = with_read_conditions(problem, options.get("initial"), options.get("at"))
+    solutions(algebraic(stated), task, degree)
+
+
+def _written(method: str, options: Mapping[str, Any]) -> str:
+    return f"{method}({', '.join(f'{key}={value!r}' for key, value in options.items())})"
+
+
+def _is_small(problem: Statement) -> bool:
+    equations = problem.own_equations()
+    terms = sum(f.number_of_terms() for f in equations)
+    return terms <= _TERMS and all(f.total_degree() <= _TOTAL_DEGREE for f in equations)
+
+
+def _is_first_order(problem: Statement) -> bool:
+    """Tell whether :meth:`general_solution` decides the system."""
+    try:
+        plain = without_radicals(unconditioned(problem))
+    except UnsupportedError:
+        return False
+    equations = [*filter(None, plain.equations)]
+    one = len(equations) == len(plain.signature.unknowns) == 1
+    return one and [*plain.space.orders(*equations).values()] == [1]
+
+
+def _candidates(problem: Statement, method: str, given: Mapping[str, Any]) -> Iterator[str]:
+    """Yield calls that work, the nearest to what was asked first.
+
+    ``given`` has the options that state initial values.
+    """
+    leaders = square_leaders(problem) if _is_small(problem) else None
+    conditioned = bool(problem.conditions or given.get("initial") is not None)
+    single, bare = len(leaders or ()) == 1, without_conditions(problem)
     prefix = "without_initial_conditions()." if problem.conditions else ""
-    if problem.conditions and polynomial and tried:
+    polynomial = _works(partial(algebraic, bare))
+    if leaders and conditioned and method in _CLOSED_FORMS:
         task = "rational" if method == "rational_solutions" else "algebraic"
-        if method in _CLOSED_FORMS and _works(partial(solutions, problem, task, _DEGREE)):
-            yield f"{task}_solutions(degree={_DEGREE})"
-        if not problem.conditions.is_finite() and _works(partial(_series, problem, "puiseux")):
-            yield "puiseux_solutions()"
+        if _works(partial(_families, problem, task, _DEGREE, **given)):
+            yield _written(f"{task}_solutions", {**given, "degree": _DEGREE})
     if (
-        method == "algebraic_solutions"
-        and polynomial
-        and single
-        and small
-        and _works(partial(solutions, problem, "rational"))
+        single
+        and method == "algebraic_solutions"
+        and _works(partial(_families, problem, "rational", **given))
     ):
-        yield "rational_solutions()"
-    if (
-        polynomial
-        and single
-        and not problem.conditions
-        and _works(partial(without_radicals, problem))
-    ):
-        orders = (plain := without_radicals(problem)).space.orders(*plain.equations)
-        if list(orders.values()) == [1] and method != "general_solution":
-            yield "general_solution()"
-    if tried and _works(partial(_series, problem)):
-        yield "power_series_solutions()"
-    elif tried and leaders and not polynomial:
-        for at in (1, 2, 3):
-            initial = {u: [at + 1] * n for u, n in leaders}
-            if _works(partial(_series, bare, initial=initial, at=at)):
-                yield f"{prefix}power_series_solutions({initial}, at={at})"
-                break
-    if _works(partial(algebraic, bare)):
-        yield f"{prefix}thomas_decomposition()"
-    else:
-        yield "polynomial_system().thomas_decomposition()"
+        yield _written("rational_solutions", given)
+    if single and not conditioned and method in _CLOSED_FORMS[:2] and _is_first_order(problem):
+        yield "general_solution()"
+    if leaders and (single or conditioned or not polynomial):
+        if _works(partial(_series, problem, "series", **given)):
+            yield _written("power_series_solutions", given)
+        elif (conditioned or given) and _works(partial(_series, problem, "puiseux", **given)):
+            yield _written("puiseux_solutions", given)
+        elif not polynomial:
+            points = (
+                {"initial": {u: [at + 1] * n for u, n in leaders}, "at": at} for at in (1, 2, 3)
+            )
+            if found := next(
+                (p for p in points if _works(partial(_series, bare, "series", **p))), None
+            ):
+                yield prefix + _written("power_series_solutions", found)
+    yield f"{prefix if polynomial else 'polynomial_system().'}thomas_decomposition()"
 
 
 @contextmanager
-def advised(problem: Statement, method: str) -> Iterator[None]:
+def advised(problem: Statement, method: str, arguments: Mapping[str, Any]) -> Iterator[None]:
     r"""
     Add to the refusal of a method the calls that work on the system.
 
@@ -109,5 +125,6 @@ def advised(problem: Statement, method: str) -> Iterator[None]:
     try:
         yield
     except UnsupportedError as error:
-        calls = " or ".join(islice(_candidates(problem, method), _NAMED))
+        given = {key: arguments[key] for key in ("initial", "at") if arguments.get(key) is not None}
+        calls = " or ".join(islice(_candidates(problem, method, given), _NAMED))
         raise UnsupportedError(f"{error}; try {calls}") from None

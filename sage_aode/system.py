@@ -7,6 +7,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import wraps
+from inspect import getfullargspec
 from typing import Any, TypeVar, cast
 
 from sage.rings.integer_ring import ZZ
@@ -16,7 +17,12 @@ from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.control import interruptible
 from sage_aode.differential.definitions import Definitions
-from sage_aode.differential.export import symbolic_conditions, symbolic_values
+from sage_aode.differential.export import (
+    symbolic_conditions,
+    symbolic_values,
+    sympy_conditions,
+    sympy_of,
+)
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.statement import Json, Statement
@@ -45,10 +51,11 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 def _task(method: Method) -> Method:
     """Make a method interruptible, and let its refusals name a call that works."""
+    names = getfullargspec(method).args[1:]
 
     @wraps(method)
     def call(system: DifferentialSystem, *arguments: Any, **options: Any) -> Any:
-        with advised(system._problem, method.__name__):
+        with advised(system._problem, method.__name__, dict(zip(names, arguments), **options)):
             return method(system, *arguments, **options)
 
     return cast(Method, interruptible(call))
@@ -142,9 +149,23 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem("y' = exp(y), y(1) = 2").to_symbolic()
             [-e^y(x) + diff(y(x), x) == 0, y(1) == 2]
         """
+        return super().to_symbolic() + self._exported(symbolic_conditions)
+
+    def to_sympy(self) -> list[Any]:
+        r"""
+        Return the members and the initial conditions as SymPy relations.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'' = 0, y'(1) = 2").to_sympy()[-1]
+            Eq(Subs(Derivative(y(x), x), x, 1), 2)
+        """
+        return [*map(sympy_of, super().to_symbolic()), *self._exported(sympy_conditions)]
+
+    def _exported(self, export: Callable[..., list[Any]]) -> list[Any]:
         conditions, x = self._problem.conditions, self._problem.signature.variable
-        further = symbolic_conditions(conditions, x, self._symbolic_values()) if conditions else []
-        return super().to_symbolic() + further
+        return export(conditions, x, self._symbolic_values()) if conditions else []
 
     def initial_conditions(self) -> list[str]:
         r"""

@@ -62,5 +62,68 @@ SAME = {
         "y' = \u221a8 y + I",
         "y'[x] == Sqrt[8] y[x] + I",
     ],
+    "y'' = y, y(0) = 1, y'(0) = a": [
+        "y'(0) = a; 1 = y(0); y'' = y",
+        "{diff(y(x), x$2) = y(x), y(0) = 1, D(y)(0) = a}",
+        "y'' = y, y(0) = 1, eval(diff(y(x), x), x = 0) = a",
+        "{y''[x] == y[x], y[0] == 1, y'[0] == a}",
+        "y'' = y, y[0] == 1, Derivative[1][y][0] == a",
+        "y'' = y, Eq(y(0), 1), Eq(Subs(Derivative(y(x), x), x, 0), a)",
+        "y'' = y, y(0) - 1, 2*y(x).diff(x).subs({x: 0}) - 2*a",
+        "y'' = y, y(x=0) == 1, diff(y, x).subs(x=0) == a",
+        r"y'' = y, y(0) = 1, \frac{dy}{dx}(0) = a, \dot{y}(0.0) = a",
+        "y\u2033 = y, y(0) = 1, y\u2032(0) = a",
+        "dsolve({diff(y(x), x$2) = y(x), y(0) = 1, D(y)(0) = a}, y(x));",
+        "dsolve([diff(y(x), x, x) = y(x), y(0) = 1, D(y)(0) = a], series);",
+        "ode := diff(y(x), x$2) = y(x);\nics := y(0) = 1, D(y)(0) = a;",
+        "restart: with(DEtools):\n> ode := diff(y(x), x$2) = k*y(x)\n - y(x):\n"
+        "> ics := y(0) = 1,\n D(y)(0) = a: k := 2:\n"
+        "> sol := dsolve({ode} union {ics}, y(x), type = series);",
+        "DSolve[{y''[x] == y[x], y[0] == 1, y'[0] == a}, y[x], x]",
+        "eqn = y''[x] == k y[x]; k = 1; (* data *) start = {y[0] == 1, y'[0] == a};\n"
+        "NDSolve[Join[{eqn}, start], y, {x, 0, 10}, MaxSteps -> 5]",
+        "dsolve(y(x).diff(x, 2) - y(x), y(x), ics={y(0): 1, y(x).diff(x).subs(x, 0): a})",
+        "import sympy as sp\nx, a = sp.symbols('x a', real=True)\ny = sp.Function('y')\n"
+        "Y = y(x)\nlaw = sp.Eq(Y.diff(x, x) - Y, S.Zero)\n"
+        "ics = {y(0): S(2)/2, Y.diff(x).subs(x, 0): a}\n"
+        "print(sp.dsolve(law, Y, hint='1st_power_series', ics=ics))",
+        "desolve(diff(y, x, 2) == y, y, ics=[0,1,a])",
+        "sage: var('x a')\nsage: y = function('y')(x)\nsage: de = diff(y, x, 2) == y\n"
+        "sage: desolve(de, [y, x], [0, 1, a])",
+        "ic2(ode2('diff(y,x,2) = y, y, x), x = 0, y = 1, 'diff(y,x) = a)",
+        "(%i1) law: 'diff(y, x, 2) = y$\n(%i2) ode2(law, y, x);\n"
+        "(%i3) ic2(%, x=0, y=1, 'diff(y,x)=a);",
+        "y := operator 'y\ndeq := D(y x, x, 2) = y x\nsolve(deq, y, x = 0, [1, a])",
+    ],
+    "y' = a*y, y(x0) = y0": ["y'(x) = a*y(x), y(x0) = y0", "desolve(y' == a*y, y, [x0, y0])"],
+    "y' = -y^2, y(0) = infinity": [r"y' = -y^2, y(0) = \infty", "y' = -y^2, y(0) = -oo"],
+    "x' = y, y' = -x, x(1) = 2, y(1) = 3": [
+        "desolve_system([diff(x, t) == y, diff(y, t) == -x], [x, y], ics=[1, 2, 3], ivar=t)",
+        "DSolve[{x'[t] == y[t], y'[t] == -x[t], x[1] == 2, y[1] == 3}, {y[t], x[t]}, t]",
+    ],
+    "x1' = -a*x1/2 + u, y1 = x1^2 + 0*t": [
+        "ode = @ODEmodel(\n    x1'(t) = -1//2 * a * x1(t) + u(t), # a comment\n"
+        "    y1(t) = x1(t)^2\n)",
+    ],
+    "y' = x*y + exp(x)": [
+        "ode2('diff(y,x) = x*y + %e^x, y, x)",
+        "solve(D(y(x), x) = x*y(x) + exp(x), y, x)",
+        "y'[x] == x y[x] + Exp[x]",
+        "y'[x] == x y[x] + E^x",
+        "y' = xy + e^{x}",
+        "y' = x*y + cosh(x) + sinh(x)",
+        "y' = x*y + exp(x + 1)/exp(1) + 0*exp(x)",
+    ],
+    "y' = sqrt(y)": ["y' = y^(1/2)", "y' = y^0.5", r"y' = \sqrt{y}", "y' = sqrt(4y)/2 + 0*\u221ay"],
+    "y'' + sin(y) = cos(2*x)": [r"y'' + \sin y = \cos 2x", "y''[x] + Sin[y[x]] == Cos[2 x]"],
+    "y' = 2*sin(x)*cos(x) + sin(x)": ["y' = sin(2x) - sin(-x)", "y' = (sin(x)^2)' + sin(x)"],
+    "y' = log(x)/log(2)": ["y' = log(x, 2)", "y'[x] == Log[2, x]", "y' = ln(x)/ln(2)"],
+    "y' = 1": [
+        "y' = sin(y)^2 + cos(y)^2",
+        r"y' = \cosh^2 x - \sinh^2 x",
+        "y' = exp(2*x)/exp(x)^2 + sqrt(x)^2 - x",
+        "y' = log(2*x) - log(x) + log(8) - 4*log(2) + log(exp(1))",
+        "y' = x^(sqrt(4) + x)/(x^2*x^x)",
+    ],
     "y*y' - 1, y != 0": ["y' = 1/y", "y' = y^-1"],
 }

@@ -25,6 +25,14 @@ SAMPLES = {
     "series": lambda: DifferentialSystem(papers.FZV_4_4).power_series_solutions(["k"]),
     "series-none": lambda: DifferentialSystem("x*y' = y + x").power_series_solutions(),
     "general": lambda: DifferentialSystem("(y - x*y')^2 + y'^2 + 1").general_solution(),
+    "algebraic-branch": lambda: DifferentialSystem("y*y' = x + 1, y(1) = a").algebraic_solutions(
+        degree=2
+    ),
+    "algebraic-radical": lambda: DifferentialSystem("y' = sqrt(y), y(0) = 2").algebraic_solutions(),
+    "series-functions": lambda: DifferentialSystem(
+        "y'' = sin(y') + sqrt(y) + exp(x), y(1) = a"
+    ).power_series_solutions(order=3),
+    "general-radical": lambda: DifferentialSystem("y' = sqrt(y)").general_solution(),
     "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
 }
 
@@ -56,6 +64,7 @@ def _undecided():
 # What else a user can pickle.
 OBJECTS = {
     "system": lambda: DifferentialSystem(["y' = sqrt(2)*a*z", "z != 0"], ranking="orderly"),
+    "system-conditions": lambda: DifferentialSystem("y'' = y^a*log(x), y(2) = sin(1), y'(2) = oo"),
     "simple-system": lambda: SAMPLES["thomas"]()[1],
     "tree": lambda: SAMPLES["thomas"]().tree(),
     "family": lambda: SAMPLES["algebraic"]()[0],

@@ -231,7 +231,8 @@ def test_python_requests_that_are_no_json_cost_at_most_one_answer():
 @pytest.mark.parametrize(
     ("task", "option"),
     [
-        ("algebraic", {"initial": [1]}),
+        ("thomas", {"initial": [1]}),
+        ("series", {"degree": 2}),
         ("general", {"at": 1}),
         ("rational", {"derivation": "x"}),
         ("puiseux", {"max_vanishing_order": 3}),

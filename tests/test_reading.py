@@ -29,7 +29,6 @@ def test_notations_give_the_clean_system(clean, written):
         ("y' = ay", r"one name or the product a\*y"),
         ("y' = 0,5*y", "decimals with a point"),
         ("y' = y(x + 1)", "product or a value"),
-        ("y' = y, y(0) = 1", "product or a value"),
         ("y'2 = y", "syntax error"),
         ("d^2 y/(d x^2) = y", "looks like a differential"),
         (r"y \mathrm{d}x + x \mathrm{d}y = 0", "looks like a differential"),
@@ -39,10 +38,21 @@ def test_notations_give_the_clean_system(clean, written):
         ("eq = y' - y, z = eq", "labels an equation"),
         ("y' = sqrt y", "sqrt needs its arguments"),
         ("y' = y\n+ 1", "line starts with"),
-        ("y' = sin(y) + 1", r"^sin\(y\) is not polynomial"),
-        ("y' = y^(1/2)", r"^y\^\(1/2\) is not polynomial"),
-        ("y' = Exp[x]", r"^Exp\[x\] is not polynomial"),
-        ("y' = e^x", r"^e\^x is not polynomial"),
+        ("y' = abs(y) + 1", r"^abs\(y\) is not polynomial"),
+        ("y' = ArcTan[x]", r"^ArcTan\[x\] is not polynomial"),
+        ("y' = floor(x)", r"^floor\(x\) is not polynomial"),
+        ("y' = f(y)", r"^f\(y\) is not polynomial"),
+        ("y' = foo(2)", r"^foo\(2\) is not polynomial"),
+        ("y^(n) = y", "power or a derivative"),
+        (r"y' = \sin x y", "where the argument of sin ends"),
+        (r"y' = \sin^{-1} x", "inverse function or a reciprocal"),
+        ("y' = log(x - x)", "logarithm of zero"),
+        ("y' = 1/(sin(y)^2 + cos(y)^2 - 1)", "division by zero"),
+        ("y' = tan(pi/2)", "division by zero"),
+        ("y' = sin(pi/1000)", "limit"),
+        ("y' = y^(1/101) + y^(1/103)", "limit"),
+        ("y' = " + " + ".join(f"log(x + {k})" for k in range(limits.FUNCTIONS + 1)), "limit"),
+        ("y' = " + "sin(" * 200 + "y" + ")" * 200, "nesting"),
         ("y' = besselj(0, x)", "is not polynomial"),
         ("y' = (-8)^(1/3)", "real root or the principal"),
         ("y' < y", "inequalities"),
@@ -171,7 +181,7 @@ def test_symbolic_and_sympy_input_and_output():
     assert sympy.simplify(s * solution.diff(s) + s * solution**2 - solution) == 0
     (w,) = DifferentialRing(clean.ring().base_ring()).gens()
     assert DifferentialSystem(w.diff() - x * w) == DifferentialSystem(["y' = x*y + 0*sqrt(2)"])
-    for bad in (y.diff(x) == y.sin(), f.diff(s) - sympy.sqrt(f), y.diff(x) > 0, w == 1):
+    for bad in (y.diff(x) == y.arctan(), f.diff(s) - sympy.Abs(f), y.diff(x) > 0, w == 1):
         with pytest.raises(InputError):
             DifferentialSystem(bad)
 

@@ -120,7 +120,7 @@ def test_what_cannot_be_decided_raises():
         DifferentialSystem("x*y'' = y*y'").power_series_solutions()
     with pytest.raises(UndecidedError, match="only regular"):
         DifferentialSystem(["y' = 1", "z^2 = y^2 + y^3"]).power_series_solutions([0])
-    with pytest.raises(UnsupportedError, match="Puiseux"):
+    with pytest.raises(UnsupportedError, match="try puiseux_solutions"):
         DifferentialSystem("y' = y").power_series_solutions([1], at="infinity")
 
 

@@ -60,7 +60,8 @@ def test_json_and_pickle_round_trip(name):
 @each_sample
 def test_what_format_1_stored_still_opens(name):
     """These files stand for users' own, so they are never written again."""
-    answer = json.loads((STORED / "format-1.json").read_text())[name]
+    files = (json.loads(path.read_text()) for path in STORED.glob("format-1*.json"))
+    (answer,) = (answers[name] for answers in files if name in answers)
     for loaded in (
         load_answer(answer),
         pickle.loads((STORED / "format-1" / f"{name}.pickle").read_bytes()),
@@ -110,7 +111,7 @@ def test_a_pickle_names_one_function_and_needs_no_general_reader(name, own_reade
 
 def test_every_name_in_an_old_pickle_has_an_alias():
     named = set().union(*(names_in_pickle(p.read_bytes()) for p in STORED.glob("*/*.pickle")))
-    assert named - {"errors.UndecidedError"} == set(aliases._NAMED)
+    assert named - {"errors.UndecidedError", "solutions.pickles.restored"} == set(aliases._NAMED)
 
 
 def test_an_alias_stands_in_for_a_module_that_is_gone(monkeypatch):

@@ -79,9 +79,26 @@ def every_method(text):
     assert in_thread(everything) == second  # now that the session has these fields itself
 
 
-@pytest.mark.parametrize("text", ["y'^2 = 2*y^3", "y'^2 = (sqrt(2) + I)*y^3", "y' = 2^(1/3)*y^2"])
+@pytest.mark.parametrize(
+    "text",
+    ["y'^2 = 2*y^3", "y'^2 = (sqrt(2) + I)*y^3", "y' = 2^(1/3)*y^2", "y' = sqrt(y + log(2))"],
+)
 def test_every_public_method_works_in_a_thread(text):
     in_a_new_session(every_method, text)
+
+
+def conditions_and_functions():
+    def work():
+        series = DifferentialSystem("y'' = sin(y) + sqrt(y), y(0) = 2, y'(0) = pi/3")
+        root = DifferentialSystem("y*y' = x + 1, y(1) = sqrt(2)").algebraic_solutions(degree=2)
+        results = (series, series.power_series_solutions(order=3), root)
+        return [line for value in results for line in explored(value, "S", set())]
+
+    assert in_thread(work) == work()
+
+
+def test_conditions_and_functions_work_in_a_thread():
+    in_a_new_session(conditions_and_functions)
 
 
 def objects_of_the_session():
@@ -122,7 +139,7 @@ def test_objects_of_the_session_may_be_given_to_a_thread():
 def errors_and_steps():
     painleve, steps = DifferentialSystem("y'' = 6*y^2 + x"), []
     with pytest.raises(InputError, match="not polynomial"):
-        in_thread(DifferentialSystem, "y' = sin(y)")
+        in_thread(DifferentialSystem, "y' = erf(y)")
     (helper,) = helpers._idle
     with pytest.raises(TimeLimitError):
         in_thread(painleve.power_series_solutions, [1, 0], order=200_000, timeout=0.3)

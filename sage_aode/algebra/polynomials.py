@@ -43,6 +43,11 @@ def is_polynomial_like(ring: Any) -> bool:
     return isinstance(ring, (MPolynomialRing_base, PolynomialRing_commutative))
 
 
+def named_variable(ring: Ring, name: str) -> Polynomial:
+    """Return a variable by a name that may be a Python keyword, which ``ring(name)`` refuses."""
+    return ring.gen(ring.variable_names().index(name))
+
+
 def names_in(f: Polynomial) -> set[str]:
     """Return the names of the variables that occur in ``f``."""
     return {name for name, d in zip(f.parent().variable_names(), f.degrees()) if d > 0}

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
@@ -127,7 +128,8 @@ class Definitions:
     def partner(self, d: Definition) -> Definition | None:
         """Return the cosine that belongs to a sine, or the reverse."""
         other = {"sin": "cos", "cos": "sin"}.get(d.function)
-        return next((e for e in self if e.function == other and e.argument == d.argument), None)
+        alike = (e for e in self if e.function == other and e.argument == d.argument)
+        return next(alike, None) if other else None
 
     def reach(self, names: Iterable[str]) -> set[str]:
         """Return some flat variables together with all on which they depend."""
@@ -166,25 +168,30 @@ class Definitions:
         b *= bottom**2
         return primitive((b * space.jet(d.name, 1) - a) // a.gcd(b))
 
+    @cached_property
+    def _relations(self) -> list[tuple[Definition, Polynomial]]:
+        pairs = ((d, self.relation(d)) for d in reversed(self.items))
+        return [(d, g) for d, g in pairs if g is not None]
+
     def reduced(self, f: Polynomial) -> Fraction:
         """Return ``f`` modulo the relations; its ring needs only the variables that it reaches."""
-        bottom = f.parent().one()
-        for d in reversed(self.items):
-            if d.variable in names_in(f) and (g := self.relation(d)) is not None:
+        bottom, names = f.parent().one(), names_in(f) if self._relations else ()
+        for d, g in self._relations:
+            if d.variable in names:
                 f, factor = _lowered(f, g, d.variable)
-                bottom *= factor
+                bottom, names = bottom * factor, names_in(f)
         return f, bottom
 
     def tidy(self, fraction: Fraction) -> Fraction:
         """Return a fraction modulo the relations, with the squares that make it shortest."""
         (a, b), (c, d) = map(self.reduced, fraction)
-        sides, ring = [a * d, b * c], a.parent()
-        for e in self.where(lambda e: e.function == "cos"):
-            sine = self.partner(e)
-            if sine and any(sine.variable in names_in(f) for f in sides):
-                other = [_lowered(f, self.relation(e), sine.variable)[0] for f in sides]
+        sides = [a * d, b * c]
+        names = names_in(a) | names_in(c) if self._relations else ()
+        for e, circle in self._relations:
+            if (sine := self.partner(e)) and sine.variable in names:
+                other = [_lowered(f, circle, sine.variable)[0] for f in sides]
                 sides = min(sides, other, key=lambda fs: sum(f.number_of_terms() for f in fs))
-        common = sides[0].gcd(sides[1]) if sides[1] else ring.one()
+        common = sides[0].gcd(sides[1]) if sides[1] else sides[1].parent().one()
         return sides[0] // common, sides[1] // common
 
     def spelled(self, style: Plain) -> Plain:

@@ -141,6 +141,21 @@ def sympy_of(expression: Any) -> Any:
     return without_numbers(expression)._sympy_().subs(roots)
 
 
+@in_main_thread
+def sympy_conditions(conditions: Conditions, variable: str, values: Mapping[str, Any]) -> list[Any]:
+    """Return initial conditions as SymPy relations."""
+    import sympy
+
+    def value(pair: Fraction | None) -> Any:
+        return sympy_of(symbolic_fraction(pair, variable, values)) if pair else sympy.oo
+
+    x, at = sympy.Symbol(variable), value(conditions.at)
+    return [
+        sympy.Eq(sympy.Function(u)(x).diff(x, k).subs(x, at), value(v), evaluate=False)
+        for (u, k), v in conditions.values
+    ]
+
+
 def to_sympy(f: Polynomial, variable: str) -> Any:
     """Return a flat polynomial as a SymPy expression."""
     return sympy_of(to_sage(f, variable))

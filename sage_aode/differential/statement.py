@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import conjugates, embedded_field, generator_polynomial, root_index
 from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, convert, flat_ring, names_in
-from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.algebra.printing import JET, PLAIN, Plain
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.jets import JetSpace, Signature, jet_name
@@ -120,7 +120,7 @@ class Statement(Problem):
     def own_orders(self, *polynomials: Polynomial) -> dict[str, int]:
         """Return the highest order of each of the user's unknowns, inside functions too."""
         names = self.definitions.reach(name for f in polynomials for name in names_in(f))
-        orders = self.space.orders(*map(self.space.ring, names))
+        orders = self.space.orders(*(self.space.ring(name) for name in names if JET in name))
         return {u: orders[u] for u in self.own_unknowns() if u in orders}
 
     def radicals(self) -> Definitions:

@@ -17,6 +17,7 @@ from sage_aode.algebra.polynomials import (
     evaluate,
     names_in,
 )
+from sage_aode.algebra.printing import JET
 from sage_aode.algebra.series import exponential, inverse, logarithm, product, sine_and_cosine
 from sage_aode.differential.conditions import Jet
 from sage_aode.differential.definitions import Definition, Definitions
@@ -81,7 +82,7 @@ class Composition:
         if not self.functions:
             return jets_in(f)
         names = self.functions.reach(names_in(f)) - {d.variable for d in self.functions}
-        return [jet for name in sorted(names) for jet in jets_in(f.parent()(name))]
+        return [jet for name in sorted(names) if JET in name for jet in jets_in(f.parent()(name))]
 
     def partial(self, f: Polynomial, jet: Jet, precision: int) -> Univariate:
         """Return the partial derivative of ``f`` by a derivative, with the chain rule."""

@@ -108,7 +108,7 @@ def _applied_alone(relation: Relation) -> tuple[Node, Node] | None:
         return None
     for side, other in zip(relation.left.children, relation.left.children[::-1]):
         inner = side
-        while inner.kind == "derivative" and inner.value[1] is None:
+        while inner.kind == "derivative":
             inner = inner.children[0]
         usage = Usage([other])
         if inner.kind == "function" and not usage.functions and inner.value[1] not in usage.names:
@@ -120,7 +120,10 @@ def _at_name(relation: Relation, side: Node, inner: Node) -> Relation:
     def unapplied(node: Node) -> Node:
         if node is inner:
             return Node("name", inner.value[0], (), inner.span)
-        return node._replace(children=tuple(map(unapplied, node.children)))
+        # SymPy writes y'(a) as the derivative of y(a) by a.
+        order, variable = node.value
+        by = None if variable == inner.value[1] else variable
+        return node._replace(value=(order, by), children=(unapplied(node.children[0]),))
 
     point = Node("name", inner.value[1], (), inner.span)
     value = Node("value", None, (unapplied(side), point), side.span)

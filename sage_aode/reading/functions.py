@@ -15,6 +15,7 @@ from sage_aode.algebra.polynomials import (
     convert,
     fresh_name,
     irreducible_factors,
+    named_variable,
     names_in,
 )
 from sage_aode.algebra.printing import JET, PLAIN
@@ -174,7 +175,10 @@ class FunctionEvaluator(Evaluator):
         tower, definitions = self.tower, self._used(members, moving := self._moving())
         known = {name: tower.quotient(value) for name, value in point.items()}
         for d in definitions.where(lambda d: d.variable in moving):
-            if all(name in known or tower.is_constant(self.space.ring(name)) for name in d.names()):
+            if all(
+                name in known or tower.is_constant(named_variable(self.space.ring, name))
+                for name in d.names()
+            ):
                 top, bottom = tower.substituted(d.argument, known)
                 zero = not tower.fraction(top)[0] and d.function in ("log", "power")
                 if not tower.fraction(bottom)[0] or (zero and not d.index()):

@@ -29,6 +29,7 @@ from sage_aode.algebra.polynomials import (
     Polynomial,
     evaluate,
     factorization,
+    named_variable,
     names_in,
     scale,
     terms_of,
@@ -90,7 +91,7 @@ class Tower:
         self._i = [r for r, _ in numbers["T"]([1, 0, 1]).roots()] if numbers is not QQ else []
 
     def _gen(self, name: str) -> Quotient:
-        return self.quotients(self.space.ring(name))
+        return self.quotients(named_variable(self.space.ring, name))
 
     def quotient(self, fraction: Fraction) -> Quotient:
         """Return a fraction as one element."""

@@ -70,6 +70,8 @@ def _is_condition(problem: Statement, key: Any) -> bool:
     """Tell whether a key is a value such as ``y'(0)``, as opposed to an unknown with a list."""
     text = str(key).strip()
     match = _KEY.fullmatch(text)
+    if text.startswith(("diff(", "Derivative(")) and ".subs" not in text:
+        return False  # a derivative, but at no point
     return text[-1:] in (")", "]") and not (match and match["name"] in problem.own_unknowns())
 
 

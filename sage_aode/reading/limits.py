@@ -13,7 +13,7 @@ BITS = 2**31  # the size that the coefficients of a product or power could have 
 NUMBER_FIELD_DEGREE = 32  # the product of the indices of the distinct radicals
 NUMBER_BITS = 2**20  # the size of one computed coefficient
 RADICAND_BITS = 128  # the size of a radical
-FUNCTIONS = 100  # independent radicals and elementary functions; a sine counts twice
+FUNCTIONS = 50  # independent radicals and elementary functions; a sine counts twice
 MULTIPLE = 12  # beyond it, the function of a multiple of an angle or a constant is not expanded
 
 TOO_MANY_JETS = f"there are more derivatives than the limit of {JETS}"

@@ -127,7 +127,7 @@ class _Reader:
                 continue
             value = self.bound[token.text]
             several = has_relation(value) or len(split(value)) > 1 or value[0].kind in "{["
-            alone = before in (*",([{=", "union") and after in (*",)]}", "union")
+            alone = before in (*",([{", "union") and after in (*",)]}", "union")
             if several and not alone and (looks_unknown(token.text) or is_function(tokens, i)):
                 found.append(token)  # an equation is labelled by the name of an unknown
                 continue

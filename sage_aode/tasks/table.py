@@ -63,7 +63,7 @@ def _thomas(problem: Statement, differential: Any = True) -> ThomasDecomposition
 
 
 def _general(problem: Statement, derivation: Any = None) -> Any:
-    with advised(problem, "general_solution"):
+    with advised(problem, "general_solution", {}):
         return system_of(problem)._general(derivation)
 
 

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 import sage_aode  # noqa: F401  # starts Sage
-from tests.crosscheck import edges, fuzz, invariance, planted, points
+from tests.crosscheck import edges, fuzz, initial, invariance, planted, points
 
 # The name of each check, its function, and the number of seeds in the quick and in the long run.
 CHECKS = {
@@ -28,6 +28,9 @@ CHECKS = {
     "high-degrees": (edges.high_degrees_are_right_or_refused, 24, 300),
     "open-unknowns": (edges.open_unknowns_avoid_inequations, 8, 200),
     "conjugate-constants": (edges.conjugate_constants_are_kept_apart, 10, 200),
+    "conditions": (initial.solutions_through_a_point_are_the_branches, 12, 300),
+    "planted-initial": (initial.planted_curve_is_found_from_its_values, 12, 300),
+    "planted-functions": (initial.series_is_that_of_the_planted_function, 10, 300),
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),
     "genus": (points.genus_agrees_with_singular, 15, 300),
 }

@@ -1,5 +1,6 @@
 """Any text gives a system or an input error, and what is printed reads back."""
 
+import pickle
 import random
 
 from sage_aode import DifferentialSystem, InputError
@@ -8,7 +9,9 @@ from tests.notations import SAME
 PIECES = (
     r"""y z x t a ' '' ^ ** * / + - = == != <> ( ) ( ) [ ] { } , ; . : $ 0 1 2 3 10 0.5 1e3 diff D
 Derivative sqrt Sqrt Eq Ne Rational I d dy dx /dx \frac \sqrt \dot \prime \left \right \\ @@ := _ _1
-sin .diff( y(x) y' yy # ² ′ √ α ½ ⁽ ⁾ ₁ ≠ ẏ ٣""".split()
+sin .diff( y(x) y' yy # ² ′ √ α ½ ⁽ ⁾ ₁ ≠ ẏ ٣
+y(0) y'(1) y[0] oo ∞ exp( log( cos( tan( ^(1/2) ^a e^ pi %e % // -> 'diff( .subs( Subs( S. dsolve(
+DSolve[ desolve( ode2( ic1( solve( @ODEmodel( ics= ode:= ode union Function('y') (* *)""".split()
     + [" ", " ", "\n", "\0"]
 )
 
@@ -32,3 +35,5 @@ def any_text_is_read_or_refused(seed):
             continue
         members = system.equations() + system.inequations()
         assert [system.ring()(str(f)) for f in members] == members, text
+        assert pickle.loads(pickle.dumps(system)) == system, text
+        assert str(system) and system._latex_()

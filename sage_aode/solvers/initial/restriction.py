@@ -10,7 +10,6 @@ from sage_aode.algebra.bivariate import primitive_part, rows_of
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
     Polynomial,
-    coefficients,
     convert,
     flat_ring,
     irreducible_factors,
@@ -33,7 +32,7 @@ class Restriction:
         signature = self.problem.signature
         *self.unknowns, self.x = family_variables(signature)
         self.constants = [*family.constants()]
-        first = (*self.unknowns, *reversed(self.constants), _GENERATOR)
+        first = (*self.unknowns, _GENERATOR, *reversed(self.constants))
         self.ring = flat_ring(field.numbers, (*first, self.x, *signature.parameters))
         self.ranked, self.constant = RankedRing(self.ring, len(first)), constant
         self.equations = [self.moved(family._shifted(f)) for f in family._equations]
@@ -46,32 +45,21 @@ class Restriction:
     def where(
         self, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial] = ()
     ) -> Iterator[Family]:
-        """Yield the members on which some polynomials vanish, and others do not.
-
-        They are polynomials in the constants, of which at most one may occur other than linearly.
-        """
+        """Yield the members whose constants make some polynomials vanish, and others not."""
         equations = [*self.relation, *map(self.moved, zero), *(self.equations * self.constant)]
         for cell in cells(self.ranked, equations, [*map(self.moved, nonzero)]):
             yield from self._on(cell)
 
     def _on(self, cell: Cell) -> Iterator[Family]:
-        fixed, linear, chain = dict[str, Polynomial](), {}, [] if self.constant else self.equations
-        for f in cell.equations:
-            name = leader(f)
-            if names_in(f) & {*self.constants, *self.unknowns} <= {name, *fixed}:
-                fixed[name] = f
-            elif name in self.constants:
-                linear[name] = coefficients(f, self.ring(name))
-            else:
-                chain = [*chain, f]
+        led = {leader(f): f for f in cell.equations}
+        free = [name for name in self.constants if name not in led]
+        moving = [f for name, f in led.items() if name in self.unknowns] if free else []
+        fixed = [(name, f) for name, f in led.items() if f not in moving]
         base = self.problem.signature.constants()
-        free = [name for name in self.constants if name not in (*fixed, *linear)]
-        for found in Point(base, {}).solving(list(fixed.items())):
-            field = found.field.with_names([*base.names, *free])
-            point = Point(field, {n: field.take(v, found.field) for n, v in found.values.items()})
-            for name, (a, b) in linear.items():
-                point = point.with_value(name, -point.value(a) / point.value(b))
-            yield from self._at(point, chain, cell.inequations)
+        for point in Point(base.with_names([*base.names, *free]), {}).solving(fixed):
+            yield from self._at(
+                point, moving if self.constant else self.equations, cell.inequations
+            )
 
     def _at(
         self, point: Point, chain: Sequence[Polynomial], inequations: Sequence[Polynomial]
