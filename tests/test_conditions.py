@@ -94,9 +94,10 @@ def test_roles_of_names(text, names):
         ("y'' = y, y(0)^2 = 1", {}, "gives one value"),
         ("y' = y, y(0) != 1", {}, "cannot be an inequation"),
         ("y' = y(0)*y", {}, "only be set equal to a constant"),
+        ("y' - y: y' - 1", {}, "the key of one must be a value"),
         ("y' = y, y(0) = x", {}, "x is none"),
         ("y' = oo*y + \\infty", {}, "no place here"),
-        ("y' = y, y(1) = 1", {"at": 0}, "at one point"),
+        ("y' = y, y(1) = 1", {"at": 0}, "the option at conflicts"),
         ("y' = y, y(1) = 1", {"initial": [2]}, "conflict"),
         ("y' = y", {"initial": "z(0) = 1"}, "not an unknown"),
         ("y' = y", {"initial": ["y(0) = 1", "y' = 2"]}, "conditions at a point"),
@@ -193,6 +194,8 @@ def test_rational_solutions_through_the_conditions(text, expected):
 def test_the_branch_is_named():
     (family,) = DifferentialSystem("y' = 1/y, y(1) = 2").algebraic_solutions()
     assert str(family).startswith("y = sqrt(2*x + 2)\n")
+    (line,) = family.plot(yrange=(-9, 9))
+    assert all(abs(v - (2 * u + 2) ** 0.5) < 1e-6 for u, v in line) and min(line)[0] < -0.9
     (family,) = DifferentialSystem("y^3 + y = x, y(0) = 0").algebraic_solutions()
     assert str(family) == "y^3 + y = x\nthe branch y = O(x)"
     with pytest.raises(UnsupportedError, match="try equations"):
@@ -284,6 +287,8 @@ def test_other_tasks_refuse_conditions(method):
         ["--initial", "y(1)=2", "--initial", "D(y)(1) = 3"],
         ["--initial", "y[1] == 2", "--initial", "y'[1] == 3"],
         ["y(1) = 2", "--initial", "y'(1)=3"],
+        ["--initial", "ics={y(1): 2, y(x).diff(x).subs(x, 1): 3}"],
+        ["{y(1): 2, y'(1): 3}"],
         ["--initial", "2,3", "--at", "1"],
     ],
 )

@@ -76,6 +76,9 @@ def test_a_relation_between_branches_is_recorded_but_not_assumed():
         ("y'' = sqrt(1 + y'^2), y(1) = 0, y'(1) = 1", "cosh(x - 1 + asinh(1)) - sqrt(2)", 1),
         ("y' = y^(2/3), y(0) = 2", "(x/3 + 2**(1/3))**3", 0),
         ("y' = exp(sqrt(y))*sqrt(y), y(0) = 1", "log(exp(-1) - x/2)**2", 0),
+        ("y' = y^1.01, y(0) = 2", "(2**(-1/100) - x/100)**(-100)", 0),
+        ("y' = sin(y), y(0) = pi/90", "2*atan(tan(pi/180)*exp(x))", 0),
+        ("y' = sin(x), y(1) = I", "I + cos(1) - cos(x)", 1),
         ("log(y') = y, y(0) = 0, y'(0) = 1", "-log(1 - x)", 0),
         # singular initial values
         ("x*y'' + y' + x*exp(y) = 0, y(0) = 0", "-2*log(1 + x**2/8)", 0),
@@ -223,6 +226,13 @@ def test_without_conditions_a_radical_is_any_branch():
     assert (
         len(system.power_series_solutions()) == 2 and len(system.power_series_solutions([0])) == 1
     )
+
+
+def test_a_radical_of_an_open_unknown():
+    assert len(DifferentialSystem("z' = y*sqrt(1 + x)").power_series_solutions()) == 2
+    with pytest.raises(UndecidedError) as caught:
+        DifferentialSystem("z = sqrt(y)").power_series_solutions()
+    assert caught.value.branches and caught.value.branches.verify()
 
 
 def test_only_a_vanishing_radical_is_eliminated():

@@ -224,9 +224,9 @@ def test_code_pages_are_not_guessed():
 
 
 def test_a_repeated_radical_is_looked_for_once(monkeypatch):
-    monomials, calls, locate = [f"y^{k}*y'" for k in range(50)], [], numbers._locate
+    monomials, calls, locate = [f"y^{k}*y'" for k in range(50)], [], numbers.located
     expected = DifferentialSystem(f"2^(2/3)*({' + '.join(monomials)}) + sqrt(3)")
-    monkeypatch.setattr(numbers, "_locate", lambda *pair: calls.append(pair) or locate(*pair))
+    monkeypatch.setattr(numbers, "located", lambda *pair: calls.append(pair) or locate(*pair))
     assert (
         DifferentialSystem(" + ".join(f"2^(2/3)*{m}" for m in monomials) + " + sqrt(3)") == expected
     )

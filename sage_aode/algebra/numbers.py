@@ -14,6 +14,7 @@ from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.complex_mpfr import ComplexField
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.number_field.number_field import (
     NumberField,
     NumberField_absolute,
@@ -85,7 +86,7 @@ def algebraic_roots(f: Polynomial) -> list[Element]:
 
 
 @in_main_thread
-def _locate(value: Element, field: Ring) -> Element | None:
+def located(value: Element, field: Ring) -> Element | None:
     """Return the element of ``field`` that equals the algebraic ``value``."""
     roots = value.minpoly().change_ring(field).roots(multiplicities=False)
     return next((r for r in roots if to_algebraic(r) == value), None)
@@ -137,15 +138,15 @@ def extend_numbers(
     values = {key: to_algebraic(number) for key, number in distinct.items()}
 
     def images(target: Ring) -> list[Element]:
-        located = {key: _locate(value, target) for key, value in values.items()}
-        return [located[id(number)] for number in numbers]
+        found = {key: located(value, target) for key, value in values.items()}
+        return [found[id(number)] for number in numbers]
 
     found = images(field)
     if all(element is not None for element in found):
         return field, field, found
     old = to_algebraic(field.gen())
     larger = _generated_by([old, *values.values()], taken)
-    image = _locate(old, larger)
+    image = located(old, larger)
 
     def embed(element: Element) -> Element:
         return larger(element if field is QQ else element.polynomial()(image))
@@ -185,7 +186,7 @@ def _square_roots(field: Ring) -> list[tuple[int, Element, list[Element]]] | Non
     if len(radicands) + 1 != f.degree() or (pure and -1 in radicands and name != "I"):
         return None
     radicands.sort(key=lambda d: (d < 0, abs(d)))
-    roots: list[Element] = [_locate(algebraic_field()(d).sqrt(), field) for d in (1, *radicands)]
+    roots: list[Element] = [located(algebraic_field()(d).sqrt(), field) for d in (1, *radicands)]
     forms = (~matrix(QQ, [root.list() for root in roots])).columns()
     return [(int(d), root, list(form)) for d, root, form in zip((1, *radicands), roots, forms)]
 
@@ -246,3 +247,9 @@ def _departing(field: Ring) -> Any:
     if not _is_embedded(field):
         return NotImplemented
     return _arrived, (*_description(field), pickle.dumps(field))
+
+
+@reduction.register(FractionFieldElement)
+def _departing_fraction(f: Element) -> Any:
+    """Send a fraction as it is; reducing it again over ``QQbar`` would need PARI."""
+    return type(f), (f.parent(), f.numerator(), f.denominator(), False, False)

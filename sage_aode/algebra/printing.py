@@ -6,7 +6,7 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -15,7 +15,7 @@ from sage_aode.algebra.numbers import in_square_roots
 from sage_aode.algebra.polynomials import Element, Polynomial, scale
 
 JET = "__"
-_STRUCTURE = re.compile(r"[-+*/^(){}]")
+_STRUCTURE = re.compile(r"[-+*/(){}]")
 _ATOM = re.compile(r"\\?\w+'*")
 
 
@@ -27,11 +27,13 @@ class Plain:
     infinity = "infinity"
     dots = "..."
     spelled: Mapping[str, str] = {}  # the formulas that some names stand for
+    _powers: Mapping[str, Callable[[int], str]] = {}  # for such a formula, how its powers read
 
-    def spelling(self, more: Mapping[str, str]) -> Plain:
-        """Return the style that writes formulas for some more names."""
+    def spelling(self, name: str, power: Callable[[int], str]) -> Plain:
+        """Return the style that writes a formula for a name, and for each of its powers."""
         other = copy.copy(self)
-        other.spelled = {**self.spelled, **more}
+        other.spelled = {**self.spelled, name: power(1)}
+        other._powers = {**self._powers, power(1): power}
         return other
 
     def name(self, name: str) -> str:
@@ -44,7 +46,10 @@ class Plain:
 
     def derivative(self, name: str, order: int) -> str:
         """Write a derivative of an unknown."""
-        return self._base(self.name(name)) + "'" * order if order else self.name(name)
+        return self._differentiated(name, order) + "'" * order
+
+    def _differentiated(self, name: str, order: int) -> str:
+        return self.group(self.name(name)) if order and name in self.spelled else self.name(name)
 
     def braces(self, text: str) -> str:
         """Put the members of a system in braces."""
@@ -61,10 +66,6 @@ class Plain:
         base, exponent = (t if _ATOM.fullmatch(t) else self.group(t) for t in (base, exponent))
         return f"{base}^{exponent}"
 
-    def _base(self, text: str) -> str:
-        """Return the formula for a name so that an exponent or a prime can follow."""
-        return self.group(text) if self.spelled and is_sum(text, "^") else text
-
     def group(self, text: str) -> str:
         """Put a formula in parentheses."""
         return f"({text})"
@@ -73,7 +74,8 @@ class Plain:
         """Write a power of an atom."""
         if exponent == 1:
             return base
-        base = self._base(base)
+        if base in self._powers:
+            return self._powers[base](exponent)
         return f"{base}^{exponent}" if str(exponent).isdigit() else f"{base}^({exponent})"
 
     def root(self, radicand: int) -> str:
@@ -199,7 +201,7 @@ class Latex(Plain):
 
     def derivative(self, name: str, order: int) -> str:
         marks = "'" * order if order < 4 else f"^{{({order})}}"
-        return f"{{{self._base(self.name(name))}{marks}}}" if order else self.name(name)
+        return f"{{{self._differentiated(name, order)}{marks}}}" if order else self.name(name)
 
     def braces(self, text: str) -> str:
         return rf"\left\{{{text}\right\}}"
@@ -216,7 +218,9 @@ class Latex(Plain):
         return rf"\left({text}\right)"
 
     def power(self, base: str, exponent: Any) -> str:
-        return base if exponent == 1 else f"{self._base(base)}^{{{exponent}}}"
+        if base in self._powers:
+            return self._powers[base](exponent)
+        return base if exponent == 1 else f"{base}^{{{exponent}}}"
 
     def root(self, radicand: int) -> str:
         return "i" if radicand == -1 else rf"\sqrt{{{radicand}}}"

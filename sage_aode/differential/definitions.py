@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
@@ -89,12 +89,19 @@ class Definition:
         moved: dict[str, Any] = {key: p and (move(p[0]), move(p[1])) for key, p in pairs.items()}
         return replace(self, **moved)
 
-    def text(self, style: Plain) -> str:
-        """Write the function of its argument."""
-        argument = style.fraction(*self.argument)
+    def text(self, style: Plain, power: int = 1) -> str:
+        """Write a power of the function of its argument."""
+        top, bottom = self.argument
+        if self.function == "exp":
+            return style.function("exp", style.fraction(power * top, bottom))
+        argument = style.fraction(top, bottom)
         if self.exponent is None:
-            return style.function(self.function, argument)
-        return style.raised(argument, style.fraction(*self.exponent))
+            return style.power(style.function(self.function, argument), power)
+        if self.index() and power % self.index() == 0:  # as in the radical's own equation
+            root = self.text(style)
+            return style.power(root if self.index() == 2 else style.group(root), power)
+        exponent = self.exponent[0] * power, self.exponent[1]
+        return style.raised(argument, style.fraction(*exponent))
 
 
 @dataclass(frozen=True)
@@ -197,7 +204,7 @@ class Definitions:
     def spelled(self, style: Plain) -> Plain:
         """Return a style that writes the functions in place of their names."""
         for d in self:
-            style = style.spelling({d.name: d.text(style)})
+            style = style.spelling(d.name, partial(d.text, style))
         return style
 
     def enclosure(self, f: Polynomial, precision: int) -> Element:

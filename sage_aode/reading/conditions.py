@@ -16,9 +16,8 @@ from sage_aode.differential.jets import Signature
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
-from sage_aode.reading.items import Entry
 from sage_aode.reading.naming import VARIABLES, Usage
-from sage_aode.reading.tree import Node, Relation, printable
+from sage_aode.reading.tree import Node, Relation
 
 _INFINITE = ("infinity", "inf", "oo", "zoo", "\u221e", r"\infty")
 _FORM = "an initial condition gives one value, as in y'(0) = 2"
@@ -133,33 +132,34 @@ def _at_name(relation: Relation, side: Node, inner: Node) -> Relation:
 
 def separated(
     groups: Sequence[Sequence[Relation]],
-    items: Sequence[Any],
     variable: str | None,
-    unknowns: Collection[str],
+    unknowns: Collection[str] = (),
 ) -> tuple[list[Relation], list[Condition]]:
     """Return the members and the initial conditions among the relations of some items.
 
-    In ``y(a) = 1`` the name is a point if the variable is known to be another one. If none is
-    known, it must not look like a variable, and ``y`` must be an unknown of the other members.
+    In ``y(a) = 1`` the name is a point only if ``y`` occurs in another member, or is among the
+    ``unknowns``. The variable must be known to be another name, or ``a`` not look like one.
     """
-    pairs = [(relation, item) for group, item in zip(groups, items) for relation in group]
-    candidates = [_applied_alone(relation) for relation, _ in pairs]
-    others = [r.left for (r, _), found in zip(pairs, candidates) if not found]
+    relations = [relation for group in groups for relation in group]
+    candidates = [_applied_alone(relation) for relation in relations]
+    others = [r.left for r, found in zip(relations, candidates) if not found]
     usage = Usage(others if any(candidates) else [])
     named = {variable} if variable else set(usage.variables)
 
     def is_point(name: str, at: str) -> bool:
         known = name in usage.functions or name in unknowns
-        return at not in named if named else known and at not in VARIABLES
+        if named:
+            return at not in named and (known or name in usage.names)
+        return known and at not in VARIABLES
 
     members, conditions = [], []
-    for (relation, item), found in zip(pairs, candidates):
+    for relation, found in zip(relations, candidates):
         if found and is_point(*found[1].value):
             relation = _at_name(relation, *found)
         if condition := condition_of(relation):
             conditions.append(condition)
-        elif isinstance(item, Entry):
-            raise InputError(f"{_FORM}, so {printable(str(item.key))} cannot be the key of one")
+        elif relation.entry:
+            raise relation.left.error(f"{_FORM}, so the key of one must be a value such as y'(0)")
         else:
             members.append(relation)
     return members, conditions
@@ -191,6 +191,7 @@ def merged(
     problem: Statement,
     points: Sequence[Fraction | None],
     values: Iterable[tuple[Jet, Fraction | None]],
+    cause: str = "boundary value problems are not solved",
 ) -> Conditions:
     """Return conditions from values at points that must all be the same, and must not conflict."""
     style = problem.definitions.spelled(PLAIN)
@@ -204,7 +205,7 @@ def merged(
         if differ(points[0], other):
             raise InputError(
                 f"the initial values must be at one point, not at {written(points[0], style)} and "
-                f"at {written(other, style)}; boundary value problems are not solved"
+                f"at {written(other, style)}; {cause}"
             )
     found: dict[Jet, Fraction | None] = {}
     for jet, value in values:

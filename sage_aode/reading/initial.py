@@ -83,6 +83,7 @@ class Given:
 
     def __init__(self, problem: Statement, initial: Any, at: Any) -> None:
         self.problem, self.points = problem, [] if at is None else [at]
+        self._at = at is not None
         self.values: list[tuple[Jet, Any]] = []
         relations = []
         if isinstance(initial, Mapping):
@@ -108,9 +109,7 @@ class Given:
     def _add_relations(self, items: list[Any]) -> None:
         signature = own_signature(self.problem)
         found = parsed(items, signature.names(), signature.unknowns)
-        others, conditions = separated(
-            found.relations, items, signature.variable, signature.unknowns
-        )
+        others, conditions = separated(found.relations, signature.variable, signature.unknowns)
         found.refuse_ambiguity(signature.unknowns)
         for relation in others:
             raise relation.left.error("initial takes conditions at a point, such as y'(0) = 1")
@@ -134,4 +133,6 @@ class Given:
         """Return the conditions, given the values of that list."""
         points = [None if is_infinity(point) else next(fractions) for point in self.points]
         values = [(jet, None if is_infinity(v) else next(fractions)) for jet, v in self.values]
+        if self._at and len(points) > 1:
+            merged(problem, points[:2], (), "the option at conflicts with them")
         return merged(problem, points, values)

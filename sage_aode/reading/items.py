@@ -9,16 +9,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sage_aode.errors import InputError
-from sage_aode.reading.calls import Arguments
-from sage_aode.reading.differentials import with_derivatives
-from sage_aode.reading.expanded import expanded_relation
-from sage_aode.reading.idioms import without_idioms
-from sage_aode.reading.labels import without_labels
 from sage_aode.reading.naming import Usage, with_constants
 from sage_aode.reading.objects import relation_of
-from sage_aode.reading.parser import Doubt, Parser
-from sage_aode.reading.programs import read_program
-from sage_aode.reading.tokens import split_products, tokenize
+from sage_aode.reading.text.calls import Arguments
+from sage_aode.reading.text.differentials import with_derivatives
+from sage_aode.reading.text.expanded import expanded_relation
+from sage_aode.reading.text.idioms import without_idioms
+from sage_aode.reading.text.labels import without_labels
+from sage_aode.reading.text.parser import Doubt, Parser
+from sage_aode.reading.text.programs import read_program
+from sage_aode.reading.text.tokens import split_products, tokenize
 from sage_aode.reading.tree import Node, Relation, difference, printable
 
 
@@ -42,7 +42,7 @@ def items_of(given: Any) -> list[Any]:
 
 def are_relations(items: Sequence[Any]) -> bool:
     """Tell whether items are initial conditions, as opposed to bare values."""
-    signs = ("=" in str(item) or str(item).startswith("Eq(") for item in items)
+    signs = ({"=", ":"} & set(str(item)) or str(item).startswith("Eq(") for item in items)
     return all(isinstance(item, Entry) or sign for item, sign in zip(items, signs))
 
 
@@ -136,7 +136,9 @@ def parsed(
     for group in pieces:
         sides = [found.only(position + i, piece) for i, piece in enumerate(group) if len(group) > 1]
         groups.append(
-            [Relation(difference(*sides), explicit=True)] if sides else found.relations[position]
+            [Relation(difference(*sides), explicit=True, entry=True)]
+            if sides
+            else found.relations[position]
         )
         position += len(group)
     return replace(found, relations=groups)

@@ -19,8 +19,8 @@ from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.json_text import Numeral
-from sage_aode.reading.parser import exact_decimal
-from sage_aode.reading.tokens import ELEMENTARY
+from sage_aode.reading.text.parser import exact_decimal
+from sage_aode.reading.text.tokens import ELEMENTARY
 from sage_aode.reading.tree import (
     Node,
     Relation,

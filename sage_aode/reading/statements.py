@@ -19,7 +19,7 @@ from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.statement import Statement
 from sage_aode.reading.evaluation import Evaluator, has_functions
-from sage_aode.reading.functions import FunctionEvaluator, with_functions
+from sage_aode.reading.functions.evaluator import FunctionEvaluator, with_functions
 from sage_aode.reading.tree import Node, Relation, operation
 
 

@@ -21,7 +21,7 @@ from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.items import are_relations, items_of, parsed
 from sage_aode.reading.naming import infer_signature
 from sage_aode.reading.statements import Evaluated, evaluated, own_signature, restated
-from sage_aode.reading.tokens import tokenize
+from sage_aode.reading.text.tokens import tokenize
 from sage_aode.reading.tree import Node, not_polynomial, printable
 
 Names = tuple[str, ...] | None
@@ -108,7 +108,7 @@ def _statement(
         if relation.explicit and relation.equal:
             raise relation.left.error("an equation was given among the inequations")
         relation.equal = False
-    members, conditions = separated(found.relations[: len(items)], items, variable, unknowns or ())
+    members, conditions = separated(found.relations[: len(items)], variable)
     if not members and not conditions and not unknowns:
         raise InputError("the system is empty")
     listed = [found.only(i, item) for i, item in enumerate(ics, len(items))]

@@ -96,6 +96,7 @@ class Relation:
     left: Node
     equal: bool = True
     explicit: bool = False  # whether the sign of the relation was written
+    entry: bool = False  # whether it is a key with its value, and so an initial condition
 
 
 def difference(left: Node, right: Node) -> Node:

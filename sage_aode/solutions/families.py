@@ -382,7 +382,7 @@ class Family(Relations):
             sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions()[0].plot([0, 1])
             Graphics object consisting of 2 graphics primitives
         """
-        from sage_aode.solutions.plots import plot_relation, with_named
+        from sage_aode.solutions.plots import plot_branch, plot_relation, with_named
 
         unknown = unknown or self.unknowns()[0]
         f = self._minimal.get(unknown)
@@ -390,6 +390,8 @@ class Family(Relations):
         options["values"] = with_named(
             [*self._problem.definitions.constants()], options.get("values")
         )
+        if self._branch and f is not None:
+            return plot_branch(self._branch, f, unknown, **options)
         return plot_relation(
             self._problem.signature, self._field, relation, unknown, constants, **options
         )

@@ -25,6 +25,7 @@ from sage_aode.algebra.subresultants import resultant
 from sage_aode.differential.definitions import Definition
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.solutions.roots import NamedBranch
 
 load_feature("plot")
 
@@ -148,6 +149,44 @@ def plot_relation(
                 picture += line2d(segment, **style, **label)
                 label = {}
     return _labelled(picture, signature.variable, unknown, [xrange, yrange])
+
+
+def _followed(
+    f: Polynomial, names: Sequence[str], values: Values, places: Sequence[float], height: complex
+) -> Iterator[tuple[float, float]]:
+    """Yield the points of the root that is nearest at each step, for as long as it is real."""
+    slope = 0j
+    for place in places:
+        roots = _roots(f, names[1], {**values, names[0]: place})
+        nearest = min(roots, key=lambda root: abs(root - height - slope), default=1j)
+        if not _is_real(nearest):
+            return
+        slope, height = 0j if place == places[0] else nearest - height, nearest
+        yield place, height.real
+
+
+def plot_branch(
+    branch: NamedBranch,
+    f: Polynomial,
+    unknown: str,
+    xrange: Range = _WINDOW,
+    yrange: Range = _WINDOW,
+    values: Values | None = None,
+) -> Any:
+    """Draw one branch of a minimal polynomial, from its point to where it stops being real."""
+    picture, names = Graphics(), [branch.variable, jet_name(unknown)]
+    for at in _conjugates(branch.field, _numbers(values)):
+        centre = (_value(branch.at[0], at) / _value(branch.at[1], at)).real
+        fractions = ((float(e), branch.field.split(c)) for e, c in branch.terms[unknown].items())
+        terms = [(e, _value(a, at) / _value(b, at)) for e, (a, b) in fractions]
+        sides = []
+        for end in (min(float(xrange[0]), centre - 1), max(float(xrange[1]), centre + 1)):
+            places = numpy.linspace(centre, end, _SAMPLES)[1:].tolist()
+            start = sum((c * complex(places[0] - centre) ** e for e, c in terms), 0j)
+            sides.append([*_followed(f, names, at, places, start)])
+        if points := [*reversed(sides[0]), *sides[1]]:
+            picture += line2d(points, color="black", thickness=1.5)
+    return _labelled(picture, branch.variable, unknown, [xrange, yrange])
 
 
 def plot_series(

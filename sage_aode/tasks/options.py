@@ -13,7 +13,7 @@ from typing import Any
 from sage_aode.errors import InputError
 
 # What tells conditions such as y'(0) = 1, D(y)(0) = 1 or y[0] == 1 from a list such as y(0)=1,0.
-_CONDITIONS = re.compile(r"^[^=]*(?:['\u2032\u2019].*\(|\) *[(.]|\[).*=|=.*=|^ *Eq\(", re.DOTALL)
+_CONDITIONS = re.compile(r"^[^=]*(?:['\u2032\u2019].*\(|\) *[(.]|\[).*=|=.*=|^ *Eq\(|:", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _values(text: str) -> list[str | None]:
 
 def _initial(words: Sequence[str]) -> Any:
     if any(map(_CONDITIONS.search, words)):
-        return list(words)
+        return [re.sub(r"^ *ics *=", "", word) for word in words]
     if len(words) == 1 and "=" not in words[0]:
         return _values(words[0])
     return {u: _values(text) for u, text in _named(words, "--initial").items()}

@@ -145,17 +145,16 @@ class _Collector:
                     self._doubt_inequations(problem)
                 return True
         # The polynomial system has the same solutions, given the value of each function.
-        given = {
-            u: values[0][0] for u, values in self.request.initial.items() if values and values[0]
-        }
-        known = all(d.name in given for d in problem.transcendentals())
-        if not known or not all(given.get(d.name) for d in problem.radicals()):
+        if not all(self.request.initial.get(d.name) for d in problem.transcendentals()):
             self.doubts += doubts
             return True
         used = {name for f in (*problem.equations, *problem.inequations) for name in names_in(f)}
         if not are_generic(problem.definitions.constants().where(lambda d: d.name in used)):
             self.doubts.append("undecided: the constants in the system may have a relation")
             return True
+        starts = Starts(self.request, stem=None)
+        if starts.doubts or any(vanishing for _, vanishing in starts.found):
+            self.doubts += doubts
         return False
 
 
@@ -183,7 +182,7 @@ def power_series_solutions(request: Request) -> Branches:
             raise InputError(f"the function chosen for {u} is not a power series at the point")
     collector, problem = _Collector(request), request.problem
     parts = [] if problem.definitions.unknowns() and collector.add_composed() else _parts(problem)
-    if not collector.doubts:
+    if parts or not collector.doubts:
         request.check_functions([part for part in parts if isinstance(part, Part)])
     for part in parts:
         if len(part.signature.unknowns) == len(part.equations) == 1:

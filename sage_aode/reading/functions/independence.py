@@ -6,15 +6,12 @@ analysis*), `\exp u` is algebraic over earlier exponentials `\exp u_j` and logar
 if `u'` is a rational combination of the `u_j'` and `L_i'`. So is `\log g`, with `g'/g` for `u'`,
 and likewise for angles. A function is rewritten where that holds on every branch. Otherwise it
 keeps its own variable, and its definition records the relation.
-
-If `\exp(x/2)` turns up after `\exp x`, the earlier generator was too coarse. That is noted in the
-:class:`Hints`, and the whole evaluation starts again.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from math import lcm, prod
 from typing import Any
 
@@ -22,38 +19,20 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.linear import kernel
-from sage_aode.algebra.numbers import algebraic_field, extend_numbers, small_factors, to_algebraic
+from sage_aode.algebra.numbers import algebraic_field, small_factors, to_algebraic
 from sage_aode.algebra.polynomials import (
     Element,
-    Fraction,
-    Polynomial,
-    evaluate,
     factorization,
-    named_variable,
     names_in,
     scale,
     terms_of,
 )
 from sage_aode.differential.definitions import Definition, Definitions
-from sage_aode.differential.jets import JetSpace
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
+from sage_aode.reading.functions.tower import FieldTooLarge, Quotient, Tower
 
-Quotient = Any  # an element of the fraction field of a flat ring
 Vector = dict[Any, Element]
-
-
-class Again(Exception):
-    """The hints have changed, so the evaluation must start again."""
-
-
-@dataclass
-class Hints:
-    """What earlier attempts have found to be needed."""
-
-    spare: int = 8  # variables for definitions
-    numbers: list[Element] = field(default_factory=list)
-    divisors: dict[str, int] = field(default_factory=dict)  # of a variable's argument or exponent
 
 
 def _combination(target: Vector, basis: Sequence[Vector]) -> list[Element] | None:
@@ -68,133 +47,8 @@ def _rotated(a: Sequence[Quotient], b: Sequence[Quotient]) -> tuple[Quotient, Qu
     return a[0] * b[1] + a[1] * b[0], a[1] * b[1] - a[0] * b[0]
 
 
-class Tower:
-    """Defines the ``spare`` parameters of a space as functions, as few as will do.
-
-    ``raised`` takes a natural power of a flat polynomial, within the limits on size.
-    """
-
-    def __init__(
-        self,
-        space: JetSpace,
-        spare: Sequence[str],
-        hints: Hints,
-        raised: Callable[[Polynomial, int], Polynomial],
-    ) -> None:
-        self.space, self.hints, self.definitions = space, hints, Definitions()
-        self.quotients = space.ring.fraction_field()
-        self._spare, self._raised = spare, raised
-        self._constants = set(space.signature.parameters) - set(spare)
-        self._rates: dict[str, Quotient] = {}
-        self._pi = [self._gen("pi")] if "pi" in self._constants else []
-        numbers = space.signature.numbers
-        self._i = [r for r, _ in numbers["T"]([1, 0, 1]).roots()] if numbers is not QQ else []
-
-    def _gen(self, name: str) -> Quotient:
-        return self.quotients(named_variable(self.space.ring, name))
-
-    def quotient(self, fraction: Fraction) -> Quotient:
-        """Return a fraction as one element."""
-        return self.quotients(fraction[0]) / fraction[1]
-
-    def fraction(self, u: Quotient) -> Fraction:
-        """Invert :meth:`quotient`, in the normal form that the relations give."""
-        top, bottom = self.definitions.tidy((u.numerator(), u.denominator()))
-        if not bottom:
-            raise InputError("division by zero")
-        return top * ~bottom.lc(), bottom * ~bottom.lc()
-
-    def is_constant(self, *polynomials: Polynomial) -> bool:
-        """Tell whether only parameters and functions of them occur."""
-        return all(names_in(f) <= self._constants for f in polynomials)
-
-    def _is_constant(self, u: Quotient) -> bool:
-        return self.is_constant(*self.fraction(u))
-
-    def _number_of(self, u: Quotient) -> Element | None:
-        top, bottom = self.fraction(u)
-        return top.constant_coefficient() if top.is_constant() and bottom == 1 else None
-
-    def _is_positive_rational(self, u: Quotient) -> bool:
-        number = self._number_of(u)
-        return number is not None and number in QQ and QQ(number) > 0
-
-    def substituted(self, fraction: Fraction, values: dict[str, Quotient]) -> list[Quotient]:
-        """Return both sides of a fraction, with values for some variables."""
-        images = [values.get(name, self._gen(name)) for name in self.space.ring.variable_names()]
-        return [evaluate(terms_of(f), images, self.quotients.zero()) for f in fraction]
-
-    def derivative(self, u: Quotient) -> Quotient:
-        """Return the total derivative, by the chain rule."""
-
-        def of(f: Polynomial) -> Quotient:
-            result, names = self.quotients(self.space.derivative(f)), names_in(f) - self._constants
-            for d in self.definitions.where(lambda d: d.variable in names):
-                if d.variable not in self._rates:
-                    slope = self.quotient(self.definitions.slope(d))
-                    self._rates[d.variable] = slope * self.derivative(self.quotient(d.argument))
-                result += f.derivative(self.space.ring(d.variable)) * self._rates[d.variable]
-            return result
-
-        top, bottom = u.numerator(), u.denominator()
-        return (of(top) * bottom - top * of(bottom)) / bottom**2
-
-    def number(self, value: Element) -> Quotient:
-        """Return an element of ``QQbar``, once the numbers hold it."""
-        numbers = self.space.signature.numbers
-        larger, _, (image,) = extend_numbers(numbers, [QQ(value) if value in QQ else value])
-        if larger is numbers:
-            return self.quotients(image)
-        if larger.degree() > limits.NUMBER_FIELD_DEGREE:
-            raise InputError(limits.FIELD_TOO_LARGE)
-        self.hints.numbers.append(value)
-        raise Again
-
-    def _root_of_unity(self, turn: Element) -> Element:
-        if turn.denominator() > 2 * limits.NUMBER_FIELD_DEGREE:
-            raise InputError(limits.FIELD_TOO_LARGE)
-        return algebraic_field().zeta(turn.denominator()) ** turn.numerator()
-
-    def imaginary_unit(self) -> Quotient | None:
-        """Return `i` if it is among the numbers."""
-        embedded = self._i and self.space.signature.numbers.coerce_embedding() is not None
-        return self.number(algebraic_field().gen()) if embedded else None
-
-    def _power(self, u: Quotient, n: int) -> Quotient:
-        top, bottom = (self._raised(f, abs(n)) for f in self.fraction(u))
-        if n < 0 and not top:
-            raise InputError("division by zero")
-        return self.quotient((top, bottom) if n >= 0 else (bottom, top))
-
-    def _next(self) -> str:
-        """Return the variable of the next definition."""
-        if len(self.definitions) >= limits.FUNCTIONS:
-            raise InputError(f"there are more functions than the limit of {limits.FUNCTIONS}")
-        if len(self.definitions) == len(self._spare):
-            self.hints.spare *= 2
-            raise Again
-        return self._spare[len(self.definitions)]
-
-    def _define(self, function: str, u: Quotient, **others: Quotient | None) -> Quotient:
-        pairs = {key: self.fraction(value) for key, value in others.items() if value is not None}
-        d = Definition(self._next(), function, self.fraction(u), **pairs)
-        self.definitions = Definitions((*self.definitions, d))
-        self._constants |= {d.variable} if self._is_constant(u) else set()
-        return self._gen(d.variable)
-
-    def _multiple(self, u: Quotient) -> int:
-        """Return by what a new generator's argument is multiplied to give ``u``."""
-        lead = self.fraction(u)[0].lc()
-        sign = -1 if next(c for c in reversed(lead.list()) if c) < 0 else 1
-        return sign * self.hints.divisors.get(self._next(), 1)
-
-    def _whole(self, d: Definition, q: Element) -> int:
-        """Return a multiple of a generator's argument, once it is an integer."""
-        if q not in ZZ:
-            divisors = self.hints.divisors
-            divisors[d.variable] = divisors.get(d.variable, 1) * int(q.denominator())
-            raise Again
-        return int(q)
+class IndependentTower(Tower):
+    """A tower that defines a new variable only for a function that needs one."""
 
     def _is_near(self, found: Sequence[tuple[Any, Element]], bound: int) -> bool:
         """Tell whether a combination needs only small multiples of the generators."""
@@ -270,7 +124,7 @@ class Tower:
                 return self.root(self._multiplicative(d), q) * self.exp(u - q * self._additive(d))
         if not self.fraction(u)[0]:
             return self.quotients.one()
-        i = self.imaginary_unit()
+        i = self.imaginary_unit
         found = self._dependence(u, ("exp", "log"), [2 * i * pi for pi in self._pi] if i else [])
         bound = limits.MULTIPLE if self._is_constant(u) else limits.EXPONENT
         value = None
@@ -303,11 +157,13 @@ class Tower:
                 return _rotated(self._turned(None, q / 2), self.circle(u - q * pi))
         found = self._dependence(u, ["sin"], [2 * pi for pi in self._pi])
         if found and self._is_near(found[0], limits.MULTIPLE) and self._is_constant(found[1]):
-            pair = self.circle(found[1])
-            for d, q in found[0]:
-                pair = _rotated(pair, self._turned(d, q))
-                self._raised(pair[0].numerator(), 1)
-            return pair
+            with self._unless_too_large():
+                pair = self.circle(found[1])
+                for d, q in found[0]:
+                    pair = _rotated(pair, self._turned(d, q))
+                    if pair[0].numerator().number_of_terms() > limits.ANGLE_TERMS:
+                        raise InputError("expanded, this would be above the limit on size")
+                return pair
         n, place = self._multiple(u), len(self.definitions)
         self._define("sin", u / n), self._define("cos", u / n)
         return self._turned(self.definitions.items[place], QQ(n))
@@ -380,11 +236,14 @@ class Tower:
         if n == 1 or number in (0, 1):
             return self._power(g, int(q.numerator()))
         if number is not None:
-            if n > limits.NUMBER_FIELD_DEGREE:
-                raise InputError(limits.FIELD_TOO_LARGE)
-            return self._power(self.number(to_algebraic(number).nth_root(n)), int(q.numerator()))
+            with self._unless_too_large():
+                if n > limits.NUMBER_FIELD_DEGREE:
+                    raise FieldTooLarge(limits.FIELD_TOO_LARGE)
+                root = self.number(to_algebraic(number).nth_root(n))
+                return self._power(root, int(q.numerator()))
         for d in self.definitions.where(Definition.index):
-            if self._is_positive_rational(ratio := g / self.quotient(d.argument)):
+            ratio = g / self.quotient(d.argument)
+            if self._is_positive_rational(ratio) and (ratio == 1 or number is None):
                 power = self._power(self._gen(d.variable), self._whole(d, q * d.index()))
                 return self.root(ratio, q) * power
         n *= self.hints.divisors.get(self._next(), 1)

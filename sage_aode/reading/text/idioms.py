@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from sage_aode.reading.tokens import Token, tokenize
+from sage_aode.reading.text.tokens import Token, tokenize
 
 _MODULES = ("sympy", "sp", "sym", "smp")
 _NUMBERS = {

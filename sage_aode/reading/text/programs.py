@@ -11,7 +11,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from sage_aode.reading import limits
-from sage_aode.reading.calls import (
+from sage_aode.reading.naming import looks_unknown
+from sage_aode.reading.text.calls import (
     CONDITIONS,
     SOLVERS,
     Arguments,
@@ -22,10 +23,9 @@ from sage_aode.reading.calls import (
     items,
     split,
 )
-from sage_aode.reading.idioms import like
-from sage_aode.reading.labels import is_function
-from sage_aode.reading.naming import looks_unknown
-from sage_aode.reading.tokens import Token
+from sage_aode.reading.text.idioms import like
+from sage_aode.reading.text.labels import is_function
+from sage_aode.reading.text.tokens import Token
 
 _DECLARERS = {"Symbol", "symbols", "Function", "function", "var", "operator"}
 _IDLE = {

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 
 from sage_aode.differential.jets import in_order
 from sage_aode.reading import limits
-from sage_aode.reading.idioms import like
-from sage_aode.reading.tokens import FUNCTIONS, Token, closing_index
+from sage_aode.reading.text.idioms import like
+from sage_aode.reading.text.tokens import FUNCTIONS, Token, closing_index
 
 Tokens = list[Token]
 

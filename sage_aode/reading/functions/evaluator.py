@@ -24,7 +24,8 @@ from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.reading import limits
 from sage_aode.reading.evaluation import Evaluator
-from sage_aode.reading.independence import Again, Hints, Quotient, Tower
+from sage_aode.reading.functions.independence import IndependentTower
+from sage_aode.reading.functions.tower import Again, Hints, Quotient
 from sage_aode.reading.tree import Node
 
 T = TypeVar("T")
@@ -44,7 +45,7 @@ class FunctionEvaluator(Evaluator):
         numbers = [Node("number", number) for number in hints.numbers]
         larger = signature.changed(parameters=(*signature.parameters, *spare))
         super().__init__(larger, [*trees, *numbers])
-        self.tower = Tower(self.space, spare, hints, self._raised)
+        self.tower = IndependentTower(self.space, spare, hints, self._raised)
         self._values: dict[tuple[str, tuple[Fraction, ...]], Fraction] = {}
 
     def define(self, trees: Sequence[Node]) -> None:
@@ -131,6 +132,8 @@ class FunctionEvaluator(Evaluator):
 
     def _applied(self, function: str, u: Quotient, exponent: Quotient = None) -> Quotient:
         tower = self.tower
+        if function != "log":
+            tower.note_argument(u if exponent is None else exponent)
         if function == "power":
             return tower.power(u, exponent)
         if function in ("exp", "log"):
@@ -138,7 +141,7 @@ class FunctionEvaluator(Evaluator):
         if function.endswith("h"):
             e = tower.exp(u)
             pair = (e - ~e) / 2, (e + ~e) / 2
-        elif i := tower.imaginary_unit():  # then angles and exponents may depend on each other
+        elif tower.hints.imaginary and (i := tower.imaginary_unit):
             e = tower.exp(i * u)
             pair = (e - ~e) / (2 * i), (e + ~e) / 2
         else:
@@ -173,6 +176,7 @@ class FunctionEvaluator(Evaluator):
     ) -> dict[str, Fraction]:
         """Return the principal value of each function whose argument is known at a point."""
         tower, definitions = self.tower, self._used(members, moving := self._moving())
+        tower.largest_field = limits.VALUE_FIELD_DEGREE
         known = {name: tower.quotient(value) for name, value in point.items()}
         for d in definitions.where(lambda d: d.variable in moving):
             if all(
@@ -261,7 +265,7 @@ def with_functions(
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y' = exp(2*x) + exp(x/2) + sin(y)^2 + cos(y)^2")
-        {y' - exp(x/2)^4 - exp(x/2) - 1 = 0} (unknown y of x)
+        {y' - exp(2*x) - exp(x/2) - 1 = 0} (unknown y of x)
     """
     hints = Hints()
     for _ in range(4 * limits.FUNCTIONS):

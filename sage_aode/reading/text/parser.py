@@ -19,7 +19,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.reading import limits
-from sage_aode.reading.tokens import (
+from sage_aode.reading.text.cursor import SEPARATORS, Cursor
+from sage_aode.reading.text.tokens import (
     CLOSING,
     DERIVATIVES,
     ELEMENTARY,
@@ -34,8 +35,6 @@ from sage_aode.reading.tree import Node, Relation, Span, difference, unknown_fun
 _STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot", r"\infty"}
 _STARTS_PRIMES = {"'", "^", r"\dotted"}
 _STARTS_POSTFIX = {*_STARTS_PRIMES, "**", ".", "at"}
-_SEPARATORS = {",", "\n", ".", ":"}
-_CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!="}
 _HALF = Node("number", QQ((1, 2)))
 
 
@@ -46,38 +45,6 @@ def exact_decimal(text: str, span: Span) -> Any:
         raise span.error(f"the exponent is above the limit of {limits.EXPONENT}")
     whole, _, fraction = mantissa.partition(".")
     return QQ(ZZ(whole + fraction, 10) * ZZ(10) ** (int(exponent or 0) - len(fraction)))
-
-
-def _statements(tokens: list[Token]) -> list[Token]:
-    """Drop what surrounds a system, and the line breaks that do not end a relation."""
-    tokens = [
-        t for a, t in zip([None, *tokens], tokens) if t.kind != "$" or (a and a.kind == "name")
-    ]
-    start, end = 0, len(tokens)
-    for _ in range(limits.NESTING):
-        while start < end and tokens[start].kind in ("\n", ","):
-            start += 1
-        while start < end and tokens[end - 1].kind in {*_SEPARATORS, "$"}:
-            end -= 1
-        if (
-            start < end - 1
-            and tokens[start].kind in "{["
-            and closing_index(tokens, start) == end - 1
-        ):
-            start, end = start + 1, end - 1
-        else:
-            break
-    kept: list[Token] = []
-    depth = 0
-    for token in tokens[start:end]:
-        depth += token.nesting()
-        if token.kind == "decimal comma" and depth:
-            token = token._replace(kind=",")
-        if token.kind == "$" and not depth:
-            continue
-        if token.kind != "\n" or not (depth or (kept and kept[-1].kind in _CONTINUES_LINE)):
-            kept.append(token)
-    return kept
 
 
 class Doubt(NamedTuple):
@@ -91,7 +58,7 @@ class Doubt(NamedTuple):
     relation: int = 0  # the position of the relation that it is in
 
 
-class Parser:
+class Parser(Cursor):
     """The parser for one text.
 
     Some readings depend on which names are unknowns, and are collected in ``doubts``. At the
@@ -105,16 +72,12 @@ class Parser:
         declared: Collection[str],
         values: Collection[Doubt] = (),
     ) -> None:
+        super().__init__(text, tokens)
         self.declared = declared
         self.doubts: list[Doubt] = []
         self.values = {(doubt.name, doubt.span.start) for doubt in values}
         self.found: list[Relation] = []
         self.foreign: list[tuple[str, Exception]] = []  # errors unless the name is an unknown
-        self.tokens = _statements(tokens)
-        end = self.tokens[-1].span.end if self.tokens else len(text)
-        self.tokens += [Token("end", "", Span(text, end, end))] * 6
-        self.index = 0
-        self.depth = 0
 
     def relations(self) -> list[Relation]:
         """Return the relations of the text."""
@@ -125,44 +88,11 @@ class Parser:
             found.append(self._relation())
             if self._peek() not in {",", "\n", "end"} and self._peek(1) not in ("\n", "end"):
                 raise self._unexpected("the end of the equation")
-            if self._peek() not in {*_SEPARATORS, "end"}:
+            if self._peek() not in {*SEPARATORS, "end"}:
                 raise self._unexpected("the end of the equation")
-            while self._peek() in _SEPARATORS:
+            while self._peek() in SEPARATORS:
                 self.index += 1
         return found
-
-    def _peek(self, ahead: int = 0) -> str:
-        return self.tokens[self.index + ahead].kind
-
-    def _ahead(self, *kinds: str) -> bool:
-        return [t.kind for t in self.tokens[self.index : self.index + len(kinds)]] == list(kinds)
-
-    def _here(self) -> Span:
-        return self.tokens[self.index].span
-
-    def _since(self, start: Span) -> Span:
-        return start.to(self.tokens[self.index - 1].span)
-
-    def _unexpected(self, wanted: str) -> Exception:
-        if self._peek() == "decimal comma":
-            return self._here().error("a comma between digits: write decimals with a point")
-        found = {"end": "the end of the input", "\n": "the end of the line"}.get(self._peek())
-        return self._here().error(f"syntax error: expected {wanted}, found {found or self._here()}")
-
-    def _take(self, kind: str) -> Token:
-        if self._peek() != kind:
-            raise self._unexpected(f"a {kind}" if kind.isalpha() else kind)
-        self.index += 1
-        return self.tokens[self.index - 1]
-
-    def _accept(self, kind: str) -> bool:
-        found = self._peek() == kind
-        self.index += found
-        return found
-
-    def _open(self) -> str:
-        """Take an opening bracket, and return the kind that closes it."""
-        return CLOSING[self._take(self._peek() if self._peek() in CLOSING else "(").kind]
 
     def _natural(self) -> int:
         token = self._take("number")
@@ -177,6 +107,9 @@ class Parser:
             left, _, right, _ = self._sum(), self._take(","), self._sum(), self._take(")")
             return Relation(difference(left, right), equal=word == "Eq", explicit=True)
         left, sign = self._sum(), self._peek()
+        if sign == ":" and self._peek(1) not in ("\n", "end"):  # as in {y(0): 1}
+            self.index += 1
+            return Relation(difference(left, self._sum()), explicit=True, entry=True)
         if sign not in ("=", "!="):
             return Relation(left)
         self.index += 1
@@ -215,11 +148,6 @@ class Parser:
         node = self._postfix(self._here(), self._atom())
         self.depth = outer
         return node if sign == 1 else Node("sum", (-1,), (node,), self._since(start))
-
-    def _deepen(self) -> None:
-        self.depth += 1
-        if self.depth > limits.NESTING:
-            raise self._here().error(f"the nesting is deeper than the limit of {limits.NESTING}")
 
     def _primes(self) -> int:
         """Take primes, also in the forms ``^\\prime``, ``^{\\prime\\prime}`` and ``^{(4)}``."""

@@ -7,7 +7,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
-from sage_aode.reading.tokens import Token
+from sage_aode.reading.text.tokens import Token
 
 _LABEL = re.compile(
     r"(eqn?s?|equations?|odes?|de|deqn?|diffeq|ivp|sys|system|expr)(_?[0-9]+)?", re.IGNORECASE

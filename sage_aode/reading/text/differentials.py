@@ -11,7 +11,7 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 
-from sage_aode.reading.tokens import GREEK, Token, closing_index, leibniz_token
+from sage_aode.reading.text.tokens import GREEK, Token, closing_index, leibniz_token
 from sage_aode.reading.tree import Span
 
 _LETTER = rf"(?:{'|'.join(GREEK)}|[A-Za-z])"

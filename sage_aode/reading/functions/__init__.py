@@ -1,0 +1,3 @@
+r"""
+Radicals and elementary functions in the input, as algebraically independent variables.
+"""

@@ -1,0 +1,3 @@
+r"""
+From text to trees: tokens, the statements and calls of other systems, and the grammar.
+"""
