@@ -30,8 +30,8 @@ SAMPLES = {
     ),
     "algebraic-radical": lambda: DifferentialSystem("y' = sqrt(y), y(0) = 2").algebraic_solutions(),
     "series-functions": lambda: DifferentialSystem(
-        "y'' = sin(y') + sqrt(y) + exp(x), y(1) = a"
-    ).power_series_solutions(order=3),
+        "y' = exp(y)*sqrt(x) + log(2)"
+    ).power_series_solutions(at=1, order=3),
     "general-radical": lambda: DifferentialSystem("y' = sqrt(y)").general_solution(),
     "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
 }

@@ -31,6 +31,19 @@ def test_statements_may_be_separate_items():
     assert DifferentialSystem(["ode := y' = 2*y;", "dsolve(ode)", "y(0) = 1"]) == plain
 
 
+def test_what_only_shows_something_is_no_equation():
+    notebook = (
+        "eq = y(x).diff(x) - y(x)\neq\nsol = dsolve(eq)\nsol\nr = sol.rhs\nplot(r, (x, 0, 1))"
+    )
+    assert DifferentialSystem(notebook) == DifferentialSystem("y' = y")
+
+
+@pytest.mark.parametrize("first", ["eq = y' == z", "law = Eq(y', z)", "y = Function('y')\ny' = z"])
+def test_an_equation_is_not_taken_for_an_assignment(first):
+    system = DifferentialSystem(f"{first}\nz = y^2\na = y'^2")
+    assert system == DifferentialSystem("y' = z, z = y^2, a = y'^2")
+
+
 def test_assignments_follow_their_language():
     assert DifferentialSystem("a := 1 + b; ode := y' = a*y;") == DifferentialSystem(
         "y' = (1 + b)*y"
@@ -62,7 +75,9 @@ def test_assignments_follow_their_language():
             "dsolve(" + "[" * (limits.NESTING + 5) + "y'" + "]" * (limits.NESTING + 5) + ")",
             "nesting",
         ),
-        ("os.system('x'); dsolve(y' = y)", "syntax error"),
+        ("os.system('x'); dsolve(y' = y)", "not understood"),
+        ("ic1(ode2(y' = y, y, x), y = 1, x = 0)", "the point before the values"),
+        ("ic1(ode2(y' = y, y, x), x^2 = 0, y = 1)", "needs values"),
         ("atvalue(y(x), x = 0, 1)$ desolve(y' = y, y(x))", "atvalue"),
     ],
     ids=lambda value: value[:30],

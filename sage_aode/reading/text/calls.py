@@ -158,17 +158,16 @@ class Arguments:
         """Take the conditions of ``ic1(solution, x = 0, y = 1)`` and its kin."""
         point: Tokens = []
         for sides in (split(argument, ["="]) for argument in call.arguments[1:]):
-            if (
-                len(sides) != 2
-                or not all(sides)
-                or not (point or sides[0][0].text == self.variable)
-            ):
-                raise call.error("the point and then the values, as in x = 0, y = 1")
-            if [token.text for token in sides[0]] == [self.variable]:
+            words = [token.text for token in sides[0]]
+            order = int(words[:2] == ["diff", "("] and words[3:] == [",", self.variable, ")"])
+            if len(sides) != 2 or not sides[1] or (len(words) != 1 and not order):
+                raise call.error("values, as in x = 0, y = 1")
+            if words == [self.variable]:
                 point = sides[1]
+            elif point:
+                self.add_value(words[2 * order], order, point, sides[1])
             else:
-                order = sides[0][0].text == "diff"
-                self.add_value(sides[0][2 * order].text, order, point, sides[1])
+                raise call.error("the point before the values")
 
 
 def _model(call: Call) -> Arguments:

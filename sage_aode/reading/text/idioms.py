@@ -21,6 +21,7 @@ _NUMBERS = {
     "%pi": "pi",
     "%i": "I",
 }
+_MARKS = {*_MODULES, "S", "Integer", "diff", "%e", "%pi", "%i"}
 _ENDS_OPERAND = ("name", "number", "leibniz", "'", ")", "]", "}")
 
 
@@ -32,6 +33,8 @@ def like(model: Token, text: str) -> list[Token]:
 def without_idioms(tokens: list[Token], declared: Collection[str]) -> list[Token]:
     """Rewrite SymPy's ``sp.`` and ``S.Zero`` and ``S(1)/2``, and Maxima's ``%e`` and ``'diff``."""
     words = [token.text for token in tokens] + [""] * 5
+    if _MARKS.isdisjoint(words):
+        return tokens
     calls = [i for i, word in enumerate(words) if word == "S" and words[i + 1] != "."]
     sympify = all(words[i + 1 : i + 5 : 2] == ["(", ")"] and words[i + 4] == "/" for i in calls)
     kept, i = list[Token](), 0

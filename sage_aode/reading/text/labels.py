@@ -14,6 +14,11 @@ _LABEL = re.compile(
 )
 
 
+def is_label(name: str) -> bool:
+    """Tell whether a name is one that people give to equations."""
+    return bool(_LABEL.fullmatch(name))
+
+
 def _label_positions(tokens: Sequence[Token], declared: Collection[str]) -> list[int]:
     """Return where a name opens a statement and is assigned to."""
     return [
@@ -23,7 +28,7 @@ def _label_positions(tokens: Sequence[Token], declared: Collection[str]) -> list
         and (i == 0 or tokens[i - 1].kind in (",", "\n", "$", ":", "[", "{"))
         and (
             sign.kind == ":="
-            or (sign.text == "=" and _LABEL.fullmatch(token.text) and token.text not in declared)
+            or (sign.text == "=" and is_label(token.text) and token.text not in declared)
         )
     ]
 

@@ -24,7 +24,7 @@ from sage_aode.reading.text.calls import (
     split,
 )
 from sage_aode.reading.text.idioms import like
-from sage_aode.reading.text.labels import is_function
+from sage_aode.reading.text.labels import is_function, is_label
 from sage_aode.reading.text.tokens import Token
 
 _DECLARERS = {"Symbol", "symbols", "Function", "function", "var", "operator"}
@@ -98,9 +98,13 @@ def _is_declaration(statement: Sequence[Token]) -> bool:
 
 
 def _is_named_relation(statement: Sequence[Token]) -> bool:
-    """Tell whether a statement is ``name = Eq(...)`` or ``name = ... == ...``."""
+    """Tell whether a statement is ``name = Eq(...)`` or ``name = a == b``, with no label."""
     words = [token.text for token in statement]
-    return words[1:2] == ["="] and (words[2:4] == ["Eq", "("] or "==" in words)
+    return (
+        words[1:2] == ["="]
+        and not is_label(words[0])
+        and (words[2:4] == ["Eq", "("] or "==" in words)
+    )
 
 
 class _Reader:
@@ -173,20 +177,36 @@ class _Reader:
         if not script and not any(_is_assignment(s, 0) for s in statements):
             return None
         self.words |= {token.text for token in tokens if calls and token.kind == "name"}
-        for statement in statements:
+        results = {"%"}  # the names for what the solver returns
+        for i, statement in enumerate(statements):
             words = [token.text for token in statement]
             found = [find_calls(statement, names) for names in (self.solvers, CONDITIONS)]
-            if calls and any(found):
+            equals = script and words[1:2] == ["="] and (calls or _assigns(statements, i))
+            if calls and (any(found) or results.intersection(words)):
                 self.calls += [call.mapped(self.substituted) for call in found[0]]
                 self.conditions += [call.mapped(self.substituted) for call in found[1]]
+                results |= {words[0]} if equals or _is_assignment(statement, 0) else set()
             elif _is_declaration(statement):
                 self.words |= set(words)
-            elif _is_assignment(statement, 0) or (script and words[1:2] == ["="]):
+            elif equals or _is_assignment(statement, 0):
                 late = words[1] == ":=" or any(map(Call.is_mathematica, calls))
                 pieces.append((self.assign(statement, late), True))
-            elif words[0] not in self.idle:
+            elif words[0] in self.idle or (len(words) == 1 and words[0] in self.bound):
+                continue
+            elif calls and len(split(statement, ["=", "!="])) == 1:
+                span = statement[0].span.to(statement[-1].span)
+                raise span.error(f"the statement {span} is not understood; leave it out")
+            else:
                 pieces.append((self.substituted(statement), False))
         return pieces
+
+
+def _assigns(statements: Sequence[list[Token]], i: int) -> bool:
+    """Tell whether ``name = value`` is an assignment, in a script without a call."""
+    name, _, *value = statements[i]
+    used = any(token.text == name.text for later in statements[i + 1 :] for token in later)
+    plain = not looks_unknown(name.text) and (used or _is_idle(value))
+    return plain or has_relation(value) or is_label(name.text)
 
 
 def _is_idle(value: list[Token]) -> bool:
