@@ -14,6 +14,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from sage_aode.algebra.polynomials import primitive
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import AODEError, UnsupportedError
 from sage_aode.reading.requests import read_request, with_read_conditions
@@ -24,7 +25,7 @@ from sage_aode.solvers.scope import algebraic, unconditioned
 from sage_aode.solvers.series.composed import square_leaders
 from sage_aode.thomas.norms import without_radicals
 
-_TERMS, _TOTAL_DEGREE = 40, 12  # of a system that is tried
+_TERMS, _TOTAL_DEGREE, _SIZE = 40, 12, 100  # of a system that is tried
 _DEGREE = 4
 _CLOSED_FORMS = ("algebraic_solutions", "rational_solutions", "general_solution")
 _NAMED = 2  # calls
@@ -56,8 +57,20 @@ def _written(method: str, options: Mapping[str, Any]) -> str:
 
 def _is_small(problem: Statement) -> bool:
     equations = problem.own_equations()
-    terms = sum(f.number_of_terms() for f in equations)
-    return terms <= _TERMS and all(f.total_degree() <= _TOTAL_DEGREE for f in equations)
+    if sum(f.number_of_terms() for f in equations) > _TERMS:
+        return False
+    # At a singular point, a large number can put a resonance or a degree bound far out.
+    values = (
+        f for pair in (problem.conditions.fractions() if problem.conditions else ()) for f in pair
+    )
+    numbers = (
+        q for f in (*map(primitive, equations), *values) for c in f.coefficients() for q in c.list()
+    )
+    tops = [problem.space.jet(*jet) for jet in problem.own_orders(*equations).items()]
+    regular = all(f.derivative(v).is_constant() for f in equations for v in tops)
+    return all(f.total_degree() <= _TOTAL_DEGREE for f in equations) and (
+        regular or all(abs(q) <= _SIZE for q in numbers)
+    )
 
 
 def _is_first_order(problem: Statement) -> bool:

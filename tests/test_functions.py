@@ -128,6 +128,27 @@ def test_named_constants_are_not_generic():
         DifferentialSystem(f"({hidden})*y' = 1").power_series_solutions([0])
 
 
+@pytest.mark.parametrize(
+    "factor",
+    [
+        "log(1 + sqrt(2)) + log(sqrt(2) - 1)",
+        "sqrt((1 + x)^2) - 1 - x",
+        "log((1 + x)^2) - 2*log(1 + x)",
+    ],
+)
+def test_a_factor_that_is_zero_is_not_dropped(factor):
+    with pytest.raises(UndecidedError):
+        DifferentialSystem(f"({factor})*(y' - 1), y(0) = 0").power_series_solutions()
+
+
+def test_systems_with_related_constants():
+    system = DifferentialSystem("sin(1)*y' + z' = 1, y' + sin(1)*z' = 1 + cos(1)^2*(y' + cos(1))")
+    assert system.power_series_solutions({"y": [0], "z": [0]}).verify()
+    dependent = DifferentialSystem("y' = sqrt(a)*z, sqrt(a)*y' = a*z + z^2 - 1, z != 1")
+    assert [b.terms("z") for b in dependent.power_series_solutions({"z": [-1]})] == [[(0, -1)]]
+    assert len(DifferentialSystem("y' = sqrt(a)*u").power_series_solutions()) == 1
+
+
 def test_open_values_are_tied_to_their_functions():
     found = DifferentialSystem("y'' + sin(y) = 0").power_series_solutions(order=3)
     c0, c1 = sympy.symbols("c0 c1")

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 from sage.rings.number_field.number_field import NumberField
@@ -19,7 +20,15 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import conjugates, embedded_field, generator_polynomial, root_index
-from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, convert, flat_ring, names_in
+from sage_aode.algebra.polynomials import (
+    Fraction,
+    Polynomial,
+    Ring,
+    convert,
+    flat_ring,
+    irreducible_factors,
+    names_in,
+)
 from sage_aode.algebra.printing import JET, PLAIN, Plain
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.definitions import Definitions
@@ -122,6 +131,19 @@ class Statement(Problem):
         names = self.definitions.reach(name for f in polynomials for name in names_in(f))
         orders = self.space.orders(*(self.space.ring(name) for name in names if JET in name))
         return {u: orders[u] for u in self.own_unknowns() if u in orders}
+
+    def essential_part(self, f: Polynomial) -> Polynomial:
+        """Return the product of the distinct factors of ``f`` that may be the zero function."""
+
+        def may_vanish(g: Polynomial) -> bool:
+            if self.own_orders(g):
+                return True
+            if any(JET in name for name in names_in(g)):
+                return not g.is_monomial()  # on some branch of its functions
+            return self.definitions.vanishes(g) is not False
+
+        factors = filter(may_vanish, irreducible_factors(f)) if f else [f]
+        return prod(factors, start=self.space.ring.one())
 
     def radicals(self) -> Definitions:
         """Return the definitions of the auxiliary unknowns that are radicals."""

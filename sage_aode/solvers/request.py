@@ -15,7 +15,6 @@ from sage_aode.algebra.numbers import Embedding
 from sage_aode.algebra.polynomials import Element, Fraction, with_numbers
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.conditions import INFINITY
-from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.options import natural_number, positive_integer
@@ -48,7 +47,7 @@ class Request:
     symbols: tuple[str, ...] = ()
     functions: Mapping[str, Choice] = field(default_factory=dict)
     max_vanishing_order: int = MAX_VANISHING_ORDER
-    composed: Definitions = Definitions()  # the auxiliary unknowns that are not solved for
+    composed: bool = False  # whether the equations are analytic ones, which are not decomposed
 
     def over(self, problem: Statement, embed: Embedding | None) -> Request:
         """Return the request for the same system over more numbers, if there is an embedding."""

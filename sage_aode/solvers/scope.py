@@ -4,15 +4,26 @@ What a task cannot take of a statement.
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
+from sage_aode.algebra.polynomials import names_in
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import UnsupportedError
 
 
-def are_generic(constants: Definitions) -> bool:
-    """Tell whether named constants can be taken for parameters, having no relation."""
-    return len(constants) <= 1 and not any(d.index() for d in constants)
+def _are_generic(constants: Definitions, others: Collection[str]) -> bool:
+    """Tell whether named constants can be taken for parameters beside some ``others``."""
+    return len(constants) <= 1 and not any(d.index() and d.names() <= {*others} for d in constants)
+
+
+def has_generic_members(problem: Statement) -> bool:
+    """Tell whether a decomposition may take the named constants in the members for parameters."""
+    constants = problem.definitions.constants()
+    members = (*problem.equations, *problem.inequations) if constants else ()
+    used = {name for f in members for name in names_in(f)}
+    return _are_generic(constants.where(lambda d: d.name in used), used)
 
 
 def algebraic(problem: Statement) -> Statement:
@@ -23,7 +34,7 @@ def algebraic(problem: Statement) -> Statement:
             f"{spelled.name(d.name)} is transcendental, and this task cannot tell the solutions "
             "from the others of the polynomial system that describes it"
         )
-    if not are_generic(problem.definitions.constants()):
+    if not _are_generic(problem.definitions.constants(), problem.signature.parameters):
         names = ", ".join(spelled.name(d.name) for d in problem.definitions.constants())
         raise UnsupportedError(
             f"this task needs independent constants, and an algebraic relation may bind {names}"

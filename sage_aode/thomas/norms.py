@@ -9,7 +9,6 @@ So that step is checked.
 from __future__ import annotations
 
 from dataclasses import replace
-from math import prod
 
 from sage_aode.algebra.polynomials import Polynomial, irreducible_factors, names_in
 from sage_aode.algebra.printing import PLAIN
@@ -21,11 +20,10 @@ from sage_aode.thomas.decomposition import has_solution
 
 
 def _norm(problem: Statement, radicals: Definitions, f: Polynomial) -> Polynomial:
-    """Return the square-free norm, without the factors that no unknown occurs in."""
+    """Return the square-free norm, without the factors that cannot vanish."""
     for d in reversed(radicals.items):
         f = resultant(radicals.relation(d), f, problem.space.ring(d.variable))
-    factors = filter(problem.own_orders, irreducible_factors(f)) if f else [f]
-    return prod(factors, start=problem.space.ring.one())
+    return problem.essential_part(f)
 
 
 def without_radicals(problem: Statement, radicals: Definitions | None = None) -> Statement:

@@ -29,6 +29,7 @@ CHECKS = {
     "open-unknowns": (edges.open_unknowns_avoid_inequations, 8, 200),
     "conjugate-constants": (edges.conjugate_constants_are_kept_apart, 10, 200),
     "conditions": (initial.solutions_through_a_point_are_the_branches, 12, 300),
+    "radicals": (initial.radicals_agree_between_the_solvers, 5, 200),
     "planted-initial": (initial.planted_curve_is_found_from_its_values, 12, 300),
     "planted-functions": (initial.series_is_that_of_the_planted_function, 10, 300),
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),

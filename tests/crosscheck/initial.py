@@ -10,6 +10,7 @@ from benchmarks.generators import (
     equation_of,
     from_text,
     nonzero,
+    p,
     singular_curve,
     sparse,
     text,
@@ -54,6 +55,31 @@ def planted_curve_is_found_from_its_values(seed):
     assert found.verify() and found
     assert all(curve.divides(from_text(str(f.minimal_polynomials()["y"]))) for f in found)
     assert degree == 1 or not system.algebraic_solutions(degree=degree - 1)
+
+
+def radicals_agree_between_the_solvers(seed):
+    """Power series compose the radical, and Puiseux series decompose its polynomial system."""
+    draw = random.Random(seed)
+    left, right, radicand = (sparse(draw, [y, p], 2, 2) for _ in range(3))
+    root = f"({text(radicand + nonzero(draw) * y**3)})^(1/{draw.choice([2, 2, 3])})"
+    equation = f"y'^3*{draw.randint(0, 1)} + y'*y^3 + {text(left)} = ({text(right)})*{root}"
+    system = DifferentialSystem([equation, f"y(0) = {draw.choice([1, -1, 2])}"])
+    series, branches = system.power_series_solutions(order=3), system.puiseux_solutions(order=3)
+    assert series.verify() and branches.verify()
+
+    def starts(found):
+        """Return the numbers in the power series whose radical does not vanish at the point."""
+        regular = [
+            b for b in found if b._terms.get("r", {}).get(0) and is_power_series(b.extend(6))
+        ]
+        rows = ([c["y"][k] for k in range(3)] for b in regular for c in b.conjugates())
+        return sorted([(round(z.real, 6), round(z.imag, 6)) for z in map(complex, r)] for r in rows)
+
+    assert starts(series) == starts(branches)
+
+
+def is_power_series(branch):
+    return all(e >= 0 and e.denominator() == 1 for terms in branch._terms.values() for e in terms)
 
 
 def elementary(draw, u):

@@ -177,8 +177,8 @@ def members_through(family: Family, conditions: Conditions, principal: Principal
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y'^2 = 4*y, y(0) = 1").algebraic_solutions()
         2 families of algebraic solutions (unknown y of x; y(0) = 1)
-        1. y = x^2 + 2*x + 1
-        2. y = x^2 - 2*x + 1
+        1. y = x^2 - 2*x + 1
+        2. y = x^2 + 2*x + 1
     """
     restricted = _Members(family, conditions).restricted()
     return [f for piece in restricted for f in _Members(piece, conditions).branches(principal)]

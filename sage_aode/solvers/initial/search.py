@@ -13,7 +13,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import factorial, prod
 
 from sage_aode.algebra.points import Point
@@ -54,13 +53,11 @@ class Search:
         assert problem.conditions and problem.conditions.at
         self.at, self.values = problem.conditions.at, problem.conditions.lists()
         self.degree, self.rational = degree, rational
-        self.single = (
-            len(problem.own_unknowns()) == len([*filter(None, problem.own_equations())]) == 1
-        )
-        # For one equation, a larger set of solutions is cheaper; the caller sorts them out.
-        self.problem = (
-            without_radicals(replace(problem, inequations=())) if self.single else problem
-        )
+        equations = [*filter(None, problem.own_equations())]
+        self.single, self.problem = len(problem.own_unknowns()) == len(equations) == 1, problem
+        if self.single:  # then a larger set of solutions is cheaper, and the caller sorts them out
+            alone = problem.with_members([]).defined_by(problem.definitions, equations)
+            self.problem = without_radicals(alone)
         self.unramified = self._series(Request("series", self.problem, self.at, 1, self.values))
 
     def _series(self, request: Request) -> Branches:
@@ -170,7 +167,8 @@ class Search:
 
     def _curves(self, branch: Branch, e: int) -> Curves | None:
         """Return the curves of a series solution, or ``None`` if it has none up to the degree."""
-        degree, known, length = min(2, self.degree), branch.order(), 0
+        degree, length = min(2, self.degree), 0
+        known = max(branch.order(), e * max(map(len, self.values.values())))  # these fix the series
         while True:
             columns = monomials(degree, rational=self.rational)
             length = max(length, e * (len(columns) + _MARGIN) + known)

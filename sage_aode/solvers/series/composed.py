@@ -23,6 +23,7 @@ from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.definitions import Definition, Definitions
 from sage_aode.differential.statement import Statement
 from sage_aode.solvers.request import Request
+from sage_aode.solvers.scope import has_generic_members
 from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.regular import heads, with_further_values
 from sage_aode.solvers.series.strata import Stratum
@@ -33,11 +34,11 @@ class Starts:
 
     def __init__(self, request: Request, stem: str | None) -> None:
         self.problem, self.doubts = request.problem, list[str]()
-        request = replace(request, composed=self.problem.definitions.unknowns())
+        request = replace(request, composed=True)
         self.found = [
             (s, Definitions()) for s in Stratum.of(request, self.problem.own_unknowns(), stem)
         ]
-        for d in request.composed:
+        for d in self.problem.definitions.unknowns():
             self.found = [pair for s, zero in self.found for pair in self._started(s, zero, d)]
 
     def _doubt(self, d: Definition) -> None:
@@ -84,9 +85,14 @@ def _argument(stratum: Stratum, d: Definition) -> list[Element]:
     return [germ.value(f, 1)[0] for f in d.argument]
 
 
+def is_composed(problem: Statement) -> bool:
+    """Tell whether a system has functions, or constants that a decomposition cannot take."""
+    return bool(problem.definitions.unknowns()) or not has_generic_members(problem)
+
+
 def is_possible(stratum: Stratum) -> bool:
     """Tell whether the tied constants can be values of their functions at all."""
-    functions, zero, nonzero = stratum.request.composed, [], []
+    functions, zero, nonzero = stratum.request.problem.definitions.unknowns(), [], []
     for d in functions if stratum.tied else ():
         value, partner = stratum.values[d.name][0], functions.partner(d)
         zero += [value**2 + stratum.values[partner.name][0] ** 2 - 1] if partner else []
@@ -117,7 +123,7 @@ def square_strata(
         for k in range(max(n for _, n in leaders) + 1):
             for u in (u for u, n in leaders if k <= n):
                 stratum = stratum.filled(u, k + 1)
-        stratum = replace(stratum, request=replace(request, composed=stratum.request.composed))
+        stratum = replace(stratum, request=replace(request, composed=True))
         germ = stratum.germ()
         rows = [[germ.partial(f, jet, 1)[0] for jet in leaders] for f in equations]
         jacobian = matrix(stratum.field.parent, rows).determinant(algorithm="df")

@@ -12,7 +12,7 @@ from typing import Any
 from sage.rings.infinity import Infinity
 from sage.rings.integer_ring import ZZ
 
-from sage_aode.algebra.polynomials import Polynomial, irreducible_factors, names_in
+from sage_aode.algebra.polynomials import Polynomial, irreducible_factors
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import (
     InfiniteVanishingOrderError,
@@ -23,8 +23,14 @@ from sage_aode.errors import (
 from sage_aode.solutions.branches import Branches
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.request import Request
-from sage_aode.solvers.scope import are_generic
-from sage_aode.solvers.series.composed import Starts, is_possible, square_leaders, square_strata
+from sage_aode.solvers.scope import has_generic_members
+from sage_aode.solvers.series.composed import (
+    Starts,
+    is_composed,
+    is_possible,
+    square_leaders,
+    square_strata,
+)
 from sage_aode.solvers.series.exclusion import apply_inequation
 from sage_aode.solvers.series.expansion import Recurrence, branches_of
 from sage_aode.solvers.series.regular import chosen_anew, regular_strata
@@ -118,14 +124,13 @@ class _Collector:
         self.doubts += starts.doubts
         for stratum, vanishing in starts.found:
             problem = without_radicals(self.request.problem, vanishing)
-            request = replace(
-                stratum.request, problem=problem, composed=problem.definitions.unknowns()
-            )
+            request = replace(stratum.request, problem=problem, composed=is_composed(problem))
             f = next(filter(None, problem.own_equations()))
-            factors = [g for g in irreducible_factors(f) if problem.own_orders(g)]
-            if factors:
-                part = problem.with_members([prod(factors)], problem.inequations)
+            if problem.own_orders(f := problem.essential_part(f)):
+                part = problem.with_members([f], problem.inequations)
                 self.add_equation(part, replace(stratum, request=request))
+            elif not f.is_constant():
+                self.doubts.append(f"undecided: whether an equation of {problem} is trivial")
 
     def add_composed(self) -> bool:
         """Solve a system with functions as an analytic one, or say that it must be decomposed."""
@@ -148,8 +153,7 @@ class _Collector:
         if not all(self.request.initial.get(d.name) for d in problem.transcendentals()):
             self.doubts += doubts
             return True
-        used = {name for f in (*problem.equations, *problem.inequations) for name in names_in(f)}
-        if not are_generic(problem.definitions.constants().where(lambda d: d.name in used)):
+        if not has_generic_members(problem):
             self.doubts.append("undecided: the constants in the system may have a relation")
             return True
         starts = Starts(self.request, stem=None)
@@ -181,7 +185,7 @@ def power_series_solutions(request: Request) -> Branches:
         if chosen.ramification > 1 or not chosen.value.denominator()[0]:
             raise InputError(f"the function chosen for {u} is not a power series at the point")
     collector, problem = _Collector(request), request.problem
-    parts = [] if problem.definitions.unknowns() and collector.add_composed() else _parts(problem)
+    parts = [] if is_composed(problem) and collector.add_composed() else _parts(problem)
     if parts or not collector.doubts:
         request.check_functions([part for part in parts if isinstance(part, Part)])
     for part in parts:

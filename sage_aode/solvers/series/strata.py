@@ -25,6 +25,7 @@ from sage_aode.algebra.polynomials import (
     primitive,
 )
 from sage_aode.algebra.ranked import RankedRing
+from sage_aode.differential.definitions import Definitions
 from sage_aode.engines.germs import Germ
 from sage_aode.solutions.domains import Coefficients, derivative_stem
 from sage_aode.solvers.request import Request
@@ -243,5 +244,5 @@ def germ_of(request: Request, target: Field, values: Mapping[str, Sequence[Eleme
         target,
         at,
         {u: target.line(list(s)) for u, s in values.items()},
-        request.composed,
+        request.problem.definitions.unknowns() if request.composed else Definitions(),
     )
