@@ -8,13 +8,13 @@ its line in :func:`_candidates`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any
 
-from sage_aode.algebra.polynomials import primitive
+from sage_aode.algebra.polynomials import Polynomial, primitive
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import AODEError, UnsupportedError
 from sage_aode.reading.requests import read_request, with_read_conditions
@@ -55,22 +55,30 @@ def _written(method: str, options: Mapping[str, Any]) -> str:
     return f"{method}({', '.join(f'{key}={value!r}' for key, value in options.items())})"
 
 
-def _is_small(problem: Statement) -> bool:
-    equations = problem.own_equations()
-    if sum(f.number_of_terms() for f in equations) > _TERMS:
+def _separants(problem: Statement, leaders: Sequence[tuple[str, int]]) -> list[Polynomial]:
+    """Return the derivatives of the equations by the leaders, unless they are numbers."""
+    tops = [problem.space.jet(*jet) for jet in leaders]
+    return [
+        s for f in problem.own_equations() for v in tops if not (s := f.derivative(v)).is_constant()
+    ]
+
+
+def _is_quick(problem: Statement, leaders: Sequence[tuple[str, int]], *, fixed: bool) -> bool:
+    """Tell whether a trial is cheap; the initial values are ``fixed`` if they leave none open."""
+    equations, tops = problem.own_equations(), [problem.space.jet(*jet) for jet in leaders]
+    terms = sum(f.number_of_terms() for f in equations)
+    if terms > _TERMS or any(f.total_degree() > _TOTAL_DEGREE for f in equations):
         return False
+    if not (separants := _separants(problem, leaders)):
+        return True
     # At a singular point, a large number can put a resonance or a degree bound far out.
     values = (
         f for pair in (problem.conditions.fractions() if problem.conditions else ()) for f in pair
     )
-    numbers = (
-        q for f in (*map(primitive, equations), *values) for c in f.coefficients() for q in c.list()
-    )
-    tops = [problem.space.jet(*jet) for jet in problem.own_orders(*equations).items()]
-    regular = all(f.derivative(v).is_constant() for f in equations for v in tops)
-    return all(f.total_degree() <= _TOTAL_DEGREE for f in equations) and (
-        regular or all(abs(q) <= _SIZE for q in numbers)
-    )
+    coefficients = (c for f in (*map(primitive, equations), *values) for c in f.coefficients())
+    linear = not any(s.degree(v) > 0 for s in separants for v in tops)
+    simple = fixed or not problem.own_orders(*separants) or [n for _, n in leaders] == [1]
+    return linear and simple and all(abs(q) <= _SIZE for c in coefficients for q in c.list())
 
 
 def _is_first_order(problem: Statement) -> bool:
@@ -89,12 +97,19 @@ def _candidates(problem: Statement, method: str, given: Mapping[str, Any]) -> It
 
     ``given`` has the options that state initial values.
     """
-    leaders = square_leaders(problem) if _is_small(problem) else None
+    square, stated = (
+        square_leaders(problem) or [],
+        dict(problem.conditions.values if problem.conditions else ()),
+    )
+    fixed = all((u, k) in stated for u, n in square for k in range(n))
+    leaders = square if _is_quick(problem, square, fixed=fixed) else []
     conditioned = bool(problem.conditions or given.get("initial") is not None)
-    single, bare = len(leaders or ()) == 1, without_conditions(problem)
+    single, bare = len(leaders) == 1, without_conditions(problem)
     prefix = "without_initial_conditions()." if problem.conditions else ""
     polynomial = _works(partial(algebraic, bare))
-    if leaders and conditioned and method in _CLOSED_FORMS:
+    # Series over an algebraic extension of the parameters are slow.
+    rough = problem.signature.parameters and _separants(problem, leaders)
+    if leaders and conditioned and method in _CLOSED_FORMS and not rough:
         task = "rational" if method == "rational_solutions" else "algebraic"
         if _works(partial(_families, problem, task, _DEGREE, **given)):
             yield _written(f"{task}_solutions", {**given, "degree": _DEGREE})
@@ -104,21 +119,20 @@ def _candidates(problem: Statement, method: str, given: Mapping[str, Any]) -> It
         and _works(partial(_families, problem, "rational", **given))
     ):
         yield _written("rational_solutions", given)
-    if single and not conditioned and method in _CLOSED_FORMS[:2] and _is_first_order(problem):
+    if not conditioned and method in _CLOSED_FORMS[:2] and _is_first_order(problem):
         yield "general_solution()"
-    if leaders and (single or conditioned or not polynomial):
-        if _works(partial(_series, problem, "series", **given)):
-            yield _written("power_series_solutions", given)
-        elif (conditioned or given) and _works(partial(_series, problem, "puiseux", **given)):
-            yield _written("puiseux_solutions", given)
-        elif not polynomial:
-            points = (
-                {"initial": {u: [at + 1] * n for u, n in leaders}, "at": at} for at in (1, 2, 3)
-            )
-            if found := next(
-                (p for p in points if _works(partial(_series, bare, "series", **p))), None
-            ):
-                yield prefix + _written("power_series_solutions", found)
+    tried = bool(leaders and (single or conditioned or not polynomial))
+    if tried and _works(partial(_series, problem, "series", **given)):
+        yield _written("power_series_solutions", given)
+    elif tried and (conditioned or given) and _works(partial(_series, problem, "puiseux", **given)):
+        yield _written("puiseux_solutions", given)
+    elif square and not polynomial and _is_quick(bare, square, fixed=True):
+        for point in (
+            {"initial": {u: [at + 1] * n for u, n in square}, "at": at} for at in (1, 2, 3)
+        ):
+            if _works(partial(_series, bare, "series", **point)):
+                yield prefix + _written("power_series_solutions", point)
+                break
     yield f"{prefix if polynomial else 'polynomial_system().'}thomas_decomposition()"
 
 

@@ -227,6 +227,8 @@ def test_only_the_users_unknowns_count():
         ("y' = sqrt(y), y(0) = -1", ["(x/2 + I)**2"]),
         ("y' = sqrt(y), y(0) = 0", ["x**2/4", "0"]),
         ("sqrt(y') = -1, y(0) = 0", []),
+        ("y' = sqrt(y'^2/2 - 1), y(0) = 0", ["sqrt(2)*I*x"]),
+        ("y' = (1 + sqrt(2))*sqrt(y), y(0) = -1", ["((1 + sqrt(2))*x/2 + I)**2"]),
         ("y' = sqrt(1 + y'), y(0) = 0", ["(1 + sqrt(5))*x/2"]),
     ],
 )
@@ -240,6 +242,18 @@ def test_with_conditions_a_radical_is_principal(text, expected):
         truncations(system.puiseux_solutions()),
     ):
         assert len(found) == len(expected) and {*map(sympy.expand, found)} == expected
+
+
+def test_a_note_names_the_principal_ones_among_many_conjugates():
+    system = DifferentialSystem("y'^3 - 3*y' = sqrt(y' + 3), y(0) = 0")
+    p = sympy.Symbol("p")
+    roots = sympy.Poly((p**3 - 3 * p) ** 2 - p - 3).nroots()
+    principal = [z for z in roots if abs(complex(z**3 - 3 * z - sympy.sqrt(z + 3))) < 1e-9]
+    for found in (system.power_series_solutions(), system.algebraic_solutions()):
+        named = found.notes()[0].partition("near ")[2].split(" and ")
+        slope = sympy.sympify(str(found[0]).partition("\n")[0][4:].partition(" + O")[0]).subs(x, 1)
+        values = sorted(complex(slope.subs("alpha", sympy.sympify(z))).real for z in named)
+        assert values == pytest.approx(sorted(complex(z).real for z in principal), abs=1e-4)
 
 
 def test_without_conditions_a_radical_is_any_branch():

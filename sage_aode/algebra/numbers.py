@@ -79,6 +79,19 @@ def conjugates(f: Univariate) -> list[Element]:
     return list(f.roots(algebraic_field(), multiplicities=False))
 
 
+def rational_norm(f: Polynomial) -> Univariate:
+    """Return a polynomial over ``QQ`` that has the roots of a flat one in a single variable."""
+    line, numbers = QQ["T"], f.base_ring()
+    if numbers is QQ:
+        return line({sum(e): c for e, c in f.dict().items()})
+    rows = [
+        line({sum(e): c.list()[i] for e, c in f.dict().items()}) for i in range(numbers.degree())
+    ]
+    terms = (numbers.gen() ** i for i in range(numbers.degree()))
+    first, *others = (row * c.matrix().change_ring(line) for row, c in zip(rows, terms))
+    return sum(others, first).determinant()
+
+
 def algebraic_roots(f: Polynomial) -> list[Element]:
     """Return the roots in ``QQbar`` of a flat polynomial in a single variable."""
     line = algebraic_field()["T"]({sum(e): to_algebraic(c) for e, c in f.dict().items()})

@@ -242,6 +242,12 @@ class Latex(Plain):
 PLAIN, LATEX = Plain(), Latex()
 
 
+def approximation(number: Element) -> str:
+    """Write six digits of a complex number, which tell it from its conjugates."""
+    value = complex(number)
+    return f"{value.real:.6g}" + (f"{value.imag:+.6g}*I" if value.imag else "")
+
+
 def is_sum(text: str, operators: str = "") -> bool:
     """Tell whether a formula has a binary plus or minus, or one of ``operators``, at top level."""
     depth = 0

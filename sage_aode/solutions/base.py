@@ -13,7 +13,7 @@ from sage.structure.sage_object import SageObject
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.numbers import generator_polynomial, in_square_roots
 from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.algebra.printing import LATEX, PLAIN, Plain
+from sage_aode.algebra.printing import LATEX, PLAIN, Plain, approximation
 from sage_aode.control import interruptible
 from sage_aode.control.transport import reduction
 from sage_aode.differential.statement import Json, Statement
@@ -39,9 +39,7 @@ def names_line(problem: Statement, style: Plain, *, conditions: bool = True) -> 
     if numbers is not QQ and in_square_roots(numbers.gen()) is None:
         pieces.append(style.polynomial(generator_polynomial(numbers)) + " = 0")
         if numbers.coerce_embedding() is not None:
-            value = complex(numbers.gen())
-            near = f"{value.real:.6g}" + (f"{value.imag:+.6g}*I" if value.imag else "")
-            pieces[-1] += style.words(f" near {near}")
+            pieces[-1] += style.words(f" near {approximation(numbers.gen())}")
     if conditions and problem.conditions:
         pieces.append(style.words(", ").join(problem.conditions.relations(style)))
     return style.words("; ").join(pieces)

@@ -45,7 +45,7 @@ def _principal(request: Request, solve: Callable[[Request], Branches]) -> Branch
 
         def kept(found: Branches) -> Branches:
             branches = [b for b in found if test.admits(b._field, b._truncation)]
-            return moved.answer(branches, found._notes or ([] if branches else [_NONE]))
+            return moved.answer(branches, [*found._notes, *test.notes] or [_NONE] * (not branches))
 
         try:
             return kept(solve(moved))

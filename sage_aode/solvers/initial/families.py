@@ -156,14 +156,15 @@ class _Members:
         """Return the family if all its branches pass, and otherwise those that do."""
         if self.family.constants() and not principal.radicals:
             return [self.family]
-        found = self._series()
+        found, before = self._series(), len(principal.needed)
         kept = [
             s
             for s in found
             if not any(defects(s.expand(self.reach), s.field, self.conditions))
             and principal.admits(s.field, s.expand)
         ]
-        if len(kept) == len(found) or (kept and self.family.constants()):
+        mixed = len(principal.needed) > before and any(s.field is not self.field for s in kept)
+        if (len(kept) == len(found) and not mixed) or (kept and self.family.constants()):
             return [self.family]
         return [*map(self._named, kept)]
 

@@ -5,30 +5,78 @@ A radical that starts with `a t^e` is the principal root to the right of the poi
 principal root of `a^n`, and to the left if that holds for `a (-1)^e`. A solution is kept if on one
 side this is so for all radicals; for `e = 0` the side does not matter. A coefficient with a
 parameter or a constant in it decides nothing. If only some conjugates of a solution are kept, the
-problem is solved again over a number field that tells them apart.
+problem is solved again over a number field that tells them apart; if that would be large, a note
+names them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
+from math import perm
 from typing import Any, TypeVar
 
+from sage.rings.complex_arb import ComplexBallField
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.numbers import algebraic_field, algebraic_roots, extend_numbers, to_algebraic
-from sage_aode.algebra.polynomials import Element, evaluate, names_in
+from sage_aode.algebra.numbers import (
+    algebraic_roots,
+    conjugates,
+    extend_numbers,
+    rational_norm,
+    to_algebraic,
+)
+from sage_aode.algebra.polynomials import Element, convert, evaluate, names_in
+from sage_aode.algebra.printing import PLAIN, approximation
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.differential.statement import Statement
 from sage_aode.solutions.truncations import Truncation
 
 T = TypeVar("T")
 _ORDERS = (1, 4, 16, 64)  # how far the first term of a radical is looked for
-_DEGREE = 32  # of the number field; beyond it, conjugates stay together
+_PRECISION, _NEAR = 128, 2.0**-64
+_DEGREE = 12  # of the number field; beyond it, conjugates stay together
 
 
-def _is_principal(a: Element, turn: Element, n: int) -> bool:
-    a *= algebraic_field().zeta(turn.denominator()) ** turn.numerator()
-    return bool(a == (a**n).nth_root(n))
+class _Coefficient:
+    """The first coefficient `a` of an `n`-th root, as a function of the field's generator."""
+
+    def __init__(self, field: Field, a: Element, exponent: Element, n: int) -> None:
+        self.field, self.a, self.exponent, self.n = field, a, exponent, n
+
+    def _ball(self, c: Element, root: Element, precision: int) -> Element:
+        balls, (top, bottom) = ComplexBallField(precision), self.field.split(c)
+        terms = {(sum(e),): balls(to_algebraic(b / bottom.lc())) for e, b in top.dict().items()}
+        return evaluate(terms, [balls(root)], balls.zero())
+
+    def _is_real(self, c: Element, root: Element) -> bool:
+        """Decide this among the isolated roots of a norm; ``QQbar`` would build a large field."""
+        field = self.field
+        f = field.flat({(1,): field.parent.one(), (0,): -c}, ["T__"])
+        if field.modulus is not None:
+            f = resultant(convert(field.relation(), f.parent()), f, f.parent()(field.generator))
+        roots = conjugates(rational_norm(f))
+        for precision in (_PRECISION << k for k in count()):
+            ball = self._ball(c, root, precision)
+            if len(roots := [r for r in roots if ball.overlaps(ball.parent()(r))]) == 1:
+                break
+        return bool(roots[0].imag().is_zero())
+
+    def is_principal(self, root: Element, side: int) -> bool:
+        """Tell whether the root is principal to the right of the point, for side 0, or the left."""
+        turn = side * self.exponent  # in units of pi
+        for precision in (_PRECISION << k for k in count()):
+            a = self._ball(self.a, root, precision)
+            a *= a.parent()(turn).exppii()
+            margin = a.real() / abs(a) - (a.parent().pi().real() / self.n).cos()
+            if not margin.contains_zero():
+                return bool(margin > 0)
+            # Near the cut, a power is real only if the root is exactly on it.
+            power = self.n * turn.denominator()
+            if margin.rad() < _NEAR and self._is_real(self.a**power, root):
+                return bool(a.imag() > 0)
+        raise AssertionError("the precision grows without end")
 
 
 class Principal:
@@ -39,6 +87,8 @@ class Principal:
         embedded = numbers is QQ or numbers.coerce_embedding() is not None
         self.radicals = [*problem.radicals()] if embedded else []
         self.needed: list[Element] = []
+        self.degree = int(numbers.degree())  # a bound for the field with those
+        self.notes: list[str] = []  # what holds instead, if they are not split
 
     def admits(self, field: Field, expand: Callable[[int], Truncation]) -> bool:
         """Tell whether some conjugate of a solution may have principal radicals."""
@@ -49,25 +99,23 @@ class Principal:
             if series and (a := series[min(series)]):
                 top, bottom = field.split(a)
                 if names_in(top * bottom) <= ({field.generator} if numeric else set()):
-                    terms = {
-                        (sum(e),): to_algebraic(c / bottom.lc()) for e, c in top.dict().items()
-                    }
-                    leading.append((terms, min(series), d.index()))
+                    leading.append(_Coefficient(field, a, QQ(min(series)), d.index()))
         if not leading:
             return True
-        zero = algebraic_field().zero()
-        roots = algebraic_roots(relation) if numeric else [zero]
+        roots = algebraic_roots(relation) if numeric else [0]
         kept = [
-            root
-            for root in roots
-            if any(
-                all(
-                    _is_principal(evaluate(a, [root], zero), side * e / 2, n) for a, e, n in leading
-                )
-                for side in (QQ(0), QQ(1))
-            )
+            r
+            for r in roots
+            if any(all(a.is_principal(r, side) for a in leading) for side in (0, 1))
         ]
-        self.needed += kept if len(kept) < len(roots) else []
+        if 0 < len(kept) < len(roots):
+            self.needed += kept
+            self.degree *= perm(len(roots), len(kept))
+            values = " and ".join(map(approximation, kept))
+            self.notes.append(
+                f"where {PLAIN.polynomial(relation)} = 0, the radicals are principal only for "
+                f"{field.generator} near {values}"
+            )
         return bool(kept)
 
 
@@ -75,13 +123,10 @@ def with_principal_radicals(
     problem: Statement, solve: Callable[[Statement, Any, Principal], T]
 ) -> T:
     """Return what ``solve`` finds for a system, the map of the numbers into its own, and a test."""
-    signature, larger, embed, needed = problem.signature, problem, None, list[Element]()
-    while True:
-        found = solve(larger, embed, test := Principal(larger))
-        needed += test.needed[:1]
-        if not test.needed or larger.signature.numbers.degree() * needed[-1].degree() > _DEGREE:
-            return found
-        numbers, embed, _ = extend_numbers(signature.numbers, needed, signature.names())
-        larger = problem.within(
-            signature.changed(numbers=numbers).space(problem.space.order), embed
-        )
+    found = solve(problem, None, test := Principal(problem))
+    if not test.needed or test.degree > _DEGREE:
+        return found
+    signature = problem.signature
+    numbers, embed, _ = extend_numbers(signature.numbers, test.needed, signature.names())
+    larger = problem.within(signature.changed(numbers=numbers).space(problem.space.order), embed)
+    return solve(larger, embed, Principal(larger))

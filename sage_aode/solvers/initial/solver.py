@@ -27,7 +27,7 @@ def _through(problem: Statement, task: str, cases: list[Curves]) -> Families:
             found = [
                 f for family in found for f in members_through(family, larger.conditions, test)
             ]
-        return Families(larger, task, found)
+        return Families(larger, task, found, test.notes)
 
     return with_principal_radicals(problem, work)
 
