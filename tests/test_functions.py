@@ -28,6 +28,7 @@ def test_objects_agree_with_text():
     assert DifferentialSystem(y.diff() == right, ics=[1, (s / s).exp()]) == plain
     assert DifferentialSystem(plain.to_symbolic()) == DifferentialSystem(plain.to_sympy()) == plain
     assert plain.unknowns() == ("y",) and plain.parameters() == ("n",)
+    assert DifferentialSystem("y' = a*sin(pi*x)", parameters="a").parameters() == ("a", "pi")
     assert DifferentialSystem("y' = sin(x)") != DifferentialSystem("y' = sin(2*x)")
 
 

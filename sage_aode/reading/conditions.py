@@ -109,8 +109,7 @@ def _applied_alone(relation: Relation) -> tuple[Node, Node] | None:
         inner = side
         while inner.kind == "derivative":
             inner = inner.children[0]
-        usage = Usage([other])
-        if inner.kind == "function" and not usage.functions and inner.value[1] not in usage.names:
+        if inner.kind == "function" and not Usage([other]).functions:
             return side, inner
     return None
 
@@ -146,15 +145,16 @@ def separated(
     usage = Usage(others if any(candidates) else [])
     named = {variable} if variable else set(usage.variables)
 
-    def is_point(name: str, at: str) -> bool:
-        known = name in usage.functions or name in unknowns
+    def is_point(relation: Relation, name: str, at: str) -> bool:
+        known, beside = name in usage.functions or name in unknowns, Usage([relation.left]).names
         if named:
             return at not in named and (known or name in usage.names)
-        return known and at not in VARIABLES
+        moving = beside.keys() & usage.functions.keys() or (at in beside and at in usage.names)
+        return known and at not in VARIABLES and not moving
 
     members, conditions = [], []
     for relation, found in zip(relations, candidates):
-        if found and is_point(*found[1].value):
+        if found and is_point(relation, *found[1].value):
             relation = _at_name(relation, *found)
         if condition := condition_of(relation):
             conditions.append(condition)

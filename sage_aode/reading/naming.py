@@ -38,6 +38,7 @@ class Usage:
         self.functions: dict[str, Node] = {}
         self.variables: dict[str, Node] = {}
         self.rings: list[Signature] = []
+        self.has_calls = False
         for node in (node for tree in trees for node in tree.walk()):
             if node.is_typed_i():
                 continue  # a number, unless something else gives the name a role
@@ -52,6 +53,8 @@ class Usage:
                     self.variables.setdefault(variable, node)
                 if inner.kind == "name" and inner.value != variable:
                     self.functions.setdefault(inner.value, node)
+            elif node.kind == "call":
+                self.has_calls = True
             elif node.kind == "flat" and node.value[2] not in self.rings:
                 self.rings.append(node.value[2])
                 self.variables.setdefault(node.value[2].variable, node)
@@ -100,7 +103,7 @@ def _variable(usage: Usage, given: str | None, declared: set[str], fixed: Collec
     free = [name for name in VARIABLES if name not in taken]
     if not named and not free:
         raise InputError("x, t and s are all taken; name the independent variable with variable=")
-    used = usage.names.keys() - set(fixed)
+    used = usage.names.keys() - {*fixed}
     return (named or [name for name in free if name != "s" and name in used] or free)[0]
 
 
@@ -115,7 +118,8 @@ def infer_signature(
 
     A name in the ``constant`` trees, those of initial conditions, is not an unknown by its letter.
     """
-    usage, fixed = Usage([*trees, *constant]), Usage(constant).names.keys()
+    usage, fixed = Usage([*trees, *constant]), set(Usage(constant).names)
+    fixed |= {"pi"} if usage.has_calls else set()
     of_rings = list(dict.fromkeys(u for ring in usage.rings for u in ring.unknowns))
     constants = list(dict.fromkeys(p for ring in usage.rings for p in ring.parameters))
     declared = {*(unknowns or ()), *(parameters or ()), *of_rings, *constants}

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Optional
 
 from sage_aode.algebra.polynomials import Fraction, names_in
 from sage_aode.algebra.printing import JET
@@ -21,10 +21,11 @@ from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.items import are_relations, items_of, parsed
 from sage_aode.reading.naming import infer_signature
 from sage_aode.reading.statements import Evaluated, evaluated, own_signature, restated
+from sage_aode.reading.text.calls import listed_jets
 from sage_aode.reading.text.tokens import tokenize
 from sage_aode.reading.tree import Node, not_polynomial, printable
 
-Names = tuple[str, ...] | None
+Names = Optional[tuple[str, ...]]
 
 
 def _names(given: Any, role: str) -> Names:
@@ -76,15 +77,11 @@ def _agreed(given: Names, called: Sequence[str], role: str) -> Names:
 
 
 def _listed(unknowns: Sequence[str], point: Node, values: Sequence[Node]) -> list[Condition]:
-    """Return the conditions for Sage's list: derivatives of one unknown, or a value for each."""
-    several = len(unknowns) > 1
-    if not values or (several and len(values) != len(unknowns)):
+    """Return the conditions for Sage's list."""
+    if not (jets := listed_jets(unknowns, len(values))):
         raise InputError(f"ics must list the point and then the values of {', '.join(unknowns)}")
-    names = (Node("name", unknowns[k * several]) for k in range(len(values)))
-    return [
-        Condition.of(Node("derivative", (k * (not several), None), (name,)), point, value)
-        for k, (name, value) in enumerate(zip(names, values))
-    ]
+    functions = (Node("derivative", (k, None), (Node("name", u),)) for u, k in jets)
+    return [Condition.of(function, point, value) for function, value in zip(functions, values)]
 
 
 @in_main_thread

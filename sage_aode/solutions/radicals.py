@@ -70,7 +70,7 @@ def radical_roots(f: Polynomial, name: str, variable: str, values: Mapping[str, 
         return [symbolic_ring()(root) for root in algebraic_roots(f)]
     raise UnsupportedError(
         f"there is no cheap formula in radicals for {PLAIN.variable(name)}, which has degree "
-        f"{f.degree(v)}; try equations() of a family, or terms() of a branch"
+        f"{f.degree(v)}; try equations(), terms() or function(), whichever this result has"
     )
 
 

@@ -56,6 +56,13 @@ def has_relation(tokens: Sequence[Token]) -> bool:
     return any(token.kind in ("=", "!=") or token.text in ("Eq", "Ne") for token in tokens)
 
 
+def listed_jets(unknowns: Sequence[str], count: int) -> list[tuple[str, int]]:
+    """Return what a list of values gives: derivatives of one unknown, or each of several."""
+    if len(unknowns) == 1:
+        return [(unknowns[0], k) for k in range(count)]
+    return [(u, 0) for u in unknowns] if count == len(unknowns) else []
+
+
 @dataclass
 class Call:
     """The name of a call, and the tokens of each argument."""
@@ -133,12 +140,11 @@ class Arguments:
         self.members.append([*left, *at, *like(mark, "=("), *value, *like(mark, ")")])
 
     def add_list(self, call: Call, point: Tokens, values: Sequence[Tokens]) -> None:
-        """State the first derivatives of one unknown, or the value of each of several."""
-        several = len(self.unknowns) > 1
-        if not self.unknowns or not values or (several and len(values) != len(self.unknowns)):
+        """State the conditions in a list of values."""
+        if not (jets := listed_jets(self.unknowns, len(values))):
             raise call.error("its unknowns, and conditions that list the point and then the values")
-        for k, value in enumerate(values):
-            self.add_value(self.unknowns[k * several], k * (not several), point, value)
+        for jet, value in zip(jets, values):
+            self.add_value(*jet, point, value)
 
     def add_ics(self, call: Call, tokens: Tokens) -> None:
         """Take a dictionary of values, equations, or Sage's list that starts with the point."""

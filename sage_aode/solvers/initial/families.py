@@ -18,7 +18,7 @@ from math import factorial
 
 from sage_aode.algebra.fields import Extension
 from sage_aode.algebra.points import Point
-from sage_aode.algebra.polynomials import Element, Univariate, coefficients, names_in
+from sage_aode.algebra.polynomials import Element, Univariate, coefficients, convert, names_in
 from sage_aode.algebra.series import inverse, product
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.curves.places import Place, series_ring
@@ -29,11 +29,11 @@ from sage_aode.solutions.families import Family, leader
 from sage_aode.solutions.roots import NamedBranch
 from sage_aode.solutions.truncations import defects
 from sage_aode.solvers.initial.principal import Principal
-from sage_aode.solvers.initial.restriction import Restriction
+from sage_aode.solvers.initial.restriction import GENERATOR, Restriction
 from sage_aode.solvers.puiseux.parts import lifted_places
 from sage_aode.solvers.puiseux.reversion import Solution, solutions_on
 
-_LOCAL, _GENERATOR = "S__", "A__"
+_LOCAL = "S__"
 
 
 class _Members:
@@ -59,14 +59,8 @@ class _Members:
             )
             top, bottom = a * bottom - top * b, bottom**2 * q.derivative(u)
             top, bottom = (f // top.gcd(bottom) for f in (top, bottom))
-        a, b = self.field.fraction(
-            {(0,) * len(names := self._variables()): self.values[jet]}, names
-        )
+        a, b = (convert(f, q.parent()) for f in self.field.split(self.values[jet]))
         return self.field.univariate(resultant(q, top * b - bottom * a, u), self.x)
-
-    def _variables(self) -> list[str]:
-        names = self.family._equations[0].parent().variable_names()
-        return list(names[: names.index(self.x) + 1])
 
     def _numerators(self, elements: list[Element]) -> list[Element]:
         return [self.field.split(c)[0] for c in elements]
@@ -127,10 +121,9 @@ class _Members:
         family, field, t = self.family, self.field, series_ring(self.field).gen()
         place = Place.with_coordinates(field, {self.x: self.at + t, _LOCAL: t})
         chain = [(leader(f), family._shifted(f)) for f in family._equations]
-        names = {jet_name(u): u for u in family._problem.signature.unknowns} | {
-            _GENERATOR: _GENERATOR
-        }
-        generator = Point(field, {_GENERATOR: field.parent.gen()} if field.modulus else {})
+        names = {jet_name(u): u for u in family._problem.signature.unknowns}
+        names[GENERATOR] = GENERATOR
+        generator = Point(field, {GENERATOR: field.parent.gen()} if field.modulus else {})
         return [
             solution
             for lift in lifted_places([place], Point(field, {}), chain)
@@ -140,13 +133,13 @@ class _Members:
         ]
 
     def _named(self, solution: Solution) -> Family:
-        field, image = solution.field, solution.expand(1).get(_GENERATOR, {0: 0})[0]
+        field, image = solution.field, solution.expand(1).get(GENERATOR, {0: 0})[0]
         family = self.family._over(
             Extension(self.field, field, lambda c: field.line(self.field.coordinates(c))(image))
         )
         order = self.reach
         while True:
-            terms = {u: s for u, s in solution.expand(order).items() if u != _GENERATOR}
+            terms = {u: s for u, s in solution.expand(order).items() if u != GENERATOR}
             branch = NamedBranch(field, self.x, self.point, terms, order)
             if all(branch.is_isolated(u, f) for u, f in family._minimal.items()):
                 return family._changed(branch=branch)

@@ -21,7 +21,7 @@ from sage_aode.solvers.algebraic.assembly import assemble, substituted
 from sage_aode.solvers.algebraic.towers import Tower
 from sage_aode.thomas.decomposition import Cell, cells
 
-_GENERATOR = "A__"  # that of the family, which a larger field need not share
+GENERATOR = "A__"  # that of the family, which a larger field need not share
 
 
 class Restriction:
@@ -32,7 +32,7 @@ class Restriction:
         signature = self.problem.signature
         *self.unknowns, self.x = family_variables(signature)
         self.constants = [*family.constants()]
-        first = (*self.unknowns, _GENERATOR, *reversed(self.constants))
+        first = (*self.unknowns, GENERATOR, *reversed(self.constants))
         self.ring = flat_ring(field.numbers, (*first, self.x, *signature.parameters))
         self.ranked, self.constant = RankedRing(self.ring, len(first)), constant
         self.equations = [self.moved(family._shifted(f)) for f in family._equations]
@@ -40,7 +40,7 @@ class Restriction:
 
     def moved(self, f: Polynomial) -> Polynomial:
         """Return a polynomial of the family in the ranked ring."""
-        return convert(f, self.ring, {self.family._field.generator: _GENERATOR})
+        return convert(f, self.ring, {self.family._field.generator: GENERATOR})
 
     def where(
         self, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial] = ()

@@ -43,7 +43,7 @@ logger = logging.getLogger(__name__)
 
 Curves = tuple[Polynomial, ...]  # one for each of the user's unknowns
 _MARGIN = 8  # terms beyond the number of unknown coefficients
-UNRAMIFIED = "only the solutions that are power series at the point were searched"
+_UNRAMIFIED = "only the solutions that are power series at the point were searched"
 
 
 class Search:
@@ -94,11 +94,8 @@ class Search:
     def _ramified(self, e: int) -> Request:
         """Return the request for the one equation in `t`, which takes the name of the variable."""
         problem, space = self.problem, self.problem.space
-        (f,), ((u, given),), quotients = (
-            problem.equations,
-            self.values.items(),
-            space.ring.fraction_field(),
-        )
+        (f,), ((u, given),) = problem.equations, self.values.items()
+        quotients = space.ring.fraction_field()
         t, n = space.x, space.orders(f).get(u, 0)
         images = {str(t): quotients(self.at[0]) / self.at[1] + t**e}
         top = space.jet(u)
@@ -128,9 +125,8 @@ class Search:
         """Yield the series solutions, each with its `e`."""
         yield from ((branch, 1) for branch in self.unramified)
         if self.single and not self.rational and not self.is_regular():
-            for e in range(
-                max(self.degree // 2, 1) + 1, self.degree + 1
-            ):  # each smaller e divides one
+            half = max(self.degree // 2, 1)  # each smaller e divides a larger one
+            for e in range(half + 1, self.degree + 1):
                 found = self._series(self._ramified(e))
                 if sum(map(Branch.degree, found)) > sum(map(Branch.degree, self.unramified)):
                     yield from ((branch, e) for branch in found)
@@ -199,4 +195,4 @@ class Search:
 
     def notes(self) -> list[str]:
         """Return what limits the search beyond its degree."""
-        return [] if self.single or self.is_regular() else [UNRAMIFIED]
+        return [] if self.single or self.is_regular() else [_UNRAMIFIED]
