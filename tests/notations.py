@@ -95,6 +95,8 @@ SAME = {
         "(%i3) ic2(%, x=0, y=1, 'diff(y,x)=a);",
         "y := operator 'y\ndeq := D(y x, x, 2) = y x\nsolve(deq, y, x = 0, [1, a])",
     ],
+    "y'' = y, y(0) = 0, y'(0) = 0": ["y'' = y with y(0) = y'(0) = 0"],
+    "theta' = Omega*theta": [r"\[Theta]'[x] == \[CapitalOmega] \[Theta][x]"],
     "y' = a*y, y(x0) = y0": ["y'(x) = a*y(x), y(x0) = y0", "desolve(y' == a*y, y, [x0, y0])"],
     "y' = -y^2, y(0) = infinity": [r"y' = -y^2, y(0) = \infty", "y' = -y^2, y(0) = -oo"],
     "x' = y, y' = -x, x(1) = 2, y(1) = 3": [
@@ -107,7 +109,8 @@ SAME = {
     ],
     "y' = x*y + exp(x)": [
         "ode2('diff(y,x) = x*y + %e^x, y, x)",
-        "solve(D(y(x), x) = x*y(x) + exp(x), y, x)",
+        "'diff(y,x) = x*y + exp(x); ode2(%, y, x);",
+        "y := operator y; solve(D(y(x), x) = x*y(x) + exp(x), y, x)",
         "y'[x] == x y[x] + Exp[x]",
         "y'[x] == x y[x] + E^x",
         "y' = xy + e^{x}",

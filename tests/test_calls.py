@@ -60,6 +60,7 @@ def test_assignments_follow_their_language():
     [
         ("dsolve(y' = y); dsolve(y' = 1)", "one call of a solver"),
         ("dsolve(y' = y", "not closed"),
+        ("dsolve({ode, y(0) = 1}, y(x))", "ode is not assigned"),
         ("dsolve()", "needs equations"),
         ("DSolve[y'[x] == 1, y[x]]", "the unknowns and the variable"),
         ("DSolve[D[u[x, t], x] == 1, u, {x, t}]", "partial derivatives"),

@@ -159,7 +159,9 @@ def separated(
         if condition := condition_of(relation):
             conditions.append(condition)
         elif relation.entry:
-            raise relation.left.error(f"{_FORM}, so the key of one must be a value such as y'(0)")
+            raise relation.left.error(
+                f"{_FORM}, and before a colon or in a chain of = only such values stand"
+            )
         else:
             members.append(relation)
     return members, conditions

@@ -247,6 +247,11 @@ def arguments_of(call: Call, conditions: Sequence[Call] = ()) -> Arguments:
         return _model(call)
     found = Arguments(members=items(call.arguments[0]))
     (_positional if call.name.text in _POSITIONAL else _with_options)(call, found)
+    for name, *rest in found.members:
+        if not rest and name.kind == "name" and name.text not in found.unknowns:
+            raise name.span.error(
+                f"{name.text} is not assigned; give its equations in the same text"
+            )
     for other in conditions:
         found.add_maximas(other)
     return found

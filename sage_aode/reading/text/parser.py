@@ -113,7 +113,17 @@ class Parser(Cursor):
         if sign not in ("=", "!="):
             return Relation(left)
         self.index += 1
-        return Relation(difference(left, self._sum()), equal=sign == "=", explicit=True)
+        sides = [left, self._sum()]
+        while sign == self._peek() == "=" and self._peek(-1) in (")", "]"):  # y(0) = y'(0) = 0
+            self.index += 1
+            sides.append(self._sum())
+        chain = len(sides) > 2
+        *first, last = (
+            Relation(difference(side, sides[-1]), sign == "=", explicit=True, entry=chain)
+            for side in sides[:-1]
+        )
+        self.found += first
+        return last
 
     def _sum(self) -> Node:
         start, signs, terms = self._here(), [1], [self._product()]

@@ -91,8 +91,9 @@ def _is_declaration(statement: Sequence[Token]) -> bool:
     """Tell whether a statement only introduces names, as ``y = Function('y')`` does."""
     kinds = [token.kind for token in statement]
     start = next((i + 1 for i, kind in enumerate(kinds) if kind in ("=", ":=")), 0)
-    return any(
-        statement[i].text in _DECLARERS and kinds[i + 1 : i + 3] in (["(", "'"], ["'", "name"])
+    quoted = (["(", "'"], ["'", "name"])
+    return [token.text for token in statement[1:-1]] == [":=", "operator"] or any(
+        statement[i].text in _DECLARERS and kinds[i + 1 : i + 3] in quoted
         for i in {0, min(start, len(kinds) - 1)}
     )
 
@@ -172,7 +173,7 @@ class _Reader:
         calls = find_calls(tokens, self.solvers)
         if not calls and not any(t.kind in (":=", ":") or t.text in _MARKS for t in tokens):
             return None
-        statements, pieces = [*_statements(tokens)], []
+        statements, pieces = [*_statements(tokens)], list[tuple[list[Token], bool]]()
         script = calls or any(_is_declaration(s) or _is_named_relation(s) for s in statements)
         if not script and not any(_is_assignment(s, 0) for s in statements):
             return None
@@ -183,6 +184,9 @@ class _Reader:
             found = [find_calls(statement, names) for names in (self.solvers, CONDITIONS)]
             equals = script and words[1:2] == ["="] and (calls or _assigns(statements, i))
             if calls and (any(found) or results.intersection(words)):
+                for call in found[0]:  # Maxima's % is the previous statement
+                    if pieces and [[t.text for t in a] for a in call.arguments[:1]] == [["%"]]:
+                        call.arguments[0] = pieces.pop()[0]
                 self.calls += [call.mapped(self.substituted) for call in found[0]]
                 self.conditions += [call.mapped(self.substituted) for call in found[1]]
                 results |= {words[0]} if equals or _is_assignment(statement, 0) else set()

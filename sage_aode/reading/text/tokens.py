@@ -79,7 +79,8 @@ _BOTTOM = rf"{_D} ?(?P<by>{_LETTER})(?![A-Za-z0-9_]){_ORDER % ('m1', 'm2')}"
 _LEIBNIZ = re.compile(rf"{_TOP}\s*/\s*{_BOTTOM}")
 _PROMPT = r"(?:sage:|julia>|>>>|>|\.\.\.\.?:?(?= )|In ?\[\d+\]:=?|\(%i\d+\)|\(\d+\) ->)"
 _TOKEN = re.compile(
-    rf"(?P<skip>(?<![^\n])[^\S\n]*{_PROMPT}|\(\*[^*]{{0,2000}}\*\)|/\*[^*]{{0,2000}}\*/"
+    rf"\\\[(?P<capital>Capital)?(?P<letter>{'|'.join(filter(str.istitle, GREEK))})\]"
+    rf"|(?P<skip>(?<![^\n])[^\S\n]*{_PROMPT}|\(\*[^*]{{0,2000}}\*\)|/\*[^*]{{0,2000}}\*/"
     r"|[^\S\n]+|\#[^\n]*|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:[bB]igg?[lr]?|q?quad|mathrm"
     r"|displaystyle|operatorname)(?![a-zA-Z])|\\(?:rm|text|textrm)(?=[\s{]+d(?![a-zA-Z]))"
     r"|\\[,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|&(?!&))"
@@ -196,6 +197,8 @@ def tokenize(text: str, declared: Collection[str] = ()) -> list[Token]:
         position = end
         if leibniz:
             tokens.append(_leibniz(leibniz, span))
+        elif letter := match["letter"]:  # Mathematica's \[Theta]
+            tokens.append(Token("name", letter if match["capital"] else letter.lower(), span))
         elif match["command"]:
             token = _command(match, span)
             if token.kind == r"\slashed" and tokens and tokens[-1].kind == "=":
@@ -207,7 +210,10 @@ def tokenize(text: str, declared: Collection[str] = ()) -> list[Token]:
             else:
                 tokens.append(Token(_OPERATORS.get(match[0], match[0]), match[0], span))
         elif match["name"]:
-            tokens.append(Token("," if match[0] == "and" else "name", _name(match[0]), span))
+            joins = match[0] == "with" and source[end : end + 1] == " " and "with" not in declared
+            tokens.append(
+                Token("," if joins or match[0] == "and" else "name", _name(match[0]), span)
+            )
         elif match["number"]:
             tokens.append(Token("number", match[0], span))
     return tokens
