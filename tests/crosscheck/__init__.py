@@ -30,6 +30,7 @@ CHECKS = {
     "conjugate-constants": (edges.conjugate_constants_are_kept_apart, 10, 200),
     "conditions": (initial.solutions_through_a_point_are_the_branches, 12, 300),
     "radicals": (initial.radicals_agree_between_the_solvers, 5, 200),
+    "composed-series": (initial.singular_series_survive_a_change_of_the_unknown, 6, 200),
     "planted-initial": (initial.planted_curve_is_found_from_its_values, 12, 300),
     "planted-functions": (initial.series_is_that_of_the_planted_function, 10, 300),
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),

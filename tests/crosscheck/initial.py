@@ -9,6 +9,7 @@ from benchmarks.generators import (
     derivative,
     equation_of,
     from_text,
+    jet,
     nonzero,
     p,
     singular_curve,
@@ -80,6 +81,26 @@ def radicals_agree_between_the_solvers(seed):
 
 def is_power_series(branch):
     return all(e >= 0 and e.denominator() == 1 for terms in branch._terms.values() for e in terms)
+
+
+def singular_series_survive_a_change_of_the_unknown(seed):
+    """With ``w = f(y)``, an equation that is polynomial in ``w`` has as many series as in ``y``."""
+    draw = random.Random(seed)
+    order = draw.choice([1, 2])
+    jets = [jet("y", k) for k in range(order + 1)]
+    equation = draw.choice([x, y, p]) * jets[-1] + sparse(draw, [x, *jets[:-1]], 3, 2)
+    equation -= equation.constant_coefficient()
+    f = draw.choice(["exp(y) - 1", "sin(y)", "tan(y)", "log(1 + y)", "sqrt(1 + 2*y) - 1"])
+    plain, changed = (
+        DifferentialSystem([text(equation).replace("y", f"({w})"), "y(0) = 0"], unknowns="y")
+        for w in ("y", f)
+    )
+    shapes = []
+    for found in (system.power_series_solutions(order=3) for system in (plain, changed)):
+        assert found.verify()
+        shapes.append(max((len(b.constants()) for b in found), default=-1))
+        shapes.append(shapes[-1] == 0 and sum(b.degree() for b in found))
+    assert shapes[:2] == shapes[2:]
 
 
 def elementary(draw, u):
