@@ -78,6 +78,7 @@ def test_assignments_follow_their_language():
         ),
         ("os.system('x'); dsolve(y' = y)", "not understood"),
         ("ic1(ode2(y' = y, y, x), y = 1, x = 0)", "the point before the values"),
+        (r"ic1(ode2(y' = y, y, x), x = 0, \frac = 1)", "needs values"),
         ("ic1(ode2(y' = y, y, x), x^2 = 0, y = 1)", "needs values"),
         ("atvalue(y(x), x = 0, 1)$ desolve(y' = y, y(x))", "atvalue"),
     ],

@@ -99,6 +99,7 @@ def test_roles_of_names(text, names):
         ("y' = y(0)*y", {}, "only be set equal to a constant"),
         ("y' - y: y' - 1", {}, "only such values stand"),
         ("y(x) = z(x) = 1", {}, "only such values stand"),
+        ("y'(x) = y(x), x.subs(x, 0) = 1", {}, "x has a value at a point, but is not an unknown"),
         ("y' = y, y(0) = x", {}, "x is none"),
         ("y' = oo*y + \\infty", {}, "no place here"),
         ("y' = y, y(1) = 1", {"at": 0}, "the option at conflicts"),

@@ -245,6 +245,13 @@ def test_with_conditions_a_radical_is_principal(text, expected):
         assert len(found) == len(expected) and {*map(sympy.expand, found)} == expected
 
 
+def test_the_value_of_the_radical_is_enough_to_split_conjugates():
+    system = DifferentialSystem("y'^3 + y' = y^(1/3), y(0) = 2")
+    for found in (system.power_series_solutions(order=2), system.puiseux_solutions(order=2)):
+        slopes = [complex(conjugate["y"][1]) for conjugate in found.conjugates()]
+        assert [z**3 + z for z in slopes] == pytest.approx([2 ** (1 / 3)] * 3)
+
+
 def test_a_note_names_the_principal_ones_among_many_conjugates():
     system = DifferentialSystem("y'^3 - 3*y' = sqrt(y' + 3), y(0) = 0")
     p = sympy.Symbol("p")

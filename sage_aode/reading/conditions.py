@@ -167,16 +167,17 @@ def separated(
     return members, conditions
 
 
-def check_constant(conditions: Iterable[Condition], signature: Signature) -> None:
-    """Refuse a point or a value in which an unknown or the variable occurs."""
+def check_conditions(conditions: Iterable[Condition], signature: Signature) -> None:
+    """Refuse a condition that does not set a derivative of an unknown equal to a constant."""
     for condition in conditions:
+        if (u := condition.jet()[0]) not in signature.unknowns:
+            raise condition.function.error(f"{u} has a value at a point, but is not an unknown")
         usage = Usage(condition.trees())
         for name, node in (usage.names | usage.functions).items():
             if name in (*signature.unknowns, signature.variable):
-                u, k = condition.jet()
                 raise node.error(
-                    f"a value of {PLAIN.derivative(u, k)} at a point can only be set equal to a "
-                    f"constant, and {name} is none; write * for a product"
+                    f"a value of {PLAIN.derivative(*condition.jet())} at a point can only be set "
+                    f"equal to a constant, and {name} is none; write * for a product"
                 )
 
 

@@ -13,7 +13,7 @@ from sage_aode.differential.conditions import INFINITY, Conditions, Jet
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError
-from sage_aode.reading.conditions import check_constant, is_infinity, merged, separated
+from sage_aode.reading.conditions import check_conditions, is_infinity, merged, separated
 from sage_aode.reading.items import Entry, are_relations, items_of, parsed
 from sage_aode.reading.statements import Trees, own_signature
 from sage_aode.reading.tree import printable
@@ -113,12 +113,10 @@ class Given:
         found.refuse_ambiguity(signature.unknowns)
         for relation in others:
             raise relation.left.error("initial takes conditions at a point, such as y'(0) = 1")
-        check_constant(conditions, signature)
+        check_conditions(conditions, signature)
         for condition in conditions:
-            if (jet := condition.jet())[0] not in signature.unknowns:
-                raise InputError(f"initial names {jet[0]}, which is not an unknown")
             self.points.append(condition.point or INFINITY)
-            self.values.append((jet, condition.value or INFINITY))
+            self.values.append((condition.jet(), condition.value or INFINITY))
 
     def finite(self) -> list[Any]:
         """Return the points and then the values that are finite."""

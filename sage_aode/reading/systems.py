@@ -16,7 +16,7 @@ from sage_aode.differential.ring import name_tuple
 from sage_aode.differential.statement import Statement
 from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
-from sage_aode.reading.conditions import Condition, check_constant, joined, separated
+from sage_aode.reading.conditions import Condition, check_conditions, joined, separated
 from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.items import are_relations, items_of, parsed
 from sage_aode.reading.naming import infer_signature
@@ -114,7 +114,7 @@ def _statement(
     signature = infer_signature(trees, unknowns, parameters, variable, constant)
     found.refuse_ambiguity(signature.unknowns)
     conditions += _listed(signature.unknowns, listed[0], listed[1:]) if listed else []
-    check_constant(conditions, signature)
+    check_conditions(conditions, signature)
     values = [tree for condition in conditions for tree in condition.trees()]
     result = evaluated(signature.changed(ranking=ranking or signature.ranking), members, values)
     if not conditions:

@@ -62,19 +62,29 @@ def radicals_agree_between_the_solvers(seed):
     """Power series compose the radical, and Puiseux series decompose its polynomial system."""
     draw = random.Random(seed)
     left, right, radicand = (sparse(draw, [y, p], 2, 2) for _ in range(3))
-    root = f"({text(radicand + nonzero(draw) * y**3)})^(1/{draw.choice([2, 2, 3])})"
-    equation = f"y'^3*{draw.randint(0, 1)} + y'*y^3 + {text(left)} = ({text(right)})*{root}"
+    radicand, n = radicand + nonzero(draw) * y**3, draw.choice([2, 2, 3])
+    left += draw.randint(0, 1) * p**3 + p * y**3
+    equation = f"{text(left)} = ({text(right)})*({text(radicand)})^(1/{n})"
     system = DifferentialSystem([equation, f"y(0) = {draw.choice([1, -1, 2])}"])
     series, branches = system.power_series_solutions(order=3), system.puiseux_solutions(order=3)
     assert series.verify() and branches.verify()
+
+    def is_principal(row):
+        a, b, g = (
+            sum(complex(c) * row[0] ** m.degree(y) * row[1] ** m.degree(p) for c, m in f)
+            for f in (left, right, radicand)
+        )
+        return abs(a - b * complex(g.real, g.imag if abs(g.imag) > 1e-9 else 0) ** (1 / n)) < 1e-6
 
     def starts(found):
         """Return the numbers in the power series whose radical does not vanish at the point."""
         regular = [
             b for b in found if b._terms.get("r", {}).get(0) and is_power_series(b.extend(6))
         ]
-        rows = ([c["y"][k] for k in range(3)] for b in regular for c in b.conjugates())
-        return sorted([(round(z.real, 6), round(z.imag, 6)) for z in map(complex, r)] for r in rows)
+        rows = [[complex(c["y"][k]) for k in range(3)] for b in regular for c in b.conjugates()]
+        assert all(map(is_principal, rows)) or "principal only for" in str(found.notes())
+        rows = filter(is_principal, rows)
+        return sorted([(round(z.real, 6), round(z.imag, 6)) for z in row] for row in rows)
 
     assert starts(series) == starts(branches)
 

@@ -166,7 +166,8 @@ class Arguments:
         for sides in (split(argument, ["="]) for argument in call.arguments[1:]):
             words = [token.text for token in sides[0]]
             order = int(words[:2] == ["diff", "("] and words[3:] == [",", self.variable, ")"])
-            if len(sides) != 2 or not sides[1] or (len(words) != 1 and not order):
+            named = (len(words) == 1 or order) and sides[0][2 * order].kind == "name"
+            if len(sides) != 2 or not sides[1] or not named:
                 raise call.error("values, as in x = 0, y = 1")
             if words == [self.variable]:
                 point = sides[1]

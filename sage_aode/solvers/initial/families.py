@@ -149,14 +149,14 @@ class _Members:
         """Return the family if all its branches pass, and otherwise those that do."""
         if self.family.constants() and not principal.radicals:
             return [self.family]
-        found, before = self._series(), len(principal.needed)
+        found, before = self._series(), len(principal.notes)
         kept = [
             s
             for s in found
             if not any(defects(s.expand(self.reach), s.field, self.conditions))
             and principal.admits(s.field, s.expand)
         ]
-        mixed = len(principal.needed) > before and any(s.field is not self.field for s in kept)
+        mixed = len(principal.notes) > before and any(s.field is not self.field for s in kept)
         if (len(kept) == len(found) and not mixed) or (kept and self.family.constants()):
             return [self.family]
         return [*map(self._named, kept)]

@@ -11,7 +11,7 @@ names them.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import count
 from math import perm
 from typing import Any, TypeVar
@@ -27,7 +27,14 @@ from sage_aode.algebra.numbers import (
     rational_norm,
     to_algebraic,
 )
-from sage_aode.algebra.polynomials import Element, convert, evaluate, names_in
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    convert,
+    evaluate,
+    names_in,
+    squarefree_part,
+)
 from sage_aode.algebra.printing import PLAIN, approximation
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.differential.statement import Statement
@@ -50,18 +57,30 @@ class _Coefficient:
         terms = {(sum(e),): balls(to_algebraic(b / bottom.lc())) for e, b in top.dict().items()}
         return evaluate(terms, [balls(root)], balls.zero())
 
-    def _is_real(self, c: Element, root: Element) -> bool:
-        """Decide this among the isolated roots of a norm; ``QQbar`` would build a large field."""
+    def _norm(self, c: Element) -> Polynomial:
+        """Return the square-free polynomial over the numbers whose roots are the conjugates."""
         field = self.field
         f = field.flat({(1,): field.parent.one(), (0,): -c}, ["T__"])
         if field.modulus is not None:
             f = resultant(convert(field.relation(), f.parent()), f, f.parent()(field.generator))
-        roots = conjugates(rational_norm(f))
-        for precision in (_PRECISION << k for k in count()):
-            ball = self._ball(c, root, precision)
-            if len(roots := [r for r in roots if ball.overlaps(ball.parent()(r))]) == 1:
-                break
-        return bool(roots[0].imag().is_zero())
+        return squarefree_part(f, f.parent().gen())
+
+    def _among(self, values: Sequence[Element], c: Element, root: Element) -> int:
+        """Return which of some distinct numbers an element is; ``QQbar`` would be slow to tell."""
+        balls = (self._ball(c, root, _PRECISION << k) for k in count())
+        near = ([i for i, v in enumerate(values) if z.overlaps(z.parent()(v))] for z in balls)
+        return next(found[0] for found in near if len(found) == 1)
+
+    def _is_real(self, c: Element, root: Element) -> bool:
+        values = conjugates(rational_norm(self._norm(c)))
+        return bool(values[self._among(values, c, root)].imag().is_zero())
+
+    def values(self, roots: Sequence[Element]) -> tuple[list[Element], int]:
+        """Return the coefficient at some values of the generator, and how many values it has."""
+        values = algebraic_roots(self._norm(self.a))
+        return [values[i] for i in sorted({self._among(values, self.a, r) for r in roots})], len(
+            values
+        )
 
     def is_principal(self, root: Element, side: int) -> bool:
         """Tell whether the root is principal to the right of the point, for side 0, or the left."""
@@ -109,8 +128,9 @@ class Principal:
             if any(all(a.is_principal(r, side) for a in leading) for side in (0, 1))
         ]
         if 0 < len(kept) < len(roots):
-            self.needed += kept
-            self.degree *= perm(len(roots), len(kept))
+            for taken, number in (a.values(kept) for a in leading):
+                self.needed += taken if len(taken) < number else []
+                self.degree *= perm(number, len(taken)) if len(taken) < number else 1
             values = " and ".join(map(approximation, kept))
             self.notes.append(
                 f"where {PLAIN.polynomial(relation)} = 0, the radicals are principal only for "
