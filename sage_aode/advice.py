@@ -19,6 +19,7 @@ from sage_aode.differential.statement import Statement
 from sage_aode.errors import AODEError, UnsupportedError
 from sage_aode.reading.requests import read_request, with_read_conditions
 from sage_aode.reading.statements import without_conditions
+from sage_aode.solvers.general.decision import first_order_equation
 from sage_aode.solvers.initial.branches import power_series_through, puiseux_through
 from sage_aode.solvers.initial.solver import solutions
 from sage_aode.solvers.scope import algebraic, unconditioned
@@ -41,8 +42,6 @@ def _works(call: Callable[[], Any]) -> bool:
 
 def _series(problem: Statement, task: str, **options: Any) -> None:
     request = read_request(problem, task=task, order=1, **options)
-    if task == "puiseux":
-        algebraic(request.problem)
     (power_series_through if task == "series" else puiseux_through)(request)
 
 
@@ -83,13 +82,7 @@ def _is_quick(problem: Statement, leaders: Sequence[tuple[str, int]], *, fixed: 
 
 def _is_first_order(problem: Statement) -> bool:
     """Tell whether :meth:`general_solution` decides the system."""
-    try:
-        plain = without_radicals(unconditioned(problem))
-    except UnsupportedError:
-        return False
-    equations = [*filter(None, plain.equations)]
-    one = len(equations) == len(plain.signature.unknowns) == 1
-    return one and [*plain.space.orders(*equations).values()] == [1]
+    return _works(lambda: first_order_equation(without_radicals(unconditioned(problem))))
 
 
 def _candidates(problem: Statement, method: str, given: Mapping[str, Any]) -> Iterator[str]:

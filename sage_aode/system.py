@@ -381,7 +381,6 @@ class DifferentialSystem(Relations):
         request = read_request(
             self._problem, task="puiseux", initial=initial, at=at, order=order, functions=functions
         )
-        algebraic(request.problem)
         return puiseux_through(request)
 
     @_task

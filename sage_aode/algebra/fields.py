@@ -39,6 +39,7 @@ from sage_aode.algebra.polynomials import (
     primitive,
     scale,
 )
+from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
 
 _POLRED_HEIGHT = 2**64  # above it, looking for a small defining polynomial costs more than it saves
@@ -185,6 +186,12 @@ class Field:
             return None
         flat = Field(self.numbers, self.names, "A__").flat_univariate(self.modulus, self.generator)
         return convert(flat, self.ring())
+
+    def norm(self, f: Polynomial) -> Polynomial:
+        """Return a flat polynomial with the zeros of all conjugates of ``f``, and no generator."""
+        if (relation := self.relation()) is None:
+            return f
+        return resultant(convert(relation, f.parent()), f, f.parent()(self.generator))
 
     def with_names(self, names: Sequence[str]) -> Field:
         """Return the field with the same generator over other transcendentals."""

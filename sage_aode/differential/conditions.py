@@ -21,6 +21,26 @@ def written(value: Fraction | None, style: Plain = PLAIN) -> str:
     return style.infinity if value is None else style.fraction(*value)
 
 
+def values_json(at: Fraction | None, lists: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+    """Return the entries for a point and lists of values, each a fraction, open or infinite."""
+    initial = {
+        u: [v if v is None or isinstance(v, str) else written(v) for v in row]
+        for u, row in lists.items()
+    }
+    return {"at": written(at), "initial": initial}
+
+
+def read_values_json(
+    data: Mapping[str, Any], read: Callable[[str], Fraction]
+) -> tuple[Fraction | None, dict[str, list[Any]]]:
+    """Invert :func:`values_json`."""
+    lists = {
+        u: [text if text in (None, INFINITY) else read(str(text)) for text in row]
+        for u, row in data["initial"].items()
+    }
+    return None if data["at"] == INFINITY else read(str(data["at"])), lists
+
+
 @dataclass(frozen=True)
 class Conditions:
     """The point and the values, as flat fractions of constants; ``None`` is infinity."""
@@ -66,17 +86,9 @@ class Conditions:
 
     def to_json(self) -> dict[str, Any]:
         """Return the point and the lists, as in a request for series."""
-        initial = {
-            u: [v if v is None or isinstance(v, str) else written(v) for v in row]
-            for u, row in self.lists().items()
-        }
-        return {"at": written(self.at), "initial": initial}
+        return values_json(self.at, self.lists())
 
     @staticmethod
     def from_json(data: Mapping[str, Any], read: Callable[[str], Fraction]) -> Conditions:
         """Invert :meth:`to_json`."""
-        lists = {
-            u: [text if text in (None, INFINITY) else read(text) for text in row]
-            for u, row in data["initial"].items()
-        }
-        return Conditions.of_lists(None if data["at"] == INFINITY else read(data["at"]), lists)
+        return Conditions.of_lists(*read_values_json(data, read))

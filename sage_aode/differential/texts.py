@@ -18,7 +18,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import square_root_in
-from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, substitute
+from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, named_variable, substitute
 from sage_aode.algebra.printing import JET
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError
@@ -56,7 +56,7 @@ class _Reader:
         signature, ring, name = self.signature, self.ring, token.rstrip("'")
         flat = jet_name(name, len(token) - len(name)) if name in signature.unknowns else token
         if flat in ring.variable_names() and JET not in token:
-            return ring.gen(ring.variable_names().index(flat))
+            return named_variable(ring, flat)
         if signature.numbers is not QQ:
             if token in signature.names():
                 return ring(signature.numbers.gen())

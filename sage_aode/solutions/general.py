@@ -10,7 +10,6 @@ from typing import Any
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Polynomial, convert, leading_coefficient
 from sage_aode.algebra.printing import PLAIN, Plain
-from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import symbolic_values, sympy_of, to_sage
 from sage_aode.differential.jets import jet_name, jets_in
@@ -61,11 +60,8 @@ class GeneralSolution(Result):
 
     def _limit(self) -> Polynomial | None:
         """Return an equation for the member with an infinite constant, and for its conjugates."""
-        (equation,), relation = self._family()._equations, self._field.relation()
-        ring = equation.parent()
-        limit = leading_coefficient(equation, ring(self.constant()))
-        if relation is not None:
-            limit = resultant(convert(relation, ring), limit, ring(self._field.generator))
+        (equation,) = self._family()._equations
+        limit = self._field.norm(leading_coefficient(equation, equation.parent()(self.constant())))
         return limit if jets_in(limit) else None
 
     def _lines(self, style: Plain) -> list[str]:

@@ -13,8 +13,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import Embedding
 from sage_aode.algebra.polynomials import Element, Fraction, with_numbers
-from sage_aode.algebra.printing import PLAIN
-from sage_aode.differential.conditions import INFINITY
+from sage_aode.differential.conditions import read_values_json, values_json, written
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.options import natural_number, positive_integer
@@ -67,16 +66,13 @@ class Request:
 
     def to_json(self) -> Json:
         """Return the request as it is stored with an answer."""
-
-        def text(value: Any) -> str | None:
-            return value if value is None or isinstance(value, str) else PLAIN.fraction(*value)
-
+        start = values_json(self.at, self.initial)
         return {
-            "at": text(self.at) or INFINITY,
+            "at": start["at"],
             "order": self.order,
-            "initial": {u: [*map(text, values)] for u, values in self.initial.items()},
+            "initial": start["initial"],
             "functions": {
-                u: [[str(e), text(f)] for e, f in terms] for u, terms in self.functions.items()
+                u: [[str(e), written(f)] for e, f in terms] for u, terms in self.functions.items()
             },
             "max_vanishing_order": self.max_vanishing_order,
         }
@@ -86,18 +82,19 @@ class Request:
         """Invert :meth:`to_json`."""
         symbols = tuple(initial_symbols(stored.problem.signature, data))
 
-        def value(text: str | None) -> Any:
-            return text if text in (None, INFINITY) else stored.fractions([str(text)], symbols)[0]
+        def read(text: str) -> Fraction:
+            return stored.fractions([text], symbols)[0]
 
+        at, initial = read_values_json(data, read)
         return Request(
             task=stored.task,
             problem=stored.problem,
-            at=None if data["at"] == INFINITY else value(data["at"]),
+            at=at,
             order=positive_integer(data["order"], "order"),
-            initial={u: [*map(value, values)] for u, values in data["initial"].items()},
+            initial=initial,
             symbols=symbols,
             functions={
-                u: [(QQ(str(e)), value(f)) for e, f in terms]
+                u: [(QQ(str(e)), read(str(f))) for e, f in terms]
                 for u, terms in data["functions"].items()
             },
             max_vanishing_order=natural_number(data["max_vanishing_order"], "max_vanishing_order"),

@@ -59,7 +59,8 @@ class _NoSolution(Exception):
     """A necessary condition fails; the arguments are those of an obstruction."""
 
 
-def _first_order_equation(problem: Problem) -> Polynomial:
+def first_order_equation(problem: Problem) -> Polynomial:
+    """Return the one equation of a system for which general solutions are decided."""
     equations = [f for f in problem.equations if f]
     if len(problem.signature.unknowns) != 1 or len(equations) != 1:
         raise UnsupportedError("a general solution is decided for one equation in one unknown")
@@ -70,7 +71,7 @@ def _first_order_equation(problem: Problem) -> Polynomial:
 
 def with_derivation(problem: Statement, top: Polynomial, bottom: Polynomial) -> Statement:
     """Return the problem in `d/dx`, if its prime stands for the derivation ``top/bottom d/dx``."""
-    _first_order_equation(problem)
+    first_order_equation(problem)
     if not top:
         raise InputError("the derivation must not be zero")
     if max(problem.orders().values()) > 1:
@@ -222,7 +223,7 @@ def singular_solutions(problem: Statement, limit: Polynomial | None) -> Families
 
 def general_solution(problem: Statement) -> GeneralSolution | Obstruction:
     """Return a verified rational general solution, or the reason why there is none."""
-    equation = _first_order_equation(problem)
+    equation = first_order_equation(problem)
     try:
         pencil = tidy(_pencil(problem))
     except _NoSolution as failure:

@@ -16,6 +16,7 @@ from sage_aode.solutions.truncations import defects
 from sage_aode.solvers.initial.principal import Principal, with_principal_radicals
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.request import Request
+from sage_aode.solvers.scope import algebraic
 from sage_aode.solvers.series.solver import power_series_solutions
 
 _NONE = "no solution has these initial values, with principal radicals"
@@ -61,6 +62,7 @@ def _principal(request: Request, solve: Callable[[Request], Branches]) -> Branch
 
 def puiseux_through(request: Request) -> Branches:
     """Return the Puiseux series solutions; the solver itself uses the first value only."""
+    algebraic(request.problem)
 
     def solve(request: Request) -> Branches:
         found, first = puiseux_solutions(request), (request.problem.signature.unknowns[0], 0)

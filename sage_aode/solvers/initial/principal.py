@@ -30,13 +30,11 @@ from sage_aode.algebra.numbers import (
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
-    convert,
     evaluate,
     names_in,
     squarefree_part,
 )
 from sage_aode.algebra.printing import PLAIN, approximation
-from sage_aode.algebra.subresultants import resultant
 from sage_aode.differential.statement import Statement
 from sage_aode.solutions.truncations import Truncation
 
@@ -60,9 +58,7 @@ class _Coefficient:
     def _norm(self, c: Element) -> Polynomial:
         """Return the square-free polynomial over the numbers whose roots are the conjugates."""
         field = self.field
-        f = field.flat({(1,): field.parent.one(), (0,): -c}, ["T__"])
-        if field.modulus is not None:
-            f = resultant(convert(field.relation(), f.parent()), f, f.parent()(field.generator))
+        f = field.norm(field.flat({(1,): field.parent.one(), (0,): -c}, ["T__"]))
         return squarefree_part(f, f.parent().gen())
 
     def _among(self, values: Sequence[Element], c: Element, root: Element) -> int:

@@ -19,13 +19,11 @@ from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
     Polynomial,
     Terms,
-    convert,
     evaluate,
     squarefree_part,
     terms_of,
 )
 from sage_aode.algebra.series import product
-from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import report
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement
@@ -140,9 +138,7 @@ class Search:
         f = field.flat(
             {(i, j): c for j, row in moved.items() for i, c in row.dict().items()}, names
         )
-        if field.modulus is not None:
-            f = resultant(convert(field.relation(), f.parent()), f, f.parent()(field.generator))
-        return squarefree_part(self.problem.space.lift(f), self.problem.space.jet(u))
+        return squarefree_part(self.problem.space.lift(field.norm(f)), self.problem.space.jet(u))
 
     def _is_on(self, part: Part, branch: Branch, e: int, known: int) -> bool:
         """Tell whether a solution of a part without derivatives shares ``known`` terms with it."""

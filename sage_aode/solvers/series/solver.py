@@ -80,9 +80,11 @@ class _Collector:
             earlier = apply_inequation(doubtful, part, f, recurrence)
             strata, doubtful = apply_inequation(strata, part, f, recurrence)
             doubtful += earlier[0] + earlier[1]
-        strata = [*filter(is_possible, strata)]
-        self.found += [(stratum, recurrence) for stratum in strata if stratum.keeps_ties()]
-        self.doubts += [_TIED for stratum in strata if not stratum.keeps_ties()]
+        for stratum in filter(is_possible, strata):
+            if stratum.keeps_ties():
+                self.found.append((stratum, recurrence))
+            else:
+                self.doubts.append(_TIED)
         return doubtful
 
     def _doubt_inequations(self, part: Problem) -> None:
