@@ -209,10 +209,18 @@ def test_initial_conditions(text, wanted):
             (-1, 0),
         ),
         ("y' = y^2 + x*y", lambda x, y: y * y + x * y, (1, 2)),
+        ("y' = y/x + sqrt(4 - y^2/x^2)", lambda x, y: y / x + (4 - y * y / x / x) ** 0.5, (1, 1)),
+        ("y' = y + cos(x)^2*y^3", lambda x, y: y + mpmath.cos(x) ** 2 * y**3, (1, 1)),
+        (
+            "y' = 2*cos(x)^2*(1 + cos(y))",
+            lambda x, y: 2 * mpmath.cos(x) ** 2 * (1 + mpmath.cos(y)),
+            (1, sympy.Rational(1, 3)),
+        ),
     ],
 )
 def test_constants_with_radicals_and_logarithms_in_them(text, slope, point):
     (form,) = solve(f"{text}, y({point[0]}) = {point[1]}")
+    assert "for all" not in str(form)
     assert abs(form.value(point[0] + 0.1) - mpmath.odefun(slope, *point)(point[0] + 0.1)) < 1e-8
 
 

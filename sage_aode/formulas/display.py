@@ -191,6 +191,5 @@ class Display(Products):
         if f.bottom != 1 and 0 < len(f.algebraic()) < 3 and f.top.number_of_terms() > 1:
             with suppress(ZeroDivisionError):
                 yield from self._by_conjugates(f)
-        if f.bottom != 1 or f.algebraic():
-            yield from self._by_tangents(f)
+        yield from self._by_tangents(f)
         yield from self._by_division(f)

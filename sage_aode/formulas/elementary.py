@@ -10,7 +10,7 @@ and an inverse function stand for some branch, so that `\log \exp u = u`.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -62,6 +62,11 @@ def _ratio(f: Function, g: Function, t: Function) -> Function | None:
     return a / b if e == k and f * b == g * a else None
 
 
+def _without_other_constants(generators: Iterable[Generator], u: Function) -> list[Generator]:
+    """Return the generators that have no constant of integration which ``u`` lacks."""
+    return [g for g in generators if all(h in u.reach for h in g.reach if h.is_arbitrary())]
+
+
 class Elementary(Radicals):
     r"""
     A tower with all the functions that a closed form may have.
@@ -96,7 +101,7 @@ class Elementary(Radicals):
     def _alike(self, kind: str, u: Function) -> list[Generator]:
         """Return the functions that vary if ``u`` does, and have no constant that it lacks."""
         found = (g for g in self.known(kind) if bool(g.variables) == bool(u.variables))
-        return [g for g in found if all(h in u.reach for h in g.reach if h.is_arbitrary())]
+        return _without_other_constants(found, u)
 
     def _shares(self, u: Function, *kinds: str) -> list[tuple[Generator, Function]]:
         """Return the generators of some kinds that are terms of ``u``, with their constants."""
@@ -143,10 +148,10 @@ class Elementary(Radicals):
         roots = ((self.root(g, QQ((1, n))), 1) for n, g in radicands.items())
         return found * self.product(roots) * self._exp_without_logs(u)
 
-    def _logarithms(self, wanted: int) -> list[tuple[Function, Exponents]]:
+    def _logarithms(self, wanted: int, u: Function) -> list[tuple[Function, Exponents]]:
         """Return the known logarithms of one level, each with the factors of its argument."""
         found = []
-        for g in self.known("exp", "log"):
+        for g in _without_other_constants(self.known("exp", "log"), u):
             log, f = (g.arguments[0], self.of(g))[:: 1 if g.kind == "exp" else -1]
             vector = exponents(f)
             found += [(log, vector)] if max(map(level, vector)) == wanted else []
@@ -160,7 +165,7 @@ class Elementary(Radicals):
         wanted = max(map(level, vector), default=None)
         if wanted is None or (wanted < 2 and not exact):
             return self.zero()
-        known = self._logarithms(wanted)
+        known = self._logarithms(wanted, g)
         found = combination(QQ, at_level(vector, wanted), [at_level(v, wanted) for _, v in known])
         if found is not None:
             rest: Counter[Function] = Counter(vector)
@@ -169,7 +174,8 @@ class Elementary(Radicals):
             constants = (self.log(f) * e for f, e in rest.items() if e and exact)
             return self.total(log * q for q, (log, _) in zip(found, known)) + self.total(constants)
         for f, e in vector.items():
-            if f.is_generator() and f.generator.kind in ("exp", "root") and level(f) == wanted:
+            kinds = ("exp", "root") if level(f) == wanted else ("exp",) * exact
+            if f.is_generator() and f.generator.kind in kinds:
                 (u,), n = f.generator.arguments, f.generator.degree
                 share = self.log(u, exact=exact) / n if n else u
                 return share * e + self.log(g / f**e, exact=exact)
@@ -217,9 +223,11 @@ class Elementary(Radicals):
             ):
                 pair = self.circle(u - share * self.of(g))
                 return _rotated(self._multiple(self._at_inverse(g), q), pair)
-        members = self._alike("sin", u)
-        found = self._dependence(u, [g.arguments[0] for g in members]) if members else None
-        if found and all(q.denominator() in (1, 2, 4) for q in found):
+        alike = self._alike("sin", u)  # these may depend on each other, as 1 and 1/6 do
+        for members in (alike[k:] for k in range(len(alike))):
+            found = self._dependence(u, [g.arguments[0] for g in members])
+            if not found or any(q.denominator() not in (1, 2, 4) for q in found):
+                continue
             rest = u - self.total(g.arguments[0] * q for g, q in zip(members, found))
             if not rest.variables and rest != u:
                 pair = self.circle(rest)

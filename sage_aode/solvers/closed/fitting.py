@@ -14,6 +14,7 @@ from dataclasses import replace
 from sage_aode.engines.conditions import Start, expansion
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.residuals import Trial
+from sage_aode.errors import UndecidedError
 from sage_aode.formulas.calculus import defined, replaced
 from sage_aode.formulas.division import norm
 from sage_aode.formulas.elements import Function
@@ -210,6 +211,6 @@ def members(work: Work, chain: Chain, start: Start) -> tuple[list[Chain], bool]:
                     verdict = start.meets(stated.unknowns, member)
                     found += [member] if verdict else []
                     settled &= bool(verdict) or not (verdict is None or unlisted)
-    except (Unsettled, ZeroDivisionError):
+    except (Unsettled, UndecidedError, ZeroDivisionError):
         settled = False
     return found, settled

@@ -97,7 +97,7 @@ def _explicit(
 
 def implicit(work: Work, equation: Equation, h: Function, c: Function) -> Family:
     """Return the family `H = c`."""
-    h = presented(work, equation, h, c)
+    h = presented(work, equation, h)
     has_slope = any(g.name == jet(equation.y).generator.name for g in h.reach)
     return Family([Solution(equation.y, h, c, equation.f if has_slope else None, h)], h)
 

@@ -121,15 +121,14 @@ def _as_curve(h: Function) -> Function:
     return replaced(h, {tower.of(g): tower.definite(*g.arguments) for g in moving})
 
 
-def presented(work: Work, equation: Equation, h: Function, c: Function) -> Function:
+def presented(work: Work, equation: Equation, h: Function) -> Function:
     """Return the form of an integral in which it is equated to a constant."""
 
     def cost(f: Function) -> float:
         tree, poles = work.show(f), sum(e < 0 and bool(g.over(equation.y)) for g, e in f.factors)
         return tree.size + 2 * poles + tree.is_negative() / 2 + tree.written().count("-") / 64
 
-    logs = (h.tower.of(g) for g in h.tower.known("log") if c.generator not in g.reach)
-    with work.focus(h, *logs):
+    with work.focus(h, *map(h.tower.of, h.tower.known("log"))):
         y, h = equation.y, _unfolded(h, equation)
     h = min(dict.fromkeys(_scaled(h, y)), key=cost) if h.bulk() <= COMPARED else next(_scaled(h, y))
     return _as_curve(min([h, *_into_logarithms(h)], key=cost))

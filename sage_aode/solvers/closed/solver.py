@@ -8,6 +8,7 @@ else by the Thomas decomposition. Each equation is solved with the earlier formu
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Optional
 
 from sage_aode.algebra.polynomials import Polynomial
@@ -139,8 +140,10 @@ class _System:
 
     def _verified(self, chain: Chain) -> ClosedForm | None:
         if chain not in self._checked:
-            form = closed_form(self.work, chain)
-            self._checked[chain] = form if form.verify() else None
+            self._checked[chain] = None
+            with suppress(UndecidedError):
+                form = closed_form(self.work, chain)
+                self._checked[chain] = form if form.verify() else None
         return self._checked[chain]
 
     def _found(self) -> list[Chain]:
