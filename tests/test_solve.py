@@ -221,7 +221,8 @@ def test_initial_conditions(text, wanted):
 def test_constants_with_radicals_and_logarithms_in_them(text, slope, point):
     (form,) = solve(f"{text}, y({point[0]}) = {point[1]}")
     assert "for all" not in str(form)
-    assert abs(form.value(point[0] + 0.1) - mpmath.odefun(slope, *point)(point[0] + 0.1)) < 1e-8
+    x, y = map(float, point)
+    assert abs(form.value(x + 0.1) - mpmath.odefun(slope, x, y)(x + 0.1)) < 1e-8
 
 
 def test_each_slope_at_the_point_has_its_solution():
