@@ -22,6 +22,7 @@ from sage_aode.version import __version__
 # ruff: noqa: F405
 __all__ = [
     "AODEError",
+    "Balance",
     "Branch",
     "Branches",
     "ClosedForm",
@@ -36,7 +37,9 @@ __all__ = [
     "InfiniteVanishingOrderError",
     "InputError",
     "LimitError",
+    "NewtonPolygon",
     "Obstruction",
+    "PainleveTest",
     "SimpleSystem",
     "ThomasDecomposition",
     "TimeLimitError",

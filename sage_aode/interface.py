@@ -19,11 +19,14 @@ from sage_aode.errors import (
     UndecidedError,
     UnsupportedError,
 )
+from sage_aode.solutions.balances import Balance
 from sage_aode.solutions.branches import Branch, Branches
 from sage_aode.solutions.closed import ClosedForm, ClosedForms
 from sage_aode.solutions.families import Families, Family
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.integrals import FirstIntegral
+from sage_aode.solutions.painleve import PainleveTest
+from sage_aode.solutions.polygons import NewtonPolygon
 from sage_aode.solutions.systems import SimpleSystem, ThomasDecomposition
 from sage_aode.solvers.series.separants import generalized_separant, jet_ideal, separant_matrix
 from sage_aode.system import DifferentialSystem

@@ -37,13 +37,17 @@ from sage_aode.solutions.closed import ClosedForms
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.integrals import FirstIntegral
+from sage_aode.solutions.painleve import PainleveTest
+from sage_aode.solutions.polygons import NewtonPolygon
 from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.systems import Relations, ThomasDecomposition, braced
 from sage_aode.solvers.closed.solver import solve
 from sage_aode.solvers.general.decision import general_solution
-from sage_aode.solvers.initial.branches import power_series_through, puiseux_through
+from sage_aode.solvers.initial.branches import power_series_or_hint, puiseux_through
 from sage_aode.solvers.initial.solver import solutions
 from sage_aode.solvers.integrals import first_integral
+from sage_aode.solvers.painleve.solver import painleve_test
+from sage_aode.solvers.puiseux.scalar import newton_polygon
 from sage_aode.solvers.reduced import reduced_equation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER
 from sage_aode.solvers.scope import algebraic, unconditioned
@@ -393,13 +397,17 @@ class DifferentialSystem(Relations):
         timeout: float | None = None,
     ) -> Branches:
         r"""
-        Return every Puiseux series solution of an autonomous system of dimension one.
+        Return every Puiseux series solution, in one unknown or of an autonomous system.
+
+        The system must have dimension one. A note names each place where a logarithm, an irrational
+        exponent or a free exponent enters. If the answer is only partly decided,
+        :class:`UndecidedError` is raised, and its ``branches`` hold that part.
 
         INPUT:
 
         - ``initial`` -- the value of the first unknown, which may be ``"infinity"``; without it,
           the answer is the generic family, then every exceptional branch
-        - ``at`` -- the point, which may be ``"infinity"``; by default 0
+        - ``at`` -- the point, which may be ``"infinity"`` or a new name; by default 0
         - ``order`` -- the terms with smaller exponents are listed; it is raised if they do not tell
           all solutions apart
         - ``functions`` -- a dictionary with a rational function or a Sage series for free and
@@ -414,11 +422,51 @@ class DifferentialSystem(Relations):
                for all y0 where y0 != 0
             2. y = alpha*x^(1/2) + O(x^3)
                where alpha^2 - 2 = 0
+            sage: DifferentialSystem("y'' = 6*y^2 + x").puiseux_solutions("infinity")[0]
+            y = x^(-2) - x^3/6 + c*x^4 + O(x^6)
+            for all c
         """
         request = read_request(
             self._problem, task="puiseux", initial=initial, at=at, order=order, functions=functions
         )
         return puiseux_through(request)
+
+    @_task
+    def newton_polygon(
+        self, initial: Any = None, at: Any = None, *, timeout: float | None = None
+    ) -> NewtonPolygon:
+        r"""
+        Return the Newton polygon of one equation, for the terms after a finite initial value.
+
+        The arguments are those of :meth:`puiseux_solutions`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'' = 6*y^2 + x").newton_polygon().exponents()
+            [-2, 3]
+        """
+        problem = algebraic(self._problem)
+        return newton_polygon(read_request(problem, task="puiseux", initial=initial, at=at))
+
+    @_task
+    def painleve_test(self, *, timeout: float | None = None) -> PainleveTest:
+        r"""
+        Return the dominant balances at a movable singularity, and whether none of them branches.
+
+        There must be as many equations as unknowns. Passing is necessary for the Painleve
+        property, and does not prove it.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: test = DifferentialSystem("y'' = 6*y^2 + x").painleve_test()
+            sage: test.passes(), test[0].resonances()
+            (True, [-1, 6])
+            sage: DifferentialSystem("y'' = 6*y^2 + x^2").painleve_test().reason()
+            'in balance 1, a logarithm enters at the resonance 6'
+        """
+        return painleve_test(without_radicals(unconditioned(self._problem)))
 
     @_task
     def power_series_solutions(
@@ -464,7 +512,7 @@ class DifferentialSystem(Relations):
             functions=functions,
             max_vanishing_order=max_vanishing_order,
         )
-        return power_series_through(request)
+        return power_series_or_hint(request)
 
     @_task
     def vanishing_order(

@@ -14,6 +14,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from sage.matrix.constructor import matrix
+
 from sage_aode.control import checkpoint
 
 MAX_EXPONENT = 2**16 - 1
@@ -52,6 +54,14 @@ def resultant(f: Any, g: Any, v: Any) -> Any | None:
         return None
     checkpoint()
     return f.resultant(g, v)
+
+
+def determinant(rows: Sequence[Sequence[Any]]) -> Any:
+    """Return that of a square matrix; ``OverflowError`` is raised if a degree could overflow."""
+    if sum(max(f.total_degree() for f in row) for row in rows) > MAX_EXPONENT // 2:
+        raise OverflowError(f"a determinant may have degree above {MAX_EXPONENT // 2}")
+    checkpoint()
+    return rows[0][0] if len(rows) == 1 else matrix(rows[0][0].parent(), rows).determinant()
 
 
 def substitution(f: Any, values: Mapping[Any, Any]) -> Any | None:

@@ -14,7 +14,7 @@ from sage_aode.algebra.polynomials import (
     Polynomial,
     convert,
 )
-from sage_aode.algebra.printing import Plain
+from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.export import symbol, symbolic_fraction, symbolic_values, sympy_of
@@ -33,6 +33,7 @@ from sage_aode.solutions.ties import has_function_values, tied_constants
 from sage_aode.solutions.truncations import Truncation, Writer, common_ramification, laurent
 from sage_aode.thomas.norms import without_radicals
 
+PARTIAL = "this is only the part of the answer that was decided"
 _CHECKED_FURTHER = (2, 8, 32)
 
 
@@ -80,10 +81,8 @@ class Branch(Result):
     def _lines(self, style: Plain) -> list[str]:
         writer, style, lines = self._writer(), self._tied().spelled(style), []
         for u in self.unknowns():
-            chosen = style.words("  (chosen freely)") if u in self._chosen else ""
-            lines.append(
-                f"{style.name(u)} = {writer.text(style, self._terms[u], self._order)}{chosen}"
-            )
+            lines += writer.lines(style, u, self._terms[u], self._order)
+            lines[-1] += style.words("  (chosen freely)") if u in self._chosen else ""
         lines += with_line(
             style,
             [
@@ -96,6 +95,19 @@ class Branch(Result):
         return lines + conditions_line(
             style, self._field, self.constants(), domain.conditions, domain.inequations
         )
+
+    def _start(self) -> str:
+        """Write the terms up to the first that no power series has, if it comes soon."""
+        for order in (self._order + more for more in _CHECKED_FURTHER[:2]):
+            terms = self._truncation(order)
+            odd = [(e, u) for u in self.unknowns() for e in terms[u] if e < 0 or e.denominator() > 1]
+            if odd:
+                break
+        last, u = min(odd, default=(order, self.unknowns()[0]))
+        head = {e: c for e, c in terms[u].items() if e <= last}
+        style = self._problem.definitions.spelled(PLAIN)
+        where = conditions_line(style, self._field, (), self._domain.conditions)
+        return " ".join([f"{u} = {self._writer().beginning(style, head)}", *where])
 
     def _json(self) -> Json:
         series, tied = self._writer().to_json(self._terms), self._tied()
@@ -223,11 +235,17 @@ class Branch(Result):
         series, sign = self._terms[self._unknown(unknown)], self._writer().sign
         return [(sign * e, c) for e, c in sorted(series.items())]
 
+    def _reduced(self) -> Truncation:
+        """Return the terms as the solver gives them; stored ones may not be reduced."""
+        return Domain(self._domain, self._problem).reduced_terms(self._terms)
+
     def _expander(self) -> Callable[[int], Truncation] | None:
         """Return the function that gives further terms; a stored branch is solved for again."""
         if self._expand is None:
             again = CONTINUATIONS[self._task](Stored(self._task, self._problem), self._request)
-            same = (b for b in again if b._with_order(self._order) == self)
+            own = copy.copy(self)
+            own._terms = self._reduced()
+            same = (b for b in again if b._with_order(self._order) == own)
             self._expand = next((branch._expand for branch in same), None)
         return self._expand
 
@@ -371,11 +389,16 @@ class Branch(Result):
             start = {
                 u: {e: c for e, c in s.items() if e < self._order} for u, s in longer._terms.items()
             }
-            if start != self._terms or (check := longer._substituted()).is_refuted():
+            if start != self._reduced() or (check := longer._substituted()).is_refuted():
                 return False
             if check.shows_inequations():
                 return True
         return False
+
+    def _is_proved(self) -> bool:
+        """Tell whether the listed terms alone are proved to start a solution."""
+        listed = self._substituted()
+        return not listed.is_refuted() and listed.extends(self._chosen) and listed.shows_inequations()
 
     def _constants_are_derivatives(self, domain: Domain) -> bool:
         """Tell whether each constant that we call ``c2`` or ``y2`` is that derivative."""
@@ -464,13 +487,30 @@ class Branches(Results[Branch]):
         return any(self._request["initial"].values())
 
     def _json(self) -> Json:
-        return {**super()._json(), "request": self._request}
+        partial = {} if self.is_complete() else {"complete": False}
+        return {**super()._json(), "request": self._request, **partial}
+
+    def _title(self) -> str:
+        return super()._title() if self or self.is_complete() else "No decided branch"
 
     @classmethod
     def _from_json(cls, stored: Stored, data: Json) -> Branches:
         request = {"request": data["request"]}
         items = [Branch._from_json(stored, {**item, **request}) for item in data["branches"]]
         return cls(stored.problem, stored.task, items, data.get("notes", ()), data["request"])
+
+    def is_complete(self) -> bool:
+        r"""
+        Tell whether these are all solutions; those with a free exponent cannot be listed.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem("x*y*y'' + y*y' = x*y'^2")  # y = c*x^r
+            sage: S.puiseux_solutions(1).is_complete(), S.puiseux_solutions(0).is_complete()
+            (True, False)
+        """
+        return PARTIAL not in self._notes
 
     @interruptible
     def extend(self, order: int, timeout: float | None = None) -> Branches:

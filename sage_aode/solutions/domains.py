@@ -12,6 +12,7 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element, Polynomial, flat_ring, names_in
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.differential.statement import Statement
+from sage_aode.solutions.truncations import Truncation
 from sage_aode.thomas.decomposition import Cell, cells
 
 
@@ -41,7 +42,8 @@ class Domain:
         self.constants = set(constants)
         self.space = RankedRing(flat_ring(field.numbers, (*ranked, *others)), len(ranked))
 
-    def _where(self, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial]) -> list[Cell]:
+    def where(self, zero: Sequence[Polynomial], nonzero: Sequence[Polynomial]) -> list[Cell]:
+        """Decompose the values at which some polynomials vanish and others do not."""
         own, relation = self.coefficients, self.coefficients.field.relation()
         zero = [*own.conditions, *([relation] if relation else []), *zero]
         groups = (zero, [*own.inequations, *nonzero])
@@ -49,7 +51,27 @@ class Domain:
 
     @cached_property
     def _cells(self) -> list[Cell]:
-        return self._where([], [])
+        return self.where([], [])
+
+    @cached_property
+    def divisors(self) -> list[Polynomial]:
+        """The conditions whose initials may enter a denominator, which has no generator."""
+        conditions = map(self.space.lift, self.coefficients.conditions)
+        generator = self.coefficients.field.generator
+        return [f for f in conditions if generator not in names_in(self.space.initial(f))]
+
+    def reduced(self, element: Element) -> Element:
+        """Return an element with its numerator reduced modulo the conditions."""
+        field = self.coefficients.field
+        top, bottom = map(self.space.lift, field.split(element))
+        rest, multiplier = self.space.remainder(top, self.divisors)
+        return element if rest == top else field.quotient((rest, bottom * multiplier))
+
+    def reduced_terms(self, terms: Truncation) -> Truncation:
+        """Do that for all coefficients of a truncation, and drop those that vanish."""
+        if not self.coefficients.conditions:
+            return terms
+        return {u: {e: r for e, c in s.items() if (r := self.reduced(c))} for u, s in terms.items()}
 
     def is_zero(self, element: Element) -> bool:
         """Tell whether an element vanishes at every admissible value."""
@@ -66,6 +88,6 @@ class Domain:
         for top, bottom in map(self.coefficients.field.split, nonzero):
             tops.append(top)
             bottoms.append(bottom)
-            if not names_in(top) & self.constants or not self._where(tops, bottoms):
+            if not names_in(top) & self.constants or not self.where(tops, bottoms):
                 return False
         return True

@@ -32,6 +32,7 @@ load_feature("plot")
 from sage.plot.graphics import Graphics  # noqa: E402
 from sage.plot.line import line2d  # noqa: E402
 from sage.plot.point import point2d  # noqa: E402
+from sage.plot.text import text  # noqa: E402
 
 Range = tuple[float, float]
 Values = Mapping[str, Any]
@@ -247,6 +248,22 @@ def plot_series(
                 points = list(zip(places.tolist(), heights.tolist()))
                 picture += line2d(points, color=COLOURS[i % len(COLOURS)], thickness=1.5)
     return labelled(picture, signature.variable, unknown)
+
+
+def plot_polygon(points: Sequence[Any], vertices: Sequence[Any], labels: Sequence[str]) -> Any:
+    """Draw the points of a Newton polygon and its sides, each with a label."""
+    corners = [(float(a), float(d)) for a, d in vertices]
+    left, right = min(float(a) for a, _ in points), max(float(a) for a, _ in points)
+    rays = [(right + 1, corners[0][1]), *corners, (right + 1, corners[-1][1])]
+    picture = line2d(rays, color="grey", linestyle=":")
+    picture += line2d(corners, color=COLOURS[0], thickness=2) if labels else Graphics()
+    picture += point2d([(float(a), float(d)) for a, d in points], color="black", size=30, zorder=5)
+    for (a, d), (b, e), label in zip(corners, corners[1:], labels):
+        middle = ((a + b) / 2 - (right - left + 2) / 40, (d + e) / 2)
+        picture += text(f"${label}$", middle, color=COLOURS[1], horizontal_alignment="right")
+    picture.set_axes_range(left - 1, right + 1, -0.25, corners[0][1] + 0.25)
+    picture.axes_labels(["weight", "degree"])
+    return picture
 
 
 def _marked(points: list[tuple[float, float]], window: Sequence[Range], **style: Any) -> Any:

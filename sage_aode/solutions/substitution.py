@@ -52,7 +52,7 @@ class Substitution:
         self.point: Element = 0 if at is None else self.field.quotient(at)
         self.equations = [f for f in problem.equations if f]
         self.partials = [
-            {jet: self._value(f.derivative(problem.space.jet(*jet))) for jet in jets_in(f)}
+            {jet: self.value(f.derivative(problem.space.jet(*jet))) for jet in jets_in(f)}
             for f in self.equations
         ]
         self.levels = [  # mu
@@ -60,7 +60,7 @@ class Substitution:
             for row in self.partials
         ]
 
-    def _value(self, f: Polynomial, zeros: int = 0) -> Series:
+    def value(self, f: Polynomial, zeros: int = 0) -> Series:
         """Return ``f`` at the truncation, with this many further orders taken as zero."""
         values = {self.problem.signature.variable: self.point + self.ring.one().shift(self.step)}
         for u, top in self.problem.space.orders(f).items():
@@ -79,16 +79,16 @@ class Substitution:
     def is_refuted(self) -> bool:
         """Tell whether an equation has a residual that no further terms can cancel."""
         for f, level in zip(self.equations, self.levels):
-            needed, residual = self.n * self.order + level, self._value(f)
+            needed, residual = self.n * self.order + level, self.value(f)
             if residual.prec() < needed:
-                residual = self._value(f, -((residual.prec() - needed) // self.n))
+                residual = self.value(f, -((residual.prec() - needed) // self.n))
             if self._valuation(residual) < needed:
                 return True
         return False
 
     def shows_inequations(self) -> bool:
         """Tell whether each inequation has a nonzero term, at every value of the constants."""
-        rows = (self._value(f).list() for f in self.problem.inequations)
+        rows = (self.value(f).list() for f in self.problem.inequations)
         return not any(map(self.domain.has_common_zero, rows))
 
     def _indicial_matrix(self, unknowns: list[str]) -> list[list[Univariate]] | None:

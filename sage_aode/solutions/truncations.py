@@ -5,6 +5,7 @@ Truncated series as plain data: their exponents and their local variable.
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,13 +17,20 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
     Element,
     Fraction,
+    Polynomial,
+    factorization,
 )
-from sage_aode.algebra.printing import PLAIN, Plain
+from sage_aode.algebra.printing import PLAIN, Latex, Plain
+from sage_aode.control import in_main_thread
 from sage_aode.differential.conditions import Conditions
 from sage_aode.solutions.stored import Stored
 
 # For each unknown, the nonzero coefficients by exponent of the local variable, x - at or 1/x.
 Truncation = dict[str, dict[Element, Element]]
+
+_WIDTH = 96  # of a line, before it is numbered
+_INDENT = "    "
+_BEFORE_SIGN = re.compile(r"(?<=\S)(?= [-+] )")
 
 
 def local_variable(style: Plain, variable: str, at: Fraction | None) -> str:
@@ -59,10 +67,42 @@ def defects(terms: Truncation, field: Field, conditions: Conditions) -> Iterator
             yield from filter(None, [*poles, derivative.get(0, 0) - field.quotient(value)])
 
 
-def term_text(style: Plain, field: Field, c: Element, power: str = "1") -> str:
-    """Write a coefficient times a power."""
+def _factors(f: Polynomial) -> list[tuple[Polynomial, int]]:
+    found = factorization(f)
+    return [(f // math.prod(g**e for g, e in found), 1), *found]
+
+
+_factors_over_numbers = in_main_thread(_factors)
+
+
+def _filled(pieces: Sequence[str]) -> list[int]:
+    """Return the positions of the pieces that begin a line."""
+    starts, length = [0], 0
+    for i, piece in enumerate(pieces):
+        if length and length + len(piece) > _WIDTH:
+            starts.append(i)
+            length = len(_INDENT) - 1
+        length += len(piece)
+    return starts
+
+
+def _broken(pieces: Sequence[str], starts: Sequence[int]) -> list[str]:
+    """Return the lines that begin at some pieces; all but the first piece begin with a space."""
+    first, *rest = ("".join(pieces[a:b]) for a, b in zip(starts, [*starts[1:], len(pieces)]))
+    return [first, *(_INDENT + line[1:] for line in rest)]
+
+
+def term_text(
+    style: Plain, field: Field, c: Element, power: str = "1", *, factored: bool = False
+) -> str:
+    """Write a coefficient times a power, perhaps with its denominator ``factored``."""
     if field.parent is not QQ:
-        return style.fraction(*field.split(c), factor=power)
+        numerator, bottom = style.whole(*field.split(c))
+        if not factored or bottom.number_of_terms() == 1:
+            return style.fraction(numerator, bottom, factor=power)
+        factors = (_factors if field.numbers is QQ else _factors_over_numbers)(bottom)
+        above = style.product([style.polynomial(numerator), power])
+        return style.quotient(above, style.factored(factors))
     top = style.product([str(c.numerator()), power])
     return top if c.denominator() == 1 else style.quotient(top, str(c.denominator()))
 
@@ -80,25 +120,55 @@ class Writer:
         """The exponent of the variable in the local one."""
         return -1 if self.at is None else 1
 
-    def _terms(self, style: Plain, series: Mapping[Element, Element]) -> list[str]:
+    def terms(self, style: Plain, series: Mapping[Element, Element]) -> list[str]:
+        """Write each term."""
         base = local_variable(style, self.variable, self.at)
-        return [
-            term_text(style, self.field, c, style.power(base, self.sign * e) if e else "1")
-            for e, c in sorted(series.items())
-        ]
+        powers = {e: style.power(base, self.sign * e) if e else "1" for e in sorted(series)}
+        return [term_text(style, self.field, series[e], p, factored=True) for e, p in powers.items()]
+
+    def _error(self, style: Plain, order: int) -> str:
+        base = local_variable(style, self.variable, self.at)
+        error = style.power(base, self.sign * order)
+        return "O" + (error if error == base and self.at and self.at[0] else style.group(error))
 
     def text(self, style: Plain, series: Mapping[Element, Element], order: int) -> str:
         """Write a series with its error term."""
-        base = local_variable(style, self.variable, self.at)
-        error = style.power(base, self.sign * order)
-        error = error if error == base and self.at and self.at[0] else style.group(error)
-        return style.sum([*self._terms(style, series), "O" + error])
+        return style.sum([*self.terms(style, series), self._error(style, order)])
+
+    def _pieces(
+        self, style: Plain, unknown: str, series: Mapping[Element, Element], order: int
+    ) -> list[str]:
+        first, *rest = *self.terms(style, series), self._error(style, order)
+        return [f"{style.name(unknown)} = {first}", *(style.sum(["0", t])[1:] for t in rest)]
+
+    def lines(
+        self, style: Plain, unknown: str, series: Mapping[Element, Element], order: int
+    ) -> list[str]:
+        """Write an unknown with its series, in lines that are broken before a term."""
+        pieces = self._pieces(style, unknown, series, order)
+        if isinstance(style, Latex):  # its length says little, and no bracket may span two lines
+            return _broken(pieces, _filled(self._pieces(PLAIN, unknown, series, order)))
+        lines = _broken(pieces, _filled(pieces))
+        summands = map(_BEFORE_SIGN.split, lines)  # one term may be too long by itself
+        return [
+            _INDENT * bool(i) + line
+            for parts in summands
+            for i, line in enumerate(_broken(parts, _filled(parts)))
+        ]
 
     def start(self, style: Plain, series: Mapping[Element, Element], order: int) -> str:
         """Write the first term of a series."""
         if not series:
             return self.text(style, series, order)
-        return style.sum([*self._terms(style, dict([min(series.items())])), style.dots])
+        return self.beginning(style, dict([min(series.items())]))
+
+    def beginning(self, style: Plain, series: Mapping[Element, Element]) -> str:
+        """Write some terms, and that more follow."""
+        return style.sum([*self.terms(style, series), style.dots])
+
+    def power(self, style: Plain, exponent: Element) -> str:
+        """Write a power of the local variable."""
+        return style.power(local_variable(style, self.variable, self.at), self.sign * exponent)
 
     def to_json(self, terms: Truncation) -> dict[str, Any]:
         """Return the entry ``series``."""

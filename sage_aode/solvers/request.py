@@ -18,13 +18,14 @@ from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UndecidedError
 from sage_aode.options import natural_number, positive_integer
 from sage_aode.solutions.branches import Branch, Branches
-from sage_aode.solutions.domains import Coefficients
+from sage_aode.solutions.domains import Coefficients, Domain
 from sage_aode.solutions.origins import Origin, initial_symbols
 from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.truncations import Truncation
 from sage_aode.thomas.parts import Part
 
 MAX_VANISHING_ORDER = 10
+MAX_RESONANCE = 10_000
 
 # A sum of terms f(x) * s^e, where s is the local variable.
 Choice = Sequence[tuple[Element, Fraction]]
@@ -124,7 +125,12 @@ class Request:
         expand: Callable[[int], Truncation],
     ) -> Branch:
         """Return a branch that knows this request, so that it extends even after it is stored."""
-        return Branch(self.origin, domain, order, expand(order), chosen, expand)
+        values = Domain(domain, self.problem)
+
+        def reduced(order: int) -> Truncation:
+            return values.reduced_terms(expand(order))
+
+        return Branch(self.origin, domain, order, reduced(order), chosen, reduced)
 
     def answer(self, branches: Sequence[Branch], notes: Sequence[str]) -> Branches:
         """Return the branches as a result."""

@@ -17,10 +17,12 @@ from sage_aode.solutions.closed import ClosedForms
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import general_from_json
 from sage_aode.solutions.integrals import FirstIntegral
+from sage_aode.solutions.painleve import painleve_from_json
 from sage_aode.solutions.stored import CONTINUATIONS, Stored
 from sage_aode.solutions.systems import ThomasDecomposition
 from sage_aode.solvers.general.decision import singular_solutions
 from sage_aode.solvers.initial.families import meets_conditions
+from sage_aode.solvers.painleve.solver import laurent_series
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.request import solved_again
 from sage_aode.solvers.series.solver import power_series_solutions
@@ -123,6 +125,13 @@ register(
         Branches._from_json,
         (options.INITIAL_VALUE, *_SERIES),
         partial(solved_again, puiseux_solutions),
+    ),
+    Task(
+        "painleve",
+        "the Painleve test: dominant balances, resonances, compatibility conditions, a verdict",
+        _method(DifferentialSystem.painleve_test),
+        painleve_from_json,
+        continuation=laurent_series,
     ),
     Task(
         "series",

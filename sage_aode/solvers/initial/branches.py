@@ -4,15 +4,13 @@ The series solutions that meet all initial conditions, with principal radicals.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from sage_aode.algebra.polynomials import names_in
-from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.statement import Statement
-from sage_aode.errors import UndecidedError, UnsupportedError
+from sage_aode.errors import AODEError, UndecidedError
 from sage_aode.solutions.branches import Branch, Branches
-from sage_aode.solutions.truncations import defects
 from sage_aode.solvers.initial.principal import Principal, with_principal_radicals
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.request import Request
@@ -20,20 +18,6 @@ from sage_aode.solvers.scope import algebraic
 from sage_aode.solvers.series.solver import power_series_solutions
 
 _NONE = "no solution has these initial values, with principal radicals"
-
-
-def _meets(branch: Branch, conditions: Conditions) -> bool:
-    """Tell whether all the solutions of a branch meet the conditions; else none may."""
-    longer = branch._with_order(max(branch.order(), *(k + 1 for (_, k), _ in conditions.values)))
-    field, constants = branch._field, set(branch.constants())
-    found = [*defects(longer._terms, field, conditions)]
-    fixed = [c for c in found if not names_in(field.split(c)[0]) & constants]
-    if found and (branch._chosen or not fixed):
-        raise UnsupportedError(
-            "Puiseux series take further initial conditions only where the value of "
-            f"{branch.unknowns()[0]} leaves no constant and no function open"
-        )
-    return not found
 
 
 def _principal(request: Request, solve: Callable[[Request], Branches]) -> Branches:
@@ -61,20 +45,37 @@ def _principal(request: Request, solve: Callable[[Request], Branches]) -> Branch
 
 
 def puiseux_through(request: Request) -> Branches:
-    """Return the Puiseux series solutions; the solver itself uses the first value only."""
+    """Return the Puiseux series solutions."""
     algebraic(request.problem)
-
-    def solve(request: Request) -> Branches:
-        found, first = puiseux_solutions(request), (request.problem.signature.unknowns[0], 0)
-        values = Conditions.of_lists(request.at, request.initial).values
-        further = Conditions(request.at, tuple(pair for pair in values if pair[0] != first))
-        if not further.values:
-            return found
-        return request.answer([b for b in found if _meets(b, further)], found._notes)
-
-    return _principal(request, solve)
+    return _principal(request, puiseux_solutions)
 
 
 def power_series_through(request: Request) -> Branches:
     """Return the power series solutions."""
     return _principal(request, power_series_solutions)
+
+
+def _ramified(request: Request) -> Sequence[Branch]:
+    """Return the Puiseux series with the initial values of a request, if they are easily had."""
+    problem, signature = request.problem, request.problem.signature
+    differentiated = [k for k in problem.orders().values() if k]
+    if len(problem.own_unknowns()) > 1 and not (problem.is_autonomous() and differentiated == [1]):
+        return ()
+    parameters = signature.changed(parameters=(*signature.parameters, *request.symbols))
+    problem = problem.within(parameters.space(problem.space.order))
+    try:
+        return puiseux_through(replace(request, task="puiseux", problem=problem, order=1, symbols=()))
+    except UndecidedError as error:
+        return error.branches
+    except AODEError:
+        return ()
+
+
+def power_series_or_hint(request: Request) -> Branches:
+    """Return the power series solutions; if there is none, a note names a Puiseux series."""
+    found = power_series_through(request)
+    given = any(value for values in request.initial.values() for value in values)
+    if found or not given or request.functions or not (others := _ramified(request)):
+        return found
+    note = f"a Puiseux series has these values, {others[0]._start()}; see puiseux_solutions()"
+    return Branches(found._problem, found._task, [], [*found._notes, note], found._request)

@@ -29,14 +29,12 @@ from sage_aode.algebra.printing import PLAIN
 from sage_aode.control import report
 from sage_aode.errors import LimitError
 from sage_aode.solutions.truncations import local_variable
-from sage_aode.solvers.request import Request
+from sage_aode.solvers.request import MAX_RESONANCE, Request
 from sage_aode.solvers.series.exclusion import KnownSolutions
 from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.strata import Stratum
 
 logger = logging.getLogger(__name__)
-
-MAX_RESONANCE = 10_000
 
 
 class SingularSolver:

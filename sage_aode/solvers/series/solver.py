@@ -20,7 +20,7 @@ from sage_aode.errors import (
     UndecidedError,
     UnsupportedError,
 )
-from sage_aode.solutions.branches import Branches
+from sage_aode.solutions.branches import PARTIAL, Branches
 from sage_aode.solvers.choices import ChosenSeries
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.scope import has_generic_members
@@ -198,7 +198,7 @@ def power_series_solutions(request: Request) -> Branches:
             collector.add_system(part)
     branches, notes = branches_of(request, collector.found)
     if collector.doubts:
-        notes.append("this is only the part of the answer that was decided")
+        notes.append(PARTIAL)
     elif not branches:
         notes += collector.obstructions[-1:] or [
             "no solution of the system has these initial values"

@@ -1,0 +1,179 @@
+r"""
+All dominant balances of a square system at a generic point.
+
+Each unknown first has the cap 0. A solution of the equations of a face is a *balance* once the
+determinant of its linearization is not zero, for then a recurrence gives all that follows. If it is
+zero, the search goes on: without the caps of the unknowns whose coefficient vanishes, or else for
+the next term of every unknown, with the next integers as caps. So a finite value at which the
+equation is singular is followed up, and so is a finite value with an infinite derivative.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import combinations
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.polynomials import Element, Polynomial
+from sage_aode.algebra.regions import Region
+from sage_aode.control import report
+from sage_aode.errors import UnsupportedError
+from sage_aode.solvers.local.cases import Case, on_pieces
+from sage_aode.solvers.local.equations import Local, weight
+from sage_aode.solvers.local.tails import Tail
+from sage_aode.solvers.painleve.combinations import combined
+from sage_aode.solvers.painleve.faces import Face, faces
+from sage_aode.solvers.painleve.leading import Leading, leading_terms
+from sage_aode.solvers.painleve.logarithms import leading_logarithms
+from sage_aode.solvers.painleve.resonances import Judged, judged
+from sage_aode.solvers.painleve.words import described
+
+logger = logging.getLogger(__name__)
+
+_FURTHER_TERMS = 3  # beyond the order of the system
+_COMBINATIONS = 2  # for each equation
+
+
+@dataclass
+class Findings:
+    """Balances, the ways of branching that are no balance with rational exponents, and doubts."""
+
+    balances: list[Judged] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def add(self, others: Iterable[Findings]) -> Findings:
+        """Take in further findings."""
+        for other in others:
+            self.balances += other.balances
+            self.faults += other.faults
+            self.doubts += other.doubts
+        return self
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The search for the next terms after those of a case, with exponents in a face."""
+
+    equations: Sequence[Polynomial]
+    unknowns: Sequence[str]
+    case: Case
+    start: Face
+    depth: int = 0
+    combinations: int = 0
+
+    @staticmethod
+    def first(equations: Sequence[Polynomial], case: Case) -> Stage:
+        """Return the search for the first terms."""
+        unknowns = case.problem.signature.unknowns
+        caps = dict.fromkeys(range(len(unknowns)), QQ(0))
+        return Stage(equations, unknowns, case, Face(Region.whole(len(unknowns)), caps))
+
+    def findings(self) -> Findings:
+        """Return all that is found there."""
+        found = Findings()
+        for stage, near, candidates in on_pieces(self.case, self._faces, found.doubts):
+            for i, face in enumerate(candidates, 1):
+                report(logger, "Painleve test: face %d of %d", i, len(candidates))
+                found.add([stage._on_face(near, face)])
+        return found
+
+    def _faces(self, case: Case) -> tuple[Stage, list[Local], list[Face]]:
+        near = [Local.of(f, case, self.unknowns) for f in self.equations]
+        return replace(self, case=case), near, faces(near, self.start)
+
+    def _on_face(self, near: Sequence[Local], face: Face) -> Findings:
+        found = Findings(faults=[] if face.absent else leading_logarithms(near, face))
+        solutions = leading_terms(near, face)
+        if face.absent:
+            doubtful = (s for s in solutions if not self._is_taylor(s))
+            found.doubts += (f"undecided: the linearization at {described(s)} is degenerate" for s in doubtful)
+            return found
+        if solutions and (better := self._combined(near, face)):
+            return better.findings()
+        isolated = not any(leading.has_free_coefficient() for leading in solutions)
+        groups: dict[frozenset[int], list[Findings | None]] = {}
+        for leading in solutions:
+            work = partial(self._on_piece, leading, isolated=isolated)
+            for vanishing, result in on_pieces(leading.solved, work, found.doubts):
+                groups.setdefault(vanishing, []).append(result)
+        for vanishing, results in groups.items():
+            own = Findings().add(filter(None, results))
+            found.add([self._uncapped(face, vanishing, own, None in results) if vanishing else own])
+        return found
+
+    def _combined(self, near: Sequence[Local], face: Face) -> Stage | None:
+        if self.depth or self.combinations >= _COMBINATIONS * len(near) or len(near) == 1:
+            return None
+        if (equations := combined(self.equations, near, face)) is None:
+            return None
+        if not all(equations):
+            raise UnsupportedError("the Painleve test needs independent equations")
+        start = replace(face, dominant=())
+        return replace(self, equations=equations, start=start, combinations=self.combinations + 1)
+
+    def _is_taylor(self, leading: Leading) -> bool:
+        """Tell whether all exponents so far are natural numbers."""
+        own = (p for i, p in enumerate(leading.exponents) if i not in leading.face.absent)
+        older = (e for s in self.case.truncation().values() for e in s)
+        exponents = (*map(leading.solved.field.as_rational, own), *older)
+        return all(e is not None and e in ZZ and e >= 0 for e in exponents)
+
+    def _on_piece(
+        self, leading: Leading, case: Case, *, isolated: bool
+    ) -> tuple[frozenset[int], Findings | None]:
+        """Return the unknowns that are to lose their caps, and what is found unless they must."""
+        leading, none = leading.on(case), frozenset[int]()
+        indicial, vanishing, exponents = leading.indicial(), leading.vanishing(), leading.rational
+        if indicial is None and vanishing:
+            return vanishing, None
+        if exponents is None:
+            if indicial is not None and leading.is_on_face():
+                return none, Findings(faults=[f"{described(leading)} has an exponent that is no fixed integer"])
+            return none, Findings(doubts=[f"undecided: whether {described(leading)} starts a solution"])
+        if indicial is None:
+            return none, self._deeper(leading, exponents)
+        tail = Tail(leading.case().renumbered(), self.equations, dict(zip(self.unknowns, exponents)))
+        found = Findings()
+        found.balances += on_pieces(
+            tail.case, lambda piece: judged(tail.on(piece), isolated=isolated), found.doubts
+        )
+        levels = sum(weight(points[0], exponents) for points in leading.face.dominant)
+        regular = levels + indicial.degree() == sum(exponents)
+        if self._is_taylor(leading) and (regular or all(r <= 0 for r in indicial.rational)):
+            # A power series with no condition to meet is not worth listing.
+            return none, replace(found, balances=[b for b in found.balances if b.faults])
+        return vanishing, found
+
+    def _deeper(self, leading: Leading, exponents: Sequence[Element]) -> Findings:
+        order = max(self.case.problem.orders().values())
+        if self.depth >= order + _FURTHER_TERMS:
+            return Findings(doubts=[f"undecided: the linearization at {described(leading)} is degenerate"])
+        region = Region.whole(len(exponents))
+        region = region.where(positive=[region.above(i, p) for i, p in enumerate(exponents)])
+        start = Face(region, {i: QQ(p.floor() + 1) for i, p in enumerate(exponents)})
+        return replace(self, case=leading.case(), start=start, depth=self.depth + 1).findings()
+
+    def _uncapped(
+        self, face: Face, vanishing: frozenset[int], capped: Findings, degenerate: bool
+    ) -> Findings:
+        """Return the balances with the true exponents of some unknowns, where there are any."""
+        region = face.region.forgetting(vanishing)
+        region = region.where(positive=[region.above(i, face.caps[i]) for i in vanishing])
+        caps: Mapping[int, Element] = {i: p for i, p in face.caps.items() if i not in vanishing}
+        start = Face(region, caps)
+        found = replace(self, start=start).findings()
+        for size in range(1, min(len(vanishing), len(self.unknowns) - 1) + 1 if degenerate else 0):
+            for absent in map(frozenset, combinations(sorted(vanishing), size)):
+                found.add([replace(self, start=replace(start, absent=absent)).findings()])
+        if not degenerate:  # the capped ones cover all cases
+            found.doubts.clear()
+        fails = [any(b.faults for b in f.balances) for f in (capped, found)]
+        if not found.balances or fails == [True, False]:
+            return found.add([capped])
+        return found.add([replace(capped, balances=[])])

@@ -1,0 +1,30 @@
+r"""
+The name of some leading terms in a sentence; their exponents need not be numbers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from sage_aode.algebra.printing import PLAIN
+from sage_aode.solutions.base import conditions_line
+from sage_aode.solutions.truncations import Writer, local_variable, term_text
+from sage_aode.solvers.painleve.leading import Leading
+
+
+def described(leading: Leading, logarithms: Collection[int] = ()) -> str:
+    """Return each unknown with its terms up to the new one, and what holds for their constants."""
+    case = leading.solved
+    style, variable = case.problem.definitions.spelled(PLAIN), case.problem.signature.variable
+    writer, base = Writer(case.field, variable, case.at), local_variable(style, variable, case.at)
+    pieces = []
+    for i, (u, p, c) in enumerate(zip(leading.unknowns, leading.exponents, leading.coefficients)):
+        terms = writer.terms(style, case.truncation().get(u, {}))
+        if c and i not in leading.face.absent:
+            exponent = style.fraction(*case.field.split(p))
+            factors = [style.power(base, exponent)] * (exponent not in "01") + [base] * (p == 1)
+            factors += [f"log{base}"] * (i in logarithms)
+            terms.append(term_text(style, case.field, c, style.product(factors), factored=True))
+        pieces.append(f"{u} ~ {style.sum(terms)}")
+    where = conditions_line(style, case.field, (), case.coefficients.conditions)
+    return ", ".join(pieces) + "".join(f" ({text})" for text in where)
