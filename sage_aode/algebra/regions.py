@@ -71,7 +71,13 @@ class Region:
     def _forms(self, *, equations: bool) -> list[list[Element]]:
         rows = (c for c in self._polyhedron.minimized_constraints() if c.is_equality() == equations)
         return [
-            [QQ(int(a)) for a in (*(*c.coefficients(), *[0] * self.size)[: self.size], c.inhomogeneous_term())]
+            [
+                QQ(int(a))
+                for a in (
+                    *(*c.coefficients(), *[0] * self.size)[: self.size],
+                    c.inhomogeneous_term(),
+                )
+            ]
             for c in rows
         ]
 
@@ -80,7 +86,10 @@ class Region:
         pivots = echelon(QQ, self._forms(equations=True), self.size + 1)
         free = [i for i in range(self.size) if i not in pivots]
         return free, [
-            [-pivots[i].get(j, QQ(0)) if i in pivots else QQ(int(i == j)) for j in (*free, self.size)]
+            [
+                -pivots[i].get(j, QQ(0)) if i in pivots else QQ(int(i == j))
+                for j in (*free, self.size)
+            ]
             for i in range(self.size)
         ]
 

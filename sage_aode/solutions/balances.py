@@ -10,7 +10,14 @@ from typing import Any, NamedTuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Element, Polynomial, Univariate, convert, names_in
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    Univariate,
+    convert,
+    factorization,
+    names_in,
+)
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.statement import Json, texts
@@ -40,10 +47,10 @@ class Balance(Result):
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' + v*y' + y*(1 - y) = 0").painleve_test()[0]
+        sage: DifferentialSystem("y'' + k*y' + y*(1 - y) = 0").painleve_test()[0]
         y = 6*(x - x0)^(-2) + ...
         resonances -1, 6
-        at 6: needs 36*v^6 - 625*v^2 = 0
+        at 6: needs k*(6*k^2 + 25)*(6*k^2 - 25) = 0
         fails: a logarithm enters at the resonance 6
     """
 
@@ -58,6 +65,12 @@ class Balance(Result):
     ) -> None:
         self._problem, self._start, self._anchors = start._problem, start, dict(anchors)
         self._resonances, self._faults = resonances, tuple(faults)
+        rest, field = resonances.polynomial, start._field
+        for root in resonances.rational:
+            rest //= field.line([-root, 1])
+        # Printing must not factor, since it may happen in another thread.
+        self._others = [g for g, e in field.factors(rest) for _ in range(e)]
+        self._needs = [factorization(f) for _, f in resonances.conditions]
 
     def _variable(self) -> str:
         field = self._start._field
@@ -74,15 +87,17 @@ class Balance(Result):
             terms = start._terms[u]
             lines.append(f"{style.name(u)} = {writer.beginning(style, terms) if terms else small}")
         values = start._domain
-        lines += conditions_line(style, values.field, self.constants(), values.conditions, values.inequations)
-        rest, listed = own.polynomial, [*map(style.rational, own.rational)]
-        for root in own.rational:
-            rest //= rest.parent()([-root, 1])
-        listed += [style.words("the roots of ") + self._polynomial(rest, style)] * (rest.degree() > 0)
+        lines += conditions_line(
+            style, values.field, self.constants(), values.conditions, values.inequations
+        )
+        listed = [*map(style.rational, own.rational)]
+        for g in self._others:
+            roots = style.words("the roots of ") + self._polynomial(g, style)
+            listed.append(roots if g.degree() > 1 else term_text(style, values.field, -g[0]))
         lines.append(style.words("resonances " if listed else "no resonance") + ", ".join(listed))
-        for r, f in own.conditions:
+        for (r, f), factors in zip(own.conditions, self._needs):
             free = [f"{c} is free at {k}" for c, k in own.free.items() if c in names_in(f)]
-            needs = style.words("needs ") + f"{style.polynomial(f)} = 0"
+            needs = style.words("needs ") + f"{style.factored(factors)} = 0"
             lines.append(
                 style.words(f"at {r}: ")
                 + (style.words("never compatible") if f.is_constant() else needs)
@@ -116,7 +131,9 @@ class Balance(Result):
         names = [*start._constants(), field.generator]
         r = stored.problem.signature.fresh("r", names)
         (polynomial,) = stored.polynomials([data["resonance_polynomial"]], [*names, r])
-        conditions = (convert(f, field.ring()) for f in stored.polynomials(data["conditions"], names))
+        conditions = (
+            convert(f, field.ring()) for f in stored.polynomials(data["conditions"], names)
+        )
         resonances = Resonances(
             field.univariate(polynomial, r).monic(),
             [QQ(str(root)) for root in data["resonances"]],
@@ -190,7 +207,7 @@ class Balance(Result):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem("y''' + 6*y*y' = v*y'").painleve_test()[0].resonances()
+            sage: DifferentialSystem("y''' + 6*y*y' = k*y'").painleve_test()[0].resonances()
             [-1, 4, 6]
         """
         return list(self._resonances.rational)
@@ -251,7 +268,9 @@ class Balance(Result):
             y = (x - x0)^(-2) - x0*(x - x0)^2/10 - (x - x0)^3/6 + c*(x - x0)^4 + O((x - x0)^5)
             for all c
         """
-        request = request_at(self._problem.signature.parameters[-1], positive_integer(order, "order"))
+        request = request_at(
+            self._problem.signature.parameters[-1], positive_integer(order, "order")
+        )
         return CONTINUATIONS[self._task](Stored(self._task, self._problem), request, self)
 
     def to_symbolic(self) -> list[dict[str, Any]]:

@@ -100,7 +100,9 @@ class Branch(Result):
         """Write the terms up to the first that no power series has, if it comes soon."""
         for order in (self._order + more for more in _CHECKED_FURTHER[:2]):
             terms = self._truncation(order)
-            odd = [(e, u) for u in self.unknowns() for e in terms[u] if e < 0 or e.denominator() > 1]
+            odd = [
+                (e, u) for u in self.unknowns() for e in terms[u] if e < 0 or e.denominator() > 1
+            ]
             if odd:
                 break
         last, u = min(odd, default=(order, self.unknowns()[0]))
@@ -398,7 +400,9 @@ class Branch(Result):
     def _is_proved(self) -> bool:
         """Tell whether the listed terms alone are proved to start a solution."""
         listed = self._substituted()
-        return not listed.is_refuted() and listed.extends(self._chosen) and listed.shows_inequations()
+        return (
+            not listed.is_refuted() and listed.extends(self._chosen) and listed.shows_inequations()
+        )
 
     def _constants_are_derivatives(self, domain: Domain) -> bool:
         """Tell whether each constant that we call ``c2`` or ``y2`` is that derivative."""

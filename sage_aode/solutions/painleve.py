@@ -131,7 +131,9 @@ class PainleveTest(Results[Balance]):
         """
         request = request_at(self._problem.signature.parameters[-1], 1)
         try:
-            return confirmed(CONTINUATIONS[self._task](Stored(self._task, self._problem), request, self))
+            return confirmed(
+                CONTINUATIONS[self._task](Stored(self._task, self._problem), request, self)
+            )
         except InputError:
             return False
 

@@ -124,7 +124,9 @@ class Writer:
         """Write each term."""
         base = local_variable(style, self.variable, self.at)
         powers = {e: style.power(base, self.sign * e) if e else "1" for e in sorted(series)}
-        return [term_text(style, self.field, series[e], p, factored=True) for e, p in powers.items()]
+        return [
+            term_text(style, self.field, series[e], p, factored=True) for e, p in powers.items()
+        ]
 
     def _error(self, style: Plain, order: int) -> str:
         base = local_variable(style, self.variable, self.at)

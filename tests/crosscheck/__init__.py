@@ -13,6 +13,7 @@ from tests.crosscheck import (
     invariants,
     planted,
     points,
+    singular,
 )
 
 # The name of each check, its function, and the number of seeds in the quick and in the long run.
@@ -52,6 +53,10 @@ CHECKS = {
     "closed-forms": (closed.closed_forms_have_the_series, 12, 400),
     "planted-closed": (closed.planted_function_is_found, 10, 300),
     "antiderivatives": (closed.planted_derivative_is_integrated, 12, 300),
+    "polygon": (singular.polygon_agrees_with_places, 9, 300),
+    "planted-polygon": (singular.planted_series_is_found, 18, 600),
+    "verdicts": (singular.verdict_is_invariant, 8, 300),
+    "balances": (singular.balances_are_the_poles, 12, 300),
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),
     "genus": (points.genus_agrees_with_singular, 15, 300),
 }

@@ -64,7 +64,9 @@ def _ramified(request: Request) -> Sequence[Branch]:
     parameters = signature.changed(parameters=(*signature.parameters, *request.symbols))
     problem = problem.within(parameters.space(problem.space.order))
     try:
-        return puiseux_through(replace(request, task="puiseux", problem=problem, order=1, symbols=()))
+        return puiseux_through(
+            replace(request, task="puiseux", problem=problem, order=1, symbols=())
+        )
     except UndecidedError as error:
         return error.branches
     except AODEError:

@@ -50,9 +50,9 @@ _NO_FORMULA = "undecided: a denominator vanishes on a conjugate of some constant
 class Undetermined(Exception):
     """The answer to a question differs between the pieces of a case."""
 
-    def __init__(self, pieces: Sequence[Case]) -> None:
+    def __init__(self, case: Case, pieces: Sequence[Case]) -> None:
         super().__init__()
-        self.pieces = pieces
+        self.case, self.pieces = case, pieces
 
 
 @dataclass(frozen=True)
@@ -124,14 +124,18 @@ class Case:
 
     def _mapped(self, values: Coefficients, move: Callable[[Element], Element]) -> Case:
         zero = values.field.parent.zero()
-        terms = {u: {e: move(c) if c else zero for e, c in s.items()} for u, s in self.terms.items()}
+        terms = {
+            u: {e: move(c) if c else zero for e, c in s.items()} for u, s in self.terms.items()
+        }
         return replace(self, coefficients=values, terms=terms)
 
     def with_constant(self, wanted: str) -> tuple[Case, Element]:
         """Return the case with a new constant, which ranks highest, and that constant."""
         name = self.problem.signature.fresh(wanted, [*self.field.names, self.field.generator])
         field, own = self.field.with_names([*self.field.names, name]), self.coefficients
-        groups = (tuple(convert(f, field.ring()) for f in g) for g in (own.conditions, own.inequations))
+        groups = (
+            tuple(convert(f, field.ring()) for f in g) for g in (own.conditions, own.inequations)
+        )
         larger = self._mapped(Coefficients(field, *groups), lambda c: field.take(c, self.field))
         return larger, field.gen(name)
 
@@ -213,7 +217,7 @@ class Case:
             return not f
         nonzero, zero = self.where_not([f]), self.where([f])
         if nonzero and zero:
-            raise Undetermined([*nonzero, *zero])
+            raise Undetermined(self, [*nonzero, *zero])
         return not nonzero
 
     def all_vanish(self, polynomials: Iterable[Polynomial]) -> bool:
@@ -353,8 +357,9 @@ def on_pieces(case: Case, work: Callable[[Case], T], doubts: list[str]) -> Itera
     pending = [case]
     while pending:
         try:
-            result = work(pending.pop())
+            result = work(case := pending.pop())
         except Undetermined as split:
+            assert split.case is case, "the work may split only the case that it was given"
             pending += reversed(split.pieces)
         except UndecidedError as error:
             doubts.append(str(error))

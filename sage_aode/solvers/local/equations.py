@@ -109,7 +109,9 @@ def _shifted(
     # Each variable becomes T^power * top/bottom.
     values: list[tuple[int, Polynomial, Polynomial]] = []
     for (u, k), name in zip(jets, names):
-        series = {e: c * factor for e, c in terms.get(u, {}).items() if (factor := falling(sign * e, k))}
+        series = {
+            e: c * factor for e, c in terms.get(u, {}).items() if (factor := falling(sign * e, k))
+        }
         low = min([0, *(int(n * e) for e in series)])
         flat = case.field.fraction({(int(n * e) - low,): c for e, c in series.items()}, ["T__"])
         top, bottom = (convert(g, ring) for g in flat)
@@ -122,7 +124,9 @@ def _shifted(
     variables = (*names, case.problem.signature.variable)
     groups: dict[tuple[int, ...], dict[tuple[int, ...], Element]] = {}
     for e, number in terms_of(convert(f, case.ring(*variables))).items():
-        groups.setdefault(e[: len(variables)], {})[(0,) * len(variables) + e[len(variables) :]] = number
+        groups.setdefault(e[: len(variables)], {})[(0,) * len(variables) + e[len(variables) :]] = (
+            number
+        )
     powers = {e: sum(d * value[0] for d, value in zip(e, values)) for e in groups}
     least, most = min(powers.values()), [max(column) for column in zip(*groups)]
     cleared = {

@@ -85,7 +85,10 @@ class Remarks:
     def irrational(self, g: Polynomial) -> str:
         """Say which exponents are not rational."""
         generic = bool(names_in(g) & set(self.case.problem.own_parameters()))
-        return self._exponent("an irrational", self.equation(g)) + " and the parameters are generic" * generic
+        return (
+            self._exponent("an irrational", self.equation(g))
+            + " and the parameters are generic" * generic
+        )
 
     def free(self, low: Element, high: Element) -> str:
         """Say that the exponent is arbitrary between two bounds, either of which may be missing."""

@@ -66,7 +66,10 @@ class Series:
         if not self.radicals:
             return self.tail.terms(dict.fromkeys(self.bounds, order))
         lower = replace(self, radicals=self.radicals[:-1])
-        return {**lower.expand(order), self.radicals[-1].name: lower._root(self.radicals[-1], self, order)}
+        return {
+            **lower.expand(order),
+            self.radicals[-1].name: lower._root(self.radicals[-1], self, order),
+        }
 
     def _root(self, d: Definition, whole: Series, order: int) -> Sparse:
         first = [(e, c) for e, c in whole.case.terms[d.name].items() if e < order]
@@ -92,7 +95,10 @@ class Series:
 
     def _order(self) -> int:
         """Return an order beyond all that is known."""
-        known = [*self.bounds.values(), *(e for s in self.case.terms.values() for e in s)]
+        known = [
+            *self.bounds.values(),
+            *(e for d in self.radicals for e in self.case.terms[d.name]),
+        ]
         return int(max(0, *known)) + 1 + max(self.case.problem.orders().values())
 
     def _substituted(self, order: int, part: Problem | None = None) -> Substitution:
@@ -128,7 +134,9 @@ class Series:
         for f, d in zip(roots, self.radicals):  # a root of f must have the radical's first term
             residual, known = self._value(f, order)
             exponents = self.case.terms[d.name]
-            if residual or not all(self._shows(space.separant(f), order, known - e) for e in exponents):
+            if residual or not all(
+                self._shows(space.separant(f), order, known - e) for e in exponents
+            ):
                 return False
         pivots = (*part.inequations, space.separant(first))
         others = space.signature.unknowns[1:]
@@ -183,7 +191,9 @@ class Series:
         return [replace(self.on(piece), **changes) for piece in found]
 
 
-def sifted(found: Sequence[Series], f: Polynomial, doubts: list[str], *, zero: bool) -> list[Series]:
+def sifted(
+    found: Sequence[Series], f: Polynomial, doubts: list[str], *, zero: bool
+) -> list[Series]:
     """Return the pieces of some series on which a polynomial is ``zero``, or is not."""
 
     def pieces(series: Series) -> Iterator[Series]:

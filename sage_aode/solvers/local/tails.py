@@ -117,7 +117,9 @@ class _Run:
         residuals, size = self.residuals(self.step + 1), len(self.anchors)
         if all(r is None for r in residuals):
             return residuals
-        rows = [[*row, *(-int(i == j) for j in range(size))] for i, row in enumerate(tail.at(offset))]
+        rows = [
+            [*row, *(-int(i == j) for j in range(size))] for i, row in enumerate(tail.at(offset))
+        ]
         inverse = echelon(field.parent, rows, 2 * size) if size > 1 else {0: {1: -~rows[0][0]}}
         found = []
         for row in inverse.values():
@@ -155,14 +157,18 @@ class Tail:
     anchors: Mapping[str, Element]
     known: Element = 0
 
+    def heads(self) -> Truncation:
+        """Return the terms up to the anchors."""
+        terms = self.case.truncation()
+        return {
+            u: {e: c for e, c in terms.get(u, {}).items() if e <= b}
+            for u, b in self.anchors.items()
+        }
+
     @cached_property
     def equations_near(self) -> list[Local]:
         """The equations for what follows the anchors."""
-        terms = self.case.truncation()
-        heads = {
-            u: {e: c for e, c in terms.get(u, {}).items() if e <= b} for u, b in self.anchors.items()
-        }
-        return [Local.of(f, self.case, [*self.anchors], heads) for f in self.equations]
+        return [Local.of(f, self.case, [*self.anchors], self.heads()) for f in self.equations]
 
     @cached_property
     def matrix(self) -> list[list[Univariate]]:
@@ -198,7 +204,9 @@ class Tail:
             run = self._run
             run.advance(max(limits[u] - b for u, b in self.anchors.items()))
             for (u, b), series in zip(self.anchors.items(), run.found):
-                steps = ((b + QQ((k, run.n)), c) for k, c in series.items() if k > self.known * run.n)
+                steps = (
+                    (b + QQ((k, run.n)), c) for k, c in series.items() if k > self.known * run.n
+                )
                 more = {e: run.numbers.element(c) for e, c in steps if e < limits[u]}
                 terms[u] = {**terms.get(u, {}), **more}
         return {u: {e: c for e, c in terms.get(u, {}).items() if e < limits[u]} for u in limits}

@@ -26,7 +26,11 @@ def combined(
     sure = [(u, 0) for i, u in enumerate(unknowns) if i not in face.capped | face.absent]
     contents, columns = [], []
     for local, points in zip(near, face.dominant):
-        terms = [(a, dict(zip(local.jets, m)), c) for a, d in points for m, c in local.points[a, d].items()]
+        terms = [
+            (a, dict(zip(local.jets, m)), c)
+            for a, d in points
+            for m, c in local.points[a, d].items()
+        ]
         content = {jet: min((m.get(jet, 0) for _, m, _ in terms), default=0) for jet in sure}
         least = min((a for a, _, _ in terms), default=0)
         contents.append([least, *content.values()])

@@ -50,7 +50,10 @@ def _lightest(points: Sequence[Vertex], region: Region) -> Iterator[tuple[list[V
             found = [
                 pair
                 for chosen, part in found
-                for pair in (([*chosen, point], part.where(zero=form)), (chosen, part.where(positive=form)))
+                for pair in (
+                    ([*chosen, point], part.where(zero=form)),
+                    (chosen, part.where(positive=form)),
+                )
                 if pair[1]
             ]
         yield from found
@@ -63,7 +66,9 @@ def _may_vanish(local: Local, points: Sequence[Vertex], face: Face) -> bool:
         return True
     (monomial,) = forms[0]
     jets = [(local.unknowns.index(u), k) for e, (u, k) in zip(monomial, local.jets) if e]
-    if any(i in face.caps and face.region.where([face.region.above(i, face.caps[i])]) for i, _ in jets):
+    if any(
+        i in face.caps and face.region.where([face.region.above(i, face.caps[i])]) for i, _ in jets
+    ):
         return True
     return any(face.region.where([face.region.above(i, j)]) for i, k in jets for j in range(k))
 
@@ -99,7 +104,9 @@ def faces(equations: Sequence[Local], start: Face) -> list[Face]:
     found = [*_with_caps(start, [*start.caps])]
     for local in equations:
         lowest = local.lowest().items()
-        points = [(a, degrees) for degrees, a in lowest if not any(degrees[i] for i in start.absent)]
+        points = [
+            (a, degrees) for degrees, a in lowest if not any(degrees[i] for i in start.absent)
+        ]
         refined = []
         for face in found:
             for chosen, region in _lightest(points, face.region) if points else [([], face.region)]:

@@ -64,13 +64,17 @@ class Leading:
 
     def vanishing(self) -> frozenset[int]:
         """Return the unknowns at their caps whose coefficient is zero."""
-        return frozenset(i for i in self.face.capped if self.solved.domain.is_zero(self.coefficients[i]))
+        return frozenset(
+            i for i in self.face.capped if self.solved.domain.is_zero(self.coefficients[i])
+        )
 
     def has_free_coefficient(self) -> bool:
         """Tell whether the solutions may have more constants than there were."""
         new = {name for name in self.solved.constants if name not in self.older}
         space = self.solved.domain.space
-        bound = {str(space.leading_variable(space.lift(f))) for f in self.solved.coefficients.conditions}
+        bound = {
+            str(space.leading_variable(space.lift(f))) for f in self.solved.coefficients.conditions
+        }
         return bool(new - bound)
 
     def case(self) -> Case:
@@ -82,8 +86,38 @@ class Leading:
     def indicial(self) -> Indicial | None:
         """Return the determinant of the linearization, unless it is zero; this may split."""
         entries = self.solved.terms[_MATRIX].items()
-        rows = [{(j, k): c for (row, j, k), c in entries if row == i} for i in range(len(self.unknowns))]
+        rows = [
+            {(j, k): c for (row, j, k), c in entries if row == i} for i in range(len(self.unknowns))
+        ]
         return determinant_of(rows, self.solved)
+
+    def relations(self) -> list[list[Element]]:
+        """Return the affine forms over the rationals that vanish at the exponents."""
+        field, size = self.solved.field, len(self.unknowns) + 1
+        values = {(i,): p for i, p in enumerate([*self.exponents, field.parent.one()])}
+        rows: dict[tuple[int, ...], list[Element]] = {}
+        for (i, *monomial), number in field.fraction(values, ["J__"])[0].dict().items():
+            for k, c in enumerate(number.list()):
+                rows.setdefault((k, *monomial), [QQ(0)] * size)[i] = c
+        return kernel(QQ, [*rows.values()], size)
+
+    def above(self, vertex: Sequence[Element]) -> frozenset[int] | None:
+        """Return the unknowns that are smaller than some powers, unless one may be larger."""
+        region, found = self.face.region.where(self.relations()), set(self.vanishing())
+        for i, b in enumerate(vertex):
+            form = region.above(i, b)
+            if region.where(positive=[[-c for c in form]]):
+                return None
+            if region.where(positive=[form]):
+                if region.where([form]):
+                    return None
+                found.add(i)
+        return frozenset(found)
+
+    def with_zeros(self, unknowns: Collection[int]) -> list[Leading]:
+        """Return the solutions on which some coefficients vanish."""
+        case = self.solved
+        return [*map(self.on, case.where([case.numerator(self.coefficients[i]) for i in unknowns]))]
 
     def is_on_face(self) -> bool | None:
         """Tell whether the real parts of the exponents meet the region; ``None`` is unknown."""
@@ -95,20 +129,22 @@ class Leading:
         if names == {field.generator} and relation and names_in(relation) == names:
             numbers = field.with_names(())
             values = [numbers.take(p, field) for p in self.exponents]
-            return any(region.contains([embed(p).real() for p in values]) for embed in embeddings(numbers)[1])
+            return any(
+                region.contains([embed(p).real() for p in values])
+                for embed in embeddings(numbers)[1]
+            )
         # They vary, so it is the rational relations among them that count.
-        flat = field.fraction({(i,): p for i, p in enumerate([*self.exponents, field.parent(1)])}, ["J__"])[0]
-        rows: dict[tuple[int, ...], list[Element]] = {}
-        for (i, *monomial), number in flat.dict().items():
-            for k, c in enumerate(number.list()):
-                rows.setdefault((k, *monomial), [QQ(0)] * (region.size + 1))[i] = c
-        relations = kernel(QQ, [*rows.values()], region.size + 1)
+        relations = self.relations()
         if not region.where(relations):
             return False
         dimension = region.size - len(relations)
         plain = not self.solved.coefficients.conditions and relation is None
-        affine = all(f.total_degree() <= 1 - k for p in self.exponents for k, f in enumerate(field.split(p)))
-        return True if (dimension == 1 and names - {field.generator}) or (plain and affine) else None
+        affine = all(
+            f.total_degree() <= 1 - k for p in self.exponents for k, f in enumerate(field.split(p))
+        )
+        return (
+            True if (dimension == 1 and names - {field.generator}) or (plain and affine) else None
+        )
 
 
 def _with_unknowns(case: Case, unknowns: Sequence[str], face: Face) -> Case:
@@ -144,7 +180,8 @@ def leading_terms(
     for row, (local, points) in enumerate(zip(equations, face.dominant)):
         jets = [(unknowns.index(u), k) for u, k in local.jets]
         at = [
-            values[i] * (falling_slope(face.caps[i], k) if i in logarithms else falling(exponents[i], k))
+            values[i]
+            * (falling_slope(face.caps[i], k) if i in logarithms else falling(exponents[i], k))
             for i, k in jets
         ]
         terms = {m: convert(c, ring) for point in points for m, c in local.points[point].items()}

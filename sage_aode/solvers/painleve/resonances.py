@@ -9,52 +9,113 @@ the series goes on as if it held, so each condition is meant together with the e
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
+from math import prod
 
 from sage.rings.integer_ring import ZZ
 
-from sage_aode.algebra.polynomials import Element, Polynomial, primitive
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    convert,
+    irreducible_factors,
+    names_in,
+)
+from sage_aode.solvers.local.cases import Case, on_pieces
 from sage_aode.solvers.local.indicial import Indicial, determinant_of
 from sage_aode.solvers.local.tails import Tail, eliminated
+
+_CONDITIONS = "Q__"
 
 
 @dataclass(frozen=True)
 class Judged:
     """A balance, with its series beyond the resonances unless these vary.
 
-    ``free`` has the resonance at which each further constant enters.
+    ``free`` has the resonance at which each further constant enters, and ``logarithms`` those at
+    which one is forced. The conditions are the terms of a row of the case, so that they move along.
     """
 
     tail: Tail
     indicial: Indicial
-    conditions: Sequence[tuple[Element, Polynomial]]
+    logarithms: frozenset[Element]
     free: Mapping[str, Element]
-    faults: Sequence[str]
+
+    @property
+    def conditions(self) -> list[tuple[Element, Polynomial]]:
+        """The compatibility conditions that do not hold identically, each with its resonance."""
+        case = self.tail.case
+        found = ((r, case.numerator(c)) for (r, _), c in case.terms.get(_CONDITIONS, {}).items())
+        return [(r, _essential(f, case)) for r, f in found if case.reduced(f)]
+
+    @cached_property
+    def faults(self) -> list[str]:
+        """The ways in which it branches."""
+        case, indicial, terms = self.tail.case, self.indicial, self.tail.heads()
+        odd = ((e, u) for u, series in terms.items() for e in sorted(series) if e not in ZZ)
+        faults = [f"the exponent {e} of {u} is not an integer" for e, u in odd][:1]
+        faults += [
+            f"the resonance {r} is not an integer" for r in indicial.rational if r not in ZZ
+        ][:1]
+        for g in indicial.irrational[:1]:
+            generic = bool(names_in(g) & set(case.problem.own_parameters()))
+            faults.append("a resonance is irrational" + " for generic parameters" * generic)
+        faults += ["a resonance varies with a free constant"] * bool(indicial.varying)
+        logarithms = self.logarithms | {r for r, _ in self.conditions}
+        return faults + [f"a logarithm enters at the resonance {r}" for r in sorted(logarithms)]
 
 
-def judged(tail: Tail, *, isolated: bool) -> Judged:
-    """Examine a balance, which is ``isolated`` if no coefficient is free; this may split its case."""
-    case, size = tail.case, len(tail.anchors)
-    rows = [{(j, k): c for j, f in enumerate(row) for k, c in f.dict().items()} for row in tail.matrix]
-    indicial = determinant_of(rows, case)
+def _essential(f: Polynomial, case: Case) -> Polynomial:
+    """Return the distinct factors of a condition that may vanish where the terms have a value."""
+    field = case.field
+    bottoms = {field.split(c)[1] for series in case.terms.values() for c in series.values()}
+    units = {g for bottom in bottoms for g in irreducible_factors(bottom)}
+    units |= {*case.coefficients.inequations}
+    factors = irreducible_factors(convert(f, field.ring()))
+    kept = (g for g in factors if g not in units and not field.norm(g).is_constant())
+    return prod(kept, start=field.ring().one())
+
+
+def _indicial(tail: Tail) -> Indicial:
+    rows = [
+        {(j, k): c for j, f in enumerate(row) for k, c in f.dict().items()} for row in tail.matrix
+    ]
+    indicial = determinant_of(rows, tail.case)
     assert indicial is not None
-    exponents = ((e, u) for u, series in case.truncation().items() for e in sorted(series))
-    faults = [f"the exponent {e} of {u} is not an integer" for e, u in exponents if e not in ZZ][:1]
-    roots = sorted(set(indicial.rational))
-    faults += [f"the resonance {r} is not an integer" for r in roots if r not in ZZ][:1]
-    faults += ["a resonance is irrational"] * bool(indicial.irrational)
-    faults += ["a resonance varies with a free constant"] * bool(indicial.varying)
-    logarithms = {0} if isolated and 0 in roots else set()
-    for r in (r for r in roots if indicial.rational.count(r) > 1):
-        if size - len(eliminated(case, tail.at(r), size)[0]) < indicial.rational.count(r):
-            logarithms.add(r)
-    conditions, free = list[tuple[Element, Polynomial]](), dict[str, Element]()
-    for r in (r for r in roots if r > 0 and not indicial.varying):
-        before = tail.case.constants
-        tail, found = tail.crossed(r)
-        conditions += ((r, primitive(f)) for f in found)
-        free |= {name: r for name in tail.case.constants if name not in before}
-    logarithms |= {r for r, _ in conditions}
-    faults += (f"a logarithm enters at the resonance {r}" for r in sorted(logarithms))
-    return Judged(tail, indicial, conditions, free, faults)
+    return indicial
+
+
+def _examined(tail: Tail, isolated: bool, case: Case) -> Judged:
+    """Return a balance with the resonances at which too few coefficients are free."""
+    tail, size = tail.on(case), len(tail.anchors)
+    roots = (indicial := _indicial(tail)).rational
+    multiple = (r for r in set(roots) if roots.count(r) > 1)
+    short = {
+        r for r in multiple if size - len(eliminated(case, tail.at(r), size)[0]) < roots.count(r)
+    }
+    return Judged(tail, indicial, frozenset(short | {r for r in roots if isolated and not r}), {})
+
+
+def _crossed(balance: Judged, r: Element, case: Case) -> Judged:
+    tail, found = balance.tail.on(case).crossed(r)
+    conditions = {(r, i): tail.case.field.element(f) for i, f in enumerate(found)}
+    free = {name: r for name in tail.case.constants if name not in case.constants}
+    tail = tail.on(tail.case.with_terms({_CONDITIONS: conditions}))
+    same = case is balance.tail.case
+    indicial = balance.indicial if same else _indicial(balance.tail.on(case))
+    return Judged(tail, indicial, balance.logarithms, {**balance.free, **free})
+
+
+def judged(tail: Tail, doubts: list[str], *, isolated: bool) -> list[Judged]:
+    """Examine a balance, which is ``isolated`` if no leading coefficient is free."""
+    pending, found = [*on_pieces(tail.case, partial(_examined, tail, isolated), doubts)], []
+    while pending:
+        balance = pending.pop(0)
+        later = [r for r in balance.indicial.rational if r > balance.tail.known]
+        if later and not balance.indicial.varying:
+            pending[:0] = on_pieces(balance.tail.case, partial(_crossed, balance, later[0]), doubts)
+        else:
+            found.append(balance)
+    return found

@@ -27,6 +27,7 @@ from sage_aode.solvers.local.cases import Case, on_pieces
 from sage_aode.solvers.local.equations import Local, weight
 from sage_aode.solvers.local.tails import Tail
 from sage_aode.solvers.painleve.combinations import combined
+from sage_aode.solvers.painleve.directions import straightened
 from sage_aode.solvers.painleve.faces import Face, faces
 from sage_aode.solvers.painleve.leading import Leading, leading_terms
 from sage_aode.solvers.painleve.logarithms import leading_logarithms
@@ -36,6 +37,7 @@ from sage_aode.solvers.painleve.words import described
 logger = logging.getLogger(__name__)
 
 _FURTHER_TERMS = 3  # beyond the order of the system
+_FACES = 12  # of a system, for a later term
 _COMBINATIONS = 2  # for each equation
 
 
@@ -56,6 +58,12 @@ class Findings:
         return self
 
 
+def _degenerate(leading: Leading) -> str:
+    return (
+        f"undecided: the dominant terms do not tell whether {described(leading)} starts a solution"
+    )
+
+
 @dataclass(frozen=True)
 class Stage:
     """The search for the next terms after those of a case, with exponents in a face."""
@@ -66,18 +74,30 @@ class Stage:
     start: Face
     depth: int = 0
     combinations: int = 0
+    changes: int = 0
+    is_first: bool = False
+    doubt: str = ""  # what is left open if this stage is not searched
+    vertices: Sequence[tuple[Stage, Sequence[Local], Face]] = ()  # the first stage's single points
 
     @staticmethod
     def first(equations: Sequence[Polynomial], case: Case) -> Stage:
         """Return the search for the first terms."""
         unknowns = case.problem.signature.unknowns
         caps = dict.fromkeys(range(len(unknowns)), QQ(0))
-        return Stage(equations, unknowns, case, Face(Region.whole(len(unknowns)), caps))
+        return Stage(
+            equations, unknowns, case, Face(Region.whole(len(unknowns)), caps), is_first=True
+        )
 
     def findings(self) -> Findings:
         """Return all that is found there."""
         found = Findings()
         for stage, near, candidates in on_pieces(self.case, self._faces, found.doubts):
+            if self.depth and len(near) > 1 and len(candidates) > _FACES:
+                found.doubts.append(self.doubt)
+                continue
+            if self.is_first:
+                single = [(stage, near, f) for f in candidates if not f.region.coordinates()[0]]
+                stage = replace(stage, is_first=False, vertices=single)
             for i, face in enumerate(candidates, 1):
                 report(logger, "Painleve test: face %d of %d", i, len(candidates))
                 found.add([stage._on_face(near, face)])
@@ -92,7 +112,7 @@ class Stage:
         solutions = leading_terms(near, face)
         if face.absent:
             doubtful = (s for s in solutions if not self._is_taylor(s))
-            found.doubts += (f"undecided: the linearization at {described(s)} is degenerate" for s in doubtful)
+            found.doubts += map(_degenerate, doubtful)
             return found
         if solutions and (better := self._combined(near, face)):
             return better.findings()
@@ -130,19 +150,21 @@ class Stage:
         """Return the unknowns that are to lose their caps, and what is found unless they must."""
         leading, none = leading.on(case), frozenset[int]()
         indicial, vanishing, exponents = leading.indicial(), leading.vanishing(), leading.rational
+        if indicial is None and (covered := self._covered(leading)) is not None:
+            return none, covered
         if indicial is None and vanishing:
             return vanishing, None
+        if indicial is None and self._is_impossible(leading):
+            return none, Findings()
         if exponents is None:
             if indicial is not None and leading.is_on_face():
-                return none, Findings(faults=[f"{described(leading)} has an exponent that is no fixed integer"])
-            return none, Findings(doubts=[f"undecided: whether {described(leading)} starts a solution"])
+                return none, Findings(
+                    faults=[f"{described(leading)} has an exponent that is no fixed integer"]
+                )
+            return none, Findings(doubts=[_degenerate(leading)])
         if indicial is None:
             return none, self._deeper(leading, exponents)
-        tail = Tail(leading.case().renumbered(), self.equations, dict(zip(self.unknowns, exponents)))
-        found = Findings()
-        found.balances += on_pieces(
-            tail.case, lambda piece: judged(tail.on(piece), isolated=isolated), found.doubts
-        )
+        found = self._judged(leading, isolated=isolated)
         levels = sum(weight(points[0], exponents) for points in leading.face.dominant)
         regular = levels + indicial.degree() == sum(exponents)
         if self._is_taylor(leading) and (regular or all(r <= 0 for r in indicial.rational)):
@@ -150,14 +172,51 @@ class Stage:
             return none, replace(found, balances=[b for b in found.balances if b.faults])
         return vanishing, found
 
+    def _covered(self, leading: Leading) -> Findings | None:
+        """Return balances at smaller exponents that hold all solutions with some first terms."""
+        for stage, near, face in self.vertices if not self.depth and len(self.unknowns) > 1 else ():
+            vertex = [form[0] for form in face.region.coordinates()[1]]
+            if not (zeros := leading.above(vertex)) or vertex == leading.rational:
+                continue
+            open_ = zeros | leading.face.capped
+            face = replace(face, caps={i: vertex[i] for i in open_}, capped=open_)
+            found, pieces = Findings(), leading_terms(near, face)
+            for piece in (piece for whole in pieces for piece in whole.with_zeros(zeros)):
+                found.add(on_pieces(piece.solved, partial(stage._if_settled, piece), found.doubts))
+            if not found.doubts:
+                return found
+        return None
+
+    def _if_settled(self, leading: Leading, case: Case) -> Findings:
+        if (leading := leading.on(case)).indicial() is None:
+            return Findings(doubts=[_degenerate(leading)])
+        return self._judged(leading, isolated=False)
+
+    def _judged(self, leading: Leading, *, isolated: bool) -> Findings:
+        anchors, found = dict(zip(self.unknowns, leading.rational or ())), Findings()
+        tail = Tail(leading.case().renumbered(), self.equations, anchors)
+        found.balances += judged(tail, found.doubts, isolated=isolated)
+        return found
+
+    def _is_impossible(self, leading: Leading) -> bool:
+        """Tell whether a change of an unknown shows that no solution has some first terms."""
+        if self.depth or self.changes >= len(self.unknowns):
+            return False
+        stages = [
+            Stage(equations, self.unknowns, case, start, changes=self.changes + 1)
+            for equations, case, start in straightened(self.equations, self.case, leading)
+        ]
+        return bool(stages) and all(stage.findings() == Findings() for stage in stages)
+
     def _deeper(self, leading: Leading, exponents: Sequence[Element]) -> Findings:
         order = max(self.case.problem.orders().values())
         if self.depth >= order + _FURTHER_TERMS:
-            return Findings(doubts=[f"undecided: the linearization at {described(leading)} is degenerate"])
+            return Findings(doubts=[_degenerate(leading)])
         region = Region.whole(len(exponents))
         region = region.where(positive=[region.above(i, p) for i, p in enumerate(exponents)])
         start = Face(region, {i: QQ(p.floor() + 1) for i, p in enumerate(exponents)})
-        return replace(self, case=leading.case(), start=start, depth=self.depth + 1).findings()
+        later = replace(self, case=leading.case(), start=start, depth=self.depth + 1)
+        return replace(later, doubt=self.doubt or _degenerate(leading)).findings()
 
     def _uncapped(
         self, face: Face, vanishing: frozenset[int], capped: Findings, degenerate: bool

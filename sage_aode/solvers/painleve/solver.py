@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Polynomial, convert, irreducible_factors
+from sage_aode.algebra.polynomials import Polynomial, irreducible_factors
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.solutions.balances import Balance, Resonances
@@ -44,14 +44,12 @@ def _systems(problem: Statement) -> list[list[Polynomial]]:
 
 def _balance(request: Request, found: Judged) -> Balance:
     tail, case = found.tail, found.tail.case
-    terms = case.truncation()
-    heads = {u: {e: c for e, c in terms[u].items() if e <= b} for u, b in tail.anchors.items()}
-    start = Branch(request.origin, case.coefficients, 1, case.domain.reduced_terms(heads))
+    start = Branch(request.origin, case.coefficients, 1, case.domain.reduced_terms(tail.heads()))
     resonances = Resonances(
         case.field.univariate(found.indicial.polynomial, EXPONENT).monic(),
         found.indicial.rational,
-        [(r, convert(f, case.field.ring())) for r, f in found.conditions],
-        found.free,
+        found.conditions,
+        {name: r for name, r in found.free.items() if name in case.constants},
     )
     return Balance(start, tail.anchors, resonances, found.faults)
 
@@ -98,7 +96,9 @@ def _series(found: Judged, notes: list[str], doubts: list[str]) -> Iterator[Seri
         yield from kept
 
 
-def laurent_series(stored: Stored, data: Json, of: Balance | PainleveTest | None = None) -> Branches:
+def laurent_series(
+    stored: Stored, data: Json, of: Balance | PainleveTest | None = None
+) -> Branches:
     """Return the series of one balance, or of all that have them; the test is made again."""
     request, notes, doubts = Request.from_json(stored, data), list[str](), list[str]()
     test, balances = _tested(request)

@@ -14,7 +14,7 @@ from sage_aode.solvers.painleve.leading import Leading
 
 def described(leading: Leading, logarithms: Collection[int] = ()) -> str:
     """Return each unknown with its terms up to the new one, and what holds for their constants."""
-    case = leading.solved
+    leading = leading.on(case := leading.solved.renumbered())
     style, variable = case.problem.definitions.spelled(PLAIN), case.problem.signature.variable
     writer, base = Writer(case.field, variable, case.at), local_variable(style, variable, case.at)
     pieces = []
@@ -23,7 +23,7 @@ def described(leading: Leading, logarithms: Collection[int] = ()) -> str:
         if c and i not in leading.face.absent:
             exponent = style.fraction(*case.field.split(p))
             factors = [style.power(base, exponent)] * (exponent not in "01") + [base] * (p == 1)
-            factors += [f"log{base}"] * (i in logarithms)
+            factors += ["log" + base] * (i in logarithms)
             terms.append(term_text(style, case.field, c, style.product(factors), factored=True))
         pieces.append(f"{u} ~ {style.sum(terms)}")
     where = conditions_line(style, case.field, (), case.coefficients.conditions)

@@ -146,7 +146,9 @@ class _Polygon:
 class Search:
     """One run on one equation. ``poles`` has the orders of the derivatives that must be infinite."""
 
-    def __init__(self, equation: Polynomial, unknown: str, poles: Sequence[int], steps: int) -> None:
+    def __init__(
+        self, equation: Polynomial, unknown: str, poles: Sequence[int], steps: int
+    ) -> None:
         self.equation, self.unknown, self.poles, self.steps = equation, unknown, poles, steps
         self.notes: list[str] = []
         self.unlisted: list[str] = []  # the notes on free exponents
@@ -212,7 +214,9 @@ class Search:
         outcome.unlisted += map(remarks.varying, polygon.indicial.varying)
         for g in polygon.indicial.irrational:
             parts = real_parts(g, polygon.case)
-            if parts is None or any((low is None or r > low) and (high is None or r < high) for r in parts):
+            if parts is None or any(
+                (low is None or r > low) and (high is None or r < high) for r in parts
+            ):
                 outcome.notes.append(remarks.irrational(g))
 
     def _step(self, node: Node) -> _Outcome:
@@ -225,7 +229,11 @@ class Search:
             case.all_vanish(polygon.local.points[polygon.pivot].values())
             return outcome
         roots, settled = polygon.roots(), polygon.height == 1 and polygon.is_fixed()
-        if node.bound is not None and polygon.polynomial(node.bound) and polygon.admits_logarithm(node.bound):
+        if (
+            node.bound is not None
+            and polygon.polynomial(node.bound)
+            and polygon.admits_logarithm(node.bound)
+        ):
             outcome.notes.append(remarks.logarithm(node.bound, certain=False))
         side = [] if polygon.side is None else [polygon.side]
         exponent = min([*roots, *side], default=None)
@@ -242,18 +250,24 @@ class Search:
             outcome.items += self._below(node, polygon, exponent, outcome)
         return outcome
 
-    def _below(self, node: Node, polygon: _Polygon, exponent: Element, outcome: _Outcome) -> list[Item]:
+    def _below(
+        self, node: Node, polygon: _Polygon, exponent: Element, outcome: _Outcome
+    ) -> list[Item]:
         """Return what follows a node that is not settled."""
         case, y, remarks = node.case, self.unknown, Remarks(node.case, self.unknown)
         if exponent is None:
             bounds = {y: node.bound or 0}
-            exact = Series(Tail(case, [], {}), (self.equation,), bounds, node.reach, polygon.is_fixed())
+            exact = Series(
+                Tail(case, [], {}), (self.equation,), bounds, node.reach, polygon.is_fixed()
+            )
             return [exact]
         if node.steps >= _PATIENCE and polygon.is_fixed() and not polygon.roots():
             if found := self._multiple(node, polygon.height):
                 return found
         if node.free_steps > _FREE_STEPS:
-            raise UndecidedError(f"undecided: a free exponent leaves open what follows {remarks.place()}")
+            raise UndecidedError(
+                f"undecided: a free exponent leaves open what follows {remarks.place()}"
+            )
         if node.steps > self.steps:
             raise UndecidedError(
                 f"undecided: {remarks.place()} has not settled after {self.steps} steps of the "
@@ -262,7 +276,11 @@ class Search:
         if polygon.admits_logarithm(exponent) or polygon.roots().count(exponent) > polygon.height:
             outcome.notes.append(remarks.logarithm(exponent, certain=False))
         pieces = case.with_roots(y, exponent, polygon.polynomial(exponent))
-        same = [p for p in pieces if (p.constants, p.field.degree) == (case.constants, case.field.degree)]
+        same = [
+            p
+            for p in pieces
+            if (p.constants, p.field.degree) == (case.constants, case.field.degree)
+        ]
         reach = node.reach if len(same) == len(pieces) == 1 else max(node.reach, exponent)
         free_steps = 0 if polygon.is_fixed() else node.free_steps + 1
         return [Node(piece, exponent, reach, node.steps + 1, free_steps) for piece in pieces]

@@ -99,7 +99,9 @@ def by_polygon(request: Request) -> Branches:
     request.check_functions([])
     values = Conditions.of_lists(request.at, {y: request.initial.get(y, ())}).values
     poles = [k for (_, k), value in values if value is None]
-    finite = Conditions(request.at, tuple(pair for pair in values if pair[1] and request.at is None))
+    finite = Conditions(
+        request.at, tuple(pair for pair in values if pair[1] and request.at is None)
+    )
     found, notes, unlisted, doubts = list[Series](), list[str](), list[str](), list[str]()
     for equation, inequations in _parts(problem):
         search = Search(equation, y, poles, STEPS + request.order)
