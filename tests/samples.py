@@ -48,6 +48,14 @@ SAMPLES = {
     "solve-elliptic": lambda: DifferentialSystem("y'' = 6*y^2").solve(),
     "solve-initial": lambda: DifferentialSystem("x*y' = sqrt(2)*y + exp(x), y(1) = 0").solve(),
     "solve-inequation": lambda: DifferentialSystem("y' = 2^(1/3)*y, y != 0").solve(),
+    "puiseux-polygon": lambda: DifferentialSystem("x*y''^2 = y^3").puiseux_solutions(order=4),
+    "puiseux-radicals": lambda: DifferentialSystem("y' = sqrt(x + y)").puiseux_solutions(0),
+    "puiseux-free": lambda: DifferentialSystem("x*y'' = y*y'").puiseux_solutions(),
+    "painleve": lambda: DifferentialSystem("y*y'' = y'^2 + a*y^4 + sqrt(2)").painleve_test(),
+    "painleve-system": lambda: DifferentialSystem(
+        "u' = s*(v - u), v' = r*u - v - u*w, w' = u*v - w"
+    ).painleve_test(),
+    "painleve-series": lambda: DifferentialSystem("y'' = 2*y^3 + x*y").painleve_test()[0].series(),
     "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
 }
 
@@ -63,6 +71,7 @@ REQUESTS = [
         ("exists", ["y' = sqrt(3)*y", "y'' = 3*y"], {}),
         ("reduce", ["y'^2 = 2*y^2", "y'' = sqrt(2)*y'"], {}),
         ("puiseux", "y^2*y' = 1", {"initial": 0, "order": 3}),
+        ("painleve", "y'' = sqrt(2)*y^3 + x*y", {}),
         ("series", "y'^2 = y", {"initial": ["sqrt(2)"], "at": 0.5}),
         ("vanishing-order", papers.FZV_5_9, {"initial": ["-1/8", "-1/2", "0*I"]}),
         ("general", "(y - x*y')^2 + y'^2 = 3", {}),
@@ -95,4 +104,6 @@ OBJECTS = {
     "polynomial": lambda: DifferentialSystem("y' = a*t + I").ring()("(y'' + I*a)/(2*t)"),
     "terms": lambda: SAMPLES["puiseux-infinity"]()[0].terms(),
     "undecided": _undecided,
+    "balance": lambda: SAMPLES["painleve-system"]()[0],
+    "polygon": lambda: DifferentialSystem("y' = y^2 + x").newton_polygon(at="infinity"),
 }

@@ -94,7 +94,12 @@ def test_the_command_and_batches_get_advice_too():
             {"at": "infinity"},
             "puiseux_solutions(at='infinity')",
         ),
-        ("y' = x", "puiseux_solutions", {"initial": 1}, "power_series_solutions(initial=1)"),
+        (
+            "y' = x, z' = y",
+            "puiseux_solutions",
+            {"initial": 1},
+            "power_series_solutions(initial=1)",
+        ),
     ],
 )
 def test_the_nearest_call_comes_first(text, method, options, first):

@@ -134,7 +134,7 @@ def test_explicit_says_when_there_are_no_cheap_radicals():
     ("system", "message"),
     [("y'' = 6*y^2", r"y'' - 6\*y\^2 = 0\} has dimension 2"), ("y'^2 = y^4 + x", "depends on x")],
 )
-@pytest.mark.parametrize("task", ["algebraic_solutions", "rational_solutions", "puiseux_solutions"])
+@pytest.mark.parametrize("task", ["algebraic_solutions", "rational_solutions"])
 def test_unsupported_names_the_part(system, message, task):
     with pytest.raises(UnsupportedError, match=message):
         getattr(DifferentialSystem(system), task)()

@@ -55,7 +55,7 @@ def explored(value, path, seen):
     yield path, value._repr_latex_(), pickle.loads(pickle.dumps(value)) == value
     if hasattr(value, "to_json"):
         yield path, load_answer(value.to_json()) == value
-    if hasattr(value, "__len__"):
+    if hasattr(value, "__len__") and len(value):
         yield from explored(value[0], f"{path}[0]", seen)
     for name, method in inspect.getmembers(type(value), inspect.isfunction):
         if name[0] != "_" and method.__module__.startswith("sage_aode"):

@@ -220,7 +220,8 @@ class Balance(Result):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem("y''' + y*y''").painleve_test()[0].resonance_polynomial().factor()
+            sage: (balance,) = DifferentialSystem("y''' + y*y''").painleve_test()
+            sage: balance.resonance_polynomial().factor()
             (r + 1) * (r^2 - 4*r + 6)
         """
         f = self._resonances.polynomial

@@ -18,6 +18,7 @@ from benchmarks.generators import (
     singular_curve,
     sparse,
     text,
+    w,
     x,
     y,
     z,
@@ -69,13 +70,17 @@ def planted_equation(draw, order, n, function):
     for _ in range(order):
         values.append(values[-1].derivative() / (n * t ** (n - 1)))
     parts = [jets[-1] * draw.choice([1, y, p, jets[-1]])]
-    parts += [sparse(draw, jets, 1, 2) + sparse(draw, jets, 1, 1) * draw.randint(0, 1) for _ in range(n)]
+    parts += [
+        sparse(draw, jets, 1, 2) + sparse(draw, jets, 1, 1) * draw.randint(0, 1) for _ in range(n)
+    ]
     images = dict(zip(jets, values))
     found = [ROOTS(g(*(images.get(v, ROOTS(0)) for v in RING.gens()))) for g in parts]
     bottom = t.numerator() ** (12 * n) * (1 - t.numerator() ** n) ** 8
     rows = [(g * bottom).numerator().list() for g in found]
     line = QQ["x"]
-    kernel = matrix(line.fraction_field(), [[line(row[k::n]) for k in range(n)] for row in rows]).kernel()
+    kernel = matrix(
+        line.fraction_field(), [[line(row[k::n]) for k in range(n)] for row in rows]
+    ).kernel()
     relation = kernel.basis()[0]
     return sum(RING(line(c * relation.denominator())) * g for c, g in zip(relation, parts))
 
@@ -84,7 +89,10 @@ def members(branch, series, n, sign):
     """Tell whether some constants and some conjugate give a branch the terms of a series."""
     ring = PolynomialRing(QQ, ["w_", "alpha", *branch.constants()])
     data = branch._json()
-    found = {int(sign * n * QQ(e)) if n * QQ(e) in range(-99, 999) else e: c for e, c in data["series"]["y"]["terms"]}
+    found = {
+        int(sign * n * QQ(e)) if n * QQ(e) in range(-99, 999) else e: c
+        for e, c in data["series"]["y"]["terms"]
+    }
     zero = [ring(f) for f in (*data["conditions"], data["field"] or "alpha")]
     for k in {*found, *(k for k in series.exponents() if k < n * branch.order())}:
         wanted = 0 if isinstance(k, str) else series[k]
@@ -101,7 +109,9 @@ def planted_series_is_found(seed):
     order, n, at = 1 + seed % 3, draw.choice([1, 2, 2, 3]), draw.choice([0, 0, "infinity"])
     f = RING(0)
     while not f.degree(jet("y", order)) > 0:
-        function = sum(nonzero(draw, 3) * t**k for k in draw.sample(range(-3, 6), draw.randint(1, 3)))
+        function = sum(
+            nonzero(draw, 3) * t**k for k in draw.sample(range(-3, 6), draw.randint(1, 3))
+        )
         function /= draw.choice([1, 1 - t**n])
         f = planted_equation(draw, order, n, function)
     sign, local = (1, function) if at == 0 else (-1, function(1 / t))
@@ -154,6 +164,46 @@ def verdict_is_invariant(seed):
     assert verdict.verify() and moved.verify()
 
 
+def verdict_survives_mixing(seed):
+    """The verdict on a quadratic system survives a linear change of its unknowns."""
+    draw = random.Random(f"mixing {seed}")
+    unknowns = [y, z, w][: 2 + (seed % 4 == 3)]
+    field = [
+        draw.choice(unknowns) * draw.choice(unknowns) * nonzero(draw, 2)
+        + sparse(draw, unknowns, draw.randint(0, 2), 2, 2)
+        for _ in unknowns
+    ]
+    u, v = draw.sample(unknowns, 2)
+    verdicts = []
+    for image in (u, u + nonzero(draw, 2) * v):
+        rows = [
+            derivative(g.subs({u: image})) - f.subs({u: image}) for g, f in zip(unknowns, field)
+        ]
+        rows[unknowns.index(u)] -= image.derivative(v) * rows[unknowns.index(v)]
+        test = DifferentialSystem([*map(text, rows)]).painleve_test()
+        assert test.verify()
+        verdicts.append(test.passes())
+    assert verdicts[0] == verdicts[1]
+
+
+def power_series_are_branches(seed):
+    """A member of each power series family lies in exactly one branch of the Newton polygon."""
+    draw = random.Random(f"unramified {seed}")
+    jets = [jet("y", k) for k in range(2 + seed % 3)]
+    f = jets[-1] * draw.choice([x, y, p, x * jets[-1], x * y]) + sparse(draw, [*jets, x], 3, 3)
+    system, value = DifferentialSystem(text(f), unknowns="y"), draw.randint(0, 1)
+    branches = system.puiseux_solutions(value, order=1)
+    assert branches.verify()
+    order = max([4, *(b.order() for b in branches)])
+    for family in system.power_series_solutions([value], order=order, max_vanishing_order=2):
+        if family.field() is None and not family.conditions():
+            values = {name: draw.randint(50, 99) for name in family.constants()}
+            terms = {e: c(*values.values()) if values else c for e, c in family.terms()}
+            series = LaurentSeriesRing(QQ, "t")(QQ["t"](terms))
+            hits = sum(members(b, series, 1, 1) for b in branches.extend(order))
+            assert hits == 1 or (not hits and not branches.is_complete())
+
+
 def balances_are_the_poles(seed):
     """At a generic point, the series of the balances with a pole are the Puiseux solutions."""
     draw = random.Random(f"poles {seed}")
@@ -162,7 +212,12 @@ def balances_are_the_poles(seed):
     f = jet("y", order) * draw.choice([1, 1, y]) + sparse(draw, [*jets, y, x], 4, 3) + y**2
     system = DifferentialSystem(text(f))
     poles = system.puiseux_solutions("infinity", "x0", 1)
-    found = [b for balance in system.painleve_test() if balance.exponents()["y"] < 0 for b in balance.series(1)]
+    found = [
+        b
+        for balance in system.painleve_test()
+        if balance.exponents()["y"] < 0
+        for b in balance.series(1)
+    ]
 
     def summary(branches):
         counts = Counter()

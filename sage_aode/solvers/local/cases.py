@@ -19,7 +19,6 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
     Element,
     Fraction,
@@ -31,19 +30,18 @@ from sage_aode.algebra.polynomials import (
     flat_ring,
     irreducible_factors,
     names_in,
-    primitive,
 )
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import UndecidedError
 from sage_aode.solutions.domains import Coefficients, Domain, derivative_stem
 from sage_aode.solutions.truncations import Truncation
+from sage_aode.solvers.local.cells import realizations
 from sage_aode.thomas.decomposition import Cell
 
 T = TypeVar("T")
 ROOT = "C__"  # the variable of a polynomial for a coefficient
 _NUMBERED = re.compile(r"c(_\d+)?")
-_OLD = "A__"  # the generator of a field, while that is extended
 _NO_FORMULA = "undecided: a denominator vanishes on a conjugate of some constants' values"
 
 
@@ -159,7 +157,8 @@ class Case:
     def name_at(self, unknown: str, exponent: Element) -> tuple[str, int]:
         """Return the name of a free coefficient, and its divisor; a derivative is called ``y2``."""
         exponents = [exponent, *(e for e, c in self.terms.get(unknown, {}).items() if c)]
-        if self.at is None or not all(e in ZZ and e >= 0 for e in exponents):
+        order = self.problem.orders().get(unknown, 0)
+        if self.at is None or not all(e in ZZ and 0 <= e <= order for e in exponents):
             return "c", 1
         return f"{derivative_stem(unknown)}{exponent}", factorial(int(exponent))
 
@@ -275,59 +274,12 @@ class Case:
             return self.where(zero, pruned=True)
         return found
 
-    def _solved(self, cell: Cell) -> tuple[dict[str, Polynomial], ...]:
-        """Sort equations into those for algebraic numbers, linear ones and others, by constant."""
-        space, fixed, linear, rest = self.domain.space, *(dict[str, Polynomial]() for _ in range(3))
-        for f in filter(self.varies, cell.equations):
-            v = space.leading_variable(f)
-            if names_in(f) & self.domain.constants <= {str(v), *fixed}:
-                fixed[str(v)] = f
-            else:
-                (linear if f.degree(v) == 1 else rest)[str(v)] = f
-        for leader, f in [*rest.items()]:
-            others = [g for g in (*linear.values(), *rest.values()) if g is not f]
-            own = names_in(f).difference(fixed, *map(names_in, others))
-            for v in (space.ring(name) for name in self.constants if name in own):
-                if f.degree(v) == 1 and self.is_unit(f.derivative(v)):
-                    linear[str(v)] = rest.pop(leader)
-                    break
-        return fixed, linear, rest
-
-    def _realized(self, cell: Cell) -> Iterator[Case]:
-        """Yield the pieces in a cell, with its algebraic numbers in their fields."""
-        fixed, linear, rest = self._solved(cell)
-        generator, ring = self.field.generator, self.ring(_OLD)
-
-        def old(f: Polynomial) -> Polynomial:
-            return convert(f, ring, {generator: _OLD})
-
-        def piece(point: Point) -> Iterator[Case]:
-            def move(c: Element) -> Element:
-                top, bottom = self.field.split(c)
-                return point.value(old(top)) / point.value(old(bottom))
-
-            zero, nonzero = (
-                [point.field.split(point.value(old(f)))[0] for f in group]
-                for group in (rest.values(), (*self.coefficients.inequations, *cell.inequations))
-            )
-            if all(nonzero):
-                case = self._mapped(Coefficients(point.field, tuple(map(primitive, zero))), move)
-                yield case._with_inequations(nonzero)
-
-        names = [name for name in self.field.names if name not in (*fixed, *linear)]
-        base = self.field.with_names(self.problem.signature.parameters)
-        start = Point(base, {_OLD: base.gen(generator) if self.relation else base.parent.zero()})
-        for found in start.solving([(name, old(f)) for name, f in fixed.items()]):
-            field = found.field.with_names(names)
-            point = Point(field, {n: field.take(c, found.field) for n, c in found.values.items()})
-            for name, f in linear.items():
-                b, a = (point.value(old(g)) for g in coefficients(f, f.parent()(name)))
-                point = point.with_value(name, -b / a)
-            yield from piece(point)
-
     def _on(self, cell: Cell) -> list[Case]:
         """Return such pieces that no denominator vanishes; it is the norm of a divisor."""
-        found = [*self._realized(cell)]
+        found = [
+            self._mapped(values, move)._with_inequations(nonzero)
+            for values, nonzero, move in realizations(self.domain, cell, self.is_unit)
+        ]
         for case in (case for case in found if case.relation and case.constants):
             bottoms = (case.field.split(c)[1] for s in case.terms.values() for c in s.values())
             for f in case._factors(bottoms):

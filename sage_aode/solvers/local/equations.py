@@ -82,6 +82,12 @@ class Local:
             found.setdefault(degrees, a)
         return found
 
+    def line(self, exponent: Element) -> list[Vertex]:
+        """Return the lightest points of an equation in one unknown."""
+        points = [(a, degrees) for degrees, a in self.lowest().items()]
+        least = min(weight(point, [exponent]) for point in points)
+        return [point for point in points if weight(point, [exponent]) == least]
+
     def dominant(self, exponents: Sequence[Element]) -> tuple[Element, list[Vertex]]:
         """Return the least weight of a point with an unknown in it, and the points that have it."""
         points = [(a, degrees) for degrees, a in self.lowest().items() if any(degrees)]
@@ -102,7 +108,7 @@ def weight(point: Vertex, exponents: Sequence[Element]) -> Element:
 def _shifted(
     f: Polynomial, case: Case, jets: Sequence[Jet], terms: Any
 ) -> tuple[Polynomial, int, int]:
-    """Return a polynomial in the `W_{u,k}` and `T`, the power of `T` before it, and `n`: `T^n = t`."""
+    """Return a polynomial in the `W_{u,k}` and `T = t^{1/n}`, a power of `T` before it, and `n`."""
     n, sign, names = common_ramification(*terms.values()), case.sign, [jet_name(*j) for j in jets]
     ring = case.ring(*names, "T__")
     t, one = ring("T__"), ring.one()

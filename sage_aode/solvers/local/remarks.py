@@ -66,8 +66,9 @@ class Remarks:
         factors = ([*filter(self.case.varies, irreducible_factors(f))] for f in unless)
         ways = [f"{self._style.factored((g, 1) for g in row)} = 0" for row in factors]
         avoidable = ways and all(map(self.case.varies, unless))
+        place = self.place(exponent if unless else None)
         return (
-            f"{self.place(exponent)} {'takes' if certain else 'may take'} a logarithm at "
+            f"{place} {'takes' if certain else 'may take'} a logarithm at "
             f"{self._writer.power(self._style, exponent)}"
             + (f", unless {' and '.join(ways)}" if avoidable else "")
         )

@@ -40,8 +40,8 @@ class Series:
     """A tail beyond its last resonance, one solution for each value of its constants.
 
     ``bounds`` has the exponent up to which each of its unknowns is known, and the terms up to
-    ``reach`` tell it from other series. It is ``alone`` if no other solution of the ``equations`` has
-    the known terms. The first term of each radical is among those of the case.
+    ``reach`` tell it from other series. It is ``alone`` if it has one unknown, and no other
+    solution of the ``equations`` has the known terms. Each radical has its first term in the case.
     """
 
     tail: Tail

@@ -3,9 +3,9 @@ The recurrence for the rest of a series, once the linear part of its equations l
 
 Let each unknown be known up to its *anchor* `b_u`. If, at the exponents `b`, no point of an
 equation is lighter than its lightest linear ones, whose weight is the *level*, then the terms
-`t^{b_u + r}` with `r > 0` first act at the level plus `r`, by a matrix `K(r)` of polynomials. So they
-follow from the earlier terms, except at a root of `\det K`, a *resonance*. There some residuals must
-vanish, or a logarithm enters, and as many coefficients are free.
+`t^{b_u + r}` with `r > 0` first act at the level plus `r`, by a matrix `K(r)` of polynomials. So
+they follow from the earlier terms, except at a root of `\det K`, a *resonance*. There some
+residuals must vanish, or a logarithm enters, and as many coefficients are free.
 
 Each product of unknowns is kept as a series and grows by one coefficient a step, so `N` terms take
 `O(N^2)` products of coefficients, and fewer if the series is sparse.
@@ -240,7 +240,7 @@ class Tail:
 def eliminated(
     case: Case, rows: Sequence[Sequence[Element]], size: int
 ) -> tuple[dict[int, list[Element]], list[list[Element]]]:
-    """Return an echelon form of the first columns that holds on all of a case, and the other rows."""
+    """Return an echelon form of the first columns, valid on a whole case, and the other rows."""
     pivots, rest = dict[int, list[Element]](), [[*row] for row in rows]
     while True:
         columns = [j for j in reversed(range(size)) if j not in pivots]

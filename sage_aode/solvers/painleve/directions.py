@@ -66,7 +66,7 @@ def _changed(
 def straightened(
     equations: Sequence[Polynomial], case: Case, leading: Leading
 ) -> list[tuple[list[Polynomial], Case, Face]]:
-    """Return systems and regions that hold the solutions with some first terms, if there is a ratio."""
+    """Return systems and regions that hold the solutions with some first terms, if it can."""
     face, unknowns = leading.face, leading.unknowns
     for i, j in combinations(sorted(face.caps.keys() - face.capped), 2):
         if leading.exponents[i] == leading.exponents[j]:

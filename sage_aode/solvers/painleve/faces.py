@@ -97,7 +97,8 @@ def faces(equations: Sequence[Local], start: Face) -> list[Face]:
         sage: from sage_aode.solvers.local.equations import Local
         sage: from sage_aode.solvers.painleve.faces import Face, faces
         sage: problem = DifferentialSystem("y'' = y^3, y(0) = 0")._problem
-        sage: local = Local.of(problem.equations[0], Case.empty(problem, problem.conditions.at), "y")
+        sage: case = Case.empty(problem, problem.conditions.at)
+        sage: local = Local.of(problem.equations[0], case, ["y"])
         sage: [face.dominant for face in faces([local], Face(Region.whole(1), {0: 0}))]
         [([(-2, (1,)), (0, (3,))],), ([(-2, (1,))],)]
     """

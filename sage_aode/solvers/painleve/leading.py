@@ -18,6 +18,7 @@ from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
+    Terms,
     convert,
     evaluate,
     names_in,
@@ -176,7 +177,8 @@ def leading_terms(
         pairs = map(field.split, case.terms[row].values())
         return [convert(top, ring) * ~bottom.lc() for top, bottom in pairs]
 
-    exponents, values, zero, matrix = flat(_EXPONENTS), flat(_COEFFICIENTS), [], {}
+    exponents, values, zero = flat(_EXPONENTS), flat(_COEFFICIENTS), []
+    matrix: Terms = {}
     for row, (local, points) in enumerate(zip(equations, face.dominant)):
         jets = [(unknowns.index(u), k) for u, k in local.jets]
         at = [

@@ -1,20 +1,18 @@
 r"""
 Singularities that have a logarithm in a leading term, and so are no balance of powers.
 
-Two kinds are found. An unknown of which the dominant terms have only derivatives may be the
-integral of a simple pole. And in one unknown, a side of the polygon may have an end whose indicial
-polynomial has a simple root at its slope. A coefficient has then gone to zero or to infinity, and
-becomes a power of the logarithm, as in `y y'' = 1`.
+An unknown of which the dominant terms have only derivatives may be the integral of a simple pole.
+In one unknown, any power of the logarithm is found too, as in `y y'' = 1`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sage_aode.algebra.polynomials import substitute
+from sage_aode.algebra.polynomials import Element
 from sage_aode.solvers.local.cases import Case, on_pieces
 from sage_aode.solvers.local.equations import Local, falling
-from sage_aode.solvers.local.indicial import EXPONENT
+from sage_aode.solvers.local.logarithms import logarithmic_powers
 from sage_aode.solvers.local.remarks import Remarks
 from sage_aode.solvers.painleve.faces import Face
 from sage_aode.solvers.painleve.leading import Leading, leading_terms
@@ -42,22 +40,21 @@ def _integrals(near: Sequence[Local], face: Face) -> Iterator[str]:
         yield from (text for found in on_pieces(leading.solved, work, []) for text in found)
 
 
-def _at_an_end(local: Local, face: Face) -> Iterator[str]:
-    points, (free, forms) = sorted(face.dominant[0], key=lambda p: p[1]), face.region.coordinates()
-    if free or len(points) < 2:
-        return
-    slope, case = forms[0][0], local.case
-    ring = case.ring(EXPONENT)
-    jets = {jet: falling(ring(EXPONENT), jet[1]) for jet in local.jets}
-    rows = [local.value([point], jets, ring) for point in points]
-    values, slopes = (
-        [case.reduced(substitute(f, {EXPONENT: slope})) for f in group]
-        for group in (rows, [f.derivative(ring(EXPONENT)) for f in rows])
-    )
-    if any(values) and any(not values[end] and slopes[end] for end in (0, -1)):
-        yield Remarks(case, local.unknowns[0]).logarithm(slope)
+def _powers(local: Local, exponent: Element, *, small: bool) -> list[str]:
+    found = [k for k in logarithmic_powers(local, exponent) if k < 0 or not small]
+    return [Remarks(local.case, local.unknowns[0]).logarithm(exponent)] * bool(found)
 
 
 def leading_logarithms(near: Sequence[Local], face: Face) -> list[str]:
     """Return a sentence for each such singularity on a face."""
-    return [*_integrals(near, face), *(_at_an_end(near[0], face) if len(near) == 1 else ())]
+    found, (free, forms) = [*_integrals(near, face)], face.region.coordinates()
+    if found or free or len(near) > 1:
+        return found
+    return _powers(near[0], forms[0][0], small=False)
+
+
+def slow_approaches(near: Sequence[Local], exponents: Sequence[Element]) -> list[str]:
+    """Do the same where the last term is approached like the reciprocal of a logarithm."""
+    if len(near) > 1 or not exponents:
+        return []
+    return _powers(near[0], exponents[0], small=True)

@@ -30,7 +30,7 @@ from sage_aode.solvers.painleve.combinations import combined
 from sage_aode.solvers.painleve.directions import straightened
 from sage_aode.solvers.painleve.faces import Face, faces
 from sage_aode.solvers.painleve.leading import Leading, leading_terms
-from sage_aode.solvers.painleve.logarithms import leading_logarithms
+from sage_aode.solvers.painleve.logarithms import leading_logarithms, slow_approaches
 from sage_aode.solvers.painleve.resonances import Judged, judged
 from sage_aode.solvers.painleve.words import described
 
@@ -75,6 +75,7 @@ class Stage:
     depth: int = 0
     combinations: int = 0
     changes: int = 0
+    last: Sequence[Element] = ()  # the exponents of the terms before
     is_first: bool = False
     doubt: str = ""  # what is left open if this stage is not searched
     vertices: Sequence[tuple[Stage, Sequence[Local], Face]] = ()  # the first stage's single points
@@ -95,6 +96,7 @@ class Stage:
             if self.depth and len(near) > 1 and len(candidates) > _FACES:
                 found.doubts.append(self.doubt)
                 continue
+            found.faults += slow_approaches(near, self.last)
             if self.is_first:
                 single = [(stage, near, f) for f in candidates if not f.region.coordinates()[0]]
                 stage = replace(stage, is_first=False, vertices=single)
@@ -216,6 +218,7 @@ class Stage:
         region = region.where(positive=[region.above(i, p) for i, p in enumerate(exponents)])
         start = Face(region, {i: QQ(p.floor() + 1) for i, p in enumerate(exponents)})
         later = replace(self, case=leading.case(), start=start, depth=self.depth + 1)
+        later = replace(later, last=exponents)
         return replace(later, doubt=self.doubt or _degenerate(leading)).findings()
 
     def _uncapped(

@@ -90,7 +90,11 @@ def _series(found: Judged, notes: list[str], doubts: list[str]) -> Iterator[Seri
         notes.append(Remarks(tail.case, y).logarithm(tail.anchors[y] + r, unless))
     bounds = {u: b + tail.known for u, b in tail.anchors.items()}
     for case in tail.case.where([f for _, f in found.conditions]):
-        kept = [Series(tail.on(case), tuple(tail.equations), bounds, max(bounds.values()))]
+        kept = [
+            Series(
+                tail.on(case), tuple(tail.equations), bounds, max(bounds.values()), len(bounds) == 1
+            )
+        ]
         for f in filter(problem.space.jets_in, problem.inequations):
             kept = sifted(kept, f, doubts, zero=False)
         yield from kept

@@ -23,7 +23,8 @@ from sage_aode.solutions.truncations import defects
 from sage_aode.solvers.local.cases import Case, on_pieces
 from sage_aode.solvers.local.equations import Local
 from sage_aode.solvers.local.series import Series, sifted
-from sage_aode.solvers.puiseux.polygon import STEPS, Node, Search
+from sage_aode.solvers.puiseux.polygon import Node
+from sage_aode.solvers.puiseux.search import Search
 from sage_aode.solvers.request import Request, raised_note
 from sage_aode.thomas.decomposition import decompose
 from sage_aode.thomas.norms import without_radicals
@@ -104,7 +105,7 @@ def by_polygon(request: Request) -> Branches:
     )
     found, notes, unlisted, doubts = list[Series](), list[str](), list[str](), list[str]()
     for equation, inequations in _parts(problem):
-        search = Search(equation, y, poles, STEPS + request.order)
+        search = Search(equation, y, poles, request.order)
         kept = [p for series in search.series(start_of(request)) for p in _meeting(series, finite)]
         for d in problem.radicals():
             kept = [piece for series in kept for piece in _with_radical(series, d, doubts)]
