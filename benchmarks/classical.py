@@ -19,7 +19,6 @@ THOMAS_FERMI = "y'' = y^(3/2)/sqrt(x)"
 LORENZ = "u' = s*(v - u), v' = r*u - v - u*w, w' = u*v - b*w"
 HALPHEN = "u' = v*w - u*(v + w), v' = u*w - v*(u + w), w' = u*v - w*(u + v)"
 HENON_HEILES = "u'' = -a*u - 2*u*v, v'' = -b*v - u^2 - 6*v^2"
-KOWALEVSKI = "2*p' = q*r, 2*q' = -p*r - h, r' = g, f' = r*g - q*h, g' = p*h - r*f, h' = q*f - p*g"
 
 TESTED = {
     **{f"Painleve {name}": text for name, text in PAINLEVE.items()},

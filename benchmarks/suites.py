@@ -9,7 +9,7 @@ from functools import partial
 from importlib.util import find_spec
 from statistics import geometric_mean, median
 
-from benchmarks import closed, contenders, fields, generators
+from benchmarks import classical, closed, contenders, fields, generators
 from benchmarks.contenders import Outcome
 from benchmarks.isolation import isolated
 from sage_aode import DifferentialSystem
@@ -252,6 +252,28 @@ def series(timeout):
         )
 
 
+def singular(timeout):
+    """Puiseux series by the Newton polygon, and the Painleve test"""
+    yield "Work", "Equations", "Median", "Slowest", "Which"
+
+    def spread(name, cases):
+        times = {key: contenders.ours([text], work, timeout) for key, (text, work) in cases.items()}
+        return *_spread(name, times.values())[:4], max(times, key=lambda key: times[key].seconds)
+
+    def expansion(value, at, order):
+        return lambda system: len(system.puiseux_solutions(value, at, order))
+
+    tested = {
+        key: (text, lambda s: len(s.painleve_test())) for key, text in classical.TESTED.items()
+    }
+    yield spread("the Painleve test", tested)
+    expanded = {key: (text, expansion(*at, 6)) for key, (text, *at) in classical.EXPANDED.items()}
+    yield spread("Puiseux series up to order 6", expanded)
+    for at in (0, 1, "x0"):
+        case = {"Painleve I": (PAINLEVE, expansion("infinity", at, 198))}
+        yield spread(f"200 terms at a pole at {at}", case)
+
+
 def growth(timeout):
     """Growth of our time and memory"""
     yield "What grows", "Size", "Time", "Memory"
@@ -346,5 +368,16 @@ def resources(timeout):
 
 SUITES = {
     suite.__name__: suite
-    for suite in (solve, thomas, algebraic, general, integrals, curves, series, growth, resources)
+    for suite in (
+        solve,
+        thomas,
+        algebraic,
+        general,
+        integrals,
+        curves,
+        series,
+        singular,
+        growth,
+        resources,
+    )
 }

@@ -13,7 +13,9 @@ from functools import lru_cache, reduce
 from itertools import count
 from typing import Any
 
+from sage.arith.functions import LCM_list
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer import GCD_list
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -90,7 +92,8 @@ def scale(f: Polynomial) -> Element:
     """Return the number by which :func:`primitive` divides the nonzero ``f``."""
     lead = f.lc()
     if f.base_ring() is QQ:
-        content = reduce(lambda a, b: a.gcd(b), f.coefficients(), lead.abs())
+        row = f.coefficients()
+        content = GCD_list([c.numerator() for c in row]) / LCM_list([c.denominator() for c in row])
         return content if lead > 0 else -content
     if not hasattr(lead, "denominator"):
         return lead

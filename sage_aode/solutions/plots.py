@@ -255,12 +255,12 @@ def plot_polygon(points: Sequence[Any], vertices: Sequence[Any], labels: Sequenc
     corners = [(float(a), float(d)) for a, d in vertices]
     left, right = min(float(a) for a, _ in points), max(float(a) for a, _ in points)
     rays = [(right + 1, corners[0][1]), *corners, (right + 1, corners[-1][1])]
-    picture = line2d(rays, color="grey", linestyle=":")
+    picture = line2d(rays, color="grey", linestyle=":", ticks=[None, 1])
     picture += line2d(corners, color=COLOURS[0], thickness=2) if labels else Graphics()
     picture += point2d([(float(a), float(d)) for a, d in points], color="black", size=30, zorder=5)
     for (a, d), (b, e), label in zip(corners, corners[1:], labels):
-        middle = ((a + b) / 2 - (right - left + 2) / 40, (d + e) / 2)
-        picture += text(f"${label}$", middle, color=COLOURS[1], horizontal_alignment="right")
+        middle = ((a + b) / 2 - (right - left + 2) / 20, (d + e) / 2)
+        picture += text(f"${label}$", middle, color=COLOURS[1], fontsize=15)
     picture.set_axes_range(left - 1, right + 1, -0.25, corners[0][1] + 0.25)
     picture.axes_labels(["weight", "degree"])
     return picture

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 
 from sage.rings.infinity import Infinity
@@ -59,20 +60,30 @@ class Series:
 
     def on(self, case: Case) -> Series:
         """Return the same on a piece of the case."""
-        return replace(self, tail=self.tail.on(case))
+        return self if case is self.case else replace(self, tail=self.tail.on(case))
+
+    @cached_property
+    def _lower(self) -> Series:
+        """The same without the last radical."""
+        return replace(self, radicals=self.radicals[:-1])
+
+    @cached_property
+    def _truncations(self) -> dict[int, Truncation]:
+        return {}
 
     def expand(self, order: int) -> Truncation:
         """Return all terms below an order."""
-        if not self.radicals:
-            return self.tail.terms(dict.fromkeys(self.bounds, order))
-        lower = replace(self, radicals=self.radicals[:-1])
-        return {
-            **lower.expand(order),
-            self.radicals[-1].name: lower._root(self.radicals[-1], self, order),
-        }
+        if order not in self._truncations:
+            if self.radicals:
+                d, lower = self.radicals[-1], self._lower
+                terms = {**lower.expand(order), d.name: lower._root(d, order)}
+            else:
+                terms = self.tail.terms(dict.fromkeys(self.bounds, order))
+            self._truncations[order] = terms
+        return self._truncations[order]
 
-    def _root(self, d: Definition, whole: Series, order: int) -> Sparse:
-        first = [(e, c) for e, c in whole.case.terms[d.name].items() if e < order]
+    def _root(self, d: Definition, order: int) -> Sparse:
+        first = [(e, c) for e, c in self.case.terms[d.name].items() if e < order]
         if not first:
             return {}
         ((e, c),), line = first, self.case.field.line

@@ -3,8 +3,9 @@ The resonances of a balance, their conditions, and whether it branches.
 
 A balance passes if its exponents and resonances are integers, the linearization loses as much rank
 at each resonance as its multiplicity says, and every compatibility condition holds identically.
-This is the test of M. J. Ablowitz, A. Ramani and H. Segur. A condition that fails is recorded and
-the series goes on as if it held, so each condition is meant together with the earlier ones.
+This is the test of M. J. Ablowitz, A. Ramani and H. Segur, *A connection between nonlinear
+evolution equations and ordinary differential equations of P-type*. A condition that fails is
+recorded and the series goes on as if it held, so each is meant together with the earlier ones.
 """
 
 from __future__ import annotations

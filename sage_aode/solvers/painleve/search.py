@@ -6,6 +6,10 @@ determinant of its linearization is not zero, for then a recurrence gives all th
 zero, the search goes on: without the caps of the unknowns whose coefficient vanishes, or else for
 the next term of every unknown, with the next integers as caps. So a finite value at which the
 equation is singular is followed up, and so is a finite value with an infinite derivative.
+
+In a system the determinant can also vanish because the dominant terms say too little. Then they are
+combined so as to cancel; or the solutions are covered by a balance at smaller exponents, where some
+leading coefficients are zero; or a change of an unknown shows that there are none.
 """
 
 from __future__ import annotations

@@ -1,11 +1,11 @@
 r"""
 One step of the Newton polygon of an equation in one unknown.
 
-This is the method of H. B. Fine, in the form of J. Cano. Let the terms up to `t^b` be known. The
-lightest point of the polygon just above the slope `b` is the *pivot*, and its monomials give an
-*indicial polynomial* in the exponent. The next exponent is at least the first of its rational roots
-or the slope of the side below it, and there the coefficient is any root, zero included, of the
-polynomial on that line. If that polynomial is zero, the coefficient is free.
+The method is that of J. Cano, *The Newton polygon method for differential equations*. Let the terms
+up to `t^b` be known. The lightest point of the polygon just above the slope `b` is the *pivot*, and
+its monomials give an *indicial polynomial* in the exponent. The next exponent is at least the first
+of its rational roots or the slope of the side below it, and there the coefficient is any root, zero
+included, of the polynomial on that line. If that polynomial is zero, the coefficient is free.
 """
 
 from __future__ import annotations
