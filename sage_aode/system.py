@@ -28,7 +28,12 @@ from sage_aode.differential.problem import Problem
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.engines.charts import equation_factors
 from sage_aode.options import positive_integer
-from sage_aode.reading.requests import read_request, with_read_conditions, with_read_derivation
+from sage_aode.reading.requests import (
+    read_request,
+    with_read_conditions,
+    with_read_derivation,
+    with_read_special,
+)
 from sage_aode.reading.statements import without_conditions
 from sage_aode.reading.systems import read_statement
 from sage_aode.solutions.base import names_line
@@ -52,6 +57,7 @@ from sage_aode.solvers.reduced import reduced_equation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER
 from sage_aode.solvers.scope import algebraic, unconditioned
 from sage_aode.solvers.series.solver import vanishing_order
+from sage_aode.solvers.waves.solver import elliptic_solutions
 from sage_aode.thomas.decomposition import decompose_with_dead_ends, dimension, has_solution
 from sage_aode.thomas.norms import without_radicals
 
@@ -241,6 +247,35 @@ class DifferentialSystem(Relations):
             y = sin(2*x) + cos(2*x)
         """
         return solve(with_read_conditions(self._problem, initial, at))
+
+    @_task
+    def elliptic_solutions(
+        self, degree: int | None = None, *, special: Any = None, timeout: float | None = None
+    ) -> ClosedForms:
+        r"""
+        Return the solutions of an autonomous system that are elliptic, rational in `e^{kx}`, or rational.
+
+        At first order these are all. Above that, the result says whether they are, or up to how
+        many poles it has searched.
+
+        INPUT:
+
+        - ``degree`` -- the number of poles in a period, counted with order, up to which to search
+        - ``special`` -- names of parameters whose special values are to be found too
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = y^2 - y^3").elliptic_solutions()[0]
+            y = sech(x/2 + c)^2
+            for all c
+            sage: S = DifferentialSystem("y'' + v*y' + y*(1 - y) = 0")
+            sage: [s.conditions() for s in S.elliptic_solutions(special="v")]
+            [['v'], ['v'], ['v'], ['6*v^2 + 25'], ['6*v^2 - 25'], [], []]
+        """
+        degree = None if degree is None else positive_integer(degree, "degree")
+        problem = with_read_special(self._problem, special)
+        return elliptic_solutions(without_radicals(unconditioned(problem)), degree)
 
     @_task
     def dimension(self, *, timeout: float | None = None) -> int:

@@ -310,7 +310,7 @@ class Field:
         line = f.parent()
         modulus, root = f, line.gen()
         if f.degree() == 2:
-            square, rest = self._split_square(f[1] ** 2 / 4 - f[0])
+            square, rest = self.split_square(f[1] ** 2 / 4 - f[0])
             modulus, root = line([-rest, 0, 1]), line([-f[1] / 2, square])
         elif self.base is QQ:
             d = f.denominator()
@@ -322,7 +322,7 @@ class Field:
         field = Field(self.numbers, self.names, self.generator, modulus)
         return field, field.from_coordinates(root.list())
 
-    def _split_square(self, element: Element) -> tuple[Element, Element]:
+    def split_square(self, element: Element) -> tuple[Element, Element]:
         """Write an element of ``base`` as ``square^2 * rest``, with the visible squares out."""
         square, number = self.base.one(), element
         if self.names:

@@ -19,6 +19,7 @@ _STRUCTURE = re.compile(r"[-+*/(){}]")
 _COMMANDS = {
     **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
     "erf": r"\operatorname{erf}",
+    "sech": r"\operatorname{sech}",
     "wp_prime": r"\wp'",
 }
 _ATOM = re.compile(r"\\?\w+'*")

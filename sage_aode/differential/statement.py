@@ -87,12 +87,14 @@ class Statement(Problem):
     """What a system and each of its results hold. A bare :class:`Problem` is a solver's own.
 
     The auxiliary unknowns of the ``definitions`` rank highest, and their equations are among the
-    members. ``eliminated`` lists the radicals that were there before a norm was taken.
+    members. ``eliminated`` lists the radicals that were there before a norm was taken. The
+    ``special`` parameters range over all their values, the lowest ranked first.
     """
 
     conditions: Conditions | None = None
     definitions: Definitions = Definitions()
     eliminated: tuple[str, ...] = ()
+    special: tuple[str, ...] = ()
 
     def within(self, space: JetSpace, embed: Any = None) -> Statement:
         """Return the same system in another space; ``embed`` maps the numbers."""
@@ -176,6 +178,7 @@ class Statement(Problem):
             "conditions": self.conditions and self.conditions.to_json(),
             "definitions": self.definitions.to_json(),
             "eliminated": list(self.eliminated),
+            "special": list(self.special),
         }
         return members_json(self) | {key: value for key, value in further.items() if value}
 
@@ -213,4 +216,5 @@ class Statement(Problem):
             conditions=conditions and Conditions.from_json(conditions, read),
             definitions=Definitions.from_json(data.get("definitions", ()), read),
             eliminated=tuple(map(str, data.get("eliminated", ()))),
+            special=tuple(map(str, data.get("special", ()))),
         )

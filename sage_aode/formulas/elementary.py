@@ -330,6 +330,10 @@ class Elementary(Radicals):
         """Return the value of a function that a tree can name."""
         if kind in ("sin", "cos"):
             return self.circle(*arguments)[kind == "cos"]
+        if kind in ("sinh", "cosh", "tanh", "sech"):
+            t = self.exp(*arguments)
+            sine, cosine = (t - ~t) / 2, (t + ~t) / 2
+            return {"sinh": sine, "cosh": cosine, "tanh": sine / cosine, "sech": ~cosine}[kind]
         if kind in ("wp", "wp_prime"):
             return self.weierstrass(*arguments)[kind == "wp_prime"]
         if kind in ("atan", "asin", "acos", "erf"):

@@ -28,7 +28,7 @@ def _built(tree: Tree, atom: Atom, heads: Mapping[str, Callable[..., Any]]) -> A
 @cache
 def _sage_heads() -> dict[str, Callable[..., Any]]:
     load_feature("symbolics")
-    from sage.functions import error, log, trig
+    from sage.functions import error, hyperbolic, log, trig
     from sage.rings.complex_double import CDF
     from sage.symbolic.function_factory import function
     from sage.symbolic.integration.integral import definite_integral, indefinite_integral
@@ -50,6 +50,7 @@ def _sage_heads() -> dict[str, Callable[..., Any]]:
         "I": lambda: SR(-1).sqrt(),
         **{name: getattr(log, name) for name in ("exp", "log")},
         **{name: getattr(trig, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
+        **{name: getattr(hyperbolic, name) for name in ("sinh", "cosh", "tanh", "sech")},
         "erf": error.erf,
         "wp": special("wp", 0, lambda *z: heads["wp_prime"](*z)),
         "wp_prime": special("wp_prime", 1, lambda *z: 6 * heads["wp"](*z) ** 2 - z[1] / 2),
@@ -78,6 +79,7 @@ def to_sympy(tree: Tree, atom: Atom) -> Any:
         "number": lambda q: sympy.Rational(int(q.numerator()), int(q.denominator())),
         "I": lambda: sympy.I,
         **{name: getattr(sympy, name) for name in "exp log sin cos tan asin acos atan erf".split()},
+        **{name: getattr(sympy, name) for name in ("sinh", "cosh", "tanh", "sech")},
         **{name: sympy.Function(name) for name in ("wp", "wp_prime")},
         "rootsum": lambda f, r, g: sympy.RootSum(g, sympy.Lambda(r, f), r, auto=False),
         "integral": integral,

@@ -151,6 +151,8 @@ def value(tree: Tree, values: Values) -> complex:
         return sum(numbers, 0j) if head == "+" else prod(numbers, start=1 + 0j)
     if head == "^":
         return cmath.sqrt(numbers[0]) if numbers[1] == 0.5 else numbers[0] ** numbers[1]
+    if head == "sech":
+        return 1 / cmath.cosh(*numbers)
     if head in ("wp", "wp_prime"):
         return weierstrass(*numbers)[head == "wp_prime"]
     return complex(1 - pari(numbers[0]).erfc()) if head == "erf" else getattr(cmath, head)(*numbers)

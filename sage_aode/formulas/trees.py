@@ -16,7 +16,7 @@ from sage_aode.algebra.printing import PLAIN, Plain
 
 # The functions, with the numbers of arguments that each takes.
 FUNCTIONS = {
-    **dict.fromkeys("exp log sin cos tan asin acos atan erf".split(), (1,)),
+    **dict.fromkeys("exp log sin cos tan asin acos atan erf sinh cosh tanh sech".split(), (1,)),
     **dict.fromkeys(("wp", "wp_prime", "rootsum"), (3,)),
     "integral": (2, 4),
 }

@@ -10,14 +10,15 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import names_in
+from sage_aode.algebra.polynomials import Polynomial, convert, names_in
+from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.options import is_integer, natural_number, positive_integer
 from sage_aode.reading import limits
 from sage_aode.reading.conditions import is_infinity
 from sage_aode.reading.initial import Given, by_unknown, is_list
-from sage_aode.reading.systems import read_values
+from sage_aode.reading.systems import declared_names, read_values
 from sage_aode.reading.tree import printable
 from sage_aode.solvers.general.decision import with_derivation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER, Request
@@ -132,6 +133,40 @@ def with_read_conditions(problem: Statement, initial: Any, at: Any) -> Statement
         return problem
     result, _ = read_values(problem, given.finite())
     return replace(result.problem, conditions=given.conditions(result.problem, iter(result.values)))
+
+
+def with_read_special(problem: Statement, special: Any) -> Statement:
+    """Return the system with some special parameters; an unknown without a derivative becomes one."""
+    if special is None or not (
+        names := tuple(dict.fromkeys(declared_names(special, "a parameter") or ()))
+    ):
+        return problem
+    signature, orders = problem.signature, problem.orders()
+    constant = [u for u in problem.own_unknowns() if u in names and not orders.get(u)]
+    for name in (name for name in names if name not in (*problem.own_parameters(), *constant)):
+        known = ", ".join(problem.own_parameters()) or "none"
+        raise InputError(f"special names {name}, which is not a parameter; the system has {known}")
+    used = {name for d in problem.definitions for name in d.names()}
+    for name in (name for name in names if used & {name, jet_name(name)}):
+        raise UnsupportedError(f"{name} is inside a radical or a function, so it cannot be special")
+    if problem.conditions:
+        raise UnsupportedError("special parameters cannot be combined with initial conditions")
+    space = (
+        signature.changed(
+            unknowns=tuple(u for u in signature.unknowns if u not in constant),
+            parameters=(*(name for name in signature.parameters if name not in names), *names),
+        )
+        .checked()
+        .space(problem.space.order)
+    )
+
+    def moved(f: Polynomial) -> Polynomial:
+        return convert(f, space.ring, {jet_name(u): u for u in constant})
+
+    members = problem.with_members(map(moved, problem.equations), map(moved, problem.inequations))
+    return replace(
+        members, space=space, definitions=problem.definitions.mapped(moved), special=names
+    )
 
 
 def with_read_derivation(problem: Statement, derivation: Any) -> Statement:

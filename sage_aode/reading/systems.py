@@ -28,7 +28,7 @@ from sage_aode.reading.tree import Node, not_polynomial, printable
 Names = Optional[tuple[str, ...]]
 
 
-def _names(given: Any, role: str) -> Names:
+def declared_names(given: Any, role: str) -> Names:
     """Return declared names in the spelling that the parser gives them."""
     if given is None:
         return None
@@ -55,8 +55,11 @@ def read_statement(
     ics: Any = None,
 ) -> Statement:
     """Return the system; denominators that involve an unknown become inequations."""
-    unknowns, parameters = _names(unknowns, "an unknown"), _names(parameters, "a parameter")
-    variables = _names(variable, "the variable")
+    unknowns, parameters = (
+        declared_names(unknowns, "an unknown"),
+        declared_names(parameters, "a parameter"),
+    )
+    variables = declared_names(variable, "the variable")
     if variables is not None and len(variables) != 1:
         raise InputError("there is exactly one independent variable")
     first, listed = items_of(equations), [] if ics is None else items_of(ics)

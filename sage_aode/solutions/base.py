@@ -33,6 +33,8 @@ def names_line(problem: Statement, style: Plain, *, conditions: bool = True) -> 
     pieces[0] += style.words(" of ") + style.name(signature.variable)
     if parameters := problem.own_parameters():
         pieces.append(listed("parameter", parameters, ", "))
+    if problem.special:
+        pieces.append(style.words("all values of ") + ", ".join(map(style.name, problem.special)))
     if signature.ranking != "elimination":
         pieces.append(style.words(f"{signature.ranking} ranking"))
     numbers = signature.numbers

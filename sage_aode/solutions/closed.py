@@ -21,6 +21,7 @@ from sage_aode.differential.export import (
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.formulas import export, numerics
+from sage_aode.formulas.hyperbolic import with_secants
 from sage_aode.formulas.parsing import read_formula
 from sage_aode.formulas.trees import ZERO, Tree
 from sage_aode.solutions.base import Result, Results
@@ -59,7 +60,7 @@ class ClosedForm(Result):
     def _lines(self, style: Plain) -> list[str]:
         formulas, comma, pieces = self._formulas, style.words(", "), []
         led = formulas.by_unknown(self.unknowns())
-        relations = [_equation(*pair, style) for pair in formulas.relations]
+        relations = [_equation(left, with_secants(f), style) for left, f in formulas.relations]
         relations += (
             style.name(u) + style.words(" is arbitrary") for u in self.unknowns() if u not in led
         )
@@ -75,14 +76,17 @@ class ClosedForm(Result):
     def _json(self) -> Json:
         formulas = self._formulas
         roots = [(name, tree.written()) for name, tree in formulas.roots.items()]
+        special = {name: text for name, text in roots if name in self._problem.special}
+        roots = roots[len(special) :]
         result = {
             "relations": self.relations(),
             "constants": [*formulas.constants, *(name for name, _ in roots[1:])],
-            "conditions": [text for _, text in roots[1:]],
+            "conditions": [*special.values(), *(text for _, text in roots[1:])],
             "field": roots[0][1] if roots else None,
             "kind": self._kind,
         }
         result |= {"generator": roots[0][0]} if roots else {}
+        result |= {"bound": [*special]} if special else {}
         further = {"curves": formulas.curves, "inequations": formulas.inequations}
         return result | {key: [*map(Tree.written, row)] for key, row in further.items() if row}
 
@@ -91,10 +95,11 @@ class ClosedForm(Result):
         signature, constants = stored.problem.signature, [*data["constants"]]
         own = [*constants, *([data["generator"]] if data["field"] else [])]
         names = signature.changed(parameters=(*signature.parameters, *own)).checked().names()
-        free = len(constants) - len(data["conditions"])
-        roots = dict(zip(own[len(constants) :], [data["field"]])) | dict(
-            zip(constants[free:], data["conditions"])
-        )
+        roots = dict(zip(data.get("bound", ()), data["conditions"]))
+        conditions = data["conditions"][len(roots) :]
+        free = len(constants) - len(conditions)
+        roots |= dict(zip(own[len(constants) :], [data["field"]]))
+        roots |= dict(zip(constants[free:], conditions))
         if data["kind"] not in KINDS:
             raise InputError(f"a closed form cannot have the kind {data['kind']!r}")
         sides = (text.split(" = ") for text in data["relations"])
@@ -132,6 +137,20 @@ class ClosedForm(Result):
             ('c1', 'c2')
         """
         return tuple(self._formulas.constants)
+
+    def conditions(self) -> list[str]:
+        r"""
+        Return the polynomials in the special parameters that must vanish, as text.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem("y'^2 = y^3 + a*y^2")
+            sage: [s.conditions() for s in S.elliptic_solutions(special="a") if s.kind() == "rational"]
+            [['a']]
+        """
+        roots = self._formulas.roots.items()
+        return [tree.written() for name, tree in roots if name in self._problem.special]
 
     def kind(self) -> str:
         r"""
@@ -341,16 +360,24 @@ class ClosedForms(Results[ClosedForm]):
         notes: Sequence[str] = (),
         *,
         complete: bool,
+        degree: int | None = None,
     ) -> None:
         super().__init__(problem, task, items, notes)
-        self._complete = complete
+        self._complete, self._degree = complete, degree
 
     def _title(self) -> str:
         others = ", and no others" if self._complete else ", and perhaps others"
-        return super()._title() + others * bool(self)
+        if self._task != "elliptic":
+            return super()._title() + others * bool(self)
+        bound = f" up to degree {self._degree}" if self._degree else ""
+        if not self:
+            return f"No elliptic, exponential or rational solution{bound}"
+        title = super()._title().replace(" ", " elliptic, exponential or rational ")
+        return title + (f", complete{bound}" if bound else others)
 
     def _json(self) -> Json:
-        return super()._json() | {"complete": self._complete}
+        degree = {"degree": self._degree} if self._degree else {}
+        return super()._json() | {"complete": self._complete, **degree}
 
     @classmethod
     def _from_json(cls, stored: Stored, data: Json) -> ClosedForms:
@@ -361,6 +388,7 @@ class ClosedForms(Results[ClosedForm]):
             items,
             data.get("notes", ()),
             complete=data["complete"] is True,
+            degree=data.get("degree") and int(data["degree"]),
         )
 
     def is_complete(self) -> bool:

@@ -34,7 +34,9 @@ class Domain:
     """The admissible values of the constants, with all conjugates of the generator."""
 
     def __init__(self, coefficients: Coefficients, problem: Statement) -> None:
-        parameters, self.named = problem.signature.parameters, problem.definitions.constants()
+        self.named = problem.definitions.constants()
+        parameters = [name for name in problem.signature.parameters if name not in problem.special]
+        self.special = set(problem.special)
         self.coefficients, field = coefficients, coefficients.field
         constants = [name for name in field.names if name not in parameters]
         ranked = (*reversed(constants), field.generator)

@@ -11,6 +11,7 @@ from sage_aode.differential.statement import Statement
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet
 from sage_aode.engines.residuals import Relation, Trial
+from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.towers import with_room
 from sage_aode.formulas.trees import Tree, name
 
@@ -19,7 +20,8 @@ from sage_aode.formulas.trees import Tree, name
 class Formulas:
     """Relations, with their constants, the polynomials of the algebraic ones, and the ``curves``.
 
-    A curve is the equation of a derivative that occurs in a relation.
+    A curve is the equation of a derivative that occurs in a relation. The ``roots`` begin with the
+    special parameters that have a condition.
     """
 
     relations: Sequence[tuple[Tree, Tree]]
@@ -61,7 +63,11 @@ def _relations(stated: Stated, formulas: Formulas) -> list[Relation]:
     scope = stated.scope | {c: tower.constant(f"c__{k}") for k, c in enumerate(formulas.constants)}
     for root, tree in formulas.roots.items():
         t = tower.spare("t", [])
-        scope[root] = tower.root_of(tower.read(tree, scope | {root: t}).coefficients(t))
+        row = tower.read(tree, scope | {root: t}).coefficients(t)
+        scope[root] = tower.root_of(row) if len(row) != 2 else -row[0] / row[1]
+    special = {stated.scope[name]: scope[name] for name in formulas.roots if name in stated.scope}
+    for members in (stated.equations, stated.inequations):
+        members[:] = [substituted(f, special) for f in members]
     for u, sides in formulas.by_unknown(stated.problem.own_unknowns()).items():
         y, names = scope[u], {n for tree in (*sides, *formulas.curves) for n in tree.names()}
         scope |= {n: jet(scope[n.rstrip("'")], n.count("'")) for n in sorted(names) if "'" in n}

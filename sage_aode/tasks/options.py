@@ -92,6 +92,9 @@ INITIAL_VALUE = replace(
 )
 AT = Option("at", {"metavar": "POINT", "help": "the point (default: 0)"})
 DEGREE = Option("degree", {"type": int, "metavar": "N", "help": "search up to this degree"})
+SPECIAL = Option(
+    "special", {"metavar": "NAMES", "help": "also find the special values of these parameters"}
+)
 ORDER = Option("order", {"type": int, "help": "list the terms with smaller exponents (default: 6)"})
 FUNCTIONS = Option(
     "functions",

@@ -82,6 +82,13 @@ register(
         (options.INITIAL, options.AT),
     ),
     Task(
+        "elliptic",
+        "the solutions of an autonomous system that are elliptic, rational in exp(k x), or rational",
+        _method(DifferentialSystem.elliptic_solutions),
+        ClosedForms._from_json,
+        (options.DEGREE, options.SPECIAL),
+    ),
+    Task(
         "algebraic",
         "all algebraic solutions of a system of dimension one, or those up to a degree",
         _method(DifferentialSystem.algebraic_solutions),

@@ -14,12 +14,13 @@ from itertools import islice
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.integrals.kinds import RATIONAL, RICCATI
 from sage_aode.engines.residuals import radical_norm
+from sage_aode.engines.weierstrass import is_elliptic
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas.calculus import derivative
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.algebraic.first_order import minimal_polynomial
-from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions, is_elliptic
+from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.levels import Family, family, with_slope
 from sage_aode.solvers.closed.loci import curves_of, singular_factors

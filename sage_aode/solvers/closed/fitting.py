@@ -14,11 +14,12 @@ from dataclasses import replace
 from sage_aode.engines.conditions import Start, expansion
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.residuals import Trial
+from sage_aode.engines.weierstrass import is_elliptic
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas.calculus import defined, replaced
 from sage_aode.formulas.division import norm
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions, is_elliptic
+from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
 from sage_aode.solvers.closed.isolation import solved
 from sage_aode.solvers.closed.lost import lost_solutions
 from sage_aode.solvers.closed.sheets import components, is_polynomial

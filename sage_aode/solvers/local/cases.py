@@ -30,6 +30,7 @@ from sage_aode.algebra.polynomials import (
     flat_ring,
     irreducible_factors,
     names_in,
+    substitute_fraction,
 )
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.differential.statement import Statement
@@ -41,6 +42,7 @@ from sage_aode.thomas.decomposition import Cell
 
 T = TypeVar("T")
 ROOT = "C__"  # the variable of a polynomial for a coefficient
+_ROW = "V__"  # of the terms, for elements that move along
 _NUMBERED = re.compile(r"c(_\d+)?")
 _NO_FORMULA = "undecided: a denominator vanishes on a conjugate of some constants' values"
 
@@ -127,20 +129,23 @@ class Case:
         }
         return replace(self, coefficients=values, terms=terms)
 
-    def with_constant(self, wanted: str) -> tuple[Case, Element]:
-        """Return the case with a new constant, which ranks highest, and that constant."""
-        name = self.problem.signature.fresh(wanted, [*self.field.names, self.field.generator])
-        field, own = self.field.with_names([*self.field.names, name]), self.coefficients
+    def with_constants(self, wanted: Sequence[str]) -> tuple[Case, list[Element]]:
+        """Return the case with new constants, which rank highest, and those constants."""
+        names, own = [*self.field.names], self.coefficients
+        for name in wanted:
+            names.append(self.problem.signature.fresh(name, [*names, self.field.generator]))
+        field = self.field.with_names(names)
         groups = (
             tuple(convert(f, field.ring()) for f in g) for g in (own.conditions, own.inequations)
         )
         larger = self._mapped(Coefficients(field, *groups), lambda c: field.take(c, self.field))
-        return larger, field.gen(name)
+        return larger, [*map(field.gen, names[len(self.field.names) :])]
 
     def renumbered(self) -> Case:
         """Return the case without the gaps that solving has left among ``c``, ``c_1``, ..."""
         old, own = self.field, self.coefficients
-        numbered = [name for name in self.constants if _NUMBERED.fullmatch(name)]
+        own_names = (n for n in self.constants if n not in self.problem.special)
+        numbered = [*filter(_NUMBERED.fullmatch, own_names)]
         taken, rename = [name for name in old.names if name not in numbered], dict[str, str]()
         for name in numbered:
             rename[name] = self.problem.signature.fresh("c", [*taken, *rename.values()])
@@ -154,6 +159,46 @@ class Case:
         values = Coefficients(field, moved(own.conditions), moved(own.inequations))
         return self._mapped(values, lambda c: field.quotient(moved(old.split(c))))
 
+    def parametrized_by(self, elements: Sequence[Element]) -> Case:
+        """Return the case in which some elements are constants, where they are linear in one.
+
+        If that leaves no use for the generator, it is dropped.
+        """
+        case, used = self.with_terms({_ROW: dict(enumerate(elements))}), {*self.problem.special}
+        used |= {name for f in self.coefficients.conditions for name in names_in(f)}
+        for i in range(len(elements)):
+            field, (top, bottom) = case.field, case.field.split(case.terms[_ROW][i])
+            for name in (n for n in reversed(case.constants) if n not in used):
+                row = coefficients(top, top.parent()(name))
+                if len(row) == 2 and not case.varies(row[1] * bottom):
+                    b, a = (field.quotient((f, bottom)) for f in row)
+                    case = case._with_value(name, (field.gen(name) - b) / a)
+                    used.add(name)
+                    break
+        case = replace(case, terms={u: s for u, s in case.terms.items() if u != _ROW})
+        own, field = case.coefficients, case.field
+        tops = (field.split(c)[0] for s in case.terms.values() for c in s.values())
+        if any(field.generator in names_in(f) for f in (*own.conditions, *own.inequations, *tops)):
+            return case
+        base = Field(field.numbers, field.names, field.generator)
+        return case._mapped(replace(own, field=base), lambda c: base.take(c, field))
+
+    def _with_value(self, name: str, value: Element) -> Case:
+        """Return the case with a function of a constant in its place, which has no condition."""
+        field, own = self.field, self.coefficients
+        ring = field.ring()
+        top, bottom = field.split(value)
+
+        def moved(f: Polynomial) -> Element:
+            g = substitute_fraction(convert(f, ring), ring(name), top, bottom)
+            return field.quotient((g, bottom ** max(f.degree(f.parent()(name)), 0)))
+
+        def move(c: Element) -> Element:
+            return moved((pair := field.split(c))[0]) / moved(pair[1])
+
+        nonzero = [field.split(moved(f))[0] for f in own.inequations]
+        return self._mapped(replace(own, inequations=()), move)._with_inequations(nonzero)
+
     def name_at(self, unknown: str, exponent: Element) -> tuple[str, int]:
         """Return the name of a free coefficient, and its divisor; a derivative is called ``y2``."""
         exponents = [exponent, *(e for e, c in self.terms.get(unknown, {}).items() if c)]
@@ -165,7 +210,7 @@ class Case:
     def with_free_term(self, unknown: str, exponent: Element) -> Case:
         """Return the case with a further term, whose coefficient has a new constant."""
         name, divisor = self.name_at(unknown, exponent)
-        case, c = self.with_constant(name)
+        case, (c,) = self.with_constants([name])
         return case.with_terms({unknown: {exponent: c / divisor}})
 
     def with_roots(self, unknown: str, exponent: Element, f: Polynomial) -> list[Case]:

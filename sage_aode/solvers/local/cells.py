@@ -37,13 +37,17 @@ def _sorted(
         v = space.leading_variable(f)
         if not (names := names_in(f) & domain.constants):
             continue
-        if names <= {str(v), *fixed}:
+        if str(v) in domain.special:  # it keeps its name, which the equations have
+            rest[str(v)] = f
+        elif names <= {str(v), *fixed}:
             fixed[str(v)] = f
         else:
             (linear if f.degree(v) == 1 else rest)[str(v)] = f
     for leader, f in [*rest.items()]:  # it may be linear in a lower constant
         others = [g for g in (*linear.values(), *rest.values()) if g is not f]
-        own = (names_in(f) & domain.constants).difference(fixed, *map(names_in, others))
+        own = (names_in(f) & domain.constants).difference(
+            fixed, domain.special, *map(names_in, others)
+        )
         for v in (space.ring(name) for name in domain.coefficients.field.names if name in own):
             if f.degree(v) == 1 and is_unit(f.derivative(v)):
                 linear[str(v)] = rest.pop(leader)

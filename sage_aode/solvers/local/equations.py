@@ -62,7 +62,11 @@ class Local:
             sage: sorted(Local.of(problem.equations[0], Case.empty(problem, None), ["y"]).points)
             [(-1, (0,)), (0, (2,)), (1, (1,))]
         """
-        terms = case.truncation() if terms is None else terms
+        terms = {
+            u: s
+            for u, s in (case.truncation() if terms is None else terms).items()
+            if u in unknowns
+        }
         jets = sorted(jets_in(f), key=lambda jet: (unknowns.index(jet[0]), jet[1]))
         shifted, low, n = _shifted(f, case, jets, terms)
         ring, size = case.domain.space.ring, len(jets)

@@ -153,14 +153,14 @@ def _with_unknowns(case: Case, unknowns: Sequence[str], face: Face) -> Case:
     free, forms = face.region.coordinates()
     names = []
     for _ in free:
-        case = case.with_constant("p")[0]
+        case = case.with_constants(["p"])[0]
         names.append(case.constants[-1])
     values = [*map(case.field.gen, names), case.field.parent.one()]
     exponents = {i: sum(a * v for a, v in zip(form, values)) for i, form in enumerate(forms)}
     case = case.with_terms({_EXPONENTS: exponents, _COEFFICIENTS: {}})
     for i, u in enumerate(unknowns):
         name, divisor = ("c", 1) if any(forms[i][:-1]) else case.name_at(u, forms[i][-1])
-        case, c = case.with_constant(name)
+        case, (c,) = case.with_constants([name])
         case = case.with_terms({_COEFFICIENTS: {i: c / divisor}})
     return case
 

@@ -1,0 +1,3 @@
+r"""
+Solutions of autonomous equations that are elliptic, rational in an exponential, or rational.
+"""
