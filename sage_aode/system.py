@@ -58,7 +58,7 @@ from sage_aode.solvers.request import MAX_VANISHING_ORDER
 from sage_aode.solvers.scope import algebraic, unconditioned
 from sage_aode.solvers.series.solver import vanishing_order
 from sage_aode.solvers.waves.solver import elliptic_solutions
-from sage_aode.thomas.decomposition import decompose_with_dead_ends, dimension, has_solution
+from sage_aode.thomas.decomposition import decompose_special, dimension, has_solution
 from sage_aode.thomas.norms import without_radicals
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -270,8 +270,8 @@ class DifferentialSystem(Relations):
             y = sech(x/2 + c)^2
             for all c
             sage: S = DifferentialSystem("y'' + v*y' + y*(1 - y) = 0")
-            sage: [s.conditions() for s in S.elliptic_solutions(special="v")]
-            [['v'], ['v'], ['v'], ['6*v^2 + 25'], ['6*v^2 - 25'], [], []]
+            sage: list({f: 0 for s in S.elliptic_solutions(special="v") for f in s.conditions()})
+            ['v', '6*v^2 + 25', '6*v^2 - 25']
         """
         degree = None if degree is None else positive_integer(degree, "degree")
         problem = with_read_special(self._problem, special)
@@ -294,7 +294,7 @@ class DifferentialSystem(Relations):
 
     @_task
     def thomas_decomposition(
-        self, differential: bool = True, *, timeout: float | None = None
+        self, differential: bool = True, *, special: Any = None, timeout: float | None = None
     ) -> ThomasDecomposition:
         r"""
         Return simple systems whose solutions partition those of this system.
@@ -302,6 +302,7 @@ class DifferentialSystem(Relations):
         INPUT:
 
         - ``differential`` -- if false, the derivatives count as independent variables
+        - ``special`` -- names of parameters whose special values are to be found too
 
         EXAMPLES::
 
@@ -312,8 +313,8 @@ class DifferentialSystem(Relations):
             2. {y = 0, z'^2 + z = 0, z != 0}, type I
             3. {y = 0, z = 0}, type III
         """
-        parts, dead_ends = decompose_with_dead_ends(unconditioned(self._problem), differential)
-        return ThomasDecomposition(self._problem, parts, dead_ends, differential)
+        problem = with_read_special(unconditioned(self._problem), special)
+        return ThomasDecomposition(problem, *decompose_special(problem, differential), differential)
 
     @_task
     def has_solution(self, nonconstant: bool = False, *, timeout: float | None = None) -> bool:
@@ -356,6 +357,7 @@ class DifferentialSystem(Relations):
         initial: Any = None,
         at: Any = None,
         degree: int | None = None,
+        special: Any = None,
         timeout: float | None = None,
     ) -> Families:
         r"""
@@ -370,6 +372,7 @@ class DifferentialSystem(Relations):
         - ``initial``, ``at`` -- further conditions, as for :meth:`power_series_solutions`
         - ``degree`` -- the answer need be complete only up to this total degree of the minimal
           polynomials
+        - ``special`` -- names of parameters whose special values are to be found too
 
         EXAMPLES::
 
@@ -390,11 +393,12 @@ class DifferentialSystem(Relations):
             y = sqrt(3/(x^2 + 3))
             the branch y = 1 + O(x^2) of (x^2 + 3)*y^2 = 3
         """
-        return self._families("algebraic", initial, at, degree)
+        return self._families("algebraic", initial, at, degree, special)
 
-    def _families(self, task: str, initial: Any, at: Any, degree: Any) -> Families:
+    def _families(self, task: str, initial: Any, at: Any, degree: Any, special: Any) -> Families:
         degree = None if degree is None else positive_integer(degree, "degree")
-        return solutions(algebraic(with_read_conditions(self._problem, initial, at)), task, degree)
+        problem = algebraic(with_read_conditions(self._problem, initial, at))
+        return solutions(with_read_special(problem, special), task, degree)
 
     @_task
     def rational_solutions(
@@ -403,6 +407,7 @@ class DifferentialSystem(Relations):
         initial: Any = None,
         at: Any = None,
         degree: int | None = None,
+        special: Any = None,
         timeout: float | None = None,
     ) -> Families:
         r"""
@@ -419,7 +424,7 @@ class DifferentialSystem(Relations):
             1 family of rational solutions (unknown y of x)
             1. y = x
         """
-        return self._families("rational", initial, at, degree)
+        return self._families("rational", initial, at, degree, special)
 
     @_task
     def puiseux_solutions(
@@ -485,12 +490,16 @@ class DifferentialSystem(Relations):
         return newton_polygon(read_request(problem, task="puiseux", initial=initial, at=at))
 
     @_task
-    def painleve_test(self, *, timeout: float | None = None) -> PainleveTest:
+    def painleve_test(self, *, special: Any = None, timeout: float | None = None) -> PainleveTest:
         r"""
         Return the dominant balances at a movable singularity, and whether none of them branches.
 
         There must be as many equations as unknowns. Passing is necessary for the Painleve
         property, and does not prove it.
+
+        INPUT:
+
+        - ``special`` -- names of parameters whose special values are to be found too
 
         EXAMPLES::
 
@@ -501,7 +510,8 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem("y'' = 6*y^2 + x^2").painleve_test().reason()
             'in balance 1, a logarithm enters at the resonance 6'
         """
-        return painleve_test(without_radicals(unconditioned(self._problem)))
+        problem = with_read_special(unconditioned(self._problem), special)
+        return painleve_test(without_radicals(problem))
 
     @_task
     def power_series_solutions(

@@ -67,12 +67,11 @@ def exactness(field: Field, curve: Terms) -> Polynomial | None:
         return w * (slope * g.derivative(t) - f.derivative(t) * g.derivative(w))
 
     bottom = rest * slope
-    growth = max(
-        (rest.degree(t) - row.degree()) // k
-        for k, row in enumerate(rows_of(curve, field.line))
-        if k and row
-    )
-    size = rest.degree(t) + m + max(0, 1 - growth, 2 + m - rest.degree(t)) + 1
+    rows = [(k, row) for k, row in enumerate(rows_of(curve, field.line)) if k and row]
+    least = min(
+        (rest.degree(t) - row.degree()) // k for k, row in rows
+    )  # exponent of w at infinity
+    size = rest.degree(t) + m + max(0, 1 - least) + 1
     monomials = [w**i * t**j for i in range(n) for j in range(size)]
     columns = [derivative(g) * bottom - g * derivative(bottom) for g in monomials]
     columns.append(bottom**2 * slope)
@@ -82,12 +81,9 @@ def exactness(field: Field, curve: Terms) -> Polynomial | None:
     keys, zero = sorted({e for terms in (*images, right) for e in terms}), field.parent.zero()
     conditions: list[Element] = []
     for vector in kernel(field.parent, [[g.get(e, zero) for e in keys] for g in images], len(keys)):
-        cleared = field.fraction(
-            {(): c for c in [sum(a * right.get(e, zero) for a, e in zip(vector, keys))]}, ()
-        )
-        bottoms = field.fraction({(i,): c for i, c in enumerate(vector) if c}, ["J__"])[1]
-        if cleared[0]:
-            conditions.append(field.norm(cleared[0] * convert(bottoms, field.ring()) // cleared[1]))
+        bottom = field.fraction({(i,): c for i, c in enumerate(vector) if c}, ["J__"])[1]
+        value = sum(a * right.get(e, zero) for a, e in zip(vector, keys)) * field.element(bottom)
+        conditions += [field.norm(field.split(value)[0])] if value else []
     return (
         None if not conditions else conditions[0] if len(field.names) > 1 else gcd_all(conditions)
     )

@@ -44,6 +44,14 @@ class Promotion:
         constant = [space.jet(name, 1) for name in self.names] * differential
         return Problem(space).plus(constant).plus(*groups)
 
+    def simple(self, members: Problem, *, differential: bool) -> Problem:
+        """Return the members of a simple system; a parameter with an equation is constant anyway."""
+        whole = self.problem(members, differential=False)
+        space, led = whole.space, {jets_in(f)[0][0] for f in whole.equations}
+        constant = [space.jet(name, 1) for name in self.names if name not in led] * differential
+        groups = ((*whole.equations, *constant), whole.inequations)
+        return whole.with_members(*(sorted(g, key=lambda f: -space.support(f)[0]) for g in groups))
+
     def is_condition(self, f: Polynomial) -> bool:
         """Tell whether a polynomial of such a space has none of the true unknowns."""
         return all(u in self.names for u, _ in jets_in(f))

@@ -72,6 +72,11 @@ class Balance(Result):
         self._others = [g for g, e in field.factors(rest) for _ in range(e)]
         self._needs = [factorization(f) for _, f in resonances.conditions]
 
+    def _conditions(self) -> list[Polynomial]:
+        constants = set(self._start._constants())
+        own = (f for f in self._start._domain.conditions if not names_in(f) & constants)
+        return [*(f for _, f in self._resonances.conditions), *own]
+
     def _variable(self) -> str:
         field = self._start._field
         return self._problem.signature.fresh("r", [*field.names, field.generator])
@@ -116,7 +121,7 @@ class Balance(Result):
             "anchors": {u: str(b) for u, b in self._anchors.items()},
             "resonances": [*map(str, own.rational)],
             "resonance_polynomial": self._polynomial(own.polynomial, PLAIN),
-            "conditions": texts([f for _, f in own.conditions]),
+            "conditions": texts(self._conditions()),
             "conditions_at": [str(r) for r, _ in own.conditions],
             "free_at": {name: str(r) for name, r in own.free.items()},
             "faults": list(self._faults),
@@ -232,6 +237,7 @@ class Balance(Result):
         Return the compatibility conditions that do not hold identically, as polynomials.
 
         If they all vanish, no logarithm is forced. Each is meant together with the earlier ones.
+        Then come the equations of the special parameters for which there is this balance.
 
         EXAMPLES::
 
@@ -239,7 +245,7 @@ class Balance(Result):
             sage: DifferentialSystem("y'' = 6*y^2 + a*x^2 + b*x").painleve_test()[0].conditions()
             [a]
         """
-        return self._start._wrapped([f for _, f in self._resonances.conditions])
+        return self._start._wrapped(self._conditions())
 
     def passes(self) -> bool:
         r"""

@@ -23,6 +23,7 @@ from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.reduction import vanishes_on
+from sage_aode.differential.special import Promotion
 from sage_aode.differential.statement import Json, Statement, texts
 from sage_aode.solutions.base import Results, conditions_line, with_line
 from sage_aode.solutions.radicals import generator_values, radical_roots
@@ -58,6 +59,7 @@ class Family(Relations):
     """
 
     _branch: NamedBranch | None = None  # the one branch that is meant, if not all are
+    _conditions: tuple[Polynomial, ...] = ()  # on the special parameters
 
     def __init__(
         self,
@@ -165,7 +167,9 @@ class Family(Relations):
         pieces = [self._solved(f, style) for f in self._own_equations()]
         pieces += [style.name(u) + style.words(" arbitrary") for u in self.free_unknowns()]
         lines = [comma.join(pieces), *self._radicals(style)]
-        lines += conditions_line(style, self._field, self.constants(), (), self._inequations)
+        lines += conditions_line(
+            style, self._field, self.constants(), self._conditions, self._inequations
+        )
         if self._functions:
             names = ", ".join(map(style.name, self._functions))
             lines[-1] += style.words("; ") + names + style.words(" may be any rational function")
@@ -195,6 +199,7 @@ class Family(Relations):
             "auxiliary": equations[own:],
             "branch": self._branch and self._branch.to_json(),
         }
+        result |= {"conditions": texts(self._conditions)} if self._problem.special else {}
         return {**result, **{key: value for key, value in extra.items() if value}}
 
     @classmethod
@@ -211,6 +216,8 @@ class Family(Relations):
         )
         minimal, functions = dict(zip(minimal, polynomials)), data.get("functions", ())
         family = cls(stored.problem, field, equations, inequations, minimal, shift, functions)
+        if conditions := stored.polynomials(data.get("conditions", ())):
+            family._conditions = tuple(convert(f, field.ring()) for f in conditions)
         if "branch" not in data:
             return family
         return family._changed(branch=NamedBranch.from_json(stored, field, names, data["branch"]))
@@ -226,6 +233,19 @@ class Family(Relations):
             ('c_1',)
         """
         return tuple(n for n in self._field.names if n not in self._problem.signature.parameters)
+
+    def conditions(self) -> list[DifferentialPolynomial]:
+        r"""
+        Return the polynomials in the special parameters that must vanish.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem("y'^2 = y^3 + a*y^2")
+            sage: S.algebraic_solutions(special="a")[0].conditions()
+            [a]
+        """
+        return [*map(self.ring()._wrap, self._conditions)]
 
     def functions(self) -> tuple[str, ...]:
         r"""
@@ -324,7 +344,8 @@ class Family(Relations):
             True
         """
         field, signature, relation = self._field, self._problem.signature, self._field.relation()
-        below = [*self._functions, *([field.generator] if relation else [])]
+        special = self._problem.special
+        below = [*special, *self._functions, *([field.generator] if relation else [])]
         space = signature.changed(
             unknowns=(*below, *signature.unknowns),
             parameters=tuple(name for name in field.names if name not in below),
@@ -343,10 +364,14 @@ class Family(Relations):
         ):
             return False
         if relation is not None:
-            chain.insert(
-                0, convert(relation, space.ring, {field.generator: jet_name(field.generator)})
-            )
-        problem = self._problem.bare().within(space)
+            chain.insert(0, convert(relation, space.ring, {name: jet_name(name) for name in below}))
+        chain[:0] = map(moved, self._conditions)
+        promotion = Promotion(signature, special)
+        groups = (self._problem.equations, self._problem.inequations)
+        problem = Problem(space).plus(*([promotion.up(f, space) for f in g] for g in groups))
+        led = {leader(f) for f in chain}
+        chain += (space.jet(name, 1) for name in special if jet_name(name) not in led)
+        chain.sort(key=lambda f: space.support(f)[0], reverse=True)
         if not all(
             vanishes_on(space, f, chain)
             for f in (*problem.equations, *map(moved, self._minimal.values()))

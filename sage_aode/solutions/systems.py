@@ -5,6 +5,7 @@ Simple systems and Thomas decompositions.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from sage_aode.algebra.polynomials import Polynomial
@@ -14,7 +15,8 @@ from sage_aode.differential.export import symbolic_values, sympy_of, to_sage
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, ring_of
-from sage_aode.differential.statement import Json, Statement, members_json, read_members
+from sage_aode.differential.special import Promotion
+from sage_aode.differential.statement import Json, Statement, members_json, read_members, texts
 from sage_aode.solutions.base import Result, Results
 from sage_aode.solutions.stored import Stored
 from sage_aode.thomas.case import Path
@@ -106,6 +108,14 @@ def braced(members: Problem, style: Plain) -> str:
     return style.braces(style.words(", ").join(members.relations(style)))
 
 
+def _promotion(problem: Statement) -> Promotion:
+    return Promotion(problem.signature, problem.special)
+
+
+def _promoted(problem: Statement, *, differential: bool) -> Problem:
+    return _promotion(problem).problem(problem, differential=differential)
+
+
 def _path_json(path: Path) -> list[list[Any]]:
     return [[PLAIN.polynomial(f), zero] for f, zero in path]
 
@@ -130,25 +140,38 @@ class SimpleSystem(Relations):
 
     def __init__(self, problem: Statement, part: Part) -> None:
         self._problem = problem
-        self._part = part
+        self._part = part  # in which the special parameters are unknowns
+
+    def _sides(self) -> tuple[Problem, Part]:
+        """Return the members on the special parameters, and the others."""
+        if not self._problem.special:
+            return Problem(self._part.space), self._part
+        conditions, members = _promotion(self._problem).split(self._part)
+        return conditions, replace(self._part, **vars(members))
 
     def _members(self) -> Problem:
-        return self._part
+        conditions, part = self._sides()
+        return part.plus([], conditions.inequations)
 
     def _lines(self, style: Plain) -> list[str]:
         kind = f"type {self.type()}" if self.type() else f"dimension {self.dimension()}"
-        line = braced(self._part, style) + style.words(f", {kind}")
+        conditions, part = self._sides()
+        line = braced(part, style) + style.words(f", {kind}")
         for role, names in (
             ("parametric", self.parametric_unknowns()),
             ("free", self.free_unknowns()),
         ):
             if names:
                 line += style.words(f", {role} ") + ", ".join(map(style.name, names))
+        if relations := conditions.relations(style):
+            line += style.words(", where ") + style.words(", ").join(relations)
         return [line]
 
     def _json(self) -> Json:
+        conditions = texts(self._sides()[0].equations)
         return {
-            **members_json(self._part),
+            **members_json(self._members()),
+            **({"conditions": conditions} if self._problem.special else {}),
             "type": self.type(),
             "dimension": self.dimension(),
             "free_unknowns": list(self.free_unknowns()),
@@ -162,10 +185,28 @@ class SimpleSystem(Relations):
     @classmethod
     def _from_json(cls, stored: Stored, data: Json) -> SimpleSystem:
         problem, path = stored.problem, _read_path(stored, data["path"])
-        members = read_members(problem.signature, data, problem.space.order)
+        equations = {"equations": [*data["equations"], *data.get("conditions", ())]}
+        members = read_members(problem.signature, {**data, **equations}, problem.space.order)
+        if problem.special:
+            members = _promotion(problem).simple(members, differential=bool(data["differential"]))
         return cls(
             problem, Part(**vars(members), differential=bool(data["differential"]), path=path)
         )
+
+    def conditions(self) -> list[DifferentialPolynomial]:
+        r"""
+        Return the polynomials in the special parameters that must vanish.
+
+        Those that must not are among the :meth:`inequations`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: parts = DifferentialSystem("a*y' = y").thomas_decomposition(special="a")
+            sage: [(S.conditions(), S.inequations()) for S in parts]
+            [([], [a]), ([a], [])]
+        """
+        return [*map(self.ring()._wrap, self._sides()[0].equations)]
 
     def type(self) -> str | None:
         r"""
@@ -181,7 +222,7 @@ class SimpleSystem(Relations):
             sage: [S.type() for S in parts]
             ['II', 'I', 'III']
         """
-        return self._part.type()
+        return self._sides()[1].type()
 
     def dimension(self) -> int:
         r"""
@@ -193,7 +234,7 @@ class SimpleSystem(Relations):
             sage: DifferentialSystem("y'' = y").thomas_decomposition()[0].dimension()
             2
         """
-        return self._part.dimension()
+        return self._sides()[1].dimension()
 
     def free_unknowns(self) -> tuple[str, ...]:
         r"""
@@ -205,7 +246,7 @@ class SimpleSystem(Relations):
             sage: [S.free_unknowns() for S in DifferentialSystem("y*z").thomas_decomposition()]
             [(), ('z',)]
         """
-        return tuple(self._part.free_unknowns())
+        return tuple(self._sides()[1].free_unknowns())
 
     def parametric_unknowns(self) -> tuple[str, ...]:
         r"""
@@ -217,7 +258,7 @@ class SimpleSystem(Relations):
             sage: DifferentialSystem("z^2 = y").thomas_decomposition()[0].parametric_unknowns()
             ('y',)
         """
-        return tuple(self._part.parametric_unknowns())
+        return tuple(self._sides()[1].parametric_unknowns())
 
     @in_main_thread
     def reduce(self, f: Any) -> DifferentialPolynomial:
@@ -232,7 +273,9 @@ class SimpleSystem(Relations):
             0
         """
         g = self.ring()(f)
-        return self.ring()._wrap(self._part.reduce(g._top), g._bottom)
+        promotion, space = _promotion(self._problem), self._members().space.containing(g._top)
+        rest = self._part.reduce(promotion.up(g._top, promotion.space(space.order)))
+        return self.ring()._wrap(promotion.down(rest, space.containing(rest)), g._bottom)
 
     @interruptible
     def is_simple(self, *, timeout: float | None = None) -> bool:
@@ -259,7 +302,7 @@ class SimpleSystem(Relations):
             sage: DifferentialSystem(["y' = y^2", "y'' = 2*y^3"]).thomas_decomposition()[0].verify()
             True
         """
-        return solves(self._part, self._problem)
+        return solves(self._part, _promoted(self._problem, differential=self._part.differential))
 
 
 Leaf = tuple[Path, str]
@@ -387,4 +430,6 @@ class ThomasDecomposition(Results[SimpleSystem]):
             True
         """
         parts = [system._part for system in self]
-        return super().verify() and is_partition(parts, self._problem, self._differential)
+        return super().verify() and is_partition(
+            parts, _promoted(self._problem, differential=self._differential), self._differential
+        )

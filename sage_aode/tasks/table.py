@@ -60,10 +60,12 @@ def _method(method: Callable[..., Any]) -> Callable[..., Any]:
     return lambda problem, **given: method(system_of(problem), **given)
 
 
-def _thomas(problem: Statement, differential: Any = True) -> ThomasDecomposition:
+def _thomas(
+    problem: Statement, differential: Any = True, special: Any = None
+) -> ThomasDecomposition:
     if not isinstance(differential, bool):
         raise InputError("differential must be true or false")
-    return system_of(problem).thomas_decomposition(differential)
+    return system_of(problem).thomas_decomposition(differential, special=special)
 
 
 def _general(problem: Statement, derivation: Any = None) -> Any:
@@ -71,7 +73,7 @@ def _general(problem: Statement, derivation: Any = None) -> Any:
         return system_of(problem)._general(derivation)
 
 
-_FAMILIES = (options.INITIAL, options.AT, options.DEGREE)
+_FAMILIES = (options.INITIAL, options.AT, options.DEGREE, options.SPECIAL)
 _SERIES = (options.AT, options.ORDER, options.FUNCTIONS)
 register(
     Task(
@@ -108,7 +110,7 @@ register(
         "the Thomas decomposition into simple systems",
         _thomas,
         ThomasDecomposition._from_json,
-        (options.DIFFERENTIAL,),
+        (options.DIFFERENTIAL, options.SPECIAL),
         ranked=True,
         views={"tree": "also print the case distinctions"},
     ),
@@ -138,7 +140,8 @@ register(
         "the Painleve test: dominant balances, resonances, compatibility conditions, a verdict",
         _method(DifferentialSystem.painleve_test),
         painleve_from_json,
-        continuation=laurent_series,
+        (options.SPECIAL,),
+        laurent_series,
     ),
     Task(
         "series",

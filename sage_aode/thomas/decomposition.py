@@ -13,6 +13,9 @@ from sage_aode.algebra.polynomials import Polynomial, sort_key, without_content
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.differential.jets import JetSpace, with_enough_order
 from sage_aode.differential.problem import Problem
+from sage_aode.differential.special import Promotion
+from sage_aode.differential.statement import Statement
+from sage_aode.errors import UnsupportedError
 from sage_aode.thomas.case import Case, Member, Path
 from sage_aode.thomas.parts import Part
 from sage_aode.thomas.splitting import Splitter
@@ -119,6 +122,26 @@ def decompose_with_dead_ends(
         return parts, splitter.dead_ends
 
     return with_enough_order(problem.space, work)
+
+
+def decompose_special(problem: Statement, differential: bool) -> tuple[list[Part], list[Path]]:
+    """Do the same with the special parameters as constant unknowns; the paths have their names."""
+    promotion = Promotion(problem.signature, problem.special)
+    if not problem.special:
+        return decompose_with_dead_ends(problem, differential)
+    if not differential and not all(
+        f.degree(problem.space.x) <= 0 for f in problem.equations + problem.inequations
+    ):
+        raise UnsupportedError(
+            "special parameters in an algebraic decomposition need a system without the variable"
+        )
+    promoted = promotion.problem(problem, differential=differential)
+    parts, dead_ends = decompose_with_dead_ends(promoted, differential)
+
+    def lowered(path: Path) -> Path:
+        return tuple((promotion.down(f, problem.space.containing(f)), zero) for f, zero in path)
+
+    return [replace(part, path=lowered(part.path)) for part in parts], [*map(lowered, dead_ends)]
 
 
 def decompose(problem: Problem, tidy: bool = True) -> list[Part]:

@@ -14,6 +14,7 @@ from tests.crosscheck import (
     planted,
     points,
     singular,
+    waves,
 )
 
 # The name of each check, its function, and the number of seeds in the quick and in the long run.
@@ -59,6 +60,11 @@ CHECKS = {
     "verdicts": (singular.verdict_is_invariant, 8, 300),
     "mixed-verdicts": (singular.verdict_survives_mixing, 6, 300),
     "balances": (singular.balances_are_the_poles, 12, 300),
+    "planted-waves": (waves.planted_wave_is_found, 12, 300),
+    "special-waves": (waves.special_waves_specialize, 8, 200),
+    "special-families": (waves.special_families_specialize, 10, 300),
+    "special-parts": (waves.special_parts_specialize, 10, 300),
+    "special-verdicts": (waves.special_verdicts_specialize, 8, 200),
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),
     "genus": (points.genus_agrees_with_singular, 15, 300),
 }

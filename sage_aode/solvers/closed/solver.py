@@ -36,12 +36,14 @@ from sage_aode.solvers.closed.uniqueness import (
 )
 from sage_aode.solvers.closed.work import Outcome, Work, constants_in, has_other_branches
 from sage_aode.solvers.scope import algebraic
+from sage_aode.solvers.waves.solver import elliptic_solutions
 from sage_aode.thomas.decomposition import decompose
 
 _UNSETTLED = "it is not decided which solutions of a family meet the conditions"
 _DEGENERATE = "a step was left out, since it divides by zero"
 _SPECIAL = "for special values of the constants, a later unknown may have further solutions"
 _UNCHECKED = "a formula was left out, since its exact check did not succeed"
+_POLES = 4  # in a period, up to which waves are looked for
 
 Part = tuple[list[Function], list[Function]]  # equations, the lowest first, and inequations
 
@@ -157,6 +159,29 @@ class _System:
             gaps += searched
         return chains
 
+    def _with_waves(self, forms: list[ClosedForm]) -> list[ClosedForm]:
+        """Add the kinds of waves that are missing, unless there is a general solution."""
+        problem = self.stated.problem
+        order = sum(problem.own_orders(*problem.equations).values())
+        if order < 2 or problem.definitions.unknowns() or not problem.is_autonomous():
+            return forms
+        if any(len(form.constants()) >= order for form in forms):
+            return forms
+        try:
+            found = elliptic_solutions(algebraic(problem), ceiling=_POLES)
+        except (UndecidedError, UnsupportedError):
+            return forms
+        known = {form.kind() for form in forms}
+        if (found.is_complete() or found._degree) and not known & {"elliptic", "exponential"}:
+            bound = f" up to degree {found._degree}" if found._degree else ""
+            self.remarks.gaps.append(f"all elliptic and exponential solutions{bound} are listed")
+        missing = [form for form in found if form.kind() not in known]
+        return (
+            sorted([*forms, *missing], key=lambda form: -len(form.constants()))
+            if missing
+            else forms
+        )
+
     def solve(self) -> ClosedForms:
         """Return the answer."""
         stated, start, gaps = self.stated, self.start, self.remarks.gaps
@@ -168,6 +193,8 @@ class _System:
                 forms, gaps = [min(forms, key=lambda form: len(str(form)))], []
             elif not gaps and not is_restricted(stated, start):
                 gaps = [_UNSETTLED]
+        if gaps and not start:
+            forms = self._with_waves(forms)
         remarks = [*dict.fromkeys([*gaps, *self.remarks.notes * bool(gaps)])]
         if gaps and not forms:
             series = "power_series_solutions() gives series"

@@ -14,6 +14,8 @@ from sage_aode.solvers.algebraic.solver import algebraic_solutions
 from sage_aode.solvers.initial.families import members_through
 from sage_aode.solvers.initial.principal import Principal, with_principal_radicals
 from sage_aode.solvers.initial.search import Curves, Search
+from sage_aode.solvers.special import special_families
+from sage_aode.solvers.waves.rational import rational_subequation
 
 
 def _through(problem: Statement, task: str, cases: list[Curves], degree: int | None) -> Families:
@@ -40,8 +42,15 @@ def solutions(problem: Statement, task: str, degree: int | None = None) -> Famil
     """Return the ``"algebraic"`` or the ``"rational"`` solutions, all or up to a degree."""
     if problem.conditions and not problem.conditions.is_finite():
         raise UnsupportedError("this task needs a finite point and finite values")
+    if problem.special:
+        return special_families(problem, task)
     if degree is None or not problem.conditions:
-        return _through(problem, task, [()], degree)
+        try:
+            return _through(problem, task, [()], degree)
+        except UnsupportedError:
+            if task != "rational" or (equation := rational_subequation(problem)) is None:
+                raise
+            return _through(problem, task, [[equation]], degree)
     try:
         search = Search(problem, degree, rational=task == "rational")
         return _through(problem, task, list(search.curves()), degree)._up_to(degree, search.notes())

@@ -113,6 +113,14 @@ class Case:
         """Tell whether a flat polynomial has a constant in it."""
         return bool(names_in(f) & self.domain.constants)
 
+    def is_tunable(self, f: Polynomial) -> bool:
+        """Tell whether the constants in a polynomial are special parameters, not all of them fixed."""
+        names, fixed = names_in(f) & self.domain.constants, set[str]()
+        for g in map(self.domain.space.lift, self.coefficients.conditions):
+            if len(new := (names_in(g) & self.domain.constants) - fixed) == 1:
+                fixed |= new
+        return names <= set(self.problem.special) and not names <= fixed
+
     def truncation(self) -> Truncation:
         """Return the terms that are not zero."""
         return {u: {e: c for e, c in s.items() if c} for u, s in self.terms.items()}

@@ -14,7 +14,15 @@ from itertools import combinations
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, substitute
+from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.equations import Local, falling
+
+
+def _is_present(f: Polynomial, case: Case) -> bool:
+    """Tell whether a polynomial is not zero; only special parameters are split for that."""
+    if not f or not case.problem.special:
+        return bool(f)
+    return not case.all_vanish(coefficients(f, f.parent()("K__")))
 
 
 def logarithmic_powers(local: Local, exponent: Element) -> Sequence[Element]:
@@ -43,12 +51,12 @@ def logarithmic_powers(local: Local, exponent: Element) -> Sequence[Element]:
     starts: dict[tuple[int, int], Polynomial] = {}
     for point in points:
         row = coefficients(case.reduced(local.value([point], jets, ring)), s)
-        if (m := next((m for m, f in enumerate(row) if f), None)) is not None:
+        if (m := next((m for m, f in enumerate(row) if _is_present(f, case)), None)) is not None:
             starts[point[1][0], m] = row[m]
     found = []
     for (d, m), (e, n) in combinations(starts, 2):
         power = QQ((m - n, d - e))
         if power and all(power * f - o <= power * d - m for f, o in starts):
             ends = (substitute(starts[end], {"K__": power}) for end in ((d, m), (e, n)))
-            found += [power] * all(ends)
+            found += [power] * all(_is_present(f, case) for f in ends)
     return sorted(set(found))

@@ -44,6 +44,8 @@ def combined(
     if not all(columns) or not (relations := kernel(field.parent, rows, len(columns))):
         return None
     used = {i: c for i, c in enumerate(relations[0]) if c}
+    if any(case.varies(f) for c in used.values() for f in field.split(c)):
+        return None  # it may not be equivalent at all values of a special parameter
     most = [max(powers) for powers in zip(*(contents[i] for i in used))]
     bases = [space.x - space.lift(case.at[0]), *(space.jet(*jet) for jet in sure)]
     flat = field.fraction({(i,): c for i, c in used.items()}, ["J__"])[0]

@@ -28,6 +28,7 @@ from sage_aode.solvers.local.cases import Case, on_pieces
 from sage_aode.solvers.local.indicial import Indicial, determinant_of
 from sage_aode.solvers.local.tails import Tail, eliminated
 
+TUNABLE = "a resonance varies with a special parameter"
 _CONDITIONS = "Q__"
 
 
@@ -54,6 +55,12 @@ class Judged:
     @cached_property
     def faults(self) -> list[str]:
         """The ways in which it branches."""
+        resonances = sorted({r for r, _ in self.conditions} - self.logarithms)
+        return self.structural + [*map(_logarithm, resonances)]
+
+    @cached_property
+    def structural(self) -> list[str]:
+        """Those that no condition removes."""
         case, indicial, terms = self.tail.case, self.indicial, self.tail.heads()
         odd = ((e, u) for u, series in terms.items() for e in sorted(series) if e not in ZZ)
         faults = [f"the exponent {e} of {u} is not an integer" for e, u in odd][:1]
@@ -63,9 +70,19 @@ class Judged:
         for g in indicial.irrational[:1]:
             generic = bool(names_in(g) & set(case.problem.own_parameters()))
             faults.append("a resonance is irrational" + " for generic parameters" * generic)
-        faults += ["a resonance varies with a free constant"] * bool(indicial.varying)
-        logarithms = self.logarithms | {r for r, _ in self.conditions}
-        return faults + [f"a logarithm enters at the resonance {r}" for r in sorted(logarithms)]
+        for g in indicial.varying[:1]:
+            special = names_in(g) & case.domain.constants <= set(case.problem.special)
+            own = (
+                "a resonance is irrational"
+                if special
+                else "a resonance varies with a free constant"
+            )
+            faults.append(TUNABLE if all(map(case.is_tunable, indicial.varying)) else own)
+        return faults + [*map(_logarithm, sorted(self.logarithms))]
+
+
+def _logarithm(resonance: Element) -> str:
+    return f"a logarithm enters at the resonance {resonance}"
 
 
 def _essential(f: Polynomial, case: Case) -> Polynomial:

@@ -19,6 +19,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
+from math import prod
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -36,7 +37,7 @@ from sage_aode.solvers.painleve.faces import Face, faces
 from sage_aode.solvers.painleve.leading import Leading, leading_terms
 from sage_aode.solvers.painleve.logarithms import leading_logarithms, slow_approaches
 from sage_aode.solvers.painleve.resonances import Judged, judged
-from sage_aode.solvers.painleve.words import described
+from sage_aode.solvers.painleve.words import Fault, described
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +51,7 @@ class Findings:
     """Balances, the ways of branching that are no balance with rational exponents, and doubts."""
 
     balances: list[Judged] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
     def add(self, others: Iterable[Findings]) -> Findings:
@@ -96,11 +97,11 @@ class Stage:
     def findings(self) -> Findings:
         """Return all that is found there."""
         found = Findings()
-        for stage, near, candidates in on_pieces(self.case, self._faces, found.doubts):
-            if self.depth and len(near) > 1 and len(candidates) > _FACES:
+        for stage, near, candidates, faults in on_pieces(self.case, self._faces, found.doubts):
+            if self._is_too_large(candidates):
                 found.doubts.append(self.doubt)
                 continue
-            found.faults += slow_approaches(near, self.last)
+            found.faults += faults
             if self.is_first:
                 single = [(stage, near, f) for f in candidates if not f.region.coordinates()[0]]
                 stage = replace(stage, is_first=False, vertices=single)
@@ -109,13 +110,18 @@ class Stage:
                 found.add([stage._on_face(near, face)])
         return found
 
-    def _faces(self, case: Case) -> tuple[Stage, list[Local], list[Face]]:
+    def _faces(self, case: Case) -> tuple[Stage, list[Local], list[Face], list[Fault]]:
         near = [Local.of(f, case, self.unknowns) for f in self.equations]
-        return replace(self, case=case), near, faces(near, self.start)
+        found, faults = faces(near, self.start), slow_approaches(near, self.last)
+        if not self.start.absent and not self._is_too_large(found):
+            faults += (fault for face in found for fault in leading_logarithms(near, face))
+        return replace(self, case=case), near, found, faults
+
+    def _is_too_large(self, candidates: Sequence[Face]) -> bool:
+        return bool(self.depth) and len(self.unknowns) > 1 and len(candidates) > _FACES
 
     def _on_face(self, near: Sequence[Local], face: Face) -> Findings:
-        found = Findings(faults=[] if face.absent else leading_logarithms(near, face))
-        solutions = leading_terms(near, face)
+        found, solutions = Findings(), leading_terms(near, face)
         if face.absent:
             doubtful = (s for s in solutions if not self._is_taylor(s))
             found.doubts += map(_degenerate, doubtful)
@@ -164,9 +170,10 @@ class Stage:
             return none, Findings()
         if exponents is None:
             if indicial is not None and leading.is_on_face():
-                return none, Findings(
-                    faults=[f"{described(leading)} has an exponent that is no fixed integer"]
-                )
+                text = f"{described(leading)} has an exponent that is no fixed integer"
+                tops = [prod(case.field.split(p)) for p in leading.exponents]
+                certain = not any(map(case.is_tunable, tops))
+                return none, Findings(faults=[Fault(text, case, certain)])
             return none, Findings(doubts=[_degenerate(leading)])
         if indicial is None:
             return none, self._deeper(leading, exponents)

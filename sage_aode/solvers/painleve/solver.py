@@ -13,15 +13,16 @@ from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.solutions.balances import Balance, Resonances
 from sage_aode.solutions.branches import Branch, Branches
-from sage_aode.solutions.painleve import PainleveTest
+from sage_aode.solutions.painleve import PainleveTest, Verdict
 from sage_aode.solutions.stored import Stored
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.equations import Local
 from sage_aode.solvers.local.indicial import EXPONENT
 from sage_aode.solvers.local.remarks import Remarks
 from sage_aode.solvers.local.series import Series, sifted
-from sage_aode.solvers.painleve.resonances import Judged
+from sage_aode.solvers.painleve.resonances import TUNABLE, Judged
 from sage_aode.solvers.painleve.search import Findings, Stage
+from sage_aode.solvers.painleve.verdicts import Locus, is_attained, projection, verdicts
 from sage_aode.solvers.request import Request, raised_note
 
 
@@ -54,17 +55,36 @@ def _balance(request: Request, found: Judged) -> Balance:
     return Balance(start, tail.anchors, resonances, found.faults)
 
 
+def _cases(start: Case, found: Findings) -> list[Verdict]:
+    """Return the verdict for all values of the special parameters, if there are any."""
+    if not start.problem.special:
+        return []
+    loci: dict[bool, list[Locus]] = {True: [], False: []}  # by whether the test certainly fails
+    for fault in found.faults:
+        loci[fault.certain] += projection(fault.case)
+    for balance in found.balances:
+        case = balance.tail.case
+        if balance.structural:
+            loci[balance.structural != [TUNABLE]] += projection(case)
+        else:
+            loci[True] += (locus for _, f in balance.conditions for locus in projection(case, [f]))
+    return verdicts(start, loci[True], None if found.doubts else loci[False])
+
+
 def _tested(request: Request) -> tuple[PainleveTest, dict[Balance, Judged]]:
     problem, found = request.problem, Findings()
     case, unknowns, points = Case.empty(problem, request.at), problem.signature.unknowns, None
     found.add(Stage.first(equations, case).findings() for equations in _systems(problem))
+    if problem.special:
+        found.balances = [b for b in found.balances if is_attained(b.tail.case)]
+        found.faults = [fault for fault in found.faults if is_attained(fault.case)]
     balances = {_balance(request, judged): judged for judged in found.balances}
     if len(unknowns) == 1:
         equation = problem.essential_part(next(filter(None, problem.equations)))
         points = [(a, d) for a, (d,) in Local.of(equation, case, unknowns).points]
     ordered = sorted(balances, key=lambda b: sorted(b.exponents().values()))
-    faults, doubts = [*dict.fromkeys(found.faults)], [*dict.fromkeys(found.doubts)]
-    return PainleveTest(problem, ordered, faults, doubts, points), balances
+    faults, doubts = [*dict.fromkeys(f.text for f in found.faults)], [*dict.fromkeys(found.doubts)]
+    return PainleveTest(problem, ordered, faults, doubts, points, _cases(case, found)), balances
 
 
 def painleve_test(problem: Statement) -> PainleveTest:
@@ -74,7 +94,7 @@ def painleve_test(problem: Statement) -> PainleveTest:
     problem = problem.within(signature.changed(ranking="elimination").space(problem.space.order))
     at = problem.space.ring(name), problem.space.ring.one()
     test = _tested(Request("painleve", problem, at, 1))[0]
-    if test.passes() is None:
+    if test.passes() is None or any(case.passes is None for case in test._cases):
         raise UndecidedError(test.reason(), test)
     return test
 

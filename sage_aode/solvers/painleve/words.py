@@ -5,11 +5,24 @@ The name of some leading terms in a sentence; their exponents need not be number
 from __future__ import annotations
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.solutions.base import conditions_line
 from sage_aode.solutions.truncations import Writer, local_variable, term_text
+from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.painleve.leading import Leading
+
+
+class Fault(NamedTuple):
+    """A way of branching that is no balance, and where it occurs.
+
+    It is not ``certain`` if it fails at infinitely many values of a special parameter.
+    """
+
+    text: str
+    case: Case
+    certain: bool = True
 
 
 def described(leading: Leading, logarithms: Collection[int] = ()) -> str:

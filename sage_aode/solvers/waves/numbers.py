@@ -43,7 +43,7 @@ def _tidy(basis: Basis, value: Element) -> Element:
     relation, field = basis.relation(value), basis.field
     if max(relation)[0] != 2:
         return value
-    value += sum(basis.monomial(e[1:]) * c for e, c in relation.items() if e[0] == 1) / 2
+    value += sum(basis.monomial(e[1:]) * c / 2 for e, c in relation.items() if e[0] == 1)
     square, *others = field.coordinates(value * value)
     return value if any(others) else value / field.split_square(square)[0]
 

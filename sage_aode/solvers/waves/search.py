@@ -77,9 +77,16 @@ class Search(GenericType[T]):
     """One run. ``searched`` is the least degree at which a search stopped short, if any did."""
 
     def __init__(
-        self, unknown: str, degree: int | None, present: Present[T], ceiling: int | None = None
+        self,
+        unknown: str,
+        degree: int | None,
+        present: Present[T],
+        *,
+        ceiling: int | None = None,
+        only_complete: bool = False,
     ) -> None:
         self.unknown, self.degree, self.present, self.ceiling = unknown, degree, present, ceiling
+        self.only_complete = only_complete  # whether to give up a search that cannot be
         self.searched: int | None = None
         self.doubts: list[str] = []
         self.arbitrary: list[Case] = []  # where the equation vanishes
@@ -160,6 +167,8 @@ class Search(GenericType[T]):
         degree = min(degree, self.ceiling or degree)
         if not finite or degree < total:
             self.searched = min(degree, self.searched or degree)
+            if self.only_complete:
+                return
         orders = sorted(counts if plan.poles.bounded else range(1, degree + 1), reverse=True)
         growths = [0, *plan.growth.counts] if tame else range(degree + 1)
         for poles in sorted(_tuples(orders, degree), key=sum):

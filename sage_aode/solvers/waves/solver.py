@@ -10,12 +10,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 
 from sage_aode.algebra.polynomials import (
+    Element,
     Polynomial,
+    Ring,
     coefficients,
     convert,
+    factorization,
     irreducible_factors,
+    names_in,
     substitute,
 )
 from sage_aode.differential.jets import jet_name, jets_in
@@ -56,7 +61,7 @@ class _Setting:
         """Return the answer in the shape of a wave, unless an inequation fails."""
         field, embed, problem = wave.field, wave.extension.embed, self.problem
 
-        def parameter(name: str) -> object:
+        def parameter(name: str) -> Element:
             return embed(generic.value(generic.case.field.gen(name)))
 
         lower = [u for u in problem.signature.unknowns if u in generic.case.field.names]
@@ -94,7 +99,14 @@ class _Setting:
         options = [self._answer(generic, variant) for variant in variants(wave)]
         if len(options) == 1 or not options[0][0]:
             return options[0]
-        return min(options, key=lambda found: len(str(closed_form(self.problem, found[0][0], []))))
+
+        def length(found: Found) -> float:
+            """With both signs of its rate, an exponential would name its solutions twice."""
+            (answer,), _ = found
+            twice = wave.symmetric and answer.first is not None and answer.first.shape == "exp"
+            return len(str(closed_form(self.problem, answer, []))) * (2 if twice else 1)
+
+        return min(options, key=length)
 
     def constants(self, case: Case) -> Iterator[ClosedForm]:
         """Yield the answers in which nothing moves."""
@@ -128,7 +140,7 @@ def _start(problem: Statement, lower: Sequence[str], members: Problem) -> list[C
     return [piece for start in case.where_not(nonzero) for piece in start.where(zero)]
 
 
-def _lowered(f: Polynomial, lower: Sequence[str], ring: object) -> Polynomial:
+def _lowered(f: Polynomial, lower: Sequence[str], ring: Ring) -> Polynomial:
     """Return a polynomial in which some unknowns have become parameters."""
     slopes = {jet_name(u, k): 0 for u, k in jets_in(f) if k and u in lower}
     return convert(substitute(f, slopes) if slopes else f, ring, {jet_name(u): u for u in lower})
@@ -181,16 +193,31 @@ def _settings(problem: Statement, gaps: list[str]) -> Iterator[_Setting]:
                     )
 
 
+def _essential(problem: Statement, f: Polynomial) -> Polynomial:
+    """Return a member without its factors in the variable alone."""
+    if f.degree(problem.space.x) <= 0:
+        return f
+    idle = (
+        g**e
+        for g, e in factorization(f)
+        if g.degree(problem.space.x) and not jets_in(g) and not names_in(g) & {*problem.special}
+    )
+    return f // prod(idle, start=f.parent().one())
+
+
 def elliptic_solutions(
     problem: Statement, degree: int | None = None, ceiling: int | None = None
 ) -> ClosedForms:
     """Return the waves, up to a degree; without one, an unasked search stops at a ``ceiling``."""
     problem = problem.ranked_by("elimination")
-    if not problem.is_autonomous() or not all(map(jets_in, filter(None, problem.equations))):
+    problem = problem.with_members(
+        *([_essential(problem, f) for f in g] for g in (problem.equations, problem.inequations))
+    )
+    if any(f.degree(problem.space.x) > 0 for f in (*problem.equations, *problem.inequations)):
         raise UnsupportedError("this task needs an autonomous system")
     forms, gaps, searched = list[ClosedForm](), list[str](), list[int]()
     for setting in _settings(problem, gaps):
-        search = Search(setting.unknown or "", degree, setting.present, ceiling)
+        search = Search(setting.unknown or "", degree, setting.present, ceiling=ceiling)
         for equation in setting.equations:
             forms += (
                 closed_form(problem, *found) for found in search.waves(setting.case, equation)

@@ -16,7 +16,7 @@ from math import floor
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Polynomial, convert, terms_of
+from sage_aode.algebra.polynomials import Polynomial, Terms, convert, terms_of
 from sage_aode.control import checkpoint
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.reduction import differential_remainder
@@ -71,7 +71,7 @@ class Subequations:
                 yield from self._series(replace(pole.case, terms=terms), i + 1)
 
     @staticmethod
-    def _is_in_order(case: Case, series: Sequence[dict], p: int) -> bool:  # type: ignore[type-arg]
+    def _is_in_order(case: Case, series: Sequence[Terms], p: int) -> bool:
         """Tell whether the last series is new, and its set is not met in another order too."""
         *earlier, last = ({e: c for e, c in s.items() if c} for s in series)
         leading = [s.get(-p) for s in (earlier[-1], last)]
