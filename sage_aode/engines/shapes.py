@@ -11,6 +11,8 @@ from functools import reduce
 from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.engines.waves import Wave
 
+_DEGREE = 4  # of a field with parameters, above which a further root costs too much
+
 
 def _at(wave: Wave, top: Univariate, bottom: Univariate) -> Wave:
     """Return a function without an odd part, with a fraction for its variable."""
@@ -61,7 +63,7 @@ def _by_cosine(wave: Wave) -> Iterator[Wave]:
         for d in range(-n, n + 1)
     ]
     common = _without_zero(reduce(lambda f, g: f.gcd(g), filter(None, rows)))
-    if n % 2 or common.degree() != 1:
+    if n % 2 or common.degree() != 1 or (field.names and field.degree > _DEGREE):
         return
     for larger in field.roots(field.line([common[0] / common[1], 0, 1])):
         rates, rows = [larger.embed(wave.rates[0] ** 2)], map(larger.univariate, (p, wave.odd, q))

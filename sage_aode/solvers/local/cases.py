@@ -113,13 +113,17 @@ class Case:
         """Tell whether a flat polynomial has a constant in it."""
         return bool(names_in(f) & self.domain.constants)
 
+    def freedom(self, f: Polynomial) -> set[str]:
+        """Return the free constants on which a polynomial depends, also through the conditions."""
+        space, names = self.domain.space, names_in(f)
+        for g in sorted(map(space.lift, self.coefficients.conditions), key=space.leader):
+            if (leader := str(space.leading_variable(g))) in names:
+                names = (names | names_in(g)) - {leader}
+        return names & self.domain.constants
+
     def is_tunable(self, f: Polynomial) -> bool:
-        """Tell whether the constants in a polynomial are special parameters, not all of them fixed."""
-        names, fixed = names_in(f) & self.domain.constants, set[str]()
-        for g in map(self.domain.space.lift, self.coefficients.conditions):
-            if len(new := (names_in(g) & self.domain.constants) - fixed) == 1:
-                fixed |= new
-        return names <= set(self.problem.special) and not names <= fixed
+        """Tell whether a polynomial varies, and only with the special parameters."""
+        return bool(names := self.freedom(f)) and names <= set(self.problem.special)
 
     def truncation(self) -> Truncation:
         """Return the terms that are not zero."""

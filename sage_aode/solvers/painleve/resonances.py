@@ -71,12 +71,8 @@ class Judged:
             generic = bool(names_in(g) & set(case.problem.own_parameters()))
             faults.append("a resonance is irrational" + " for generic parameters" * generic)
         for g in indicial.varying[:1]:
-            special = names_in(g) & case.domain.constants <= set(case.problem.special)
-            own = (
-                "a resonance is irrational"
-                if special
-                else "a resonance varies with a free constant"
-            )
+            own = "varies with a free constant" if case.freedom(g) else "is irrational"
+            own = f"a resonance {own}"
             faults.append(TUNABLE if all(map(case.is_tunable, indicial.varying)) else own)
         return faults + [*map(_logarithm, sorted(self.logarithms))]
 
