@@ -70,6 +70,11 @@ class Wave:
         )
         return self.like(*(f // common for f in (self.even, self.odd, self.bottom)))
 
+    def is_elliptic(self) -> bool:
+        """Tell whether it has two periods and is not constant."""
+        g2, g3 = self.rates if self.shape == "wp" else (0, 0)
+        return g2**3 != 27 * g3**2 and bool(self.derivative())
+
     def __bool__(self) -> bool:
         return bool(self.even or self.odd)
 
@@ -156,9 +161,19 @@ def _poles(field: Field, curve: Terms) -> Iterator[Place]:
     return (p for p in places if p.field.degree <= 2 * field.degree and _pole_order(p) > 0)
 
 
-def wave_of(field: Field, curve: Terms) -> Wave | None:
+def _elliptic(field: Field, curve: Terms) -> Wave | None:
+    """Return a candidate, which is the solution if that is elliptic."""
+    place = min(places_over(field, curve, None), key=lambda place: place.field.degree)
+    if not (rows := next(in_weierstrass(curve, place))):
+        return None
+    return Wave(place.extension, "wp", rows[0], *map(place.field.line, rows[1:])).cancelled()
+
+
+def wave_of(field: Field, curve: Terms, *, likely: bool = False) -> Wave | None:
     r"""
     Return the solution of an absolutely irreducible equation other than `y' = 0`, if it is a wave.
+
+    If one is ``likely``, a formula is tried before the genus, which is slow with parameters.
 
     EXAMPLES::
 
@@ -179,11 +194,13 @@ def wave_of(field: Field, curve: Terms) -> Wave | None:
                 continue
             return found if found and found.derivative() and not found.put_into(curve, 1) else None
         return None
+    found = _elliptic(field, curve) if likely and n > 2 else None
+    if found and found.is_elliptic() and not found.put_into(curve, 1):
+        return found
     if not is_elliptic(field, curve):
         return None
-    place = min(places_over(field, curve, None), key=lambda place: place.field.degree)
-    if not (rows := next(in_weierstrass(curve, place))):
+    if (found := _elliptic(field, curve)) is None:
         raise UndecidedError(
             "undecided: an elliptic solution exists, but its formula was not found"
         )
-    return Wave(place.extension, "wp", rows[0], *map(place.field.line, rows[1:])).cancelled()
+    return found

@@ -117,7 +117,10 @@ def _at_home(
 ) -> list[list[Element]] | None:
     if (f := _double_pole(field, germs, home)) is None:
         return None
-    ((e0, e1, e2, e3, _),) = relations(field, [f**0, f, f**2, f**3, -(home.derivative(f) ** 2)], 1)
+    cubics = relations(field, [f**0, f, f**2, f**3, -(home.derivative(f) ** 2)], 1)
+    if len(cubics) != 1 or not cubics[0][3] or not cubics[0][4]:
+        return None
+    e2, e3 = cubics[0][2:4]
     wp = f * e3 / 4 + e2 / 12
     slope, y = home.derivative(wp), home.monomial((1,))
     ((g3, g2, _),) = relations(field, [f**0, wp, slope**2 - 4 * wp**3], 1)

@@ -66,7 +66,10 @@ def _pieces(problem: Statement) -> Iterator[tuple[Problem, Problem]]:
         for conditions, part in _parts(problem.plus([], slope), promotion):
             # Where the equations vanish, any function will do.
             moving = part.bare().plus([], [part.space.jet(y, 1)])
-            yield conditions, moving if part.equations else problem.bare().with_members([], problem.inequations)
+            yield (
+                conditions,
+                moving if part.equations else problem.bare().with_members([], problem.inequations),
+            )
         return
     for conditions, part in _parts(problem, promotion):
         if (component := Component(part)).differential is None:

@@ -110,7 +110,7 @@ class Search(GenericType[T]):
         components = [(e, g) for e, g in absolute_factors(field, curve) if set(g) != {(1, 0)}]
         if whole and [degrees(g)[0] for _, g in components] != [degrees(curve)[0]]:
             return [], []  # it stays reducible, and its components have fewer poles
-        waves = [(extension, g, wave_of(extension.field, g)) for extension, g in components]
+        waves = [(extension, g, wave_of(extension.field, g, likely=whole)) for extension, g in components]
         for extension, _, wave in waves:
             if wave is not None:
                 symmetric = wave.field.degree > extension.field.degree
