@@ -253,10 +253,10 @@ class DifferentialSystem(Relations):
         self, degree: int | None = None, *, special: Any = None, timeout: float | None = None
     ) -> ClosedForms:
         r"""
-        Return the solutions of an autonomous system that are elliptic, rational in `e^{kx}`, or rational.
+        Return the solutions that are elliptic, rational in `e^{kx}`, or rational.
 
-        At first order these are all. Above that, the result says whether they are, or up to how
-        many poles it has searched.
+        The system must be autonomous. At first order these are all. Above that, the result says
+        whether they are, or up to how many poles it has searched.
 
         INPUT:
 

@@ -9,7 +9,15 @@ from itertools import count
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.points import Point
-from sage_aode.algebra.polynomials import Element, Fraction, Polynomial, Terms, convert, primitive
+from sage_aode.algebra.polynomials import (
+    Element,
+    Fraction,
+    Polynomial,
+    Terms,
+    coefficients,
+    convert,
+    primitive,
+)
 
 
 class Basis:
@@ -53,11 +61,10 @@ class Basis:
 
     def norm(self, f: Polynomial) -> Polynomial:
         """Return a polynomial in the transcendentals with the zeros of one in the generators."""
-        field = self.field
-        return field.norm(field.split(Point(field, self._values).value(f))[0])
+        return zeros_and_poles(self.field, Point(self.field, self._values).value(f))
 
     def written(self, value: Element) -> Fraction | None:
-        """Return an element as a flat fraction with no generator below, if it is in the subfield."""
+        """Return an element of the subfield as a flat fraction with no generator below."""
         terms = self._solved(value, self._monomials)
         return None if terms is None else self._flat(terms)
 
@@ -80,3 +87,15 @@ class Basis:
         flat, self._values[name] = self.flat(relation, name), value
         self.names.insert(0, name)
         return flat
+
+
+def zeros_and_poles(field: Field, value: Element) -> Polynomial:
+    """Return a polynomial in the transcendentals, off whose zeros no conjugate is 0 or infinite.
+
+    Unlike the norm of a numerator, it does not depend on the generator of the field.
+    """
+    if not field.names:
+        return field.ring().one()
+    basis = Basis(field)
+    row = coefficients(f := basis.flat(basis.relation(value), "Z__"), f.parent().gen())
+    return convert(row[0] * row[-1], field.ring())

@@ -25,7 +25,7 @@ from sage_aode.algebra.subresultants import resultant
 
 def degenerations(field: Field, curves: list[Terms]) -> list[Polynomial]:
     r"""
-    Return polynomials in the transcendentals, off whose zeros some square-free covers keep their shape.
+    Return polynomials in the transcendentals, off whose zeros square-free covers keep their shape.
 
     EXAMPLES::
 
@@ -56,8 +56,8 @@ def exactness(field: Field, curve: Terms) -> Polynomial | None:
     Return a polynomial that vanishes wherever `dt/w` becomes exact on a curve; ``None`` if it is.
 
     The curve must keep its shape. An integral has its poles over infinity and the roots of
-    `F(0, t)`, so it is `A(w, t)/(F(0, t) F_w)` with bounded degrees. The equations for `A` are linear,
-    and each combination of them in which `A` cancels leaves a condition.
+    `F(0, t)`, so it is `A(w, t)/(F(0, t) F_w)` with bounded degrees. The equations for `A` are
+    linear, and each combination of them in which `A` cancels leaves a condition.
     """
     (n, m), ring = degrees(curve), field.ring(*VARIABLES)
     (w, t), f = ring.gens()[:2], field.flat(curve, VARIABLES)
@@ -68,9 +68,7 @@ def exactness(field: Field, curve: Terms) -> Polynomial | None:
 
     bottom = rest * slope
     rows = [(k, row) for k, row in enumerate(rows_of(curve, field.line)) if k and row]
-    least = min(
-        (rest.degree(t) - row.degree()) // k for k, row in rows
-    )  # exponent of w at infinity
+    least = min((rest.degree(t) - row.degree()) // k for k, row in rows)  # power of w at infinity
     size = rest.degree(t) + m + max(0, 1 - least) + 1
     monomials = [w**i * t**j for i in range(n) for j in range(size)]
     columns = [derivative(g) * bottom - g * derivative(bottom) for g in monomials]

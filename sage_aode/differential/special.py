@@ -45,7 +45,7 @@ class Promotion:
         return Problem(space).plus(constant).plus(*groups)
 
     def simple(self, members: Problem, *, differential: bool) -> Problem:
-        """Return the members of a simple system; a parameter with an equation is constant anyway."""
+        """Return the members of a simple system; a parameter with an equation is constant."""
         whole = self.problem(members, differential=False)
         space, led = whole.space, {jets_in(f)[0][0] for f in whole.equations}
         constant = [space.jet(name, 1) for name in self.names if name not in led] * differential

@@ -11,7 +11,7 @@ from functools import reduce
 from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.engines.waves import Wave
 
-_DEGREE = 4  # of a field with parameters, above which a further root costs too much
+_SIZE = 4  # degree times parameters of a field, above which a further root costs too much
 
 
 def _at(wave: Wave, top: Univariate, bottom: Univariate) -> Wave:
@@ -63,15 +63,24 @@ def _by_cosine(wave: Wave) -> Iterator[Wave]:
         for d in range(-n, n + 1)
     ]
     common = _without_zero(reduce(lambda f, g: f.gcd(g), filter(None, rows)))
-    if n % 2 or common.degree() != 1 or (field.names and field.degree > _DEGREE):
+    costly = field.degree > 2 and field.degree * len(field.names) > _SIZE
+    if n % 2 or common.degree() != 1 or costly:
         return
     for larger in field.roots(field.line([common[0] / common[1], 0, 1])):
-        rates, rows = [larger.embed(wave.rates[0] ** 2)], map(larger.univariate, (p, wave.odd, q))
-        moved = Wave(wave.extension.then(larger), "cosh", rates, *rows, squared=True)
+        rates, (a, b) = [larger.embed(wave.rates[0] ** 2)], map(larger.univariate, (p, q))
+        moved = Wave(wave.extension.then(larger), "cosh", rates, a, 0 * a, b, squared=True)
         scaled = _at(moved, larger.root * larger.field.line.gen(), 1)
         if all(f[i] == f[n - i] for f in (scaled.even, scaled.bottom) for i in range(n + 1)):
             top, bottom = (_in_cosine(f, n // 2) for f in (scaled.even, scaled.bottom))
             yield moved.like(top, 0, bottom).cancelled()
+
+
+def _by_limit(wave: Wave) -> list[Wave]:
+    """Return a function with several poles, scaled to be its limit plus `k^2/t + \\dots`."""
+    p, q, n, t = wave.even, wave.bottom, wave.bottom.degree(), wave.field.line.gen()
+    if n < 2 or p.degree() != n or not (rest := p[n - 1] - p[n] * q[n - 1]):
+        return []
+    return [replace(_at(wave, t * rest / wave.rates[0] ** 2, 1), levelled=True)]
 
 
 def variants(wave: Wave) -> list[Wave]:
@@ -99,4 +108,5 @@ def variants(wave: Wave) -> list[Wave]:
         wave = _at(wave, t / wave.even.leading_coefficient(), 1)
     mirrored = replace(_at(wave, t**0, t), rates=[-wave.rates[0]])
     polynomial = pole is not None and wave.bottom[0] and wave.even.degree() <= wave.bottom.degree()
-    return [*([_by_tangent(wave)] if polynomial else []), *_by_cosine(wave), wave, mirrored]
+    further = [_by_tangent(wave)] if polynomial else []
+    return [*further, *_by_cosine(wave), wave, mirrored, *(_by_limit(wave) if pole is None else ())]

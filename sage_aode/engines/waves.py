@@ -40,6 +40,7 @@ class Wave:
     bottom: Univariate
     squared: bool = False
     symmetric: bool = False  # whether a conjugate of an exponential has the rate -k
+    levelled: bool = False  # whether it is to be written as its limit and a rest
 
     @property
     def field(self) -> Field:

@@ -136,10 +136,8 @@ def with_read_conditions(problem: Statement, initial: Any, at: Any) -> Statement
 
 
 def with_read_special(problem: Statement, special: Any) -> Statement:
-    """Return the system with some special parameters; an unknown without a derivative becomes one."""
-    if special is None or not (
-        names := tuple(dict.fromkeys(declared_names(special, "a parameter") or ()))
-    ):
+    """Return the system with special parameters; an unknown without a derivative becomes one."""
+    if not (names := tuple(dict.fromkeys(declared_names(special, "a parameter") or ()))):
         return problem
     signature, orders = problem.signature, problem.orders()
     constant = [u for u in problem.own_unknowns() if u in names and not orders.get(u)]

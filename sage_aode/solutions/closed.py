@@ -146,7 +146,8 @@ class ClosedForm(Result):
 
             sage: from sage_aode import DifferentialSystem
             sage: S = DifferentialSystem("y'^2 = y^3 + a*y^2")
-            sage: [s.conditions() for s in S.elliptic_solutions(special="a") if s.kind() == "rational"]
+            sage: waves = S.elliptic_solutions(special="a")
+            sage: [s.conditions() for s in waves if s.kind() == "rational"]
             [['a']]
         """
         roots = self._formulas.roots.items()

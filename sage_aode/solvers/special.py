@@ -3,7 +3,7 @@ The algebraic and the rational solutions of an autonomous system, for all values
 
 A Thomas decomposition with the parameters as constant unknowns gives the simple systems. Each is
 solved at the generic values of its parameters. That answer holds while its formulas are defined, its
-curves keep their shape, and no `dy/y'` becomes exact; the other values are treated in the same way.
+curves keep their shape, and no `dy/y'` becomes exact; the other values are treated likewise.
 """
 
 from __future__ import annotations

@@ -85,7 +85,7 @@ register(
     ),
     Task(
         "elliptic",
-        "the solutions of an autonomous system that are elliptic, rational in exp(k x), or rational",
+        "travelling waves: the solutions that are elliptic, rational in exp(k x), or rational",
         _method(DifferentialSystem.elliptic_solutions),
         ClosedForms._from_json,
         (options.DEGREE, options.SPECIAL),

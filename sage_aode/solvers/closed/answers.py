@@ -6,13 +6,21 @@ from __future__ import annotations
 
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas.calculus import derivative
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import defining_tree
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.proofs import Formulas
 from sage_aode.solvers.closed.fitting import Chain
 from sage_aode.solvers.closed.work import Work, constants_in
+
+
+def _is_periodic(g: Generator, x: Function) -> bool:
+    """Tell whether it is a sine, a cosine or `e^{kx}`, which may be the root of another."""
+    if g.kind not in ("exp", "sin", "cos", "root"):
+        return False
+    rate = derivative(g.arguments[0], x)
+    return not (rate / g.arguments[0] if g.kind == "root" else rate).variables
 
 
 def _kind(chain: Chain, x: Function) -> str:
@@ -27,9 +35,7 @@ def _kind(chain: Chain, x: Function) -> str:
     if kinds <= {"root", "alpha"}:
         return "algebraic"
     outer = (g for s in chain for g in s.right.generators if g.variables)
-    periodic = ("exp", "sin", "cos")
-    linear = all(g.kind in periodic and not derivative(g.arguments[0], x).variables for g in outer)
-    return "exponential" if explicit and linear else "elementary"
+    return "exponential" if explicit and all(_is_periodic(g, x) for g in outer) else "elementary"
 
 
 def _excluded(work: Work, chain: Chain) -> list[Function]:

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from sage_aode.differential.jets import jets_in
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import UndecidedError, UnsupportedError
 from sage_aode.solutions.families import Families
@@ -50,7 +51,9 @@ def solutions(problem: Statement, task: str, degree: int | None = None) -> Famil
         except UnsupportedError:
             if task != "rational" or (equation := rational_subequation(problem)) is None:
                 raise
-            return _through(problem, task, [[equation]], degree)
+            order = max(problem.space.order, jets_in(equation)[0][1])
+            wider = problem.within(problem.signature.space(order))
+            return _through(wider, task, [(wider.space.lift(equation),)], degree)
     try:
         search = Search(problem, degree, rational=task == "rational")
         return _through(problem, task, list(search.curves()), degree)._up_to(degree, search.notes())

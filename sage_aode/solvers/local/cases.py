@@ -116,7 +116,7 @@ class Case:
     def freedom(self, f: Polynomial) -> set[str]:
         """Return the free constants on which a polynomial depends, also through the conditions."""
         space, names = self.domain.space, names_in(f)
-        for g in sorted(map(space.lift, self.coefficients.conditions), key=space.leader):
+        for g in sorted(map(space.lift, self.coefficients.conditions), key=space.support):
             if (leader := str(space.leading_variable(g))) in names:
                 names = (names | names_in(g)) - {leader}
         return names & self.domain.constants

@@ -54,7 +54,7 @@ def generic_points(case: Case) -> list[Generic]:
     """Return one for each component, up to conjugacy."""
     space, source, ring = case.domain.space, case.field, case.ring(_OLD)
     conditions = sorted(
-        map(space.lift, case.coefficients.conditions), key=space.leader, reverse=True
+        map(space.lift, case.coefficients.conditions), key=space.support, reverse=True
     )
     chain = [
         (str(space.leading_variable(f)), convert(f, ring, {source.generator: _OLD}))

@@ -75,7 +75,9 @@ class _Elimination:
             if self.conditions and len(self.pivots) < len(self.unknowns):
                 return
             if left_over := self.take(row, lambda f: not self.case.vanishes(f)):
-                self.take(left_over.coefficient(dict.fromkeys(map(row.parent(), self.unknowns), 0)), bool)
+                self.take(
+                    left_over.coefficient(dict.fromkeys(map(row.parent(), self.unknowns), 0)), bool
+                )
 
     def solution(self) -> dict[str, Element]:
         """Return the value of each unknown, once all have a pivot."""
@@ -105,4 +107,6 @@ def unique_solutions(
 
     for pieces, solved in on_pieces(case, work, doubts):
         for piece in pieces:
-            yield from [piece] if solved else unique_solutions(piece, unknowns, equations, row, doubts)
+            yield from (
+                [piece] if solved else unique_solutions(piece, unknowns, equations, row, doubts)
+            )

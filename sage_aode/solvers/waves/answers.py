@@ -117,7 +117,7 @@ class _Writer:
         return self._called(f"cos{h}", k * x + c), sign * k * self._called(f"sin{h}", k * x + c)
 
     def _by_secant(self, f: Function) -> list[Function]:
-        """Return a polynomial in the square of a tangent, or in a reciprocal cosine, by a secant."""
+        """Return a polynomial in a squared tangent, or in a reciprocal cosine, by a secant."""
         if "tanh__" in self.parts:
             t, name = self.tower.variable("tanh__"), "tanh__"
             row = f.coefficients(t) if f.is_polynomial_in(t) else [f, f]
@@ -136,7 +136,11 @@ class _Writer:
     def formula(self, wave: Wave, t: Function, slope: Function) -> Tree:
         """Return a function."""
         f = (self._at(wave.even, t) + self._at(wave.odd, t) * slope) / self._at(wave.bottom, t)
-        found = min(map(self.show, (*self._by_secant(f), f)), key=lambda tree: tree.size)
+        options = [*map(self.show, (*self._by_secant(f), f))]
+        if wave.levelled and wave is self.answer.first:
+            level = self.number(wave.even.leading_coefficient())
+            options.append(trees.total([self.show(level), self.show(f - level)]))
+        found = min(options, key=lambda tree: tree.size)
         return without_secants(found.with_parts(self.parts))
 
     def _nonzero(self, polynomials: Sequence[Polynomial], known: set[str]) -> list[Tree]:
@@ -201,8 +205,9 @@ class _Writer:
     def _condition(self, name: str, f: Polynomial) -> Tree:
         """Return the equation of a name, by its powers."""
         root = self._symbol(name)
-        row = self.element(f).numerator()
-        row = [c / row.unit() for c in row.coefficients(root)]
+        top = self.element(f).numerator()
+        row = [c / top.unit() for c in top.coefficients(root)]
+        row = [-c for c in row] if is_negative(row[-1]) else row
         powers = (trees.power(self.show(root), trees.number(k)) for k in range(len(row)))
         return trees.total([trees.product([self.show(c), t]) for c, t in zip(row, powers)][::-1])
 

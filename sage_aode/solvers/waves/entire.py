@@ -40,7 +40,7 @@ def entire_cases(
     names = [jet_name(y, k) for k in range(order, -1, -1)]
     residual = wave.put_into(field.terms(equation, names), order).even
     case = case.with_terms({_TERMS: terms, _RATES: dict(enumerate(rates))})
-    nonzero = [*rates, terms[high], *[terms[low]] * (low < 0)]
+    nonzero = [*rates, terms[high], *([terms[low]] if low < 0 else [])]
     for piece in case.where_not([*map(case.numerator, nonzero)]):
         yield from piece.where([*map(case.numerator, residual.coefficients())], pruned=True)
 

@@ -2,8 +2,8 @@ r"""
 The coefficients of a wave, written with names that a reader knows.
 
 The field is written by the special parameters first, so that their conditions have no other name in
-them, and then by as few further numbers as the formulas need. A rate or an invariant takes the place
-of a free constant in which its equation is linear.
+them, and then by as few further numbers as the formulas need. A rate, an invariant or a root takes
+the place of a free constant in which its equation is linear.
 """
 
 from __future__ import annotations
@@ -60,16 +60,22 @@ def written(
     for name, value in special.items():
         relations[name] = basis.adjoin(name, value)
     exchanged, named = dict[str, Polynomial](), dict[Element, str]()
-    for i, rate in enumerate(rates):
-        flat = basis.flat(basis.relation(rate), f"k{i}__")
+
+    def exchange(name: str, value: Element) -> bool:
+        """Let a value take the place of a free constant, if it can."""
+        flat = basis.flat(basis.relation(value), name)
         taken = [*exchanged.values(), *relations.values()]
         linear = [c for c in constants if flat.degree(flat.parent()(c)) == 1]
         free = [c for c in linear if not any(c in names_in(f) for f in taken)]
         if free:
-            exchanged[free[-1]], named[rate] = basis.adjoin(f"k{i}__", rate), f"k{i}__"
+            exchanged[free[-1]], named[value] = basis.adjoin(name, value), name
             critical.append(basis.norm(flat.derivative(flat.parent()(free[-1]))))
-    for value in sorted((*rates, *values), key=lambda c: (c not in rates, len(str(c)))):
-        if basis.written(value) is None:
+        return bool(free)
+
+    for i, rate in enumerate(rates):
+        exchange(f"k{i}__", rate)
+    for value in (*rates, *sorted(values, key=lambda c: len(str(c)))):
+        if basis.written(value) is None and not exchange(f"v{len(named)}__", value):
             name = f"r{len(relations)}__"
             relations[name] = basis.adjoin(name, _tidy(basis, value))
     ring = basis.plain.ring(*basis.names)

@@ -2,10 +2,10 @@ r"""
 All waves of one autonomous equation, on a case of its special parameters.
 
 At first order each component of the curve is decided. Above that, each set of poles up to a degree
-is tried. Two poles in one period have different Laurent series. So if the equation has finitely many
-of those, and lets no solution grow exponentially, or like a power above some bound, then finitely
-many sets hold all waves. This is the argument of A. Eremenko, *Meromorphic traveling wave solutions
-of the Kuramoto-Sivashinsky equation*.
+is tried. Two poles in one period have different Laurent series. So if the equation has finitely
+many of those, and lets no solution grow exponentially, or like a power above some bound, then
+finitely many sets hold all waves. This is the argument of A. Eremenko, *Meromorphic traveling wave
+solutions of the Kuramoto-Sivashinsky equation*.
 """
 
 from __future__ import annotations
@@ -33,6 +33,7 @@ from sage_aode.solvers.waves.subequations import CURVE, Subequations
 logger = logging.getLogger(__name__)
 
 _DEGREE, _FINITE_DEGREE = 4, 8  # up to which a search goes unasked, unless one pole is higher
+_FREEDOM = 6  # the free coefficients at all poles together, in such a search
 
 T = TypeVar("T")
 # From a wave at a generic point to answers, and the polynomials off whose zeros they hold.
@@ -110,7 +111,9 @@ class Search(GenericType[T]):
         components = [(e, g) for e, g in absolute_factors(field, curve) if set(g) != {(1, 0)}]
         if whole and [degrees(g)[0] for _, g in components] != [degrees(curve)[0]]:
             return [], []  # it stays reducible, and its components have fewer poles
-        waves = [(extension, g, wave_of(extension.field, g, likely=whole)) for extension, g in components]
+        waves = [
+            (extension, g, wave_of(extension.field, g, likely=whole)) for extension, g in components
+        ]
         for extension, _, wave in waves:
             if wave is not None:
                 symmetric = wave.field.degree > extension.field.degree
@@ -161,9 +164,12 @@ class Search(GenericType[T]):
         )
         total = sum(p * n for p, n in counts.items()) + max(plan.growth.counts, default=0)
         wanted = total if tame and plan.poles.bounded else max(total, jets_in(f)[0][1])
-        degree = self.degree or max(
-            [min(wanted, _FINITE_DEGREE if finite else _DEGREE), *counts, 1]
-        )
+        free = {
+            p: max(len(s.case.constants) for s in series[p]) - len(case.constants) for p in counts
+        }
+        affordable = (p * (_FREEDOM // n + 1) - 1 for p, n in free.items() if n > 0)
+        unasked = min(wanted, _FINITE_DEGREE if finite else _DEGREE, *affordable)
+        degree = self.degree or max([unasked, *counts, 1])
         degree = min(degree, self.ceiling or degree)
         if not finite or degree < total:
             self.searched = min(degree, self.searched or degree)

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 
+from sage_aode.algebra.bases import zeros_and_poles
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
@@ -89,8 +90,9 @@ class _Setting:
             c for w in waves.values() for f in (w.even, w.odd, w.bottom) for c in f.coefficients()
         ]
         constants = [name for name in field.names if name not in problem.signature.parameters]
-        numbers = written(field, bound, wave.rates, values, constants)
-        critical = [field.norm(field.split(c)[0]) for c in nonzero]
+        level = [wave.even.leading_coefficient()] if wave.levelled else []
+        numbers = written(field, bound, [*level, *wave.rates], values, constants)
+        critical = [zeros_and_poles(field, c) for c in nonzero]
         ordered = {u: waves[u] for u in problem.signature.unknowns if u in waves}
         return [Answer(ordered, numbers)], [*numbers.critical, *critical]
 
@@ -130,7 +132,7 @@ def _start(problem: Statement, lower: Sequence[str], members: Problem) -> list[C
         *problem.special,
         *lower,
     )
-    space = signature.changed(unknowns=unknowns, parameters=parameters).space(problem.space.order)
+    space = signature.changed(unknowns=unknowns, parameters=parameters).space(members.space.order)
     scalar = replace(problem, space=space, special=(*problem.special, *lower)).with_members([])
     case = Case.empty(scalar, (space.ring.zero(), space.ring.one()))
     zero, nonzero = (
@@ -189,8 +191,22 @@ def _settings(problem: Statement, gaps: list[str]) -> Iterator[_Setting]:
                 if any(True for _ in probe.waves(case, equation)) or probe.searched or probe.doubts:
                     gaps.append(
                         f"solutions on which {y} moves are left out, since {open_[0][0]} is not "
-                        "rational in it and its derivatives; list another unknown first"
+                        "rational in it and its derivatives"
                     )
+
+
+def _ordered(problem: Statement) -> tuple[list[_Setting], list[str]]:
+    """Return the settings and the gaps, with another unknown first if that leaves none."""
+    signature, attempts = problem.signature, []
+    for first in signature.unknowns:
+        unknowns = (first, *(u for u in signature.unknowns if u != first))
+        ranked = problem.within(signature.changed(unknowns=unknowns).space(problem.space.order))
+        gaps: list[str] = []
+        settings = [replace(setting, problem=problem) for setting in _settings(ranked, gaps)]
+        if not gaps:
+            return settings, gaps
+        attempts.append((settings, gaps))
+    return attempts[0]
 
 
 def _essential(problem: Statement, f: Polynomial) -> Polynomial:
@@ -215,8 +231,8 @@ def elliptic_solutions(
     )
     if any(f.degree(problem.space.x) > 0 for f in (*problem.equations, *problem.inequations)):
         raise UnsupportedError("this task needs an autonomous system")
-    forms, gaps, searched = list[ClosedForm](), list[str](), list[int]()
-    for setting in _settings(problem, gaps):
+    (settings, gaps), forms, searched = _ordered(problem), list[ClosedForm](), list[int]()
+    for setting in settings:
         search = Search(setting.unknown or "", degree, setting.present, ceiling=ceiling)
         for equation in setting.equations:
             forms += (
