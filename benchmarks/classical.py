@@ -1,4 +1,4 @@
-"""Classical equations with singular points, as text.
+"""Classical equations with singular points or travelling waves, as text.
 
 The six equations of Painleve are in the form of E. L. Ince, "Ordinary Differential Equations".
 """
@@ -42,4 +42,21 @@ EXPANDED = {
     "Riccati": ("y' = y^2 + x", "infinity", "infinity"),
     "Chazy": (CHAZY, "infinity", 0),
     **{f"Painleve {name}": (text, "infinity", "x0") for name, text in PAINLEVE.items()},
+}
+
+# The equation of the travelling waves, and its special parameters.
+WAVES = {
+    "Korteweg-de Vries": ("y''' + 6*y*y' = k*y'", None),
+    "modified Korteweg-de Vries": ("y''' + 6*y^2*y' = k*y'", None),
+    "Boussinesq": ("y'''' + (1 - k^2)*y'' + 6*(y*y')' = 0", None),
+    "Gardner": ("y'' = a*y + b*y^2 + g*y^3", None),
+    "Sawada-Kotera": ("y''''' + 30*y*y''' + 30*y'*y'' + 180*y^2*y' = k*y'", None),
+    "Fisher": (TESTED["Fisher"], "k"),
+    "Burgers-Fisher": ("y'' + k*y' + y*y' + y*(1 - y) = 0", "k"),
+    "Korteweg-de Vries-Burgers": ("b*y'' + a*y' + y^2/2 = k*y", "k"),
+    "Nagumo": ("y'' + k*y' + y*(1 - y)*(y - a) = 0", "k, a"),
+    "damped Duffing": ("y'' + a*y' + b*y + y^3 = 0", "a, b"),
+    "Kawahara": ("y'''' - y'' + y^2/2 = k*y", "k"),
+    "Swift-Hohenberg": ("y'''' + 2*y'' + a*y + y^3 = 0", "a"),
+    "Kuramoto-Sivashinsky": (TESTED["Kuramoto-Sivashinsky"], "b, a"),
 }

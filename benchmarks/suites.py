@@ -274,6 +274,16 @@ def singular(timeout):
         yield spread(f"200 terms at a pole at {at}", case)
 
 
+def waves(timeout):
+    """Travelling waves"""
+    yield "Equation", "Special", "Time", "Memory"
+    for name, (text, special) in classical.WAVES.items():
+        own = contenders.ours(
+            [text], lambda s, n=special: len(s.elliptic_solutions(special=n)), timeout
+        )
+        yield name, special or "", shown(own), f"{own.memory:.0f} MB" if own.memory else ""
+
+
 def growth(timeout):
     """Growth of our time and memory"""
     yield "What grows", "Size", "Time", "Memory"
@@ -377,6 +387,7 @@ SUITES = {
         curves,
         series,
         singular,
+        waves,
         growth,
         resources,
     )

@@ -56,6 +56,19 @@ SAMPLES = {
         "u' = s*(v - u), v' = r*u - v - u*w, w' = u*v - w"
     ).painleve_test(),
     "painleve-series": lambda: DifferentialSystem("y'' = 2*y^3 + x*y").painleve_test()[0].series(),
+    "elliptic": lambda: DifferentialSystem("y'' = a*y - sqrt(2)*y^3").elliptic_solutions(),
+    "elliptic-special": lambda: DifferentialSystem("u' = v, v' = k*v + u^3 - u").elliptic_solutions(
+        special="k"
+    ),
+    "thomas-special": lambda: DifferentialSystem("a*y'^2 = y^2 - b").thomas_decomposition(
+        special="a, b"
+    ),
+    "algebraic-special": lambda: DifferentialSystem(
+        "y'^2 = y^3 + (a^2 - 2)*y^2"
+    ).algebraic_solutions(special="a"),
+    "painleve-special": lambda: DifferentialSystem("y'' + k*y' = y^2 - y").painleve_test(
+        special="k"
+    ),
     "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
 }
 
@@ -64,6 +77,7 @@ REQUESTS = [
     {"id": task, "task": task, "system": system, **options}
     for task, system, options in [
         ("solve", "y' = (y - sqrt(2)*exp(x))^2 + sqrt(2)*exp(x)", {"initial": [1]}),
+        ("elliptic", "y'' + k*y' = sqrt(2)*y^2 - y", {"special": ["k"], "degree": 2}),
         ("algebraic", "y'^2 = 2*y^4", {}),
         ("rational", "x^2*(y' + y^2) = 1", {}),
         ("thomas", ["y'^2 = sqrt(2)*y^3", "z^2 = y"], {}),

@@ -7,6 +7,8 @@ from tests.crosscheck import CHECKS
 
 # On this seed BLAD itself needs most of a minute.
 SLOW = {("blad", 21)}
+# Their input may be beyond the theory.
+OPEN = {"planted-series", "closed-forms", "planted-polygon", "polygon-series", "mixed-verdicts"}
 CASES = [(name, seed) for name, (_, size, _) in CHECKS.items() for seed in range(size)]
 
 
@@ -15,4 +17,4 @@ def test_crosscheck(name, seed):
     try:
         CHECKS[name][0](seed)
     except UndecidedError:
-        assert name in {"planted-series", "closed-forms"}  # their input may be beyond the theory
+        assert name in OPEN

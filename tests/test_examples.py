@@ -114,3 +114,20 @@ def test_general_solutions(script):
         "y = c/(x + c)",
         "y = (c*x - 1)/(x + c)",
     } <= set(script["lines"])
+
+
+def test_kudryashov(script):
+    """His table, as pairs of b^2 and a; the elliptic solution leaves a free."""
+    ring, table = QQ["b, a"], set()
+    for wave in (wave for wave in script["waves"] if wave.kind() != "constant"):
+        ideal = ring.ideal([*map(ring, wave.conditions())])
+        table.add((wave.kind(), str(ideal.reduce(ring("b^2"))), str(ideal.reduce(ring("a")))))
+    assert table == {
+        ("elliptic", "16", "a"),
+        ("exponential", "16", "-18"),
+        ("exponential", "16", "-8"),
+        ("exponential", "0", str(QQ(-4950) / 19**3)),
+        ("exponential", "0", str(QQ(450) / 19**3)),
+        ("exponential", "144/47", str(QQ(-1800) / 47**3)),
+        ("exponential", "256/73", str(QQ(-4050) / 73**3)),
+    }

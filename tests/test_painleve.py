@@ -116,6 +116,7 @@ def test_a_leading_coefficient_may_vanish():
         ("u' = -u^2, v' = w*u*v, w' = 0", "a resonance varies with a free constant"),
         ("u' = -u^2, v' = u*v + u*w, w' = u*w", "logarithm"),  # a Jordan block
         ("u' = -u^2, v' = u*v^2", "logarithm"),  # v = -1/log(x)
+        ("y' = y*z - y^2 + 1, z' = (z - y)^2 - 1", "logarithm"),  # a multiple leading coefficient
     ],
 )
 def test_other_ways_to_branch(system, reason):

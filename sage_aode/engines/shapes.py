@@ -39,9 +39,9 @@ def _only_root(f: Univariate) -> Element | None:
 def _by_tangent(wave: Wave) -> Wave:
     """Return a function whose only pole is at `t = -1` as a polynomial in a tangent."""
     t, half = wave.field.line.gen(), wave.rates[0] / 2
-    squared = wave.symmetric
-    rates = [half * half if squared else half]
-    return replace(_at(wave, half + t, half - t), shape="tanh", rates=rates, squared=squared)
+    rate, unit = (half * half, half) if wave.symmetric else (half, 1)
+    moved = _at(wave, unit + t, unit - t)
+    return replace(moved, shape="tanh", rates=[rate], squared=wave.symmetric)
 
 
 def _in_cosine(f: Univariate, centre: int) -> Univariate:

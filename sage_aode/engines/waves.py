@@ -27,9 +27,10 @@ class Wave:
     r"""
     A function `(A(t) + B(t)\,t')/C(t)` of a shape `t`, over ``extension.field``.
 
-    The shapes are ``line`` (`t' = 1`), ``exp`` (`t' = kt`), ``tanh`` (`t' = k^2 - t^2`), ``cosh``
-    (`t'^2 = k^2 (t^2 - 1)`) and ``wp``. The ``rates`` are `g_2` and `g_3`, or `k`, or its square if
-    that is ``squared``, because the sign of `k` does not matter.
+    The shapes are ``line`` (`t' = 1`), ``exp`` (`t' = kt`), ``tanh`` (`t' = k (1 - t^2)`),
+    ``cosh`` (`t'^2 = k^2 (t^2 - 1)`) and ``wp``. The ``rates`` are `g_2` and `g_3`, or `k`, or its
+    square if that is ``squared``, because the sign of `k` does not matter. The tangent is then
+    multiplied by `k`.
     """
 
     extension: Extension
@@ -55,9 +56,9 @@ class Wave:
         if self.shape == "wp":
             return 4 * t**3 - self.rates[0] * t - self.rates[1], 2
         (k,) = self.rates
-        square = k if self.squared else k * k
-        slopes = {"exp": (k * t, 1), "tanh": (square - t * t, 1), "cosh": (square * (t * t - 1), 2)}
-        return slopes[self.shape]
+        if self.shape == "tanh":
+            return k - t * t if self.squared else k * (1 - t * t), 1
+        return (k * t, 1) if self.shape == "exp" else (k * (t * t - 1), 2)
 
     def like(self, even: Univariate, odd: Univariate = 0, bottom: Univariate = 1) -> Wave:
         """Return another function of the same shape."""

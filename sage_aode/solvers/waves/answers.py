@@ -111,9 +111,10 @@ class _Writer:
         circular = wave.squared and (rates[0].number() or 0) < 0
         sign, h = (-1, "") if circular else (1, "h")
         k = tower.sqrt(sign * rates[0]) if wave.squared else rates[0]
-        k = -k if is_negative(k) else k
+        k, flip = (-k, -1) if is_negative(k) else (k, 1)
         if wave.shape == "tanh":
-            return sign * k * self._called(f"tan{h}", k * x + c), tower(0)
+            factor = sign * k if wave.squared else tower(flip)
+            return factor * self._called(f"tan{h}", k * x + c), tower(0)
         return self._called(f"cos{h}", k * x + c), sign * k * self._called(f"sin{h}", k * x + c)
 
     def _by_secant(self, f: Function) -> list[Function]:

@@ -195,10 +195,10 @@ def _settings(problem: Statement, gaps: list[str]) -> Iterator[_Setting]:
                     )
 
 
-def _ordered(problem: Statement) -> tuple[list[_Setting], list[str]]:
-    """Return the settings and the gaps, with another unknown first if that leaves none."""
+def _ordered(problem: Statement, firsts: Sequence[str]) -> tuple[list[_Setting], list[str]]:
+    """Return the settings and the gaps, with that unknown first which leaves none."""
     signature, attempts = problem.signature, []
-    for first in signature.unknowns:
+    for first in firsts:
         unknowns = (first, *(u for u in signature.unknowns if u != first))
         ranked = problem.within(signature.changed(unknowns=unknowns).space(problem.space.order))
         gaps: list[str] = []
@@ -224,14 +224,15 @@ def _essential(problem: Statement, f: Polynomial) -> Polynomial:
 def elliptic_solutions(
     problem: Statement, degree: int | None = None, ceiling: int | None = None
 ) -> ClosedForms:
-    """Return the waves, up to a degree; without one, an unasked search stops at a ``ceiling``."""
+    """Return the waves, up to a degree; a side search has a ``ceiling``, and only one ranking."""
     problem = problem.ranked_by("elimination")
     problem = problem.with_members(
         *([_essential(problem, f) for f in g] for g in (problem.equations, problem.inequations))
     )
     if any(f.degree(problem.space.x) > 0 for f in (*problem.equations, *problem.inequations)):
         raise UnsupportedError("this task needs an autonomous system")
-    (settings, gaps), forms, searched = _ordered(problem), list[ClosedForm](), list[int]()
+    settings, gaps = _ordered(problem, problem.signature.unknowns[: 1 if ceiling else None])
+    forms, searched = list[ClosedForm](), list[int]()
     for setting in settings:
         search = Search(setting.unknown or "", degree, setting.present, ceiling=ceiling)
         for equation in setting.equations:
