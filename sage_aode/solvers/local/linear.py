@@ -66,18 +66,17 @@ class _Elimination:
         return None
 
     def run(self, rows: Sequence[Polynomial]) -> None:
-        """Go on until there is a condition to impose, or no pivot; this may split the case."""
-        size = -1
+        """Go on until there are conditions to impose, or no pivot; this may split the case."""
+        size, enough = -1, len(self.case.constants) + 1
         while rows and size < len(self.pivots):
-            size, left = len(self.pivots), (self.take(row, self.case.is_unit) for row in rows)
-            rows = [*filter(None, left)]
+            size, wanted = len(self.pivots), (row for row in rows if len(self.conditions) < enough)
+            rows = [*filter(None, (self.take(row, self.case.is_unit) for row in wanted))]
         for row in rows:
-            if self.conditions and len(self.pivots) < len(self.unknowns):
+            if self.conditions:
                 return
-            if left_over := self.take(row, lambda f: not self.case.vanishes(f)):
-                self.take(
-                    left_over.coefficient(dict.fromkeys(map(row.parent(), self.unknowns), 0)), bool
-                )
+            if rest := self.take(row, lambda f: not self.case.vanishes(f)):
+                zeros = dict.fromkeys(map(rest.parent(), self.unknowns), 0)
+                self.take(rest.coefficient(zeros), self.case.is_unit)
 
     def solution(self) -> dict[str, Element]:
         """Return the value of each unknown, once all have a pivot."""
@@ -86,16 +85,17 @@ class _Elimination:
         return {name: -b * case.inverse(a) for name, (b, a) in zip(self.pivots, pairs)}
 
 
-def unique_solutions(
+def candidates(
     case: Case,
     unknowns: Sequence[str],
     equations: Callable[[Case], Sequence[Polynomial]],
     row: str,
     doubts: list[str],
 ) -> Iterator[Case]:
-    """Yield the pieces with just one solution, which is in a row of their terms, by the names.
+    """Yield pieces with the only candidate for a solution in a row of their terms, by the names.
 
-    The ``equations`` of a piece lie in its ``ring(*unknowns)``.
+    They cover all values with just one. The ``equations`` of a piece lie in its
+    ``ring(*unknowns)``; the later ones may go unused, so the caller must check the candidate.
     """
 
     def work(piece: Case) -> tuple[list[Case], bool]:
@@ -107,6 +107,4 @@ def unique_solutions(
 
     for pieces, solved in on_pieces(case, work, doubts):
         for piece in pieces:
-            yield from (
-                [piece] if solved else unique_solutions(piece, unknowns, equations, row, doubts)
-            )
+            yield from ([piece] if solved else candidates(piece, unknowns, equations, row, doubts))

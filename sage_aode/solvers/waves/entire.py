@@ -41,8 +41,10 @@ def entire_cases(
     residual = wave.put_into(field.terms(equation, names), order).even
     case = case.with_terms({_TERMS: terms, _RATES: dict(enumerate(rates))})
     nonzero = [*rates, terms[high], *([terms[low]] if low < 0 else [])]
+    zero = [*map(case.numerator, residual.coefficients())]
     for piece in case.where_not([*map(case.numerator, nonzero)]):
-        yield from piece.where([*map(case.numerator, residual.coefficients())], pruned=True)
+        if not any(map(piece.is_unit, zero)):
+            yield from piece.where(zero, pruned=True)
 
 
 def entire_wave(generic: Generic) -> Wave | None:

@@ -170,7 +170,8 @@ class Search(GenericType[T]):
         affordable = (p * (_FREEDOM // n + 1) - 1 for p, n in free.items() if n > 0)
         unasked = min(wanted, _FINITE_DEGREE if finite else _DEGREE, *affordable)
         degree = self.degree or max([unasked, *counts, 1])
-        degree = min(degree, self.ceiling or degree)
+        if self.ceiling:  # growth makes the series much longer
+            degree = min(degree, self.ceiling if tame else self.ceiling // 2)
         if not finite or degree < total:
             self.searched = min(degree, self.searched or degree)
             if self.only_complete:
