@@ -165,6 +165,10 @@ def test_latex_is_balanced(name):
     assert text.startswith("$") and "__" not in text and "*" not in text.replace("*I", "")
 
 
+def test_latex_keeps_the_formula_in_a_note():
+    assert r"r}{}^{\wedge}\text{2 - r - 18 = 0" in SAMPLES["puiseux-polygon"]()._latex_()
+
+
 def test_latex_of_a_branch():
     (branch,) = DifferentialSystem("theta*theta' = a_1").puiseux_solutions(2, order=2)
     assert r"\theta = 2 + \frac{a_{1} x}{2} + O\left(x^{2}\right)" in branch._latex_()

@@ -1,4 +1,4 @@
-"""Elliptic, exponential and rational solutions, against textbook formulas and SymPy's derivatives."""
+"""Travelling waves, against textbook formulas and SymPy's derivatives."""
 
 import json
 

@@ -16,6 +16,8 @@ from sage_aode.algebra.polynomials import Element, Fraction, Polynomial, scale
 
 JET = "__"
 _STRUCTURE = re.compile(r"[-+*/(){}]")
+# The signs of a formula within words, which interrupt the text.
+_IN_WORDS = {"^": r"}{}^{\wedge}\text{", "*": r"}{\cdot}\text{", "_": r"}\_\text{"}
 _COMMANDS = {
     **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
     "erf": r"\operatorname{erf}",
@@ -218,7 +220,7 @@ class Latex(Plain):
         return str(latex_variable_name(name.rstrip("_"))) + r"\_" * name.endswith("_")
 
     def words(self, text: str) -> str:
-        kept = "".join(" " if c in "\\{}$^_&#%~" else c for c in text)
+        kept = "".join(" " if c in "\\{}$&#%~" else _IN_WORDS.get(c, c) for c in text)
         return rf"\text{{{kept}}}"
 
     def derivative(self, name: str, order: int) -> str:

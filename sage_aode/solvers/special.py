@@ -2,7 +2,7 @@ r"""
 The algebraic and the rational solutions of an autonomous system, for all values of some parameters.
 
 A Thomas decomposition with the parameters as constant unknowns gives the simple systems. Each is
-solved at the generic values of its parameters. That answer holds while its formulas are defined, its
+solved at generic values of its parameters. That answer holds while its formulas are defined, its
 curves keep their shape, and no `dy/y'` becomes exact; the other values are treated likewise.
 """
 
@@ -22,6 +22,7 @@ from sage_aode.algebra.polynomials import (
     convert,
     flat_ring,
     leading_coefficient,
+    names_in,
     primitive,
     substitute_fraction,
     terms_of,
@@ -117,9 +118,8 @@ def _critical(system: Statement, families: Families) -> Iterator[Polynomial]:
     for family in algebraic_solutions(system) if families._task == "rational" else ():
         if family._shift:  # a later unknown may become rational
             field = family._field.with_names(parameters)
-            yield from degenerations(
-                field, [field.terms(f, [jet_name(u), x]) for u, f in family._minimal.items()]
-            )
+            moving = ((u, f) for u, f in family._minimal.items() if x in names_in(f))
+            yield from degenerations(field, [field.terms(f, [jet_name(u), x]) for u, f in moving])
 
 
 def _demoted(
