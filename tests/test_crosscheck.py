@@ -5,8 +5,8 @@ import pytest
 from sage_aode import UndecidedError
 from tests.crosscheck import CHECKS
 
-# On this seed BLAD itself needs most of a minute.
-SLOW = {("blad", 21)}
+# BLAD itself needs most of a minute on its seed, and the waves have three poles.
+SLOW = {("blad", 21), ("sparse-waves", 2), ("sparse-waves", 5)}
 # Their input may be beyond the theory.
 OPEN = {"planted-series", "closed-forms", "planted-polygon", "polygon-series", "mixed-verdicts"}
 CASES = [(name, seed) for name, (_, size, _) in CHECKS.items() for seed in range(size)]

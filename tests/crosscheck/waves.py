@@ -3,7 +3,11 @@
 import random
 import re
 from collections import Counter
+from itertools import combinations_with_replacement
+from math import factorial, prod
 
+from sage.matrix.constructor import matrix
+from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
@@ -48,6 +52,40 @@ def planted_wave_is_found(seed):
         found = DifferentialSystem(text(primitive_in_p(f))).elliptic_solutions()
         assert found.is_complete() and sum(s.kind() != "constant" for s in found) == 1
     assert kind in [s.kind() for s in found] and found.verify()
+
+
+def wave_in_a_sparse_equation_is_found(seed):
+    """The equation is a relation among random monomials; the shape is a series in t."""
+    draw, kind = random.Random(f"sparse {seed}"), ["rational", "exponential", "elliptic"][seed % 3]
+    t = LaurentSeriesRing(QQ, "t", default_prec=60).gen()
+    if kind == "elliptic":
+        row = [QQ(nonzero(draw, 3)), QQ(nonzero(draw, 3))]  # the recurrence of wp
+        for k in range(2, 30):
+            row.append(
+                3 * sum(row[m] * row[k - 2 - m] for m in range(k - 1)) / ((2 * k + 5) * (k - 1))
+            )
+        s = t**-2 + sum(e * t ** (2 * k + 2) for k, e in enumerate(row)).add_bigoh(60)
+        f, degree = draw.choice([(s, 2), (s + s.derivative(), 3), (s.derivative() / (s - 1), 3)])
+    else:
+        s = t if kind == "rational" else sum(t**k / factorial(k) for k in range(60)).add_bigoh(60)
+        first, second = (nonzero(draw, 3) / (s + k) for k in draw.sample(range(1, 5), 2))
+        f, degree = draw.choice([(first + first**2, 2), (first + second, 2), (first + s, 2)])
+    order, f = draw.randint(3, 4), f + draw.randint(-1, 1)
+    pairs = [(jet("y", 0), f)]
+    for k in range(order):
+        pairs.append((jet("y", k + 1), pairs[-1][1].derivative()))
+    groups = [g for n in range(5) for g in combinations_with_replacement(pairs[:-1], n)]
+    groups.sort(key=lambda g: draw.random() + sum(pairs.index(pair) + 1 for pair in g))
+    for size in range(3, len(groups)):
+        chosen = [pairs[-1:], *groups[:size]]
+        series = [prod((g for _, g in group), start=t**0) for group in chosen]
+        relations = matrix(QQ, [[g[k] for k in range(-30, 25)] for g in series]).kernel().basis()
+        if relations and relations[0][0]:
+            g = sum(e * prod(v for v, _ in group) for e, group in zip(relations[0], chosen))
+            found = DifferentialSystem(text(g)).elliptic_solutions(degree)
+            assert kind in [s.kind() for s in found] and found.verify()
+            return
+    raise UndecidedError("no relation of this order")
 
 
 def values_in(items, draw):
