@@ -1,15 +1,17 @@
 """Travelling waves, against textbook formulas and SymPy's derivatives."""
 
 import json
+from math import prod
 
 import pytest
 import sympy
+from sage.rings.complex_mpfr import ComplexField
 
 from benchmarks.classical import WAVES
 from sage_aode import DifferentialSystem, InputError, UndecidedError, UnsupportedError
 from sage_aode.cli.main import main
 
-X = sympy.Symbol("x")
+C = ComplexField(200)
 
 
 def waves(text, *arguments, **options):
@@ -24,18 +26,28 @@ def printed(found):
     return [str(s).splitlines()[0] for s in found]
 
 
+def number(f, point):
+    """Evaluate in Sage's numbers, since SymPy's fail on the mpmath of Debian's Sage."""
+    if f.is_Atom:
+        return point[f] if f.is_Symbol else C.gen() if f == sympy.I else C(int(f.p)) / int(f.q)
+    parts = [number(g, point) for g in f.args]
+    if f.is_Function:
+        return getattr(parts[0], f.func.__name__)()
+    return sum(parts) if f.is_Add else prod(parts) if f.is_Mul else parts[0] ** parts[1]
+
+
 def residual(equation, solution):
-    """Substitute in SymPy, at arbitrary numbers for whatever has no condition."""
+    """Differentiate in SymPy, and take arbitrary numbers for whatever has no condition."""
     relation, *conditions = solution.to_sympy()
     (member,) = DifferentialSystem(equation).to_sympy()
     value, point = (member.lhs - member.rhs).subs(relation.lhs, relation.rhs).doit(), {}
     for f in (condition.lhs for condition in conditions):
         *free, bound = sorted(f.free_symbols - {*point}, key=lambda s: ("alpha" in s.name, s.name))
-        point |= {s: sympy.Rational(len(point) + k + 3, 7) for k, s in enumerate(free)}
-        point[bound] = sympy.Poly(f.subs(point), bound).nroots(n=40, maxsteps=200)[0]
+        point |= {s: C(len(point) + k + 3) / 7 for k, s in enumerate(free)}
+        row = [number(c, point) for c in reversed(sympy.Poly(f, bound).all_coeffs())]
+        point[bound] = C["t"](row).roots()[0][0]
     rest = sorted(value.free_symbols - {*point}, key=str)
-    point |= {s: sympy.Rational(k + 2, 11) for k, s in enumerate(rest)}
-    return abs(value.subs(point).evalf(40))
+    return abs(number(value, point | {s: C(k + 2) / 11 for k, s in enumerate(rest)}))
 
 
 @pytest.mark.parametrize(
