@@ -232,6 +232,14 @@ def terms_of(f: Polynomial) -> Terms:
     return {tuple(exponents): number for exponents, number in f.dict().items()}
 
 
+def by_monomials(f: Polynomial, ring: Ring) -> Terms:
+    """Return the terms in the first variables, over a ring that has all the later ones."""
+    size, rows = f.parent().ngens() - ring.ngens(), dict[tuple[int, ...], Terms]()
+    for e, number in terms_of(f).items():
+        rows.setdefault(e[:size], {})[e[size:]] = number
+    return {e: ring(row) for e, row in rows.items()}
+
+
 def partial(terms: Terms, i: int) -> Terms:
     """Return the derivative with respect to the variable at position ``i``."""
     return {(*e[:i], e[i] - 1, *e[i + 1 :]): e[i] * c for e, c in terms.items() if e[i]}

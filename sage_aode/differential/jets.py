@@ -9,7 +9,7 @@ on the order is fixed in advance.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -105,6 +105,16 @@ class Signature:
     def fresh(self, wanted: str, taken: Sequence[str] = ()) -> str:
         """Return a name like ``wanted`` that is not in use."""
         return fresh_name(wanted, {*self.names(), *taken})
+
+    def for_formulas(self, constants: Sequence[str], others: Mapping[str, str]) -> dict[str, str]:
+        """Return names like ``c1`` for some constants, and for others one like the wanted one."""
+        marks, taken = range(1, len(constants) + 1) if len(constants) > 1 else [""], self.names()
+        letter = next((c for c in "cCK" if all(f"{c}{k}" not in taken for k in marks)), "c")
+        wanted = {name: f"{letter}{k}" for name, k in zip(constants, marks)}
+        names: dict[str, str] = {}
+        for name, stem in {**wanted, **others}.items():
+            names[name] = self.fresh(stem, [*names.values()])
+        return names
 
     def constants(self) -> Field:
         """Return the field of constants: the numbers with the parameters."""

@@ -17,8 +17,14 @@ from sage_aode.algebra.bivariate import degrees, rows_of
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
 from sage_aode.algebra.series import exponential
-from sage_aode.curves.places import Place, Series, places_over, precisions, valuation
-from sage_aode.engines.weierstrass import TooShort, in_weierstrass, is_elliptic, relations
+from sage_aode.curves.places import Place, Series, places_over, precisions
+from sage_aode.engines.weierstrass import (
+    TooShort,
+    in_weierstrass,
+    is_elliptic,
+    pole_order,
+    relations,
+)
 from sage_aode.errors import UndecidedError
 
 
@@ -121,11 +127,6 @@ def _differential(place: Place, precision: int) -> Series:
     return y.derivative() / p.add_bigoh(p.valuation() + precision)
 
 
-def _pole_order(place: Place) -> int:
-    slope = valuation(lambda precision: place.expansion(precision)["y"].derivative())
-    return valuation(place.coordinate("p")) - slope
-
-
 def _at_pole(place: Place, degree: int, precision: int) -> Wave | None:
     """Return the only function of a degree that can be the solution, given a pole of `dy/y'`."""
     w, y, ring, line = (
@@ -160,7 +161,7 @@ def _at_pole(place: Place, degree: int, precision: int) -> Wave | None:
 def _poles(field: Field, curve: Terms) -> Iterator[Place]:
     resting = [f for f, _ in field.factors(rows_of(curve, field.line)[0]) if f.degree() <= 2]
     places = (place for f in (*resting, None) for place in places_over(field, curve, f))
-    return (p for p in places if p.field.degree <= 2 * field.degree and _pole_order(p) > 0)
+    return (p for p in places if p.field.degree <= 2 * field.degree and pole_order(p) > 0)
 
 
 def _elliptic(field: Field, curve: Terms) -> Wave | None:
@@ -189,7 +190,7 @@ def wave_of(field: Field, curve: Terms, *, likely: bool = False) -> Wave | None:
     if any(j > 2 * (n - k) for k, j in curve):  # Fuchs's bounds
         return None
     if (pole := next(_poles(field, curve), None)) is not None:
-        for precision in precisions() if _pole_order(pole) <= 2 else ():
+        for precision in precisions() if pole_order(pole) <= 2 else ():
             try:
                 found = _at_pole(pole, n, precision)
             except TooShort:

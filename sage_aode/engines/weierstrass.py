@@ -36,13 +36,13 @@ def is_elliptic(field: Field, curve: Terms) -> bool:
         return all(e == 1 for _, e in field.factors(rows_of(curve, field.line)[0]))
     resting = (f for f, _ in field.factors(rows_of(curve, field.line)[0]))
     places = (place for f in (None, *resting) for place in places_over(field, curve, f))
-    return all(map(_is_regular, places))
+    return not any(map(pole_order, places))
 
 
-def _is_regular(place: Place) -> bool:
-    """Tell whether the differential has neither a pole nor a zero at a place."""
-    order = valuation(lambda precision: place.expansion(precision)["y"].derivative())
-    return order == valuation(place.coordinate("p"))
+def pole_order(place: Place) -> int:
+    """Return that of the differential at a place; it is negative at a zero."""
+    slope = valuation(lambda precision: place.expansion(precision)["y"].derivative())
+    return valuation(place.coordinate("p")) - slope
 
 
 def _row(series: Sequence[Series], k: int) -> list[Element]:

@@ -4,7 +4,7 @@ Numbers and products of generators as trees, with the powers of one base joined.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -69,12 +69,17 @@ def applied_tree(g: Generator, show: Show) -> Tree:
     return trees.call(g.kind, show(body), show(root), defining_tree(root, show))
 
 
+def by_powers(row: Sequence[Function], root: Function, show: Show) -> Tree:
+    """Return a polynomial from its coefficients, with the highest power first."""
+    powers = (trees.power(show(root), trees.number(k)) for k in range(len(row)))
+    return trees.total([trees.product([show(c), t]) for c, t in zip(row, powers)][::-1])
+
+
 def defining_tree(root: Function, show: Show) -> Tree:
     """Return the polynomial of a root."""
     row = root.tower.of(root.generator.relation).coefficients(root)
-    powers = (trees.power(show(root), trees.number(k)) for k in range(len(row)))
     unit = root.tower(~root.tower.of(root.generator.relation).unit())
-    return trees.total([trees.product([show(c * unit), t]) for c, t in zip(row, powers)][::-1])
+    return by_powers([c * unit for c in row], root, show)
 
 
 def _place(base: Function | None, exponent: Function) -> tuple[Any, ...]:

@@ -18,6 +18,7 @@ from sage_aode.algebra.bivariate import factors
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
     Polynomial,
+    by_monomials,
     coefficients,
     convert,
     flat_ring,
@@ -25,7 +26,6 @@ from sage_aode.algebra.polynomials import (
     names_in,
     primitive,
     substitute_fraction,
-    terms_of,
 )
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.curves.degenerations import degenerations, exactness
@@ -86,11 +86,10 @@ def _witness(f: Polynomial, field: Field, parameters: Sequence[str]) -> Polynomi
     """Return a polynomial in the parameters off whose zeros another does not vanish identically."""
     f = field.norm(f)
     others = [name for name in f.parent().variable_names() if name not in parameters]
-    rows: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
-    for e, number in terms_of(convert(f, flat_ring(f.base_ring(), (*others, *parameters)))).items():
-        rows.setdefault(e[: len(others)], {})[(0, *e[len(others) :])] = number
-    ring = flat_ring(f.base_ring(), ("W__", *parameters))
-    return min(map(ring, rows.values()), key=lambda g: (g.total_degree(), g.number_of_terms()))
+    own = ("W__", *parameters)  # a ring needs a variable
+    whole, ring = (flat_ring(f.base_ring(), names) for names in ((*others, *own), own))
+    rows = by_monomials(convert(f, whole), ring)
+    return min(rows.values(), key=lambda g: (g.total_degree(), g.number_of_terms()))
 
 
 def _critical(system: Statement, families: Families) -> Iterator[Polynomial]:

@@ -71,15 +71,8 @@ def closed_form(work: Work, chain: Chain) -> ClosedForm:
             free |= conditions[name].names()
     everything = constants_in(work.stated.x, *(f for s in chain for f in (s.left, s.right)))
     constants = [c.generator.name for c in everything if c.generator.name in free]
-    marks = range(1, len(constants) + 1) if len(constants) > 1 else [""]
-    taken = problem.signature.names()
-    letter = next((c for c in "cCK" if all(f"{c}{k}" not in taken for k in marks)), "c")
-    wanted = {name: f"{letter}{k}" for k, name in zip(marks, constants)}
-    wanted |= dict.fromkeys(conditions, "alpha")
-    wanted |= {n: n[0] for tree in formulas for part in tree.walk() if (n := part.bound())}
-    names: dict[str, str] = {}
-    for name, stem in wanted.items():
-        names[name] = problem.signature.fresh(stem, [*names.values()])
+    dummies = {n: n[0] for tree in formulas for part in tree.walk() if (n := part.bound())}
+    names = problem.signature.for_formulas(constants, dict.fromkeys(conditions, "alpha") | dummies)
     named = Formulas(
         [(left.renamed(names), right.renamed(names)) for left, right in relations],
         [names[name] for name in constants],

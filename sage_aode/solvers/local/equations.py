@@ -17,7 +17,14 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Element, Polynomial, convert, evaluate, terms_of
+from sage_aode.algebra.polynomials import (
+    Element,
+    Polynomial,
+    by_monomials,
+    convert,
+    evaluate,
+    terms_of,
+)
 from sage_aode.differential.conditions import Jet
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.solutions.truncations import common_ramification
@@ -69,14 +76,11 @@ class Local:
         }
         jets = sorted(jets_in(f), key=lambda jet: (unknowns.index(jet[0]), jet[1]))
         shifted, low, n = _shifted(f, case, jets, terms)
-        ring, size = case.domain.space.ring, len(jets)
-        rows: dict[tuple[int, ...], dict[tuple[int, ...], Element]] = {}
-        for e, number in terms_of(case.reduced(shifted)).items():
-            rows.setdefault(e[: size + 1], {})[e[size + 1 :]] = number
+        rows = by_monomials(case.reduced(shifted), case.domain.space.ring)
         points: dict[Vertex, Form] = {}
         for (*monomial, power), row in sorted(rows.items()):
             degrees = tuple(sum(e for e, (v, _) in zip(monomial, jets) if v == u) for u in unknowns)
-            points.setdefault((QQ((low + power, n)), degrees), {})[tuple(monomial)] = ring(row)
+            points.setdefault((QQ((low + power, n)), degrees), {})[tuple(monomial)] = row
         return Local(case, unknowns, jets, points)
 
     def lowest(self) -> dict[Degrees, Element]:

@@ -16,6 +16,7 @@ from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.hyperbolic import without_secants
+from sage_aode.formulas.monomials import by_powers
 from sage_aode.formulas.radicals import is_negative
 from sage_aode.formulas.towers import with_room
 from sage_aode.formulas.trees import Tree
@@ -49,7 +50,6 @@ class _Writer:
         self.stated, self.tower, self.answer = stated, stated.tower, answer
         self.show, self.given = Display(stated.tower), dict[str, Function]()
         self.constants: list[str] = []
-        self.squares: dict[Function, Function] = {}
         self.parts: dict[str, Tree] = {}
         first, numbers = answer.first, answer.numbers
         names = {n for pair in numbers.replaced.values() for f in pair for n in names_in(f)}
@@ -181,17 +181,7 @@ class _Writer:
         }
         constants = [c for c in self.constants if c in used]
         nonzero = self._nonzero(inequations, used | set(problem.signature.parameters))
-        taken, marks = (
-            problem.signature.names(),
-            range(1, len(constants) + 1) if len(constants) > 1 else [""],
-        )
-        letter = next((c for c in "cCK" if all(f"{c}{k}" not in taken for k in marks)), "c")
-        wanted = {c: f"{letter}{k}" for c, k in zip(constants, marks)} | {
-            n: "alpha" for n in roots if "__" in n
-        }
-        names: dict[str, str] = {}
-        for name, stem in wanted.items():
-            names[name] = problem.signature.fresh(stem, [*names.values()])
+        names = problem.signature.for_formulas(constants, {n: "alpha" for n in roots if "__" in n})
         formulas = Formulas(
             [(left, right.renamed(names)) for left, right in relations],
             [names[c] for c in constants],
@@ -208,9 +198,7 @@ class _Writer:
         root = self._symbol(name)
         top = self.element(f).numerator()
         row = [c / top.unit() for c in top.coefficients(root)]
-        row = [-c for c in row] if is_negative(row[-1]) else row
-        powers = (trees.power(self.show(root), trees.number(k)) for k in range(len(row)))
-        return trees.total([trees.product([self.show(c), t]) for c, t in zip(row, powers)][::-1])
+        return by_powers([-c for c in row] if is_negative(row[-1]) else row, root, self.show)
 
 
 def closed_form(

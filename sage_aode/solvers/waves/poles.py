@@ -11,7 +11,7 @@ from functools import partial
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, convert, terms_of
+from sage_aode.algebra.polynomials import Element, Polynomial, by_monomials, coefficients, convert
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.solvers.local.cases import ROOT, Case, on_pieces
 from sage_aode.solvers.local.tails import Tail
@@ -37,7 +37,7 @@ def pole_orders(equation: Polynomial, unknown: str, case: Case) -> Orders:
     while (polygon := Polygon(equation, unknown, node)).height:
         bounded = polygon.is_fixed() and bounded
         exponent = min([*polygon.roots(), *filter(None, [polygon.side])], default=QQ(0))
-        if exponent >= 0 or polygon.side == 0 < exponent:
+        if exponent >= 0:
             break
         f = polygon.polynomial(exponent)
         powers = [k for k, c in enumerate(coefficients(f, f.parent()(ROOT))) if c] or [0, 1]
@@ -52,15 +52,13 @@ def pole_orders(equation: Polynomial, unknown: str, case: Case) -> Orders:
 def may_grow_exponentially(equation: Polynomial, case: Case) -> bool:
     """Tell whether the terms of top degree can cancel at some `e^{kx}`; this may split the case."""
     jets = jets_in(equation)
-    ring, forms = case.ring(*(jet_name(*jet) for jet in jets)), dict[int, dict[int, Polynomial]]()
-    own, size = case.domain.space.ring, len(jets)
-    rows: dict[tuple[int, ...], Polynomial] = {}
-    for e, number in terms_of(convert(equation, ring)).items():
-        rows[e[:size]] = rows.get(e[:size], 0) + own({e[size:]: number})
+    ring = case.ring(*(jet_name(*jet) for jet in jets))
+    rows = by_monomials(convert(equation, ring), case.domain.space.ring)
     for degree in sorted({*map(sum, rows)}, reverse=True):
-        if not case.all_vanish(c for e, c in rows.items() if sum(e) == degree):
-            form = forms[degree] = {}
-            for e, c in ((e, c) for e, c in rows.items() if sum(e) == degree):
+        top = {e: c for e, c in rows.items() if sum(e) == degree}
+        if not case.all_vanish(top.values()):
+            form: dict[int, Polynomial] = {}
+            for e, c in top.items():
                 weight = sum(d * k for d, (_, k) in zip(e, jets))
                 form[weight] = form.get(weight, 0) + c
             return sum(not case.vanishes(c) for c in form.values()) != 1

@@ -19,7 +19,7 @@ from typing import TypeVar
 
 from sage_aode.algebra.absolute import absolute_factors
 from sage_aode.algebra.bivariate import degrees, factors
-from sage_aode.algebra.polynomials import Polynomial, Terms, convert, terms_of
+from sage_aode.algebra.polynomials import Polynomial, Terms, by_monomials, convert
 from sage_aode.control import report
 from sage_aode.curves.degenerations import degenerations
 from sage_aode.differential.jets import jet_name, jets_in
@@ -64,10 +64,8 @@ def _on(case: Case, equation: Polynomial) -> Polynomial:
     names = [jet_name(*jet) for jet in jets_in(equation)]
     f = case.reduced(convert(equation, case.ring(*names)))
     for v in f.parent().gens()[: len(names)]:  # the order must be the same on the whole case
-        rows: dict[tuple[int, ...], Terms] = {}
-        for e, number in terms_of(f - f.coefficient({v: 0})).items():
-            rows.setdefault(e[: len(names)], {})[e[len(names) :]] = number
-        if not case.all_vanish(map(case.domain.space.ring, rows.values())):
+        rows = by_monomials(f - f.coefficient({v: 0}), case.domain.space.ring)
+        if not case.all_vanish(rows.values()):
             break
     else:
         case.vanishes(f)

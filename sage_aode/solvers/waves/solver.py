@@ -10,19 +10,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import prod
 
 from sage_aode.algebra.bases import zeros_and_poles
 from sage_aode.algebra.polynomials import (
     Element,
     Polynomial,
-    Ring,
     coefficients,
-    convert,
     factorization,
     irreducible_factors,
     names_in,
-    substitute,
 )
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.problem import Problem
@@ -136,16 +134,10 @@ def _start(problem: Statement, lower: Sequence[str], members: Problem) -> list[C
     scalar = replace(problem, space=space, special=(*problem.special, *lower)).with_members([])
     case = Case.empty(scalar, (space.ring.zero(), space.ring.one()))
     zero, nonzero = (
-        [_lowered(f, lower, space.ring) for f in g]
+        [Promotion(space.signature, lower).down(f, space) for f in g]
         for g in (members.equations, members.inequations)
     )
     return [piece for start in case.where_not(nonzero) for piece in start.where(zero)]
-
-
-def _lowered(f: Polynomial, lower: Sequence[str], ring: Ring) -> Polynomial:
-    """Return a polynomial in which some unknowns have become parameters."""
-    slopes = {jet_name(u, k): 0 for u, k in jets_in(f) if k and u in lower}
-    return convert(substitute(f, slopes) if slopes else f, ring, {jet_name(u): u for u in lower})
 
 
 def _settings(problem: Statement, gaps: list[str]) -> Iterator[_Setting]:
@@ -178,11 +170,10 @@ def _settings(problem: Statement, gaps: list[str]) -> Iterator[_Setting]:
                 if k or f.degree(f.parent()(jet_name(u))) > 1
             ]
             for case in _start(problem, lower, conditions.plus(*groups)):
-                ring = case.problem.signature.space(members.space.order).ring
-                equation, *rest = (_lowered(f, lower, ring) for f in (own, *later))
-                nonzero = [
-                    _lowered(f, lower, ring) for f in members.inequations if f not in groups[1]
-                ]
+                scalar = case.problem.signature.space(members.space.order)
+                down = partial(Promotion(scalar.signature, lower).down, space=scalar)
+                equation, *rest = map(down, (own, *later))
+                nonzero = [down(f) for f in members.inequations if f not in groups[1]]
                 setting = _Setting(problem, case, y, [equation], nonzero, rest)
                 if not open_:
                     yield setting

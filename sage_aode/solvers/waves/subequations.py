@@ -16,7 +16,7 @@ from math import floor
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.polynomials import Polynomial, Terms, convert, terms_of
+from sage_aode.algebra.polynomials import Polynomial, Terms, by_monomials, convert
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.reduction import differential_remainder
 from sage_aode.solvers.local.cases import Case, on_pieces
@@ -105,10 +105,7 @@ class Subequations:
             convert(field.fraction(case.terms[CURVE], names)[0], case.ring(*names))
         )
         rest = differential_remainder(space, space.lift(self.equation), [space.lift(curve)])[0]
-        rows: dict[tuple[int, ...], dict[tuple[int, ...], object]] = {}
-        for e, number in terms_of(convert(rest, case.ring(*names))).items():
-            rows.setdefault(e[:2], {})[e[2:]] = number
-        return [*map(case.domain.space.ring, rows.values())]
+        return [*by_monomials(convert(rest, case.ring(*names)), case.domain.space.ring).values()]
 
     def cases(self, start: Case) -> Iterator[Case]:
         """Yield the values of the constants with such an equation, in the row ``CURVE``."""
