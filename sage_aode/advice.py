@@ -15,8 +15,10 @@ from itertools import islice
 from typing import Any
 
 from sage_aode.algebra.polynomials import Polynomial, primitive
+from sage_aode.control import suggest
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.charts import Chart, equation_factors
+from sage_aode.engines.elimination.leaders import leading_unknowns
 from sage_aode.errors import AODEError, UnsupportedError
 from sage_aode.reading.requests import read_request, with_read_conditions
 from sage_aode.reading.statements import without_conditions
@@ -137,10 +139,18 @@ def _candidates(problem: Statement, method: str, given: Mapping[str, Any]) -> It
     yield f"{prefix if polynomial else 'polynomial_system().'}thomas_decomposition()"
 
 
+def _is_model(problem: Statement) -> bool:
+    """Tell whether there are several equations, each of which can determine its own unknown."""
+    equations, unknowns = problem.own_equations(), problem.own_unknowns()
+    return len(equations) > 1 and bool(leading_unknowns(problem.space, equations, unknowns, ()))
+
+
 @contextmanager
 def advised(problem: Statement, method: str, arguments: Mapping[str, Any]) -> Iterator[None]:
     r"""
     Add to the refusal of a method the calls that work on the system.
+
+    The decomposition of a model also says what to try if its time runs out.
 
     EXAMPLES::
 
@@ -150,6 +160,8 @@ def advised(problem: Statement, method: str, arguments: Mapping[str, Any]) -> It
         ...
         sage_aode.errors.UnsupportedError: ...; try algebraic_solutions(degree=4) or ...
     """
+    if method == "thomas_decomposition" and _is_model(problem):
+        suggest("if the equations of some unknowns on the general solution will do, try eliminate")
     try:
         yield
     except UnsupportedError as error:

@@ -29,6 +29,7 @@ from sage_aode.differential.statement import Json, Statement
 from sage_aode.engines.charts import equation_factors
 from sage_aode.options import positive_integer
 from sage_aode.reading.requests import (
+    read_keep,
     read_request,
     with_read_conditions,
     with_read_derivation,
@@ -39,6 +40,7 @@ from sage_aode.reading.systems import read_statement
 from sage_aode.solutions.base import names_line
 from sage_aode.solutions.branches import Branches
 from sage_aode.solutions.closed import ClosedForms
+from sage_aode.solutions.elimination import Elimination
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.integrals import FirstIntegral
@@ -47,6 +49,7 @@ from sage_aode.solutions.polygons import NewtonPolygon
 from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.systems import Relations, ThomasDecomposition, braced
 from sage_aode.solvers.closed.solver import solve
+from sage_aode.solvers.elimination import eliminate
 from sage_aode.solvers.general.decision import general_solution
 from sage_aode.solvers.initial.branches import power_series_or_hint, puiseux_through
 from sage_aode.solvers.initial.solver import solutions
@@ -92,7 +95,8 @@ class DifferentialSystem(Relations):
       without an index, in alphabetical order
     - ``parameters`` -- the names of transcendental constants; by default all other names
     - ``variable`` -- the independent variable; by default ``x``, or ``t`` if only that occurs
-    - ``ranking`` -- ``"elimination"`` or ``"orderly"``, for the Thomas decomposition
+    - ``ranking`` -- for the Thomas decomposition: ``"elimination"``, ``"orderly"``, or all unknowns
+      in blocks, the lowest first, as ``"y < v, w"`` or ``[["y"], ["v", "w"]]``
     - ``ics`` -- further initial conditions: relations, a dictionary, or a list of the point and
       then the values
 
@@ -118,7 +122,7 @@ class DifferentialSystem(Relations):
         unknowns: Any = None,
         parameters: Any = None,
         variable: Any = None,
-        ranking: str | None = None,
+        ranking: Any = None,
         ics: Any = None,
     ) -> None:
         self._problem = read_statement(
@@ -315,6 +319,32 @@ class DifferentialSystem(Relations):
         """
         problem = with_read_special(unconditioned(self._problem), special)
         return ThomasDecomposition(problem, *decompose_special(problem, differential), differential)
+
+    @_task
+    def eliminate(
+        self, keep: Any = None, *, proof: bool = True, timeout: float | None = None
+    ) -> Elimination:
+        r"""
+        Return the irreducible equations of least order in some unknowns, on the general solution.
+
+        INPUT:
+
+        - ``keep`` -- the unknowns that stay; by default those that are not differentiated, which
+          in a model are the inputs and outputs
+        - ``proof`` -- if false, an equation that was interpolated on a guessed support is left
+          unproved, and the result says so
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem(["v' = v*(a - w)", "w' = w*(v - b)"]).eliminate("v")
+            1 equation in v, of order 2 (unknowns v < w of x; parameters a, b)
+            1. v*v'' - v'^2 - v^2*v' + b*v*v' + a*v^3 - a*b*v^2 = 0
+            where v != 0
+            sage: DifferentialSystem(["y' = y", "z' = 2*z", "w = y + z"]).eliminate().equations()
+            [w'' - 3*w' + 2*w]
+        """
+        return eliminate(self._problem, read_keep(self._problem, keep), proof=proof)
 
     @_task
     def has_solution(self, nonconstant: bool = False, *, timeout: float | None = None) -> bool:

@@ -15,9 +15,9 @@ from typing import Any
 from sage_aode.cli.answers import describe, envelope
 from sage_aode.control import Child
 from sage_aode.control.failures import printed_to
-from sage_aode.control.reports import relay_reports
+from sage_aode.control.reports import Suggestion, relay_reports
 from sage_aode.differential.statement import Json
-from sage_aode.errors import AODEError, LimitError, TimeLimitError
+from sage_aode.errors import AODEError, LimitError
 from sage_aode.tasks.requests import solve
 
 
@@ -33,7 +33,7 @@ def _answer(request: bytes) -> Json:
 
 def _serve(connection: Any) -> None:
     """Answer requests, holding none of the parent's files, until it has no more."""
-    relay_reports(lambda step: None)
+    relay_reports(lambda sent: connection.send(sent) if isinstance(sent, Suggestion) else None)
     os.closerange(3, connection.fileno())
     os.closerange(connection.fileno() + 1, 4096)
     while True:
@@ -58,11 +58,11 @@ class Worker(Child):
             finally:
                 os._exit(0)
         self.timeout, self.memory = timeout, memory
-        self.started, self.held = 0.0, 0
+        self.started, self.held, self.suggestion = 0.0, 0, Suggestion()
 
     def start(self, request: bytes) -> None:
         """Start on a packed request."""
-        self.started, self.held = time.monotonic(), self._held()
+        self.started, self.held, self.suggestion = time.monotonic(), self._held(), Suggestion()
         with suppress(OSError):  # if the process is dead, the next look at it finds that
             self.connection.send_bytes(request)
 
@@ -76,9 +76,12 @@ class Worker(Child):
         seconds = time.monotonic() - self.started
         try:
             if self.connection.poll():
-                found: Json = self.receive()
+                if isinstance(message := self.receive(), Suggestion):
+                    self.suggestion = message
+                    return None
+                found: Json = message
             elif self.timeout is not None and seconds >= self.timeout:
-                raise TimeLimitError(f"no answer within {self.timeout:g} s")
+                raise self.suggestion.after(self.timeout)
             elif self.memory is not None and self._held() - self.held > self.memory << 20:
                 raise LimitError(f"out of memory: the request took more than {self.memory} MB")
             else:

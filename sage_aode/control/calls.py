@@ -23,9 +23,18 @@ from typing import Any, TypeVar, cast
 
 from sage_aode.control.children import Child, explained
 from sage_aode.control.failures import limits_named
-from sage_aode.control.reports import REDRAW_SECONDS, Step, progress, redraw, relay_reports, repeat
+from sage_aode.control.reports import (
+    REDRAW_SECONDS,
+    Step,
+    Suggestion,
+    progress,
+    redraw,
+    relay_reports,
+    repeat,
+    suggest,
+)
 from sage_aode.control.threads import in_main_thread
-from sage_aode.errors import InputError, TimeLimitError
+from sage_aode.errors import InputError
 
 T = TypeVar("T")
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -75,16 +84,19 @@ class _Call:
 
     def _awaited(self) -> Any:
         assert self.child is not None
+        suggestion = Suggestion()
         while (left := self.started + self.seconds - time.monotonic()) > 0:
             if not self.child.connection.poll(min(left, REDRAW_SECONDS)):
                 redraw()
             elif isinstance(message := self.child.receive(), Step):
                 repeat(message)
+            elif isinstance(message, Suggestion):
+                suggest(suggestion := message)
             elif message[0]:
                 return message[1]
             else:
                 raise message[1]
-        raise TimeLimitError(f"no answer within {self.seconds:g} s")
+        raise suggestion.after(self.seconds)
 
 
 class _Movable(threading.local):

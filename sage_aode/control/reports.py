@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from sage_aode.errors import TimeLimitError
+
 REDRAW_SECONDS = 0.2
 _QUIET_SECONDS = 2.0
 
@@ -25,13 +27,21 @@ class Step(NamedTuple):
     arguments: tuple[Any, ...]
 
 
+class Suggestion(str):
+    """What to try if the time runs out, in the form in which a child process sends it."""
+
+    def after(self, seconds: float) -> TimeLimitError:
+        """Return the error for a time limit."""
+        return TimeLimitError(f"no answer within {seconds:g} s" + (self and f"; {self}"))
+
+
 class _StatusLine(threading.local):
     """The line on the terminal that tells what the running call is doing."""
 
     started: float | None = None
     drawn = 0.0
     step = Step("", "working", ())
-    relay: Callable[[Step], None] | None = None
+    relay: Callable[[Step | Suggestion], None] | None = None
 
     def _due(self) -> bool:
         return self.started is not None and time.monotonic() - self.started >= _QUIET_SECONDS
@@ -70,12 +80,18 @@ def repeat(step: Step) -> None:
     report(logging.getLogger(step.logger), step.message, *step.arguments)
 
 
+def suggest(text: str) -> None:
+    """Tell the process that keeps the time what its error should recommend."""
+    if _status.relay is not None:
+        _status.relay(Suggestion(text))
+
+
 def redraw() -> None:
     """Keep the clock on the terminal running during a long step."""
     _status.draw()
 
 
-def relay_reports(send: Callable[[Step], None]) -> None:
+def relay_reports(send: Callable[[Step | Suggestion], None]) -> None:
     """Leave the terminal and the log handlers to the parent process, which ``send`` reaches."""
     _status.started, _status.relay = None, send
 

@@ -29,7 +29,7 @@ from sage_aode.algebra.polynomials import (
 from sage_aode.algebra.printing import JET
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.control import checkpoint
-from sage_aode.differential.ranking import RANKINGS
+from sage_aode.differential.ranking import blocks_of, sort_key
 from sage_aode.errors import InputError
 
 T = TypeVar("T")
@@ -98,8 +98,7 @@ class Signature:
                 raise InputError(f"the name {name} is used for two different things")
         if not self.unknowns:
             raise InputError("there is no unknown function; name one with unknowns=")
-        if self.ranking not in RANKINGS:
-            raise InputError(f"the ranking must be one of {', '.join(RANKINGS)}")
+        blocks_of(self.ranking)
         return self
 
     def fresh(self, wanted: str, taken: Sequence[str] = ()) -> str:
@@ -127,9 +126,8 @@ class JetSpace(RankedRing):
     def __init__(self, signature: Signature, order: int) -> None:
         self.signature = signature
         self.order = order
-        key, unknowns = RANKINGS[signature.ranking], signature.unknowns
-        pairs = [(u, k) for u in range(len(unknowns)) for k in range(order + 1)]
-        self.jets = [(unknowns[u], k) for u, k in sorted(pairs, key=lambda p: key(*p))[::-1]]
+        jets = [(u, k) for u in signature.unknowns for k in range(order + 1)]
+        self.jets = sorted(jets, key=sort_key(signature.ranking, signature.unknowns), reverse=True)
         self.position = {jet: i for i, jet in enumerate(self.jets)}
         names = (*(jet_name(*jet) for jet in self.jets), signature.variable, *signature.parameters)
         super().__init__(flat_ring(signature.numbers, names), len(self.jets))

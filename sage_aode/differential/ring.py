@@ -26,6 +26,7 @@ from sage_aode.algebra.polynomials import (
 from sage_aode.algebra.printing import JET, LATEX, PLAIN
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.polynomial import DifferentialPolynomial
+from sage_aode.differential.ranking import blocks_of, described, restricted, written
 from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
 
@@ -36,6 +37,15 @@ def name_tuple(names: Any) -> tuple[str, ...]:
         return tuple(names.replace(",", " ").split())
     several = isinstance(names, Iterable) and not hasattr(names, "parent")
     return tuple(str(name).partition("(")[0] for name in (names if several else [names]))
+
+
+def ranking_text(ranking: Any) -> str:
+    """Return the text for a ranking that is given as text or as a list of blocks."""
+    if isinstance(ranking, str):
+        return written(blocks_of(ranking)) or ranking
+    if not isinstance(ranking, (list, tuple)):
+        raise InputError("a ranking is a string or a list of blocks of unknowns")
+    return ranking_text(written([*map(name_tuple, ranking)]))
 
 
 class DifferentialRing(UniqueRepresentation, Parent):
@@ -49,7 +59,8 @@ class DifferentialRing(UniqueRepresentation, Parent):
     - ``names`` -- the unknowns, the lowest ranked first
     - ``parameters`` -- names of transcendental constants
     - ``variable`` -- the name of the independent variable
-    - ``ranking`` -- ``"elimination"`` (`y < y' < \dots < z`) or ``"orderly"`` (`y < z < y'`)
+    - ``ranking`` -- ``"elimination"`` (`y < y' < \dots < z`), ``"orderly"`` (`y < z < y'`), or the
+      ``names`` in blocks, as ``"y < v, w"`` or ``[["y"], ["v", "w"]]``
 
     EXAMPLES::
 
@@ -77,7 +88,7 @@ class DifferentialRing(UniqueRepresentation, Parent):
         names: Any = "y",
         parameters: Any = (),
         variable: Any = "x",
-        ranking: str = "elimination",
+        ranking: Any = "elimination",
     ) -> Any:
         parameters, variable = name_tuple(parameters), str(variable)
         while isinstance(numbers, Parent) and numbers not in NumberFields():
@@ -93,7 +104,11 @@ class DifferentialRing(UniqueRepresentation, Parent):
             raise InputError(
                 f"the coefficients must lie in QQ, an absolute number field or QQbar, not {numbers}"
             )
-        return cls.__classcall__(cls, numbers, name_tuple(names), parameters, variable, ranking)
+        names, ranking = name_tuple(names), ranking_text(ranking)
+        listed = [name for block in blocks_of(ranking) for name in block]
+        if listed and [name for name in names if name in listed] != listed:
+            raise InputError(f"the ranking {ranking} must follow the names {', '.join(names)}")
+        return cls.__classcall__(cls, numbers, names, parameters, variable, ranking)
 
     def __init__(
         self,
@@ -115,7 +130,7 @@ class DifferentialRing(UniqueRepresentation, Parent):
         text += f" with variable {s.variable}"
         if s.parameters:
             text += f" and parameter{'s' * (len(s.parameters) > 1)} {', '.join(s.parameters)}"
-        return text + (f" ({s.ranking} ranking)" if s.ranking != "elimination" else "")
+        return text + (f" ({described(s.ranking)})" if s.ranking != "elimination" else "")
 
     def _latex_(self) -> str:
         s = self._signature
@@ -239,6 +254,7 @@ class DifferentialRing(UniqueRepresentation, Parent):
 def ring_of(signature: Signature, constants: Iterable[str] = ()) -> DifferentialRing:
     """Return the parent for a signature, with some constants as further parameters."""
     parameters = (*signature.parameters, *constants)
+    ranking = restricted(signature.ranking, signature.unknowns)
     return DifferentialRing(
-        signature.numbers, signature.unknowns, parameters, signature.variable, signature.ranking
+        signature.numbers, signature.unknowns, parameters, signature.variable, ranking
     )

@@ -167,6 +167,26 @@ def with_read_special(problem: Statement, special: Any) -> Statement:
     )
 
 
+def read_keep(problem: Statement, keep: Any) -> tuple[str, ...]:
+    """Return the unknowns to keep, in their order; by default those without a derivative."""
+    unknowns = problem.own_unknowns()
+    if keep is None:
+        orders = problem.own_orders(*problem.own_equations(), *problem.inequations)
+        names = tuple(u for u in unknowns if not orders.get(u))
+        if len(names) in (0, len(unknowns)):
+            raise InputError(f"say with keep which of {', '.join(unknowns)} are to stay")
+    elif not (names := declared_names(keep, "an unknown") or ()):
+        raise InputError("keep must name at least one unknown")
+    for name in (name for name in names if name not in unknowns):
+        if name in problem.own_parameters():
+            raise InputError(
+                f"keep names {name}, which was read as a parameter; list it among the unknowns, "
+                f"or write {name}({problem.signature.variable})"
+            )
+        raise InputError(f"keep names {name}, but the unknowns are {', '.join(unknowns)}")
+    return tuple(u for u in unknowns if u in names)
+
+
 def with_read_derivation(problem: Statement, derivation: Any) -> Statement:
     """Return the system of which a general solution is asked, with `d/dx` for its prime."""
     problem = problem.ranked_by("elimination")

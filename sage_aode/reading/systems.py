@@ -12,7 +12,8 @@ from sage_aode.algebra.polynomials import Fraction, names_in
 from sage_aode.algebra.printing import JET
 from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import Signature, in_order
-from sage_aode.differential.ring import name_tuple
+from sage_aode.differential.ranking import blocks_of, written
+from sage_aode.differential.ring import name_tuple, ranking_text
 from sage_aode.differential.statement import Statement
 from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
@@ -51,7 +52,7 @@ def read_statement(
     unknowns: Any = None,
     parameters: Any = None,
     variable: Any = None,
-    ranking: str | None = None,
+    ranking: Any = None,
     ics: Any = None,
 ) -> Statement:
     """Return the system; denominators that involve an unknown become inequations."""
@@ -59,6 +60,12 @@ def read_statement(
         declared_names(unknowns, "an unknown"),
         declared_names(parameters, "a parameter"),
     )
+    if ranking and (blocks := blocks_of(ranking := ranking_text(ranking))):
+        blocks = [declared_names(block, "an unknown") or () for block in blocks]
+        ranking, ranked = written(blocks), tuple(name for block in blocks for name in block)
+        if unknowns is not None and set(unknowns) != set(ranked):
+            raise InputError(f"the ranking must have exactly the unknowns {', '.join(unknowns)}")
+        unknowns = ranked
     variables = declared_names(variable, "the variable")
     if variables is not None and len(variables) != 1:
         raise InputError("there is exactly one independent variable")

@@ -16,6 +16,7 @@ from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import LATEX, PLAIN, Plain, approximation
 from sage_aode.control import interruptible
 from sage_aode.control.transport import reduction
+from sage_aode.differential.ranking import described
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.solutions import pickles
 from sage_aode.solutions.stored import Stored, answer_json
@@ -36,7 +37,7 @@ def names_line(problem: Statement, style: Plain, *, conditions: bool = True) -> 
     if problem.special:
         pieces.append(style.words("all values of ") + ", ".join(map(style.name, problem.special)))
     if signature.ranking != "elimination":
-        pieces.append(style.words(f"{signature.ranking} ranking"))
+        pieces.append(style.words(described(signature.ranking)))
     numbers = signature.numbers
     if numbers is not QQ and in_square_roots(numbers.gen()) is None:
         pieces.append(style.polynomial(generator_polynomial(numbers)) + " = 0")

@@ -42,9 +42,14 @@ def algebraic(problem: Statement) -> Statement:
     return problem
 
 
-def unconditioned(problem: Statement) -> Statement:
-    """Return an algebraic system without initial conditions, and refuse any other."""
+def refuse_conditions(problem: Statement) -> None:
+    """Raise an error if there are initial conditions."""
     if problem.conditions:
         given = ", ".join(problem.conditions.relations(problem.definitions.spelled(PLAIN)))
         raise UnsupportedError(f"this task cannot use the initial conditions {given}")
+
+
+def unconditioned(problem: Statement) -> Statement:
+    """Return an algebraic system without initial conditions, and refuse any other."""
+    refuse_conditions(problem)
     return algebraic(problem)

@@ -68,7 +68,9 @@ SYSTEM = (
     ),
     Option("variable", {"metavar": "NAME", "help": "the independent variable"}),
 )
-RANKING = Option("ranking", {"choices": ["elimination", "orderly"]})
+RANKING = Option(
+    "ranking", {"help": "elimination, orderly, or blocks of all unknowns such as 'y < v, w'"}
+)
 
 DIFFERENTIAL = Option(
     "differential",
@@ -105,5 +107,14 @@ FUNCTIONS = Option(
 MAX_VANISHING_ORDER = Option(
     "max_vanishing_order",
     {"type": int, "metavar": "M", "help": "how far to search before giving up"},
+)
+KEEP = Option(
+    "keep",
+    {"metavar": "NAMES", "help": "the unknowns that stay (default: those without a derivative)"},
+)
+PROOF = Option(
+    "proof",
+    {"action": argparse.BooleanOptionalAction, "help": "whether to prove a guess (default: yes)"},
+    is_idle=lambda value: value is True,
 )
 DERIVATION = Option("derivation", {"metavar": "R", "help": "the prime stands for R(x) d/dx"})

@@ -7,6 +7,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from sage_aode.differential.ring import ranking_text
 from sage_aode.differential.statement import Json
 from sage_aode.errors import InputError
 from sage_aode.reading.systems import read_statement
@@ -48,9 +49,9 @@ def solve(request: Mapping[str, Any]) -> Any:
         raise InputError(f"the task must be one of {', '.join(TASKS)}, not {printable(repr(name))}")
     task, given = TASKS[name], _given(request, (*SYSTEM, RANKING))
     _refuse_other_options(task, request)
-    if not isinstance(given.get("ranking", ""), str):
-        raise InputError("ranking must be a string")
+    if (ranking := given.pop("ranking", "")) != "":
+        ranking = ranking_text(ranking)
     problem = read_statement(
-        _texts(request, "system"), **{key: _texts(given, key) for key in given}
+        _texts(request, "system"), ranking=ranking, **{key: _texts(given, key) for key in given}
     )
     return task.run(problem, **_given(request, task.options))

@@ -14,6 +14,7 @@ from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError
 from sage_aode.solutions.branches import Branches
 from sage_aode.solutions.closed import ClosedForms
+from sage_aode.solutions.elimination import Elimination
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.general import general_from_json
 from sage_aode.solutions.integrals import FirstIntegral
@@ -113,6 +114,14 @@ register(
         (options.DIFFERENTIAL, options.SPECIAL),
         ranked=True,
         views={"tree": "also print the case distinctions"},
+    ),
+    Task(
+        "eliminate",
+        "the equations of least order in some unknowns, such as a model's inputs and outputs",
+        _method(DifferentialSystem.eliminate),
+        Elimination._from_json,
+        (options.KEEP, options.PROOF),
+        views={"full": "also print all terms of the large equations"},
     ),
     Task("dimension", "the algebraic dimension", values.dimension, values.load_dimension),
     Task(

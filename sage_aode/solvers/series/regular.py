@@ -14,7 +14,7 @@ from math import factorial
 from typing import Any
 
 from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.differential.ranking import RANKINGS
+from sage_aode.differential.ranking import sort_key
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.series.expansion import Recurrence
 from sage_aode.solvers.series.strata import Stratum
@@ -54,9 +54,8 @@ def regular_strata(
     )
     unknowns = [u for u in part.signature.unknowns if u in lengths or u in part.orders()]
     first = {u: values for u, values in heads(request, leaders).items() if u in lengths}
-    rank = RANKINGS[part.signature.ranking]
     jets = [(u, k) for u, length in lengths.items() for k in range(length)]
-    jets.sort(key=lambda jet: rank(unknowns.index(jet[0]), jet[1]))
+    jets.sort(key=sort_key(part.signature.ranking, part.signature.unknowns))
     pivots = [g(f) for f in part.equations for g in (part.space.initial, part.space.separant)]
     regular, singular = [], False
     for stratum in Stratum.of(replace(request, initial=first), unknowns):

@@ -1,0 +1,74 @@
+r"""
+Elimination by projections.
+
+This follows R. Dong, C. Goodbrake, H. A. Harrington and G. Pogudin, *Differential elimination for
+dynamical models via projections with applications to structural identifiability*. The free
+variables of a model are a transcendence basis, over which each pending derivative has one
+irreducible equation, its projection. If that has a hidden variable, the derivative takes its place
+in the basis, and the next one is pending. The other projections change to factors of resultants:
+one factor must vanish on the general solution, and a trajectory rules out all the others.
+
+When no projection has a hidden variable left, the kept derivatives in the basis are independent. So
+no equation has a lower order.
+"""
+
+from __future__ import annotations
+
+import logging
+from math import prod
+
+from sage_aode.algebra.chains import Chain, factors_in
+from sage_aode.algebra.determinants import eliminant
+from sage_aode.algebra.sparse import NUMBER, Sparse
+from sage_aode.control import report
+from sage_aode.engines.elimination.model import Model, shown
+from sage_aode.engines.elimination.trajectories import Trajectory, Unlucky
+
+logger = logging.getLogger(__name__)
+
+
+def _projected(f: Sparse, name: str, pivots: Chain, point: Trajectory) -> Sparse:
+    """Remove the variables of some pivots, in their order, from an equation for a derivative.
+
+    Its leading coefficient is never zero in the field, so its content can be dropped.
+    """
+    factors = [f]
+    for hidden, pivot in pivots:
+        if f.degree(hidden):
+            step = shown(hidden), shown(name), len(pivot), len(f)
+            report(logger, "eliminating %s from the equation for %s, of %d and %d terms", *step)
+            factors = factors_in(eliminant(pivot, f, hidden, name), name)
+            factors = factors if len(factors) == 1 else [*filter(point.vanishes, factors)]
+            f = prod(factors[1:], start=factors[0])
+    if len(factors) > 1:
+        raise Unlucky
+    return f
+
+
+def by_projections(model: Model) -> dict[str, Sparse]:
+    """Return the projection for the last derivative of each kept unknown; the model advances.
+
+    One that is linear from the start may still have the generator of the numbers.
+    """
+    pivots, hidden, point = list(reversed(model.chain)), model.hidden - {NUMBER}, model.point
+
+    def fresh(unknown: str) -> Sparse:
+        pending = model.pending[unknown]
+        point.extend(pending.name, pending.value)
+        f = pending.equation()
+        return _projected(f, pending.name, pivots, point) if f.names() & hidden else f
+
+    found = {unknown: fresh(unknown) for unknown in model.pending}
+    while options := [
+        (d, len(f), i, name, unknown)
+        for i, (unknown, f) in enumerate(found.items())
+        for name, d in f.degrees().items()
+        if name in hidden
+    ]:
+        *_, name, unknown = min(options)
+        pivots.append((name, found.pop(unknown)))
+        for other, f in found.items():
+            found[other] = _projected(f, model.pending[other].name, pivots[-1:], point)
+        model.advance(unknown)
+        found[unknown] = fresh(unknown)
+    return {pending.name: found[unknown] for unknown, pending in model.pending.items()}

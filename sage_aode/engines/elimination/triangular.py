@@ -1,0 +1,263 @@
+r"""
+From a triangular system to its :class:`~.Model`.
+
+A system is triangular here if each equation determines the highest derivative that it has of one
+unknown, and no such derivative depends on itself. Its general solution is that on which no
+initial and no separant vanishes.
+
+A function of the kept unknowns alone stays, as a free variable. Any other is a state, and a
+radical is a member of the chain. A sine and its cosine are both rational in the tangent of half
+the angle, which takes their place.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.chains import factors_in, is_surely_prime, remainder
+from sage_aode.algebra.polynomials import (
+    Fraction,
+    Polynomial,
+    irreducible_factors,
+    leading_coefficient,
+    names_in,
+)
+from sage_aode.algebra.printing import JET
+from sage_aode.algebra.ratios import Ratio, substituted
+from sage_aode.algebra.sparse import NUMBER, Sparse
+from sage_aode.differential.definitions import Definition
+from sage_aode.differential.jets import jet_name
+from sage_aode.differential.statement import Statement
+from sage_aode.engines.elimination.leaders import leading_unknowns
+from sage_aode.engines.elimination.model import Model, Pending, derivative
+from sage_aode.engines.elimination.trajectories import Trajectory, trajectories
+
+_TRIALS = 3
+
+
+class NotTriangular(Exception):
+    """The system is not triangular, or its general solution is not seen to be irreducible."""
+
+
+def half_angle(sine: Definition) -> str:
+    """Return the variable for the tangent of half the argument of a sine."""
+    return f"{sine.variable}_"
+
+
+class Triangular:
+    """The values of all derivatives of a system, in terms of free variables and a chain."""
+
+    def __init__(self, problem: Statement, keep: Sequence[str]) -> None:
+        self.problem, self.keep, self.chain = problem, tuple(keep), list[tuple[str, Sparse]]()
+        own, definitions = problem.own_unknowns(), problem.definitions
+        found = leading_unknowns(problem.space, [*filter(None, problem.own_equations())], own, keep)
+        if found is None:
+            raise NotTriangular
+        self._equations, self._defined = found, {d.variable: d for d in definitions}
+        self._orders = {u: problem.space.orders(f)[u] for u, f in found.items()}
+        self._values: dict[str, Ratio | None] = {}
+        self._rates: dict[str, Ratio | None] = {}
+        self._nonzero: list[Sparse] = []
+        gone = set(own).difference(keep)
+        self.staying = definitions.where(
+            lambda d: (
+                not d.index()
+                and not any(
+                    name.partition(JET)[0] in gone for name in definitions.reach([d.variable])
+                )
+            )
+        )
+        if problem.signature.numbers is not QQ:
+            f = problem.signature.numbers.polynomial()
+            terms = {(k,): int(c * f.denominator()) for k, c in enumerate(f.list()) if c}
+            self.chain.append((NUMBER, Sparse.of_terms([NUMBER], terms)))
+        self._survey()
+        self._hidden, self._needed = self._reach()
+
+    def _survey(self) -> None:
+        """Evaluate the whole system, so that nothing can prove it not triangular later."""
+        for name in (*(jet_name(*jet) for jet in self._orders.items()), *self._defined):
+            for variable in sorted(self.value(name).names()):
+                self.rate(variable)
+        self._nonzero += [self.composed(f).top for f in self.problem.inequations]
+        if self.chain and not is_surely_prime(self.chain):
+            raise NotTriangular
+        if not any(map(self._is_regular, islice(trajectories(self.chain), _TRIALS))):
+            raise NotTriangular
+
+    def _is_regular(self, point: Trajectory) -> bool:
+        return not any(map(point.vanishes, self._nonzero))
+
+    def _pending(self) -> dict[str, Pending]:
+        jets = ((u, self._orders[u]) for u in self.keep if u in self._orders)
+        return {u: Pending(u, k, self.value(jet_name(u, k))) for u, k in jets}
+
+    def _reach(self) -> tuple[set[str], dict[str, Ratio]]:
+        """Return the hidden variables on which the kept unknowns depend, and the rates needed."""
+        known = {name for d in self.staying for name in (d.variable, half_angle(d))}
+        inputs = set(self.problem.own_unknowns()).difference(self._orders)
+        hidden, rates, chain = set[str](), dict[str, Ratio](), dict(self.chain)
+        queue = [name for p in self._pending().values() for name in sorted(p.value.names())]
+        for name in queue:
+            unknown, _, order = name.partition(JET)
+            if name in rates or (unknown in self.keep and order.isdigit()):
+                continue
+            if unknown in inputs and order:
+                raise NotTriangular  # an input is to be eliminated
+            rates[name] = self.rate(name)
+            queue += sorted(rates[name].names() | chain.get(name, rates[name]).names())
+            if name in chain or (order and name not in known):
+                hidden.add(name)
+        return hidden, rates
+
+    def _once(
+        self, known: dict[str, Ratio | None], name: str, work: Callable[[str], Ratio]
+    ) -> Ratio:
+        if name not in known:
+            known[name] = None
+            try:
+                known[name] = work(name)
+            except ZeroDivisionError:
+                raise NotTriangular from None
+        if (found := known[name]) is None:  # it is needed for its own computation
+            raise NotTriangular
+        return found
+
+    def value(self, name: str) -> Ratio:
+        """Return a flat variable of the system as an element of the field."""
+        return self._once(self._values, name, self._value)
+
+    def rate(self, name: str) -> Ratio:
+        """Return the derivative of a variable of the field."""
+        return self._once(self._rates, name, self._rate)
+
+    def composed(self, f: Polynomial, but: str = "") -> Ratio:
+        """Return a flat polynomial as an element of the field, in which one variable may stay."""
+        result = Ratio.of_flat(f)
+        for name in sorted(names_in(f) - {but}):
+            if (value := self.value(name)) != Ratio.variable(name):
+                result = result.substituted(name, value)
+        return result
+
+    def _fraction(self, pair: Fraction) -> Ratio:
+        bottom = self.composed(pair[1])
+        self._nonzero.append(bottom.top)
+        return self.composed(pair[0]) / bottom
+
+    def _derivative(self, f: Ratio) -> Ratio:
+        top, bottom = (derivative(g, self.rate) for g in (f.top, f.bottom))
+        return (top + -(f * bottom)) / Ratio.of(f.bottom)
+
+    def _root(self, f: Polynomial, name: str) -> Ratio:
+        """Return the value of the leader of an equation, which may extend the chain."""
+        g = self.composed(f, but=name).top
+        if g.degree(name) > 1:
+            others = [
+                self.composed(h, but=name).top
+                for h in self.problem.inequations
+                if name in names_in(h)
+            ]
+            factors = [
+                h for h in factors_in(g, name) if all(h.gcd(o).degree(name) == 0 for o in others)
+            ]
+            if len(factors) != 1:
+                raise NotTriangular
+            (g,) = factors
+        if not g.degree(name):
+            raise NotTriangular
+        self._nonzero.append(g.coefficients(name)[-1])
+        if g.degree(name) == 1:
+            return Ratio.root(g, name)
+        generator = Ratio.variable(f"{name}_")
+        self.chain.append((f"{name}_", substituted(g, name, generator).compact()))
+        return generator
+
+    def _value(self, name: str) -> Ratio:
+        if d := self._defined.get(name):
+            return self._function(d)
+        unknown, _, written = name.partition(JET)
+        if not written:
+            return Ratio.variable(name)
+        order = int(written)
+        first = 0 if jet_name(unknown) in self._defined else self._orders.get(unknown, order + 1)
+        if order > first:
+            return self._derivative(self.value(jet_name(unknown, order - 1)))
+        return (
+            self._root(self._equations[unknown], name) if order == first else Ratio.variable(name)
+        )
+
+    def _function(self, d: Definition) -> Ratio:
+        definitions = self.problem.definitions
+        if d.index():
+            return self._root(definitions.relation(d), d.variable)
+        if d.equals is not None:
+            return self._fraction(d.equals)
+        if (partner := definitions.partner(d)) is None:
+            return Ratio.variable(d.variable)
+        t = Sparse.variable(half_angle(d if d.function == "sin" else partner))
+        return Ratio.of(t * 2 if d.function == "sin" else -(t**2) + 1, t**2 + 1)
+
+    def _rate(self, name: str) -> Ratio:
+        v, generators = Sparse.variable(name), dict(self.chain)
+        if name in generators:
+            f = generators[name]
+            return -derivative(f, self.rate, but=name) / Ratio.of(f.derivative(name))
+        if d := self._defined.get(name.rstrip("_")):
+            inner = self._derivative(self._fraction(d.argument))
+            if d.function == "sin":
+                return inner * Ratio.of(v**2 + 1, 2)
+            return inner * self._fraction(self.problem.definitions.slope(d))
+        unknown, _, order = name.partition(JET)
+        if order:
+            return self.value(jet_name(unknown, int(order) + 1))
+        return Ratio.of(Sparse.constant(name == self.problem.signature.variable))
+
+    def models(self) -> Iterator[Model]:
+        """Yield the model on one trajectory after another."""
+        chain = [(name, f) for name, f in self.chain if name in self._hidden]
+        for point in filter(self._is_regular, trajectories(self.chain)):
+            yield Model(set(self._hidden), chain, dict(self._needed), self._pending(), point)
+
+    def assumptions(self) -> Iterator[Polynomial]:
+        """Yield the flat polynomials that do not vanish on the general solution, by definition."""
+        space = self.problem.space
+        yield from self.problem.inequations
+        for unknown, f in self._equations.items():
+            leader = space.jet(unknown, self._orders[unknown])
+            f = (
+                next(g for g in irreducible_factors(f) if g.degree(leader) and self._is_zero(g))
+                if f.degree(leader) > 1
+                else f
+            )
+            yield from (leading_coefficient(f, leader), f.derivative(leader))
+        yield from (d.argument[0] for d in self.problem.radicals())
+
+    def _is_zero(self, f: Polynomial) -> bool:
+        return not remainder(self.composed(f).top, self.chain)
+
+    def doubtful(self) -> list[Definition]:
+        """Return the transcendental functions if their independence is not proved, or else none.
+
+        The reader has proved it for functions of free variables, and one number is enough.
+        """
+        found = self.problem.definitions.where(lambda d: not d.index() and d.function != "cos")
+        reach = self.problem.definitions.reach
+        numbers = [d for d in found if reach([d.variable]) <= {*self._defined, "pi"}]
+        names = {name for d in found for name in d.names()} - self._defined.keys()
+        bound = any(self.value(name) != Ratio.variable(name) for name in names)
+        return (
+            [*found]
+            if bound
+            else numbers * (len(numbers) + ("pi" in self.problem.signature.parameters) > 1)
+        )
+
+
+def triangular(problem: Statement, keep: Sequence[str]) -> Triangular | None:
+    """Return the field of a system, if it is triangular and its general solution irreducible."""
+    try:
+        return Triangular(problem, keep)
+    except NotTriangular:
+        return None

@@ -1,0 +1,33 @@
+r"""
+The equations of least order in some of the unknowns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sage_aode.algebra.printing import PLAIN
+from sage_aode.differential.statement import Statement
+from sage_aode.engines.elimination.parts import by_decomposition
+from sage_aode.engines.elimination.routes import eliminated
+from sage_aode.engines.elimination.triangular import triangular
+from sage_aode.errors import InputError
+from sage_aode.solutions.elimination import Elimination
+from sage_aode.solvers.scope import algebraic, refuse_conditions
+
+
+def eliminate(problem: Statement, keep: Sequence[str], *, proof: Any = True) -> Elimination:
+    """Eliminate by the model of a triangular system, and else by a Thomas decomposition."""
+    if not isinstance(proof, bool):
+        raise InputError("proof must be true or false")
+    refuse_conditions(problem)
+    if (system := triangular(problem, keep)) is None:
+        algebraic(replace(problem, definitions=problem.definitions.constants()))
+        outcome, doubtful = by_decomposition(problem, keep), [*problem.transcendentals()]
+    else:
+        outcome, doubtful = eliminated(system, proof=proof), system.doubtful()
+    names = ", ".join(problem.definitions.spelled(PLAIN).name(d.name) for d in doubtful)
+    note = f"the order is least unless an algebraic relation that is not evident binds {names}"
+    return Elimination(problem, keep, outcome, [note] if names else [])
