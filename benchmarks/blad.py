@@ -31,3 +31,21 @@ def ring(unknowns):
 
 def members(equations, inequations=()):
     return [*equations, *(sympy.Ne(f, 0, evaluate=False) for f in inequations)]
+
+
+def elimination(system, keep):
+    """Return the call for the general component, with the kept unknowns in a lower block."""
+    groups = [u for u in system.unknowns() if u not in keep], keep
+    parameters = [*map(sympy.Symbol, system.parameters())]
+    blocks = [*([*map(sympy.Function, group)] for group in groups), parameters]
+    given = [f.lhs if f.rel_op == "==" else f for f in system.to_sympy()]
+
+    def call():
+        model = DifferentialAlgebra.DifferentialRing(
+            derivations=[sympy.Symbol("t")], blocks=[*filter(None, blocks)], parameters=parameters
+        )
+        generic = DifferentialAlgebra.BaseFieldExtension(generators=parameters, ring=model)
+        (chain,) = model.RosenfeldGroebner(given, basefield=generic, singsol="none")
+        return len(chain.equations())
+
+    return call

@@ -57,6 +57,13 @@ def blad(equations, unknowns, timeout):
     return timed(lambda: len(peer.ring(unknowns).RosenfeldGroebner(expressions)), timeout)
 
 
+def blad_elimination(equations, unknowns, keep, timeout):
+    if not find_spec("DifferentialAlgebra"):
+        return Outcome(problem="absent")
+    system = DifferentialSystem(equations, unknowns=unknowns, variable="t")
+    return timed(import_module("benchmarks.blad").elimination(system, keep), timeout)
+
+
 def dsolve(equation, timeout):
     if not find_spec("DifferentialAlgebra"):
         return Outcome(problem="absent")

@@ -9,10 +9,12 @@ from functools import partial
 from importlib.util import find_spec
 from statistics import geometric_mean, median
 
-from benchmarks import classical, closed, contenders, fields, generators
+from benchmarks import classical, closed, contenders, fields, generators, models
 from benchmarks.contenders import Outcome
 from benchmarks.isolation import isolated
 from sage_aode import DifferentialSystem
+from sage_aode.algebra.polynomials import factorization
+from sage_aode.algebra.sparse import Sparse
 
 MAIN_JOB = ["8*y'^3 = 27*y", "z^5 = y^3", "5*z^4*z' = 3*y^2*y'"]
 PAINLEVE = "y'' = 6*y^2 + x"
@@ -89,6 +91,48 @@ def thomas(timeout):
     yield _summary("random systems", scattered)
     if hard := [pair for pair in planted + small + scattered if pair[1].seconds > 0.05]:
         yield _summary("all where BLAD needs over 50 ms", hard)
+
+
+def eliminate(timeout):
+    """Elimination against BLAD"""
+    yield "Model", "States", "Parameters", "Order", "Terms", "We", "Memory", "BLAD", "Published"
+    for name, (text, published) in {**models.PUBLISHED, **models.GENERATED}.items():
+        equations, unknowns, keep = models.read(text)
+
+        def size(system, keep=keep):
+            rows = system.eliminate(keep).summary()
+            sums = (sum(row[key] for row in rows) for key in ("order", "terms"))
+            return [*map(int, (len(system.parameters()), *sums))]
+
+        own = contenders.ours(equations, size, 8 * timeout, unknowns=unknowns, variable="t")
+        yield (
+            name,
+            len(unknowns) - len(keep),
+            *(f"{n:,}" for n in own.value or (0, 0, 0)),
+            shown(own),
+            f"{own.memory:.0f} MB",
+            shown(contenders.blad_elimination(equations, unknowns, keep, timeout)),
+            seconds(published) if published else "",
+        )
+
+
+def libraries(timeout):
+    """Singular against FLINT, on polynomials in 8 variables"""
+    yield "Operation", "Terms", "Singular", "FLINT", "Singular / FLINT"
+    f, g, common = models.polynomials(0)
+    operations = {
+        "product": ((f * f, g * g), lambda a, b: a * b, lambda a, b: a * b),
+        "gcd": ((f * g * common, g * g * common), lambda a, b: a.gcd(b), Sparse.gcd),
+        "factorization": ((f * g * common,), factorization, Sparse.factors),
+        "resultant": ((f, g), lambda a, b: a.resultant(b), lambda a, b: a.resultant(b, "v0")),
+    }
+    for name, (arguments, singular, flint) in operations.items():
+        converted = [Sparse.of_flat(h)[0] for h in arguments]
+        peer, own = (
+            contenders.timed(lambda work=work, given=given: bool(work(*given)), 4 * timeout)
+            for work, given in ((singular, arguments), (flint, converted))
+        )
+        yield name, max(map(len, converted)), shown(peer), shown(own), ratio(peer, own)
 
 
 def algebraic(timeout):
@@ -381,6 +425,8 @@ SUITES = {
     for suite in (
         solve,
         thomas,
+        eliminate,
+        libraries,
         algebraic,
         general,
         integrals,

@@ -8,9 +8,12 @@ from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.sparse import Sparse
+
 EXHAUSTING = {
     "FLINT, under Sage's handler": lambda: QQ["x"]([1, 1]) << 2**33,
     "FLINT": lambda: QQ["x"]([1, 1]) ** 10**6,
+    "python-flint": lambda: (sum(map(Sparse.variable, "abcd"), Sparse.constant(1))) ** 300,
     "GMP": lambda: ZZ(3) ** 2**33,
     "Singular": lambda: (sum(QQ["a, b, c, d"].gens()) + 1) ** 300,
     "PARI": lambda: pari.vector(2**40),

@@ -69,6 +69,16 @@ SAMPLES = {
     "painleve-special": lambda: DifferentialSystem("y'' + k*y' = y^2 - y").painleve_test(
         special="k"
     ),
+    "eliminate": lambda: DifferentialSystem(
+        "v' = u - a*v/(1 + v), w' = v*sin(x), y = w, z = sqrt(2)*v^2"
+    ).eliminate(),
+    "eliminate-large": lambda: DifferentialSystem(
+        "y'^3 + y + 1 = 0, z'^2 = z + 1, w = y/z"
+    ).eliminate(),
+    "eliminate-parts": lambda: DifferentialSystem("v' = u, y = v, z = u*v").eliminate("y, z"),
+    "thomas-blocks": lambda: DifferentialSystem(
+        "v' = v*w, w' = v, y = w", ranking="y < v, w"
+    ).thomas_decomposition(),
     "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
 }
 
@@ -81,6 +91,7 @@ REQUESTS = [
         ("algebraic", "y'^2 = 2*y^4", {}),
         ("rational", "x^2*(y' + y^2) = 1", {}),
         ("thomas", ["y'^2 = sqrt(2)*y^3", "z^2 = y"], {}),
+        ("eliminate", ["v' = sqrt(2)*w^2", "w' = v", "y = v"], {"keep": ["y"]}),
         ("dimension", "y'^2 = 2^(1/3)*y", {}),
         ("exists", ["y' = sqrt(3)*y", "y'' = 3*y"], {}),
         ("reduce", ["y'^2 = 2*y^2", "y'' = sqrt(2)*y'"], {}),

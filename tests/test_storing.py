@@ -5,6 +5,7 @@ import io
 import json
 import pickle
 import random
+from collections.abc import Sequence
 from math import prod
 from pathlib import Path
 
@@ -104,7 +105,7 @@ def test_other_objects_pickle_and_their_old_pickles_open(name):
 def test_a_pickle_names_one_function_and_needs_no_general_reader(name, own_reader_only):
     result = SAMPLES[name]()
     own_reader_only()
-    for value in (result, *(result if hasattr(result, "__len__") else ())):
+    for value in (result, *(result if isinstance(result, Sequence) else ())):
         assert names_in_pickle(pickle.dumps(value)) == {"solutions.pickles.restored"}
     assert load_answer(result.to_json()) == result
 

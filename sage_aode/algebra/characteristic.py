@@ -20,7 +20,8 @@ from typing import Any
 from sage_aode.algebra.assignment import heaviest_assignment
 from sage_aode.algebra.fibres import Multiplication
 from sage_aode.algebra.grids import Bound, Exponents, interpolated, lower_set
-from sage_aode.algebra.sparse import Sparse, library
+from sage_aode.algebra.loading import library
+from sage_aode.algebra.sparse import Sparse
 from sage_aode.control import checkpoint, report
 
 logger = logging.getLogger(__name__)

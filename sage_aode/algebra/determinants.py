@@ -86,7 +86,8 @@ def _bezout_matrix(f: Row, g: Row) -> list[Row]:
     return rows
 
 
-def _determinant(rows: list[Row], kept: str) -> Sparse:
+def determinant(rows: list[Row], kept: str) -> Sparse:
+    """Return the determinant, up to factors that are free of a variable."""
     for _ in range(2):
         rows = [_primitive(column, kept) for column in zip(*rows)]
     minors = {0: rows[0][0] ** 0}  # by the set of their columns, as bits
@@ -134,4 +135,4 @@ def eliminant(f: Sparse, g: Sparse, name: str, kept: str) -> Sparse:
     if len(low) - 1 > _ROWS:
         f, g = (Sparse.of_coefficients(row, name) for row in (low, high))
         return f.resultant(g, name)
-    return _determinant(_bezout_matrix(*sorted([low, high], key=len)), kept)
+    return determinant(_bezout_matrix(*sorted([low, high], key=len)), kept)

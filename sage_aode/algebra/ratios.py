@@ -9,6 +9,20 @@ from dataclasses import dataclass
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.sparse import Sparse, together
 
+_LARGE = 5000  # terms
+
+
+def _coprime(top: Sparse, bottom: Sparse) -> tuple[Sparse, Sparse]:
+    """Cancel the gcd. For a large numerator, dividing by the denominator's factors is faster."""
+    if len(top) < max(_LARGE, len(bottom)):
+        common = top.gcd(bottom)
+        return top / common, bottom / common
+    for factor in together([bottom, *bottom.factors()])[1:]:
+        while (lower := bottom.quotient(factor)) and (upper := top.quotient(factor)):
+            top, bottom = upper, lower
+    number = int(top.raw.content().gcd(bottom.raw.content()))
+    return top / number, bottom / number
+
 
 @dataclass(frozen=True)
 class Ratio:
@@ -35,9 +49,7 @@ class Ratio:
         if not bottom:
             raise ZeroDivisionError("a rational function has the denominator 0")
         if bottom != 1:
-            top, bottom = together([top, bottom])
-            common = top.gcd(bottom)
-            top, bottom = top / common, bottom / common
+            top, bottom = _coprime(*together([top, bottom]))
         return Ratio(top.compact(), bottom.compact())
 
     @staticmethod

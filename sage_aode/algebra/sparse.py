@@ -2,7 +2,7 @@ r"""
 Large polynomials with integer coefficients, held by FLINT.
 
 Their exponents are unbounded, and they carry only the variables that they have met: an operation
-on two of them first moves both to the union. ``python-flint`` loads on first use.
+on two of them first moves both to the union.
 """
 
 from __future__ import annotations
@@ -10,7 +10,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import count
 from math import lcm
 from typing import Any
 
@@ -18,24 +17,13 @@ from sage.arith.functions import LCM_list
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.loading import library
 from sage_aode.algebra.polynomials import Polynomial, Ring, Terms, names_in
 from sage_aode.control import checkpoint
-from sage_aode.errors import UnsupportedError
 
 NUMBER = "A__"  # the variable for the generator of a number field
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*'*")
 _FOREIGN = re.compile(r"[^A-Za-z0-9_'*^+ -]|(?<![A-Za-z0-9_])[0-9]+ *\^|\^(?![0-9]{1,9}\b)|\*\*")
-
-
-def library() -> Any:
-    """Return the module ``flint``."""
-    try:
-        import flint
-    except ImportError:
-        raise UnsupportedError(
-            "elimination needs the package python-flint, which needs Python 3.10 or later"
-        ) from None
-    return flint
 
 
 @lru_cache(maxsize=1024)
@@ -183,6 +171,13 @@ class Sparse:
         a, b = self._pair(other)
         return Sparse(a / b)
 
+    def quotient(self, other: Sparse) -> Sparse | None:
+        """Return the exact quotient, if there is one."""
+        try:
+            return self / other
+        except library().utils.flint_exceptions.DomainError:
+            return None
+
     def __neg__(self) -> Sparse:
         return Sparse(-self.raw)
 
@@ -215,12 +210,10 @@ class Sparse:
 
     def multiplicity(self, factor: Sparse) -> int:
         """Return how often a polynomial that is no number divides this nonzero one."""
-        rest, divisor = self._pair(factor)
-        for k in count():
-            rest, remainder = divmod(rest, divisor)
-            if remainder:
-                return k
-        raise AssertionError("a polynomial has finitely many factors")
+        (rest, factor), times = together([self, factor]), 0
+        while lower := rest.quotient(factor):
+            rest, times = lower, times + 1
+        return times
 
     def compact(self) -> Sparse:
         """Return the polynomial without the variables that do not occur."""
@@ -251,7 +244,9 @@ class Sparse:
         used = self.names()
         if not used:
             return int(sum(self.raw.coeffs()))
-        return int(self.raw(*(values[n] if n in used else 0 for n in self.raw.context().names())))
+        return int(
+            self.raw(*(int(values[n]) if n in used else 0 for n in self.raw.context().names()))
+        )
 
     def normalized(self, order: Sequence[str] = ()) -> Sparse:
         """Return the multiple without a common number whose first term is positive.

@@ -6,6 +6,7 @@ import sage_aode  # noqa: F401  # starts Sage
 from tests.crosscheck import (
     closed,
     edges,
+    elimination,
     fuzz,
     initial,
     integrals,
@@ -66,6 +67,10 @@ CHECKS = {
     "special-families": (waves.special_families_specialize, 10, 300),
     "special-parts": (waves.special_parts_specialize, 10, 300),
     "special-verdicts": (waves.special_verdicts_specialize, 8, 200),
+    "eliminated": (elimination.agrees_with_the_generic_part, 20, 600),
+    "eliminated-series": (elimination.holds_on_series_and_has_least_order, 15, 400),
+    "eliminated-implicit": (elimination.combination_of_solutions_solves_it, 10, 200),
+    "routes": (elimination.routes_agree, 10, 200),
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),
     "genus": (points.genus_agrees_with_singular, 15, 300),
 }

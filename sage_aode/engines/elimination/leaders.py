@@ -23,7 +23,8 @@ def leading_unknowns(
     r"""
     Return an equation for as many of the ``unknowns``, or ``None`` if there are too many equations.
 
-    An unknown that is not kept comes first, then a higher derivative, then the left-hand side.
+    An unknown that is not kept comes first, then a higher derivative, then the left-hand side,
+    then one that no other equation has.
 
     EXAMPLES::
 
@@ -35,15 +36,19 @@ def leading_unknowns(
     """
     base = (len(unknowns) + space.order + 2) ** 2  # no sum of lesser weights reaches a greater one
 
+    orders = [*map(space.orders, equations)]
+
     def weight(f: Polynomial, unknown: str, order: int) -> int:
         leader, hidden = space.jet(unknown, order), unknown not in keep
         number = leading_coefficient(f, leader).lc()
         left = number in QQ and QQ(number) > 0
-        ranks = (hidden, order * (hidden or left), left, order, f.degree(leader) == 1)
-        return int(sum(r * base ** (5 - i) for i, r in enumerate(ranks))) + unknowns.index(unknown)
+        alone = sum(unknown in row for row in orders) == 1
+        ranks = (hidden, order * (hidden or left), left, alone, order, f.degree(leader) == 1)
+        return int(sum(r * base ** (6 - i) for i, r in enumerate(ranks))) + unknowns.index(unknown)
 
     rows = [
-        {u: weight(f, u, k) for u, k in space.orders(f).items() if u in unknowns} for f in equations
+        {u: weight(f, u, k) for u, k in row.items() if u in unknowns}
+        for f, row in zip(equations, orders)
     ]
     owner = heaviest_assignment(rows)
     return None if owner is None else {u: equations[i] for u, i in owner.items()}

@@ -17,9 +17,9 @@ from __future__ import annotations
 import logging
 from math import prod
 
-from sage_aode.algebra.chains import Chain, factors_in
-from sage_aode.algebra.determinants import eliminant
-from sage_aode.algebra.sparse import NUMBER, Sparse
+from sage_aode.algebra.chains import Chain, factors_in, remainder, without_content
+from sage_aode.algebra.determinants import determinant, eliminant
+from sage_aode.algebra.sparse import NUMBER, Sparse, together
 from sage_aode.control import report
 from sage_aode.engines.elimination.model import Model, shown
 from sage_aode.engines.elimination.trajectories import Trajectory, Unlucky
@@ -43,6 +43,30 @@ def _projected(f: Sparse, name: str, pivots: Chain, point: Trajectory) -> Sparse
     if len(factors) > 1:
         raise Unlucky
     return f
+
+
+def _linked(model: Model, pivot: tuple[str, Sparse], found: dict[str, Sparse]) -> dict[str, Sparse]:
+    """Return equations of degree one over a derivative that determines the pivot's variable.
+
+    The powers of that variable are in the kernel of a square matrix: its rows are multiples of the
+    equation for that derivative, and the equation for another, all modulo the pivot.
+    """
+    (name, g), linear = pivot, {}
+    degree, v = g.degree(name), Sparse.variable(name)
+    several = [
+        p
+        for p in sorted(model.pending.values(), key=lambda p: len(found[p.name]))
+        if found[p.name].degree(p.name) == degree > 1 and p.value.names() & model.hidden == {name}
+    ]
+    for other in several[1:]:
+        rows = [*(several[0].equation() * v**k for k in range(degree - 1)), other.equation()]
+        zero, *rows = together([v * 0, *(remainder(f, [pivot]) for f in rows)])
+        f = determinant(
+            [(f.coefficients(name) + [zero] * degree)[:degree] for f in rows], other.name
+        )
+        if not f.names() & model.hidden and not model.point.vanishes(f.derivative(other.name)):
+            linear[other.name] = without_content(f, other.name)
+    return linear
 
 
 def by_projections(model: Model) -> dict[str, Sparse]:
@@ -71,4 +95,5 @@ def by_projections(model: Model) -> dict[str, Sparse]:
             found[other] = _projected(f, model.pending[other].name, pivots[-1:], point)
         model.advance(unknown)
         found[unknown] = fresh(unknown)
-    return {pending.name: found[unknown] for unknown, pending in model.pending.items()}
+    equations = {pending.name: found[unknown] for unknown, pending in model.pending.items()}
+    return equations | (_linked(model, pivots[-1], equations) if pivots else {})

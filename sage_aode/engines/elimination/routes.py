@@ -1,7 +1,7 @@
 r"""
 Elimination in a triangular system, from its model to equations in the user's terms.
 
-Each equation has its leader and the basis of lower derivatives. If two of them have several roots,
+A projection has its leader and the basis of lower derivatives. If two of them have several roots,
 not every combination need belong to the system. The later one is then replaced by its factor over
 the earlier, which makes the equations a prime chain.
 """
@@ -17,6 +17,7 @@ from sage_aode.algebra.chains import (
     Chain,
     factor_over,
     is_surely_prime,
+    remainder,
     without_content,
 )
 from sage_aode.algebra.polynomials import flat_ring, irreducible_factors, names_in
@@ -73,7 +74,13 @@ def _with_sines(system: Triangular, f: Sparse) -> Sparse:
             for j, g in enumerate(row)
         )
         f = sum(terms, s * 0)
+        f = min(remainder(f, [(cosine.variable, s**2 + c**2 - 1)]), f, key=len)
     return f
+
+
+def _has_unknown(system: Triangular, f: Sparse) -> bool:
+    names = system.problem.definitions.reach(f.names() - {NUMBER})
+    return any(name.partition(JET)[0] in system.keep for name in names)
 
 
 def _pivots(equations: Mapping[str, Sparse]) -> Iterator[Sparse]:
@@ -109,7 +116,7 @@ def eliminated(system: Triangular, *, proof: bool = True) -> Outcome:
         equations = {name: _with_sines(system, f) for name, f in found.items()}
         kept = {*system.keep, *(d.name for d in system.staying)}
         own, assumptions = sorted_out(system.assumptions(), kept)
-        pivots = (f for f in _pivots(equations) if any(JET in n for n in f.names() - {NUMBER}))
+        pivots = (f for f in _pivots(equations) if _has_unknown(system, f))
         outcome = Outcome(equations, [*pivots, *own], assumptions, proved, complete)
         return outcome.normalized(system.problem.signature)
     raise UndecidedError(f"none of {_ATTEMPTS} trajectories told the factors of a resultant apart")

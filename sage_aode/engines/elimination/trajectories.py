@@ -12,9 +12,10 @@ import random
 from collections.abc import Iterator
 
 from sage_aode.algebra.chains import Chain
+from sage_aode.algebra.loading import library
 from sage_aode.algebra.modular import LARGE, primes
 from sage_aode.algebra.ratios import Ratio
-from sage_aode.algebra.sparse import Sparse, library
+from sage_aode.algebra.sparse import Sparse
 
 
 class Unlucky(Exception):
