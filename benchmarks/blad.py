@@ -22,10 +22,11 @@ def expression(f):
     return sympy.Add(*terms)
 
 
-def ring(unknowns):
-    """Return BLAD's ring with our elimination ranking."""
+def ring(unknowns, orderly=False):
+    """Return BLAD's ring with one of our rankings."""
+    blocks = [FUNCTIONS[u] for u in reversed(unknowns)]
     return DifferentialAlgebra.DifferentialRing(
-        derivations=[X], blocks=[FUNCTIONS[u] for u in reversed(unknowns)]
+        derivations=[X], blocks=[blocks] if orderly else blocks
     )
 
 

@@ -126,4 +126,4 @@ def polynomials(seed):
     def exponents():
         return draws.randint(0, 3), *(draws.choice((0, 0, 1, 2)) for _ in range(7))
 
-    return [ring({exponents(): draws.randint(1, 9) for _ in range(24)}) for _ in range(3)]
+    return [ring({exponents(): draws.randint(1, 9) for _ in range(14)}) for _ in range(3)]

@@ -9,7 +9,7 @@ from functools import partial
 from importlib.util import find_spec
 from statistics import geometric_mean, median
 
-from benchmarks import classical, closed, contenders, fields, generators, models
+from benchmarks import classical, closed, contenders, fields, generators, models, released
 from benchmarks.contenders import Outcome
 from benchmarks.isolation import isolated
 from sage_aode import DifferentialSystem
@@ -173,6 +173,21 @@ def algebraic(timeout):
                 f"{own.memory:.0f} MB",
             )
             yield *row, shown(peers[0]), ratio(peers[0], own), *map(shown, peers[1:])
+
+
+def release(timeout):
+    """The main job against the first release"""
+    yield "Work", "We", "Memory", "The release", "Memory", "The release / us"
+    with released.release() as folder:
+        for name, request, compared in released.cases():
+            own, old = (
+                released.timed(released.ROOT, request, 40 * timeout),
+                Outcome(problem="not run"),
+            )
+            if compared and folder:
+                old = released.timed(folder, request, timeout * (40 if "order" in request else 4))
+            own_memory, old_memory = (f"{o.memory:.0f} MB" if o.memory else "" for o in (own, old))
+            yield name, shown(own), own_memory, shown(old), old_memory, ratio(old, own)
 
 
 def general(timeout):
@@ -428,6 +443,7 @@ SUITES = {
         eliminate,
         libraries,
         algebraic,
+        release,
         general,
         integrals,
         curves,

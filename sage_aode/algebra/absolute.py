@@ -10,7 +10,8 @@ Over other fields factoring is slow, so we follow S. Gao, *Factoring multivariat
 partial differential equations*. The closed forms `(g \, dw + h \, dt)/f` within the degrees of `f`
 are the combinations of the logarithmic derivatives of its absolute factors. So `g/f_w` is constant
 on each component, and for a general form it tells them apart.
-With parameters, a factor of degree one is found faster from its power series.
+With parameters, a factor of degree one is found faster from its power series, and others by
+interpolation.
 """
 
 from __future__ import annotations
@@ -33,16 +34,18 @@ from sage_aode.algebra.bivariate import (
     swapped,
     through_fibres,
 )
+from sage_aode.algebra.conjugates import by_interpolation
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.modular import SMALL, reductions, simple_roots
 from sage_aode.algebra.pade import approximant
-from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate, flat_ring
+from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate, flat_ring, names_in
 from sage_aode.algebra.series import simple_root
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
 
+_PARAMETERS = 3  # interpolation is dense in them
 _FIBRES = 4  # to search for a point before going to the next prime
 
 
@@ -154,6 +157,22 @@ def _generator(extension: Extension, terms: Terms, degree: int) -> tuple[Element
     raise AssertionError("almost every combination of the coefficients is primitive")
 
 
+def _names_used(field: Field, terms: Terms) -> list[str]:
+    used = names_in(field.flat(terms, VARIABLES))
+    return [name for name in field.names if name in used]
+
+
+def _over_fewer_names(field: Field, terms: Terms, names: list[str]) -> tuple[Extension, Terms]:
+    """Factor without the transcendentals that do not occur."""
+    small = field.with_names(names)
+    found, factor = absolute_factor(small, small.terms(field.flat(terms, VARIABLES), VARIABLES))
+    larger = found.field.with_names(field.names)
+    if larger.modulus is None:
+        return field.trivial_extension(), terms
+    extension = Extension(field, larger, larger.parent, larger.parent.gen())
+    return extension, {e: larger.take(c, found.field) for e, c in factor.items()}
+
+
 def absolute_factor(field: Field, terms: Terms) -> tuple[Extension, Terms]:
     r"""
     Return one absolutely irreducible factor of an irreducible polynomial, over its own field.
@@ -175,9 +194,14 @@ def absolute_factor(field: Field, terms: Terms) -> tuple[Extension, Terms]:
         return extension, {(int(i), 0): c for i, c in linear.dict().items()}
     if (least := n if 1 in (n, m) else _degree_modulo_a_prime(field, terms)) == n:
         return field.trivial_extension(), terms
+    if field.modulus is None and len(used := _names_used(field, terms)) < len(field.names):
+        return _over_fewer_names(field, terms, used)
     if field.parent is QQ and n % least == 0 and (found := _by_singular(field, terms, least)):
         return found
     if field.names and least == 1 and (found := _by_a_point(field, terms)):
+        return found
+    few = 0 < len(field.names) <= _PARAMETERS and field.modulus is None and n % least == 0
+    if few and (found := by_interpolation(field, terms, least)):
         return found
     extension, factor = _by_closed_forms(field, terms)
     if (conjugates := n // degrees(factor)[0]) == 1:

@@ -36,6 +36,7 @@ from sage_aode.algebra.polynomials import (
     convert,
     factorization,
     flat_ring,
+    names_in,
     primitive,
     scale,
 )
@@ -118,9 +119,11 @@ class Field:
 
     def terms(self, f: Polynomial, variables: Sequence[str]) -> Terms:
         """Read the flat ``f`` as a polynomial in ``variables`` over this field."""
-        n = len(variables)
+        n, f = len(variables), convert(f, self.ring(*variables))
+        if not self.names and not f.degrees()[n]:
+            return {tuple(e)[:n]: self.parent(c) for e, c in f.dict().items()}
         nested: dict[tuple[int, ...], dict[int, Terms]] = {}
-        for exponents, number in convert(f, self.ring(*variables)).dict().items():
+        for exponents, number in f.dict().items():
             e = tuple(exponents)
             nested.setdefault(e[:n], {}).setdefault(e[n], {})[e[n + 1 :]] = number
         result = {}
@@ -140,7 +143,12 @@ class Field:
 
     def quotient(self, fraction: Fraction) -> Element:
         """Return the value of a flat fraction; this inverts :meth:`split`."""
+        if self.names and self.modulus is None and not any(map(self._has_generator, fraction)):
+            return self.base(*(convert(f, self.base.ring()) for f in fraction))
         return self.element(fraction[0]) / self.element(fraction[1])
+
+    def _has_generator(self, f: Polynomial) -> bool:
+        return self.generator in names_in(f)
 
     def univariate(self, f: Polynomial, variable: str) -> Univariate:
         """Read the flat ``f`` as an element of ``line``."""
@@ -149,6 +157,8 @@ class Field:
     def fraction(self, terms: Terms, variables: Sequence[str]) -> Fraction:
         """Return a flat numerator and denominator; the latter involves only ``names``."""
         ring = self.ring(*variables)
+        if not self.names and self.modulus is None:
+            return ring({(*key, 0): value for key, value in terms.items()}), ring.one()
         entries = {
             (*key, i): c
             for key, value in terms.items()

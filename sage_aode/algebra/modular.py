@@ -16,7 +16,7 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
+from sage_aode.algebra.polynomials import Element, Polynomial, Terms, Univariate
 
 LARGE = 2**62  # FLINT's word-size polynomials
 SMALL = 2**29  # Singular's factorization
@@ -61,21 +61,24 @@ class Reduction:
 
     def _of_number(self, number: Element) -> Element:
         if self.field.numbers is QQ:
-            return self.residues(number)
+            top, bottom = QQ(number).as_integer_ratio()  # integers convert much faster
+            return self.residues(top) if bottom == 1 else self.residues(top) / bottom
         return self.line(number.list())(self._number)
 
     def _of_base(self, c: Element) -> Element:
         if not self.field.names:
             return self._of_number(c)
-        top, bottom = (
-            evaluate(
-                {tuple(e): self._of_number(number) for e, number in f.dict().items()},
-                self.values,
-                self.residues.zero(),
-            )
-            for f in (c.numerator(), c.denominator())
-        )
-        return top / bottom
+        top, bottom = self._of_polynomial(c.numerator()), c.denominator()
+        return top if bottom.is_one() else top / self._of_polynomial(bottom)
+
+    def _of_polynomial(self, f: Polynomial) -> Element:
+        total = self.residues.zero()
+        for exponents, number in f.dict().items():
+            term = self._of_number(number)
+            for i, k in exponents.sparse_iter():
+                term *= self.values[i] ** k
+            total += term
+        return total
 
     def __call__(self, element: Element) -> Element:
         if self.field.modulus is None:

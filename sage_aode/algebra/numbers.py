@@ -110,10 +110,23 @@ def embedded_field(root: Element, name: str, f: Univariate | None = None) -> Rin
     return NumberField(QQ["x"]((f or root.minpoly()).list()), name, embedding=root)
 
 
+def _quadratic_field(d: Element, taken: Collection[str]) -> Ring:
+    name = "I" if d == -1 else f"sqrt{d}".replace("-", "m")
+    return embedded_field(algebraic_field()(d).sqrt(), fresh_name(name, taken))
+
+
+def _square_classes(values: Sequence[Element]) -> set[Element | None]:
+    """Return the radicands of the quadratic numbers, and ``None`` for any of a higher degree."""
+    polynomials = {f for value in values if (f := value.minpoly()).degree() > 1}
+    return {f.discriminant().squarefree_part() if f.degree() == 2 else None for f in polynomials}
+
+
 @in_main_thread
 def _generated_by(values: Sequence[Element], taken: Collection[str]) -> Ring:
     from sage.rings.qqbar import number_field_elements_from_algebraics
 
+    if len(squares := _square_classes(values)) == 1 and None not in squares:
+        return _quadratic_field(squares.pop(), taken)
     with warnings.catch_warnings():  # Sage 9.5 warns about its own use of randrange
         warnings.simplefilter("ignore", DeprecationWarning)
         field, _, into_closure = number_field_elements_from_algebraics(list(values), minimal=True)
@@ -122,9 +135,7 @@ def _generated_by(values: Sequence[Element], taken: Collection[str]) -> Ring:
             algebraic_field()(into_closure(field.gen())),
             fresh_name("eta" if "I" in taken else "theta", taken),
         )
-    d = QQ(field.polynomial().discriminant()).squarefree_part()
-    name = "I" if d == -1 else f"sqrt{d}".replace("-", "m")
-    return embedded_field(algebraic_field()(d).sqrt(), fresh_name(name, taken))
+    return _quadratic_field(QQ(field.polynomial().discriminant()).squarefree_part(), taken)
 
 
 def extend_numbers(

@@ -9,7 +9,7 @@ Auxiliary variables have a double underscore in their names, which users' names 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, reduce, total_ordering
 from itertools import count
 from typing import Any
 
@@ -108,9 +108,23 @@ def primitive(f: Polynomial) -> Polynomial:
     return f if divisor == 1 else f * ~divisor
 
 
+@total_ordering
+class _Text:
+    """The text of a polynomial, which is written only if it has to break a tie."""
+
+    def __init__(self, f: Polynomial) -> None:
+        self.f = f
+
+    def __eq__(self, other: Any) -> bool:
+        return str(self.f) == str(other.f)
+
+    def __lt__(self, other: _Text) -> bool:
+        return str(self.f) < str(other.f)
+
+
 def sort_key(f: Polynomial) -> tuple[Any, ...]:
     """Return a key that orders polynomials deterministically, the simplest first."""
-    return tuple(f.degrees()), f.number_of_terms(), str(f)
+    return tuple(f.degrees()), f.number_of_terms(), _Text(f)
 
 
 def factorization(f: Polynomial) -> list[tuple[Polynomial, int]]:

@@ -16,7 +16,7 @@ from sage.arith.functions import lcm
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.polynomials import Element, Polynomial, convert, factorization, scale
+from sage_aode.algebra.polynomials import Element, Polynomial, factorization, scale
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.control import checkpoint
 
@@ -122,10 +122,7 @@ class Quotients(Arithmetic):
     def element(self, value: Value | None) -> Element:
         if value is None:
             return self.field.parent.zero()
-        sides, base = (value.top * value.number, self._product(value.powers)), self.field.base
-        if self.field.modulus is not None:
-            return self.field.quotient(sides)
-        return base(*(convert(f, base.ring()) for f in sides))
+        return self.field.quotient((value.top * value.number, self._product(value.powers)))
 
     def times(self, value: Value, number: Element) -> Value:
         return value._replace(number=value.number * number)

@@ -17,7 +17,7 @@ from sage_aode.errors import AODEError, LimitError
 
 _NO_MEMORY = re.compile(
     r"(unable|failed) to allocate|no more memory|(out of|not enough) memory|bad_alloc"
-    r"|PARI stack overflows",
+    r"|cannot (re)?allocate|PARI stack overflows",
     re.IGNORECASE,
 )
 _NOISE = re.compile(r"-+$|.*\[0x[0-9a-f]+\]$")  # rules, and the frames of a C stack

@@ -125,6 +125,7 @@ def sympy_of(expression: Any) -> Any:
         relation = sympy.Eq if expression.operator()(0, 0) else sympy.Ne
         return relation(sympy_of(expression.lhs()), sympy_of(expression.rhs()), evaluate=False)
     roots: dict[Any, Any] = {}
+    renamed: dict[str, str] = {}
 
     def without_numbers(e: Any) -> Any:
         if e.is_numeric() and hasattr(value := e.pyobject(), "radical_expression"):
@@ -136,9 +137,16 @@ def sympy_of(expression: Any) -> Any:
                 f.all_roots(), key=lambda r: abs(complex(r.evalf(30)) - complex(value))
             )
             return dummy
-        return e.operator()(*map(without_numbers, e.operands())) if e.operands() else e
+        head, operands = e.operator(), [*map(without_numbers, e.operands())]
+        if (jet := _unknown_in(head)) and hasattr(sympy, jet[0]):  # Sage would take S for sympy.S
+            renamed[f"{jet[0]}{JET}"] = jet[0]
+            return _applied(f"{jet[0]}{JET}", jet[1], operands)
+        return head(*operands) if operands else e
 
-    return without_numbers(expression)._sympy_().subs(roots)
+    found = without_numbers(expression)._sympy_().subs(roots)
+    for alias, name in renamed.items():
+        found = found.replace(sympy.Function(alias), sympy.Function(name))
+    return found
 
 
 @in_main_thread
@@ -159,6 +167,16 @@ def sympy_conditions(conditions: Conditions, variable: str, values: Mapping[str,
 def to_sympy(f: Polynomial, variable: str) -> Any:
     """Return a flat polynomial as a SymPy expression."""
     return sympy_of(to_sage(f, variable))
+
+
+def _unknown_in(head: Any) -> tuple[str, Sequence[int]] | None:
+    """Return the name of an unknown function and its derivatives, if an operator is one."""
+    from sage.symbolic.function_factory import SymbolicFunction
+    from sage.symbolic.operators import FDerivativeOperator
+
+    derived = isinstance(head, FDerivativeOperator)
+    head, orders = (head.function(), head.parameter_set()) if derived else (head, [])
+    return (head.name(), orders) if isinstance(head, SymbolicFunction) else None
 
 
 def _applied(head: Any, orders: Sequence[int], operands: Sequence[Any]) -> Any:

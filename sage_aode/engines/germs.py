@@ -16,14 +16,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import perm
 
+from sage.rings.rational_field import QQ
+
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial, Univariate
 from sage_aode.algebra.series import product, shift
 from sage_aode.control import report
 from sage_aode.differential.conditions import Jet
+from sage_aode.engines.blocks import solved_block
 from sage_aode.engines.compositions import Composition
 
 logger = logging.getLogger(__name__)
+
+_BLOCK = 48  # times
 
 Operator = dict[tuple[int, int], Univariate]
 
@@ -96,6 +101,9 @@ class _Step:
     ) -> Sequence[Univariate]:
         if not any(residuals):
             return residuals
+        if stop - start <= _BLOCK and self.germ.field.parent is QQ:
+            powers = [start + n for _, n in self.leaders]
+            return solved_block(self._truncated(stop - start), residuals, powers, stop - start)
         if stop - start == 1:
             return self._at_time(start, residuals)
         half, length = (stop - start) // 2, stop - start

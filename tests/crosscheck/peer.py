@@ -10,7 +10,7 @@ from tests.crosscheck.covering import is_covered
 
 def agrees_with_blad(seed):
     unknowns, *groups = random_system(seed)
-    ring = blad.ring(unknowns)
+    ring = blad.ring(unknowns, orderly=True)  # no question to it depends on the ranking
     system = tuple([blad.expression(f) for f in group] for group in groups)
     parts = DifferentialSystem(
         *([*map(text, g)] for g in groups), unknowns=unknowns

@@ -7,12 +7,16 @@ solution exactly if this differential is exact. Its minimal polynomial `Q(x, y)`
 J. Cano, R. Feng and X.-S. Gao, *Algebraic general solutions of algebraic ordinary differential
 equations*).
 
+That degree in `y` is the number of poles of `x` on the curve, which mostly gives a far lower bound.
+Over a finite `y` they need a multiple root of `F(y, 0)`, and are fewer than its multiplicity. At
+infinity the Newton polygon counts them: the total degree of `F`, less that of `F(y, 0)`.
+
 At a regular point with `p \ne 0` we expand `p(y)`, integrate `1/p` to get `x(y)`, and look for `Q`
 by Hermite-Pade approximation, first modulo a prime.
 
 - *No* is proved there. The point lifts to characteristic zero, and the prime exceeds the
   precision, so a relation within the bounds would reduce to one modulo the prime.
-- *Yes* is proved by substituting the candidate into `F` exactly. The shift of `x` is fixed so that
+- *Yes* is proved by an exact check of the candidate. The shift of `x` is fixed so that
   its trace has no constant term at `y = \infty`. That makes `Q` independent of the point, so it
   lies over the field of `F`, and it is lifted from several primes and parameter values.
 """
@@ -24,18 +28,14 @@ from collections.abc import Sequence
 from itertools import islice
 from math import comb, prod
 
-from sage.arith.misc import gcd
-
 from sage_aode.algebra import modular, series
 from sage_aode.algebra.bivariate import (
-    VARIABLES,
     degrees,
     fibre,
     from_rows,
     monic,
     regular_fibres,
     rows_of,
-    swapped,
 )
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.interpolation import Lifter
@@ -43,15 +43,12 @@ from sage_aode.algebra.lifting import lifted_answer
 from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import (
     Element,
+    Ring,
     Terms,
     Univariate,
-    convert,
-    evaluate,
-    is_multiple_over_numbers,
-    substitute_fraction,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder
 from sage_aode.control import report
+from sage_aode.solvers.algebraic.certificates import is_solution
 
 logger = logging.getLogger(__name__)
 
@@ -95,7 +92,7 @@ def _modular_relation(
             break
     else:
         return {}
-    degree = min(first, bound)
+    degree = first if 2 * first <= bound else bound
     while True:
         report(logger, "algebraic solution: trying degree %d of at most %d", degree, bound)
         found = _relation(rows, y0, roots[0], degree, margin)
@@ -117,36 +114,11 @@ def _exact_relation(field: Field, curve: Terms, degree: int, margin: int) -> Ter
     return {e: f[0] for e, f in lowered.items() if f} if all(lowered.values()) else {}
 
 
-def _solves_rationally(field: Field, curve: Terms, relation: Terms) -> bool:
-    """Substitute a relation of degree one in `y`, with integral polynomials in `x` alone."""
-    curve, relation = (field.terms(field.flat(f, VARIABLES), VARIABLES) for f in (curve, relation))
-    low, bottom = rows_of(swapped(relation), field.line)
-    slope = low * bottom.derivative() - low.derivative() * bottom
-    weight = max(2 * i + j for i, j in curve)
-    homogeneous = {(i, j, weight - 2 * i - j): c for (i, j), c in curve.items()}
-    return not evaluate(homogeneous, [slope, -low, bottom], field.line.zero())
-
-
-def is_solution(field: Field, curve: Terms, relation: Terms) -> bool:
-    """Tell whether ``relation`` is the minimal polynomial of a solution, by exact substitution."""
-    rows, (n, m) = rows_of(relation, field.line), degrees(relation)
-    fibres = (fibre(rows, field.parent(y0)) for y0 in range(2 * n * m + 1))
-    if n != degrees(curve)[0] or gcd(rows).degree() > 0:
-        return False
-    if not any(f.degree() == n and f.gcd(f.derivative()).degree() == 0 for f in fibres):
-        return False
-    if m == 1 and not field.names:
-        return _solves_rationally(field, curve, relation)
-    ring = field.ring("P__", "X__", "Y__")
-    p, x, y = ring.gens()[:3]
-    f = field.flat({(i, 0, j): c for (i, j), c in curve.items()}, ["P__", "X__", "Y__"])
-    q = field.flat({(0, i, j): c for (i, j), c in relation.items()}, ["P__", "X__", "Y__"])
-    residual = substitute_fraction(f, p, -q.derivative(x), q.derivative(y))
-    if field.modulus is None:
-        return bool(residual // q * q == residual)
-    if is_multiple_over_numbers(residual, q, convert(field.relation(), ring)):
-        return True
-    return not field.terms(pseudo_remainder(residual, q, x)[0], ["X__", "Y__"])
+def degree_bound(image: Terms, line: Ring) -> int:
+    """Bound `\\deg_y Q`, the number of poles of `x`, from `F` modulo a prime."""
+    rows = rows_of(image, line)
+    infinite = max(i + j for i, j in image) - rows[0].degree()
+    return int(rows[0].gcd(rows[0].derivative()).degree() + infinite)
 
 
 class _Relation:
@@ -162,14 +134,18 @@ class _Relation:
     def solve(
         self, reduction: modular.Reduction, image: Terms, attempt: int, like: Terms | None
     ) -> Terms | None:
-        bound = self.degree if like else self.bound
+        if not attempt and not like:
+            self.bound = min(self.bound, degree_bound(image, reduction.line))
+        if not (bound := self.degree if like else self.bound):
+            return None
         found = _modular_relation(reduction, image, self.degree, bound, _MARGIN + attempt)
         if found and not like:
             self.degree = max(1, degrees(found)[1])
         return found
 
     def is_small(self, found: Terms) -> bool:
-        return prod(degrees(found)) <= len(self.field.names) or not Lifter.serves(self.field)
+        names = len(self.field.names)  # beside such a generator, interpolation is dense in them
+        return prod(degrees(found)) <= names or (names > 2 and not Lifter.serves(self.field))
 
     def solve_exactly(self, found: Terms, attempt: int) -> Terms:
         return _exact_relation(self.field, self.data, self.degree, 2 << attempt)

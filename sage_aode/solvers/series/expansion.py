@@ -6,9 +6,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.fractions import is_long, nonzero_terms
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.engines.germs import Germ
 from sage_aode.solutions.branches import Branch
@@ -60,6 +62,12 @@ class _Expander:
         self.request, self.recurrence = request, recurrence
         self.germ = germ_of(request, realization.domain.field, realization.values)
         self.time = recurrence.time(realization)
+        self.first = self.germ, self.time
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave a long germ behind; twice the terms cost several times as much anyway."""
+        long = any(map(is_long, self.germ.series.values()))
+        return vars(self) | (dict(zip(("germ", "time"), self.first)) if long else {})
 
     def __call__(self, order: int) -> Truncation:
         problem, leaders = self.request.problem, self.recurrence.leaders
@@ -69,8 +77,13 @@ class _Expander:
             self.recurrence.advanced(self.request, self.germ, self.time, stop),
             stop,
         )
+
+        def terms(u: str) -> dict[Any, Any]:
+            series = self.germ.unknown(u, order).truncate(order)
+            return {QQ(k): c for k, c in nonzero_terms(series).items()}
+
         found = {
-            u: {QQ(k): c for k, c in self.germ.unknown(u, order).truncate(order).dict().items()}
+            u: terms(u)
             if u in self.germ.series
             else ChosenSeries(self.request, u, self.germ.field).terms(order)
             for u in problem.signature.unknowns
