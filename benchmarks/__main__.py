@@ -2,7 +2,8 @@
 
 import argparse
 
-from benchmarks.suites import MAIN_JOB, PAINLEVE, SUITES
+from benchmarks.resources import MAIN_JOB
+from benchmarks.suites import PAINLEVE, SUITES
 from sage_aode import DifferentialSystem
 
 

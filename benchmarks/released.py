@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks import contenders, generators
+from benchmarks.contenders import Outcome
+from benchmarks.tables import ratio, shown
 from sage_aode import DifferentialSystem
 
 COMMIT = "6df0c37"
@@ -21,7 +23,7 @@ def _conjugates(m, n, index, radicand):
     return generators.text(f.resultant(generators.a**index - radicand, generators.a))
 
 
-def cases():
+def _cases():
     """Yield a name, a request, and whether the release is worth waiting for."""
     text = generators.text
     for m in (12, 20):
@@ -41,7 +43,7 @@ def cases():
 
 
 @contextmanager
-def release():
+def _extracted():
     """Give a folder with the released package, or ``None`` outside a clone."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(
@@ -52,7 +54,7 @@ def release():
         yield None if archive.returncode else folder
 
 
-def timed(folder, request, timeout):
+def _timed(folder, request, timeout):
     """Time a request with the package in a folder."""
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks.released"],
@@ -63,7 +65,22 @@ def timed(folder, request, timeout):
         text=True,
         check=True,
     )
-    return contenders.Outcome(**json.loads(done.stdout))
+    return Outcome(**json.loads(done.stdout))
+
+
+def release(timeout):
+    """The main job against the first release"""
+    yield "Work", "We", "Memory", "The release", "Memory", "The release / us"
+    with _extracted() as folder:
+        for name, request, compared in _cases():
+            own, old = (
+                _timed(ROOT, request, 40 * timeout),
+                Outcome(problem="not run"),
+            )
+            if compared and folder:
+                old = _timed(folder, request, timeout * (40 if "order" in request else 4))
+            own_memory, old_memory = (f"{o.memory:.0f} MB" if o.memory else "" for o in (own, old))
+            yield name, shown(own), own_memory, shown(old), old_memory, ratio(old, own)
 
 
 def _answer(system, timeout, parameters=None, order=None, moving=True):

@@ -1,39 +1,16 @@
 """The benchmark suites. Each yields the rows of a table, its header first."""
 
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from functools import partial
-from importlib.util import find_spec
 from statistics import geometric_mean, median
 
-from benchmarks import classical, closed, contenders, fields, generators, models, released
+from benchmarks import classical, closed, contenders, fields, generators
 from benchmarks.contenders import Outcome
-from benchmarks.isolation import isolated
-from sage_aode import DifferentialSystem
-from sage_aode.algebra.polynomials import factorization
-from sage_aode.algebra.sparse import Sparse
+from benchmarks.elimination import eliminate, libraries
+from benchmarks.released import release
+from benchmarks.resources import resources
+from benchmarks.tables import ratio, seconds, shown
 
-MAIN_JOB = ["8*y'^3 = 27*y", "z^5 = y^3", "5*z^4*z' = 3*y^2*y'"]
 PAINLEVE = "y'' = 6*y^2 + x"
-
-
-def seconds(value):
-    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
-
-
-def shown(outcome):
-    if outcome.problem == "timeout":
-        return f"> {seconds(outcome.seconds)}"
-    return outcome.problem or seconds(outcome.seconds)
-
-
-def ratio(peer, own):
-    if own.problem or peer.problem not in ("", "timeout"):
-        return ""
-    return f"{'> ' * bool(peer.problem)}{peer.seconds / own.seconds:.1f}"
 
 
 def _decomposition(equations, unknowns, timeout):
@@ -93,48 +70,6 @@ def thomas(timeout):
         yield _summary("all where BLAD needs over 50 ms", hard)
 
 
-def eliminate(timeout):
-    """Elimination against BLAD"""
-    yield "Model", "States", "Parameters", "Order", "Terms", "We", "Memory", "BLAD", "Published"
-    for name, (text, published) in {**models.PUBLISHED, **models.GENERATED}.items():
-        equations, unknowns, keep = models.read(text)
-
-        def size(system, keep=keep):
-            rows = system.eliminate(keep).summary()
-            sums = (sum(row[key] for row in rows) for key in ("order", "terms"))
-            return [*map(int, (len(system.parameters()), *sums))]
-
-        own = contenders.ours(equations, size, 8 * timeout, unknowns=unknowns, variable="t")
-        yield (
-            name,
-            len(unknowns) - len(keep),
-            *(f"{n:,}" for n in own.value or (0, 0, 0)),
-            shown(own),
-            f"{own.memory:.0f} MB",
-            shown(contenders.blad_elimination(equations, unknowns, keep, timeout)),
-            seconds(published) if published else "",
-        )
-
-
-def libraries(timeout):
-    """Singular against FLINT, on polynomials in 8 variables"""
-    yield "Operation", "Terms", "Singular", "FLINT", "Singular / FLINT"
-    f, g, common = models.polynomials(0)
-    operations = {
-        "product": ((f * f, g * g), lambda a, b: a * b, lambda a, b: a * b),
-        "gcd": ((f * g * common, g * g * common), lambda a, b: a.gcd(b), Sparse.gcd),
-        "factorization": ((f * g * common,), factorization, Sparse.factors),
-        "resultant": ((f, g), lambda a, b: a.resultant(b), lambda a, b: a.resultant(b, "v0")),
-    }
-    for name, (arguments, singular, flint) in operations.items():
-        converted = [Sparse.of_flat(h)[0] for h in arguments]
-        peer, own = (
-            contenders.timed(lambda work=work, given=given: bool(work(*given)), 4 * timeout)
-            for work, given in ((singular, arguments), (flint, converted))
-        )
-        yield name, max(map(len, converted)), shown(peer), shown(own), ratio(peer, own)
-
-
 def algebraic(timeout):
     """Algebraic solutions of a planted curve, and of its spoiled equation, which has none"""
     yield (
@@ -173,21 +108,6 @@ def algebraic(timeout):
                 f"{own.memory:.0f} MB",
             )
             yield *row, shown(peers[0]), ratio(peers[0], own), *map(shown, peers[1:])
-
-
-def release(timeout):
-    """The main job against the first release"""
-    yield "Work", "We", "Memory", "The release", "Memory", "The release / us"
-    with released.release() as folder:
-        for name, request, compared in released.cases():
-            own, old = (
-                released.timed(released.ROOT, request, 40 * timeout),
-                Outcome(problem="not run"),
-            )
-            if compared and folder:
-                old = released.timed(folder, request, timeout * (40 if "order" in request else 4))
-            own_memory, old_memory = (f"{o.memory:.0f} MB" if o.memory else "" for o in (own, old))
-            yield name, shown(own), own_memory, shown(old), old_memory, ratio(old, own)
 
 
 def general(timeout):
@@ -383,56 +303,6 @@ def growth(timeout):
             pair,
             lambda s: len(s.thomas_decomposition()),
         )
-
-
-def resources(timeout):
-    """Start-up, and memory over many calls"""
-    yield "Measure", "Before", "After", "Ratio"
-    module = "sage.all" if find_spec("sage.all") else "sage.all__sagemath_singular"
-    with tempfile.TemporaryDirectory() as cache:  # an installed package has its bytecode
-        environment = {**os.environ, "PYTHONPYCACHEPREFIX": cache, "PYTHONDONTWRITEBYTECODE": ""}
-
-        def wall(*arguments):
-            start = time.perf_counter()
-            subprocess.run(
-                [sys.executable, *arguments], check=True, capture_output=True, env=environment
-            )
-            return time.perf_counter() - start
-
-        runs = [
-            (wall("-c", f"import {module}"), wall("-m", "sage_aode", "algebraic", *MAIN_JOB))
-            for _ in range(12)
-        ]
-    bare, full = (median(side) for side in zip(*runs[1:]))
-    yield (
-        "importing Sage, then the first answer on the command line",
-        seconds(bare),
-        seconds(full),
-        f"{full / bare:.2f}",
-    )
-
-    def resident():
-        with open("/proc/self/statm") as status:
-            return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20
-
-    def many_calls():
-        sizes = []
-        for k in range(2100):
-            system = DifferentialSystem([f"y'^2 = {k + 2}*y^3 + y^2*{k % 2}", f"z^2 = y + {k}"])
-            tasks = [
-                system.algebraic_solutions,
-                system.thomas_decomposition,
-                lambda s=system: s.puiseux_solutions(1, order=3),
-            ]
-            tasks.append(DifferentialSystem(f"x^2*(y' + y^2) = {k}").general_solution)
-            tasks[k // 2 % 4]()
-            sizes.append(resident())
-        return sizes[99], sizes[1099], sizes[-1]
-
-    sizes, _ = isolated(many_calls, 60 * timeout)
-    for calls, before, after in zip(("100", "1,100"), sizes, sizes[1:]):
-        measure = f"memory after {calls} different calls, then after 1,000 more"
-        yield measure, f"{before:.0f} MB", f"{after:.0f} MB", f"{after / before:.2f}"
 
 
 SUITES = {

@@ -131,3 +131,8 @@ def test_kudryashov(script):
         ("exponential", "144/47", str(QQ(-1800) / 47**3)),
         ("exponential", "256/73", str(QQ(-4050) / 73**3)),
     }
+
+
+def test_envelope(script):
+    assert "1. y = c*(x + c)" in script["lines"] and "2. y = -x^2/4" in script["lines"]
+    assert len(script["picture"]) == len(script["slopes"]) + 1

@@ -36,8 +36,8 @@ def test_notebook(monkeypatch, tmp_path):
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
     nbclient.NotebookClient(notebook, timeout=600, kernel_name="tested").execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("text/latex" in output.get("data", {}) for output in outputs) == 8
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
+    assert sum("text/latex" in output.get("data", {}) for output in outputs) == 13
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 5
     assert not [output for output in outputs if output.output_type == "stream"]
 
 
@@ -86,3 +86,12 @@ def test_every_public_name_has_examples():
     assert [
         name for name, value in public.items() if "EXAMPLES::" not in (value.__doc__ or "")
     ] == []
+
+
+def test_the_citation_file_has_the_version_and_the_papers():
+    citation = (ROOT / "CITATION.cff").read_text()
+    titles = re.findall(
+        r"^\| [A-Z]\. .*?\*(.*?)\*", (ROOT / "docs" / "architecture.md").read_text(), re.M
+    )
+    assert titles and re.findall(r"^    title: (.*)", citation, re.M) == titles
+    assert f"\nversion: {sage_aode.__version__}\n" in citation

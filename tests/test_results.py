@@ -196,3 +196,12 @@ def test_plots_lie_on_the_solutions(tmp_path):
     (family + branch + curve).save(str(tmp_path / "picture.png"))
     with pytest.raises(InputError, match="number for a"):
         DifferentialSystem("y'^2 = a*y").plot()
+
+
+@pytest.mark.parametrize("name", ["S", "N", "Q", "beta", "sign"])
+def test_an_unknown_may_have_a_name_that_sympy_uses(name):
+    sympy = pytest.importorskip("sympy")
+    system = DifferentialSystem(f"{name}' = {name}^2", unknowns=name)
+    x, f = sympy.Symbol("x"), sympy.Function(name)
+    assert system.to_sympy() == [sympy.Eq(f(x).diff(x) - f(x) ** 2, 0, evaluate=False)]
+    assert system.solve()[0].to_sympy()[0].lhs == f(x)

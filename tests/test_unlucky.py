@@ -15,6 +15,7 @@ from sage_aode.algebra.polynomials import flat_ring, without_content
 from sage_aode.algebra.subresultants import pseudo_remainder
 from sage_aode.curves.genus import genus, is_absolutely_irreducible
 from sage_aode.solvers.algebraic import first_order
+from sage_aode.solvers.algebraic.certificates import is_solution
 
 FIRST, SECOND, THIRD = islice(modular.primes(modular.LARGE), 3)
 SMALL = next(modular.primes(modular.SMALL))
@@ -137,5 +138,5 @@ def test_a_false_candidate_is_refused(power, radicand):
     extension = next(Field(QQ).roots(Field(QQ).line([-radicand, 0, 1])))
     field, r, one = extension.field, extension.root, extension.field.parent.one()
     curve = {(1, power - 1): power * one, (0, 0): -r}
-    assert first_order.is_solution(field, curve, {(1, 0): r, (0, power): -one})
-    assert not first_order.is_solution(field, curve, {(1, 0): r, (0, power): one})
+    assert is_solution(field, curve, {(1, 0): r, (0, power): -one})
+    assert not is_solution(field, curve, {(1, 0): r, (0, power): one})

@@ -101,7 +101,11 @@ def algebraic_roots(f: Polynomial) -> list[Element]:
 @in_main_thread
 def located(value: Element, field: Ring) -> Element | None:
     """Return the element of ``field`` that equals the algebraic ``value``."""
-    roots = value.minpoly().change_ring(field).roots(multiplicities=False)
+    f = value.minpoly()
+    roots = f.change_ring(field).roots(multiplicities=False)
+    if len(roots) == f.degree() == 2:  # it is one of them, and "unequal" is much faster to prove
+        near, far = sorted(roots, key=lambda r: abs(_FINE(to_algebraic(r)) - _FINE(value)))
+        return near if to_algebraic(far) != value else far
     return next((r for r in roots if to_algebraic(r) == value), None)
 
 
@@ -110,9 +114,13 @@ def embedded_field(root: Element, name: str, f: Univariate | None = None) -> Rin
     return NumberField(QQ["x"]((f or root.minpoly()).list()), name, embedding=root)
 
 
+@lru_cache(maxsize=64)
+def _with_root(d: Element, name: str) -> Ring:
+    return embedded_field(algebraic_field()(d).sqrt(), name)
+
+
 def _quadratic_field(d: Element, taken: Collection[str]) -> Ring:
-    name = "I" if d == -1 else f"sqrt{d}".replace("-", "m")
-    return embedded_field(algebraic_field()(d).sqrt(), fresh_name(name, taken))
+    return _with_root(d, fresh_name("I" if d == -1 else f"sqrt{d}".replace("-", "m"), taken))
 
 
 def _square_classes(values: Sequence[Element]) -> set[Element | None]:

@@ -14,7 +14,10 @@ from sage_aode.algebra.polynomials import (
     Polynomial,
     Terms,
     Univariate,
+    coefficient,
     evaluate,
+    named_variable,
+    names_in,
 )
 
 
@@ -28,6 +31,8 @@ class Point:
     def terms(self, f: Polynomial, variables: Sequence[str]) -> Terms:
         """Substitute the values into ``f``, which leaves a polynomial in ``variables``."""
         n, groups = len(variables), dict[tuple[int, ...], Terms]()
+        for name in names_in(f).intersection(v for v, value in self.values.items() if not value):
+            f = coefficient(f, named_variable(f.parent(), name), 0)
         for e, c in self.field.terms(f, [*variables, *self.values]).items():
             groups.setdefault(e[:n], {})[e[n:]] = c
         values, zero = list(self.values.values()), self.field.parent.zero()

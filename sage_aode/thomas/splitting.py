@@ -118,7 +118,7 @@ class Splitter:
         if self._is_unit(case, f):
             return []
         f = primitive(f)
-        if f not in self._factors:
+        if (members := self._factors.get(f)) is None:
             members = []
             for g in irreducible_factors(f):
                 if self.ranked.leader(g) is not None:
@@ -126,8 +126,8 @@ class Splitter:
                         self._members[g] = Member(self.ranked, g, len(self._members))
                         self._factors[g] = [self._members[g]]
                     members.append(self._members[g])
-            self._factors[f] = sorted(members, key=lambda member: member.key)
-        return self._factors[f]
+            self._factors[f] = members = sorted(members, key=lambda member: member.key)
+        return members
 
     def _derivatives_of(self, leader: int) -> list[int]:
         """Return the positions of the proper derivatives of a variable, by increasing order."""

@@ -3,11 +3,16 @@ The proof that a curve `Q(x, y) = 0` solves `F(y, y') = 0`.
 
 In general `y' = -Q_x/Q_y` is substituted, and the result divided by `Q`. For dense polynomials over
 the rationals that is slow. There the resultant `R` in `x` of `Q` and `Q_x + p Q_y` is compared with
-`F` instead. It has degree `n = \deg_x Q` in `p`, and at most `2 n \deg_y Q` in `y`. So its exact
-values on a grid of that size prove `R = c(y) F`, and then every slope of `Q` is a root of `F`.
+`F` instead. Its terms `p^i y^j` have `i \le n = \deg_x Q`, and `2 i + j \le 2 n \deg_y Q` too,
+since the construction is the same for `1/y`. So its exact values on a grid of that shape prove
+`R = c(y) F`, and then every slope of `Q` is a root of `F`.
 """
 
 from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import count, islice
 
 from sage.arith.functions import LCM_list
 from sage.arith.misc import gcd
@@ -15,8 +20,16 @@ from sage.rings.integer import GCD_list
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, from_rows, rows_of, swapped
+from sage_aode.algebra.bivariate import (
+    VARIABLES,
+    degrees,
+    fibre,
+    rows_of,
+    swapped,
+    through_fibres,
+)
 from sage_aode.algebra.fields import Field
+from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.polynomials import (
     Element,
     Terms,
@@ -35,56 +48,52 @@ _LARGE = 100  # terms
 
 def _whole_rows(terms: Terms) -> list[Univariate]:
     """Return the rows of the primitive multiple with whole numbers."""
-    content = QQ(GCD_list([c.numerator() for c in terms.values()]))
-    content /= LCM_list([c.denominator() for c in terms.values()])
-    return rows_of({e: c / content for e, c in terms.items()}, ZZ["y"])
+    rows = rows_of(terms, QQ["y"])
+    content = QQ(GCD_list([row.numerator().content() for row in rows]))
+    content /= LCM_list([row.denominator() for row in rows])
+    return [row * ~content for row in rows]
 
 
-def _shifted_short(rows: list[Univariate]) -> list[Univariate]:
-    """Return the rows of `Q(x + s, y)`, for an `s` that may make the numbers much shorter.
-
-    The canonical shift brings in the `n`-th power of a denominator. If some shift has a primitive
-    first row and whole numbers, its second row gives `n s` up to an integer.
-    """
-    n, content = len(rows) - 1, rows[-1].content()
-    common, weighted = ZZ.zero(), QQ.zero()
-    for a, b in zip(rows[-1] // content, rows[-2].padded_list(rows[-1].degree() + 1)):
-        common, u, v = common.xgcd(a)
-        weighted = u * weighted + v * b / content
-    line, by_y = QQ["x"], [[row[j] for row in rows] for j in range(max(map(len, map(list, rows))))]
-    sample = line([*map(sum, zip(*by_y))])
-
-    def size(s: Element) -> int:
-        moved = sample(line([s, 1])).numerator()
-        return int(sum(c.nbits() for c in moved // moved.content()))
-
-    shifts = ((k + weighted.floor() - weighted) / n for k in range(-n, n + 1))
-    best = line([min([0, *shifts], key=size), 1]) if sample else line.gen()
-    return _whole_rows(swapped(from_rows([line(column)(best) for column in by_y])))
+def _fractions() -> Iterator[tuple[int, int]]:
+    """Yield all rational numbers by their height, which keeps the values at them short."""
+    yield from ((0, 1), (1, 1), (-1, 1))
+    for b in count(2):
+        for a in (a for a in range(1, b) if gcd(a, b) == 1):
+            yield from ((a, b), (-a, b), (b, a), (-b, a))
 
 
 def _solves_on_a_grid(curve: Terms, relation: Terms) -> bool:
-    (n, d), f, q = degrees(relation), _whole_rows(curve), _shifted_short(_whole_rows(relation))
-    count, slopes, line = 2 * n * d + 1, range(-(n // 2), n - n // 2 + 1), ZZ["x"]
-    first, by_y, factors = -(count // 2), [row.derivative() for row in q], []
-    while poles := [y for y in range(first, first + count) if not q[-1](y)]:
-        first = poles[-1] + 1
-    for y in map(ZZ, range(first, first + count)):
+    (n, d), m = degrees(relation), degrees(curve)[1]
+    f, q, line = _whole_rows(curve), _whole_rows(relation), ZZ["x"]
+    by_y, slopes = [row.derivative() for row in q], [*islice(small_integers(), n + 1)]
+    top = 2 * n * d
+    unknown, factor = top - max(2 * i + j for i, j in curve) + 1, QQ["y"].zero()
+    samples: list[tuple[Element, Univariate]] = []  # of c, which the first values determine
+
+    @cache
+    def scaled(b: Element) -> list[list[Univariate]]:
+        """Return the rows at `y/b` in whole numbers."""
+        inner, groups = factor.parent()([0, 1 / b]), ((f, m), (q, d), (by_y, d))
+        return [[(row(inner) * b**e).numerator() for row in rows] for rows, e in groups]
+
+    for k, y in enumerate(islice(filter(q[-1], map(QQ, _fractions())), top + 1)):
         checkpoint()
-        equation, g, h = (line([row(y) for row in rows]) for rows in (f, q, by_y))
+        scale, some = y.denominator(), slopes[: (top - k) // 2 + 1]
+        equation, g, h = (line([row(y.numerator()) for row in rows]) for rows in scaled(scale))
         by_x, lead = g.derivative(), g.leading_coefficient()
-        tangents = (by_x + p * h for p in slopes)
+        tangents = (by_x + p * h for p in some)
         values = [g.resultant(t) * lead ** (n - t.degree()) if t else 0 for t in tangents]
-        expected = [equation(p) for p in slopes]
-        factor = next((a // b for a, b in zip(values, expected) if b), None)
-        if factor is None or values != [factor * b for b in expected]:
+        expected = [equation(p) for p in some]
+        if k < unknown:
+            c = next((a / b for a, b in zip(values, expected) if b), QQ.zero())
+            samples.append((y, factor.parent()(c * scale ** (m - top))))
+            if k == unknown - 1:
+                factor = sum(through_fibres(factor.parent(), samples), factor)
+        else:
+            c = factor(y) * scale ** (top - m)
+        if values != [c * b for b in expected]:
             return False
-        factors.append(factor)
-    if not any(factors):
-        return False
-    for _ in range(count - degrees(curve)[1]):  # c must be a polynomial of a lower degree
-        factors = [b - a for a, b in zip(factors, factors[1:])]
-    return not any(factors)
+    return bool(factor)
 
 
 def _solves_rationally(field: Field, curve: Terms, relation: Terms) -> bool:

@@ -26,14 +26,14 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from itertools import islice
-from math import comb, prod
+from math import prod
+
+from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import modular, series
 from sage_aode.algebra.bivariate import (
     degrees,
     fibre,
-    from_rows,
-    monic,
     regular_fibres,
     rows_of,
 )
@@ -49,20 +49,12 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.control import report
 from sage_aode.solvers.algebraic.certificates import is_solution
+from sage_aode.solvers.algebraic.shifts import canonical, shifted, short_shift
 
 logger = logging.getLogger(__name__)
 
 _MARGIN = 8  # equations beyond the number of unknown coefficients
-
-
-def _without_shift(rows: list[Univariate]) -> Terms:
-    """Return `Q(x + c, y)` for the `c` that makes it canonical."""
-    n = len(rows) - 1
-    c = -(rows[-2] // rows[-1])[0] / n
-    moved = [
-        sum(comb(k, i) * c ** (k - i) * rows[k] for k in range(i, n + 1)) for i in range(n + 1)
-    ]
-    return monic(from_rows(moved))
+_SHIFTED = 20  # terms from which the length of the numbers matters
 
 
 def _relation(
@@ -78,7 +70,7 @@ def _relation(
     found = approximant(powers, precision, bound)
     if found is None:
         return None
-    return _without_shift([q(t - y0) for q in found]) if found[-1] else {}
+    return canonical([q(t - y0) for q in found]) if found[-1] else {}
 
 
 def _modular_relation(
@@ -130,6 +122,7 @@ class _Relation:
         n, m = degrees(curve)
         self.field, self.data, self.bound = field, curve, 1 if rational else n + m
         self.degree = max(1, m // (2 * n))  # a guess, and then what the last prime gave
+        self.shift = QQ.zero()
 
     def solve(
         self, reduction: modular.Reduction, image: Terms, attempt: int, like: Terms | None
@@ -141,6 +134,10 @@ class _Relation:
         found = _modular_relation(reduction, image, self.degree, bound, _MARGIN + attempt)
         if found and not like:
             self.degree = max(1, degrees(found)[1])
+        if found and not attempt and self.field.parent is QQ and len(found) >= _SHIFTED:
+            self.shift = short_shift(found, reduction.line)
+        if found and self.shift:
+            return shifted(found, reduction.line, reduction(self.shift))
         return found
 
     def is_small(self, found: Terms) -> bool:
@@ -172,4 +169,5 @@ def minimal_polynomial(field: Field, curve: Terms, rational: bool = False) -> Te
         sage: minimal_polynomial(Field(QQ), {(1, 0): QQ(1), (0, 1): QQ(-1)}) is None
         True
     """
-    return lifted_answer(_Relation(field, curve, rational))
+    found = lifted_answer(problem := _Relation(field, curve, rational))
+    return canonical(rows_of(found, field.line)) if found and problem.shift else found
