@@ -32,12 +32,12 @@ def eliminate(timeout):
 def libraries(timeout):
     """Singular against FLINT, on polynomials in 8 variables"""
     yield "Operation", "Terms", "Singular", "FLINT", "Singular / FLINT"
-    f, g, common = models.polynomials(0)
+    (f, g, common), short = models.polynomials(0, 24), models.polynomials(0, 10)[:2]
     operations = {
         "product": ((f * f, g * g), lambda a, b: a * b, lambda a, b: a * b),
         "gcd": ((f * g * common, g * g * common), lambda a, b: a.gcd(b), Sparse.gcd),
         "factorization": ((f * g * common,), factorization, Sparse.factors),
-        "resultant": ((f, g), lambda a, b: a.resultant(b), lambda a, b: a.resultant(b, "v0")),
+        "resultant": (short, lambda a, b: a.resultant(b), lambda a, b: a.resultant(b, "v0")),
     }
     for name, (arguments, singular, flint) in operations.items():
         converted = [Sparse.of_flat(h)[0] for h in arguments]

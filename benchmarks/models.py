@@ -119,11 +119,11 @@ def read(text):
     return text.split(", "), [*keep, *re.findall(r"(\w+)'", text)], keep
 
 
-def polynomials(seed):
+def polynomials(seed, terms):
     """Return three polynomials in 8 variables, of degree 3 in the first."""
     draws, ring = random.Random(seed), flat_ring(QQ, tuple(f"v{i}" for i in range(8)))
 
     def exponents():
         return draws.randint(0, 3), *(draws.choice((0, 0, 1, 2)) for _ in range(7))
 
-    return [ring({exponents(): draws.randint(1, 9) for _ in range(14)}) for _ in range(3)]
+    return [ring({exponents(): draws.randint(1, 9) for _ in range(terms)}) for _ in range(3)]

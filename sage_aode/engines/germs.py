@@ -115,7 +115,8 @@ class _Step:
                 if a.degree() > 0:  # a constant acts at one time only
                     offset = start + self.leaders[r][1]
                     delta = (early[r] << offset).derivative(i) >> offset - i if i else early[r]
-                    residual += product(a, delta, length) >> half
+                    residual += product(a.truncate(half), delta, length) >> half
+                    residual += product(a >> half, delta, length - half)  # two take less memory
             later.append(residual)
         return [a + (b << half) for a, b in zip(early, self._solve(start + half, stop, later))]
 
