@@ -83,7 +83,7 @@ def algebraic(timeout):
         "SymPy",
         "Maxima",
     )
-    for m in (2, 3, 4, 6, 8, 12):
+    for m in (2, 3, 4, 6, 8):
         planted = generators.planted_curve(0, m, m)[1]
         for f in (planted, generators.spoiled(planted)):
             own = contenders.ours(
@@ -211,7 +211,7 @@ def _spread(name, outcomes):
 def series(timeout):
     """Power series of y'' = 6 y^2 + x with y(0) = 1, y'(0) = 0"""
     yield "Terms", "We", "Size of the answer", "Memory", "FriCAS", "FriCAS / us"
-    for n in (100, 300, 1000, 3000, 10_000):
+    for n in (100, 300, 1000, 3000):
 
         def bits(system, n=n):
             terms = system.power_series_solutions([1, 0], order=n)[0].terms()
@@ -281,14 +281,14 @@ def growth(timeout):
             [generators.planted_curve(0, 3, 3, 10**digits - 1)[1]],
             solutions,
         )
-    for m in (3, 10, 30):
+    for m in (3, 10, 20):
         yield row(
             "degree of a planted rational solution",
             m,
             [generators.planted_curve(0, m, 1)[1]],
             solutions,
         )
-    for index in (2, 6, 20):
+    for index in (3, 6, 20):
         equation = generators.text(generators.radical_curve(0, 3, 3, index)[1])
         name = "degree of the number field of a planted (3, 3) curve"
         yield row(name, index, [equation.replace("a", f"(2^(1/{index}))")], solutions)

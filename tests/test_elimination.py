@@ -87,12 +87,14 @@ def here(monkeypatch):
         ("y' = y, y'' = 2*y, z = y + 1", "z", ["z - 1"]),
         ("v' = y', y = v^2, z = v", "z", ["z'"]),
         ("v' = u, y = v", "y", []),
+        ("v^2 = x, (v^2 - x)*(y'^2 - y) = 0", "y", []),
     ],
 )
 def test_known_equations(system, keep, equations):
     found = DifferentialSystem(system).eliminate(keep)
     assert printed(found) == equations
-    assert found.is_proved() and found.is_complete() and found.verify()
+    assert found.is_proved() and found.verify()
+    assert found.is_complete() != any(f in system for f in ("sin(v)", "exp(v)", "v^n"))
     assert load_answer(found.to_json()) == found
     assert len(found.to_sympy()) == len(equations) + len(found.inequations())
 
@@ -342,8 +344,9 @@ except UnsupportedError as error:
 def test_doubts_about_functions_are_noted():
     system = DifferentialSystem("v' = exp(1)*v + log(2), y = v")
     assert "exp(1), log(2)" in system.eliminate().notes()[0]
-    assert DifferentialSystem("v' = exp(v) + exp(y), y = v").eliminate().notes()
-    assert not DifferentialSystem("v' = exp(a)*exp(v) + exp(b), y = v").eliminate().notes()
+    assert "binds" in DifferentialSystem("v' = exp(v) + exp(y), y = v").eliminate().notes()[-1]
+    (note,) = DifferentialSystem("v' = exp(a)*exp(v) + exp(b), y = v").eliminate().notes()
+    assert note.startswith("eliminating exp(v) can")
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -30,7 +30,6 @@ from sage_aode.solutions.systems import Relations
 
 _PRINTED = 60  # terms
 _UNPROVED = "the support of an equation was guessed, and the equation is not proved; verify() does"
-_INCOMPLETE = "not every combination of the roots of these equations need come from the system"
 
 
 class Elimination(Relations):
@@ -300,7 +299,7 @@ class Elimination(Relations):
             sage: DifferentialSystem("v' = sqrt(v), y = v").eliminate().notes()
             ('sqrt(v) stands for any continuous branch',)
         """
-        doubts = [_UNPROVED] * (not self.is_proved()) + [_INCOMPLETE] * (not self.is_complete())
+        doubts = [_UNPROVED] * (not self.is_proved())
         return tuple(dict.fromkeys([*doubts, *self._notes, *radical_notes(self._problem)]))
 
     @interruptible

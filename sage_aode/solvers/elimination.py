@@ -17,6 +17,10 @@ from sage_aode.errors import InputError
 from sage_aode.solutions.elimination import Elimination
 from sage_aode.solvers.scope import algebraic, refuse_conditions
 
+_SEVERAL_ROOTS = "not every combination of the roots of these equations need come from the system"
+_LOST = "eliminating {} can raise the order, and add solutions"
+_DOUBTFUL = "the order is least unless an algebraic relation that is not evident binds {}"
+
 
 def eliminate(problem: Statement, keep: Sequence[str], *, proof: Any = True) -> Elimination:
     """Eliminate by the model of a triangular system, and else by a Thomas decomposition."""
@@ -25,9 +29,14 @@ def eliminate(problem: Statement, keep: Sequence[str], *, proof: Any = True) -> 
     refuse_conditions(problem)
     if (system := triangular(problem, keep)) is None:
         algebraic(replace(problem, definitions=problem.definitions.constants()))
-        outcome, doubtful = by_decomposition(problem, keep), [*problem.transcendentals()]
+        outcome, lost = by_decomposition(problem, keep), [*problem.transcendentals()]
+        doubtful = lost
     else:
-        outcome, doubtful = eliminated(system, proof=proof), system.doubtful()
-    names = ", ".join(problem.definitions.spelled(PLAIN).name(d.name) for d in doubtful)
-    note = f"the order is least unless an algebraic relation that is not evident binds {names}"
-    return Elimination(problem, keep, outcome, [note] if names else [])
+        outcome, lost, doubtful = eliminated(system, proof=proof), system.lost(), system.doubtful()
+    spelled = problem.definitions.spelled(PLAIN)
+    notes = [] if outcome.complete else [_SEVERAL_ROOTS]
+    for note, functions in ((_LOST, lost), (_DOUBTFUL, doubtful)):
+        notes += [note.format(", ".join(spelled.name(d.name) for d in functions))] * bool(functions)
+    return Elimination(
+        problem, keep, replace(outcome, complete=outcome.complete and not lost), notes
+    )

@@ -62,13 +62,9 @@ class Triangular:
         self._rates: dict[str, Ratio | None] = {}
         self._nonzero: list[Sparse] = []
         gone = set(own).difference(keep)
+        lost = {name for d in definitions for name in d.names() if name.partition(JET)[0] in gone}
         self.staying = definitions.where(
-            lambda d: (
-                not d.index()
-                and not any(
-                    name.partition(JET)[0] in gone for name in definitions.reach([d.variable])
-                )
-            )
+            lambda d: not d.index() and not definitions.reach([d.variable]) & lost
         )
         if problem.signature.numbers is not QQ:
             f = problem.signature.numbers.polynomial()
@@ -154,6 +150,7 @@ class Triangular:
     def _root(self, f: Polynomial, name: str) -> Ratio:
         """Return the value of the leader of an equation, which may extend the chain."""
         g = self.composed(f, but=name).top
+        self._nonzero.append(g.coefficients(name)[-1])
         if g.degree(name) > 1:
             others = [
                 self.composed(h, but=name).top
@@ -168,7 +165,6 @@ class Triangular:
             (g,) = factors
         if not g.degree(name):
             raise NotTriangular
-        self._nonzero.append(g.coefficients(name)[-1])
         if g.degree(name) == 1:
             return Ratio.root(g, name)
         generator = Ratio.variable(f"{name}_")
@@ -185,9 +181,9 @@ class Triangular:
         first = 0 if jet_name(unknown) in self._defined else self._orders.get(unknown, order + 1)
         if order > first:
             return self._derivative(self.value(jet_name(unknown, order - 1)))
-        return (
-            self._root(self._equations[unknown], name) if order == first else Ratio.variable(name)
-        )
+        if order == first:
+            return self._root(self._equations[unknown], name)
+        return Ratio.variable(name)
 
     def _function(self, d: Definition) -> Ratio:
         definitions = self.problem.definitions
@@ -227,11 +223,8 @@ class Triangular:
         yield from self.problem.inequations
         for unknown, f in self._equations.items():
             leader = space.jet(unknown, self._orders[unknown])
-            f = (
-                next(g for g in irreducible_factors(f) if g.degree(leader) and self._is_zero(g))
-                if f.degree(leader) > 1
-                else f
-            )
+            if f.degree(leader) > 1:
+                f = next(g for g in irreducible_factors(f) if g.degree(leader) and self._is_zero(g))
             yield from (leading_coefficient(f, leader), f.derivative(leader))
         yield from (d.argument[0] for d in self.problem.radicals())
 
@@ -247,12 +240,14 @@ class Triangular:
         reach = self.problem.definitions.reach
         numbers = [d for d in found if reach([d.variable]) <= {*self._defined, "pi"}]
         names = {name for d in found for name in d.names()} - self._defined.keys()
-        bound = any(self.value(name) != Ratio.variable(name) for name in names)
-        return (
-            [*found]
-            if bound
-            else numbers * (len(numbers) + ("pi" in self.problem.signature.parameters) > 1)
-        )
+        if any(self.value(name) != Ratio.variable(name) for name in names):
+            return [*found]
+        return numbers if len(numbers) + ("pi" in self.problem.signature.parameters) > 1 else []
+
+    def lost(self) -> list[Definition]:
+        """Return the transcendental functions that are eliminated."""
+        functions = self.problem.transcendentals()
+        return [d for d in functions if self._hidden & {d.variable, half_angle(d)}]
 
 
 def triangular(problem: Statement, keep: Sequence[str]) -> Triangular | None:
