@@ -5,8 +5,8 @@ import pytest
 from sage_aode import UndecidedError
 from tests.crosscheck import CHECKS
 
-# BLAD itself needs most of a minute on its seed, the waves have three poles, and one route is slow.
-SLOW = {("blad", 21), ("sparse-waves", 2), ("sparse-waves", 5), ("routes", 9)}
+# The waves have three poles, and one route is slow.
+SLOW = {("sparse-waves", 2), ("sparse-waves", 5), ("routes", 9)}
 # Their input may be beyond the theory.
 OPEN = {"planted-series", "closed-forms", "planted-polygon", "polygon-series", "mixed-verdicts"}
 CASES = [(name, seed) for name, (_, size, _) in CHECKS.items() for seed in range(size)]

@@ -53,8 +53,13 @@ def _loaded() -> Any:
 _FLINT = _loaded()
 
 
+def is_loaded() -> bool:
+    """Tell whether the module can be used."""
+    return not isinstance(_FLINT, str)
+
+
 def library() -> Any:
     """Return the module ``flint``."""
-    if isinstance(_FLINT, str):
+    if not is_loaded():
         raise UnsupportedError(_FLINT)
     return _FLINT

@@ -21,7 +21,7 @@ from sage_aode.algebra.loading import library
 from sage_aode.algebra.polynomials import Polynomial, Ring, Terms, names_in
 from sage_aode.control import checkpoint
 
-NUMBER = "A__"  # the variable for the generator of a number field
+NUMBER = "number__"  # the variable for the generator of a number field
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*'*")
 _FOREIGN = re.compile(r"[^A-Za-z0-9_'*^+ -]|(?<![A-Za-z0-9_])[0-9]+ *\^|\^(?![0-9]{1,9}\b)|\*\*")
 

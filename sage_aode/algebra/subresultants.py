@@ -10,9 +10,15 @@ computed here, as in L. Ducos, *Optimizations of the subresultant algorithm*.
 
 from __future__ import annotations
 
+from sage.rings.rational_field import QQ
+
 from sage_aode.algebra import guarded
+from sage_aode.algebra.loading import is_loaded
 from sage_aode.algebra.polynomials import Polynomial, coefficient, leading_coefficient
+from sage_aode.algebra.sparse import Sparse
 from sage_aode.control import checkpoint
+
+_LONG = 100  # pairs of terms from which FLINT's resultant repays the conversion
 
 
 def pseudo_remainder(f: Polynomial, g: Polynomial, v: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -78,10 +84,19 @@ def regular_subresultants(f: Polynomial, g: Polynomial, v: Polynomial) -> list[P
     return chain[::-1]
 
 
+def _by_flint(f: Polynomial, g: Polynomial, v: Polynomial) -> Polynomial:
+    (first, a), (second, b) = Sparse.of_flat(f), Sparse.of_flat(g)
+    found = first.resultant(second, str(v)).flat(f.parent())
+    return found * QQ((1, a ** int(g.degree(v)) * b ** int(f.degree(v))))
+
+
 def resultant(f: Polynomial, g: Polynomial, v: Polynomial) -> Polynomial:
     """Return the resultant in ``v`` up to sign, or ``g`` itself if it is free of ``v``."""
     if g.degree(v) <= 0:
         return g
+    long = f.number_of_terms() * g.number_of_terms() >= _LONG and f.degree(v) > 0
+    if long and f.base_ring() is QQ and is_loaded():
+        return _by_flint(f, g, v)
     if (found := guarded.resultant(f, g, v)) is not None:
         return found
     g, f = sorted([g, f], key=lambda h: h.degree(v))

@@ -12,10 +12,10 @@ from tests.crosscheck import CHECKS
 
 def decided(check, seed):
     try:
-        check(seed)
+        verdict = check(seed)
     except LimitError:
         return "undecided"
-    return "agree"
+    return verdict if isinstance(verdict, str) else "agree"
 
 
 def main():
