@@ -12,9 +12,10 @@ from sage.rings.rational_field import QQ
 from benchmarks import generators
 from benchmarks.generators import a, c, p, x, y
 from sage_aode import DifferentialSystem
-from sage_aode.algebra import absolute, conjugates, fractions
+from sage_aode.algebra import absolute, conjugates, fractions, subresultants
 from sage_aode.algebra.bivariate import degrees, monic
 from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import flat_ring
 from sage_aode.control.transport import packed
 from sage_aode.engines import germs
 from sage_aode.solvers.algebraic import certificates, first_order, shifts
@@ -150,3 +151,12 @@ def test_long_coefficients_are_those_that_sage_reduces(seed, monkeypatch):
     assert {k: q.as_integer_ratio() for k, q in found.items()} == {
         k: q.as_integer_ratio() for k, q in enumerate(row) if q
     }
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_flints_resultant_is_singulars(seed, monkeypatch):
+    draws, ring = random.Random(seed), flat_ring(QQ, ("T__", "A__", "lambda"))
+    t, u, v = ring.gens()
+    f, g = (generators.dense(draws, t, draws.randint(1, 3), u + v / 3, 3) / k for k in (2, 5))
+    monkeypatch.setattr(subresultants.guarded, "resultant", None)
+    assert subresultants.resultant(f, g, t) in (f.resultant(g, t), -f.resultant(g, t))

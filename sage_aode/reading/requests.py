@@ -170,6 +170,8 @@ def with_read_special(problem: Statement, special: Any) -> Statement:
 def read_keep(problem: Statement, keep: Any) -> tuple[str, ...]:
     """Return the unknowns to keep, in their order; by default those without a derivative."""
     unknowns = problem.own_unknowns()
+    if keep is None and len(unknowns) == 1:
+        return unknowns
     if keep is None:
         orders = problem.own_orders(*problem.own_equations(), *problem.inequations)
         names = tuple(u for u in unknowns if not orders.get(u))
