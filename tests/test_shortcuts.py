@@ -12,12 +12,13 @@ from sage.rings.rational_field import QQ
 from benchmarks import generators
 from benchmarks.generators import a, c, p, x, y
 from sage_aode import DifferentialSystem
-from sage_aode.algebra import absolute, conjugates, fractions, subresultants
+from sage_aode.algebra import absolute, conjugates, fractions, series, subresultants
 from sage_aode.algebra.bivariate import degrees, monic
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import flat_ring
 from sage_aode.control.transport import packed
 from sage_aode.engines import germs
+from sage_aode.reading.text.expanded import expanded_relation
 from sage_aode.solvers.algebraic import certificates, first_order, shifts
 
 RATIONALS, RESIDUES = Field(QQ), GF(2**61 - 1)
@@ -147,7 +148,7 @@ def test_long_coefficients_are_those_that_sage_reduces(seed, monkeypatch):
         QQ((draws.randint(-9, 9) * 6 ** draws.randint(0, 30), draws.randint(1, 50) ** 9))
         for _ in range(40)
     ]
-    found = pickle.loads(packed(fractions.nonzero_terms(QQ["t"](row))))
+    found = pickle.loads(packed(fractions.nonzero_terms(QQ["t"](row), 40)))
     assert {k: q.as_integer_ratio() for k, q in found.items()} == {
         k: q.as_integer_ratio() for k, q in enumerate(row) if q
     }
@@ -160,3 +161,26 @@ def test_flints_resultant_is_singulars(seed, monkeypatch):
     f, g = (generators.dense(draws, t, draws.randint(1, 3), u + v / 3, 3) / k for k in (2, 5))
     monkeypatch.setattr(subresultants.guarded, "resultant", None)
     assert subresultants.resultant(f, g, t) in (f.resultant(g, t), -f.resultant(g, t))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y' = sqrt(2)*y - 3*sqrt(8)*x^2 + sqrt(9)",
+        "-2^(1/3)*y'^2 + 5*(2^(1/2))*y = 12^(1/1)*sqrt(0)",
+        "sqrt(2)*sqrt(3)*y' - a*sqrt(6)",
+    ],
+)
+@pytest.mark.parametrize("others", [[], ["z' = exp(y)*sqrt(2)"]])
+def test_roots_in_an_expanded_text_are_read_as_the_parser_reads_them(text, others):
+    parsed = f"{text} + (0)"
+    assert expanded_relation(text) and not expanded_relation(parsed)
+    assert DifferentialSystem([text, *others]) == DifferentialSystem([parsed, *others])
+
+
+@pytest.mark.parametrize("precision", [5, 31, 60])
+def test_a_product_in_pieces(precision, monkeypatch):
+    monkeypatch.setattr(series, "_SHORT", 2)
+    monkeypatch.setattr(series, "_BITS", 0)
+    f, g = (QQ["t"]([QQ((k + n, k + 1)) for k in range(n)]) for n in (17, 30))
+    assert series.product(f, g, precision) == (f * g).truncate(precision)

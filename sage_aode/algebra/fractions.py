@@ -48,22 +48,22 @@ def is_long(f: Univariate) -> bool:
     return f.base_ring() is QQ and bool(f.denominator().nbits() >= LONG)
 
 
-def nonzero_terms(f: Univariate) -> dict[int, Element]:
+def nonzero_terms(f: Univariate, order: int) -> dict[int, Element]:
     r"""
-    Return the coefficients of a series that are not zero.
+    Return the coefficients of a series that are not zero, below an order.
 
     EXAMPLES::
 
         sage: from sage_aode.algebra.fractions import nonzero_terms
         sage: f = QQ["t"]([(k % 7)*3^k/factorial(k) for k in range(900)])
-        sage: nonzero_terms(f) == f.dict()
+        sage: nonzero_terms(f, 900) == f.dict()
         True
     """
     if not is_long(f):
-        return dict(f.dict())
+        return dict(f.truncate(order).dict())
     whole, unused, found = f.numerator(), f.denominator(), {}
     bottom = primes = ZZ.one()  # the least common denominator so far, and a multiple of its radical
-    for k in range(f.degree() + 1):
+    for k in range(min(order, f.degree() + 1)):
         checkpoint()
         if top := whole[k]:
             top, rest = top.quo_rem(unused)

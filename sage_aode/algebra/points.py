@@ -30,6 +30,8 @@ class Point:
 
     def terms(self, f: Polynomial, variables: Sequence[str]) -> Terms:
         """Substitute the values into ``f``, which leaves a polynomial in ``variables``."""
+        if not self.values:
+            return self.field.terms(f, variables)
         n, groups = len(variables), dict[tuple[int, ...], Terms]()
         for name in names_in(f).intersection(v for v, value in self.values.items() if not value):
             f = coefficient(f, named_variable(f.parent(), name), 0)

@@ -9,7 +9,7 @@ Auxiliary variables have a double underscore in their names, which users' names 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import lru_cache, reduce, total_ordering
+from functools import lru_cache, total_ordering
 from itertools import count
 from typing import Any
 
@@ -97,7 +97,8 @@ def scale(f: Polynomial) -> Element:
         return content if lead > 0 else -content
     if not hasattr(lead, "denominator"):
         return lead
-    return lead / reduce(lambda d, c: d.lcm((c / lead).denominator()), f.coefficients(), QQ.one())
+    unit = ~lead
+    return lead / LCM_list([(c * unit).denominator() for c in f.coefficients()])
 
 
 def primitive(f: Polynomial) -> Polynomial:

@@ -4,6 +4,7 @@ Forked processes that can be killed at any moment. Only Sage's own thread may st
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -86,6 +87,7 @@ class Child:
                     return
             self.connection.close()
             self.connection, Child.is_this_process = other, True
+            gc.freeze()  # a collection would visit, and so copy, all of the parent's objects
             os.dup2(self._output.fileno(), 1)
             os.dup2(self._output.fileno(), 2)
             os.environ["CYSIGNALS_CRASH_NDEBUG"] = "1"  # or a crash would start a debugger

@@ -1,7 +1,7 @@
 r"""
 A fast path for the way programs write polynomials: expanded, with explicit ``*`` and ``^``.
 
-It gives the same tree as the general parser would, or declines.
+It takes roots of natural numbers too. It gives the same value as the general parser, or declines.
 """
 
 from __future__ import annotations
@@ -9,13 +9,27 @@ from __future__ import annotations
 import re
 
 from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
 
 from sage_aode.reading import limits
 from sage_aode.reading.tree import Node, Relation, Span
 
-_FACTOR = r"[A-Za-z][0-9]{0,9}'{0,9}(?:\^[0-9]{1,3})?"
-_TERM = re.compile(rf" *([-+=]?) *(?:([0-9]+)|({_FACTOR}))((?:\*{_FACTOR}){{0,9}}) *")
-_PARTS = re.compile(r"([A-Za-z][0-9]*)('*)(?:\^([0-9]+))?")
+_POWER = r"[0-9]{1,9}\^\(1/[1-9][0-9]?\)"
+_ROOT = rf"sqrt\([0-9]{{1,9}}\)|{_POWER}|\({_POWER}\)"
+_FACTOR = rf"(?:{_ROOT}|[A-Za-z][0-9]{{0,9}}'{{0,9}}(?:\^[0-9]{{1,3}})?)"
+_TERM = re.compile(rf" *([-+=]?) *(?:({_FACTOR})|([0-9]+))((?:\*{_FACTOR}){{0,9}}) *")
+_PARTS = re.compile(rf"({_ROOT}|[A-Za-z][0-9]*)('*)(?:\^([0-9]+))?")
+
+
+def _atom(text: str, part: re.Match[str]) -> Node:
+    """Return the tree for a derivative, a name, or a root of a natural number."""
+    span = Span(text, part.start(), part.end(2))
+    if "(" in part[1]:
+        radicand, *rest = (ZZ(digits, 10) for digits in re.findall("[0-9]+", part[1]))
+        numbers = QQ(radicand), 1 / (rest[-1] if rest else ZZ(2))
+        return Node("power", None, tuple(Node("number", q, (), span) for q in numbers), span)
+    name = Node("name", part[1], (), span)
+    return Node("derivative", (len(part[2]), None), (name,), span) if part[2] else name
 
 
 def expanded_relation(text: str) -> Relation | None:
@@ -34,16 +48,13 @@ def expanded_relation(text: str) -> Relation | None:
             return None
         side = -1 if match[1] == "=" else side
         powers = []
-        for part in _PARTS.finditer(text, match.start(3 if match[3] else 4), match.end()):
+        for part in _PARTS.finditer(text, match.start(2 if match[2] else 4), match.end()):
             key = part[1], part[2]
             if key not in atoms:
-                atoms[key], span = len(nodes), Span(text, part.start(), part.end(2))
-                name = Node("name", part[1], (), span)
-                nodes.append(
-                    Node("derivative", (len(part[2]), None), (name,), span) if part[2] else name
-                )
+                atoms[key] = len(nodes)
+                nodes.append(_atom(text, part))
             powers.append((atoms[key], int(part[3] or 1)))
-        terms.append((ZZ(match[2] or "1", 10) * (-side if match[1] == "-" else side), powers))
+        terms.append((ZZ(match[3] or "1", 10) * (-side if match[1] == "-" else side), powers))
         position = match.end()
     if not terms or any(name in ("I", "e", "E") for name, _ in atoms):
         return None

@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sage_aode.algebra.absolute import absolute_factors
+from sage_aode.algebra.absolute import absolute_factor, absolute_factors
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import convert, names_in, substitute_fraction
 from sage_aode.differential.jets import jet_name
@@ -56,8 +56,13 @@ def moving_families(
         jet_name(component.unknown, 1),
     )
     variables = [p, *family_variables(problem.signature)]
-    for extension, curve in absolute_factors(
-        point.field, point.terms(component.differential, [p, y])
+    whole = point.terms(component.differential, [p, y])
+    # The equations of a part are irreducible, until lower unknowns get their values.
+    irreducible = not point.values and point.field.modulus is None
+    for extension, curve in (
+        [absolute_factor(point.field, whole)]
+        if irreducible
+        else absolute_factors(point.field, whole)
     ):
         field, values = extension.field, point.over(extension)
         relation = None if set(curve) == {(1, 0)} else minimal_polynomial(field, curve, rational)

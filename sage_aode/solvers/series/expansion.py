@@ -79,8 +79,7 @@ class _Expander:
         )
 
         def terms(u: str) -> dict[Any, Any]:
-            series = self.germ.unknown(u, order).truncate(order)
-            return {QQ(k): c for k, c in nonzero_terms(series).items()}
+            return {QQ(k): c for k, c in nonzero_terms(self.germ.unknown(u, order), order).items()}
 
         found = {
             u: terms(u)
