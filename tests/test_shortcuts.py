@@ -6,18 +6,21 @@ from itertools import islice
 from math import factorial, prod
 
 import pytest
+from sage.matrix.constructor import matrix
 from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.rational_field import QQ
 
 from benchmarks import generators
 from benchmarks.generators import a, c, p, x, y
 from sage_aode import DifferentialSystem
-from sage_aode.algebra import absolute, conjugates, fractions, series, subresultants
+from sage_aode.algebra import absolute, conjugates, fractions, subresultants
 from sage_aode.algebra.bivariate import degrees, monic
 from sage_aode.algebra.fields import Field
+from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import flat_ring
 from sage_aode.control.transport import packed
 from sage_aode.engines import germs
+from sage_aode.engines.linear_equations import polynomial_solutions
 from sage_aode.reading.text.expanded import expanded_relation
 from sage_aode.solvers.algebraic import certificates, first_order, shifts
 
@@ -178,9 +181,30 @@ def test_roots_in_an_expanded_text_are_read_as_the_parser_reads_them(text, other
     assert DifferentialSystem([text, *others]) == DifferentialSystem([parsed, *others])
 
 
-@pytest.mark.parametrize("precision", [5, 31, 60])
-def test_a_product_in_pieces(precision, monkeypatch):
-    monkeypatch.setattr(series, "_SHORT", 2)
-    monkeypatch.setattr(series, "_BITS", 0)
-    f, g = (QQ["t"]([QQ((k + n, k + 1)) for k in range(n)]) for n in (17, 30))
-    assert series.product(f, g, precision) == (f * g).truncate(precision)
+@pytest.mark.parametrize("seed", range(30))
+def test_polynomial_solutions_are_the_kernel_of_the_whole_matrix(seed):
+    """The operator annihilates two planted polynomials, and maps a third to the right side."""
+    draws, line = random.Random(seed), RATIONALS.line
+    f, g, h = (
+        line([draws.randint(-2, 2) for _ in range(n)] + [1]) for n in draws.sample(range(7), 3)
+    )
+    jets = [[u.derivative(i) for u in (f, g)] for i in range(3)]
+    rows = [(-1) ** i * matrix(jets[:i] + jets[i + 1 :]).det() for i in range(3)]
+    rows[0] += seed % 3 == 0
+
+    def image(u):
+        return sum(q * u.derivative(i) for i, q in enumerate(rows))
+
+    right = image(h) + (seed % 5 == 0)
+    images = [*(image(line.gen() ** j) for j in range(40)), -right]
+    whole = kernel(QQ, [[u[k] for u in images] for k in range(60)], 41)
+    particular = next((line(v[:-1]) for v in whole if v[-1]), None)
+    expected = [line(v[:-1]) for v in whole if not v[-1]], particular
+    assert polynomial_solutions(RATIONALS, rows, right) == expected
+
+
+def test_constants_of_a_high_degree_keep_their_own_polynomial():
+    system = DifferentialSystem(["y' = 0", "3*y^34 + 5*y + 1 = 0", "z^2 = 4*y^2"])
+    families = system.algebraic_solutions()
+    assert [str(f.field()) for f in families] == ["3*alpha^34 + 5*alpha + 1"] * 2
+    assert families.verify()

@@ -44,17 +44,22 @@ from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
 
 _POLRED_HEIGHT = 2**64  # above it, looking for a small defining polynomial costs more than it saves
+_INTEGRAL_DEGREE = 32  # above it, an integral generator has a far longer polynomial
 
 
 def _factor_over_number_field(f: Univariate) -> list[tuple[Univariate, int]]:
     """Factor with PARI from the defining polynomial; Sage first looks for a maximal order."""
     field = f.base_ring()
-    modulus = pari(field.polynomial().list()).Polrev("y")
-    flat = pari([pari(c.list()).Polrev("y") for c in f.list()]).Polrev("x")
-    factors, exponents = modulus.nffactor(flat)
+    line, d = field.polynomial().parent(), field.polynomial().denominator()
+
+    def scaled(g: Univariate) -> Any:  # PARI needs an integral generator
+        return pari(g(line.gen() / d).list()).Polrev("y")
+
+    modulus = scaled(field.polynomial() * d ** field.degree())
+    factors, exponents = modulus.nffactor(pari([scaled(line(c.list())) for c in f]).Polrev("x"))
 
     def element(c: Any) -> Element:
-        return field([QQ(a) for a in c.lift().Vecrev(field.degree())])
+        return field([QQ(a) * d**k for k, a in enumerate(c.lift().Vecrev(field.degree()))])
 
     return [(f.parent()([*map(element, g.Vecrev())]), int(e)) for g, e in zip(factors, exponents)]
 
@@ -239,7 +244,7 @@ class Field:
         if f.degree() <= 1:
             return [(f.monic(), 1)] if f.degree() == 1 else []
         checkpoint()
-        if self.modulus is not None and self.base is QQ and self.modulus.denominator() == 1:
+        if self.modulus is not None and self.base is QQ:
             found = _factor_over_number_field(f)
         elif self.modulus is not None or self.names:
             found = self.parent._factor_univariate_polynomial(f)
@@ -322,7 +327,7 @@ class Field:
         if f.degree() == 2:
             square, rest = self.split_square(f[1] ** 2 / 4 - f[0])
             modulus, root = line([-rest, 0, 1]), line([-f[1] / 2, square])
-        elif self.base is QQ:
+        elif self.base is QQ and f.degree() <= _INTEGRAL_DEGREE:
             d = f.denominator()
             modulus, root = f(line.gen() / d).monic(), line.gen() / d
             plain = d == 1 and (self.modulus is None or f.number_of_terms() == 2)

@@ -6,12 +6,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage.rings.rational_field import QQ
-
 from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.control import checkpoint
-
-_SHORT, _BITS = 500, 2**28  # FLINT takes several times the memory of a product
 
 
 def product(f: Univariate, g: Univariate, precision: int) -> Univariate:
@@ -20,13 +16,6 @@ def product(f: Univariate, g: Univariate, precision: int) -> Univariate:
         return f.parent().zero()
     checkpoint()
     f, g = (h.truncate(precision) if h.degree() >= precision else h for h in (f, g))
-    if precision > _SHORT and f.base_ring() is QQ:
-        f, g = sorted((f, g), key=lambda h: h.degree())
-        bits = (f.degree() + g.degree()) * (f.denominator().nbits() + g.denominator().nbits())
-        if bits > _BITS and f.degree() > _SHORT:
-            half = (g.degree() + 1) // 2
-            low = product(f, g.truncate(half), precision)
-            return low + (product(f, g >> half, precision - half) << half)
     return f._mul_trunc_(g, precision)
 
 

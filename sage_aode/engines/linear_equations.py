@@ -10,7 +10,7 @@ argument at infinity bounds the degree, and linear algebra does the rest.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import comb
+from math import comb, perm
 
 from sage.arith.functions import lcm
 from sage.arith.misc import falling_factorial, gcd
@@ -19,6 +19,7 @@ from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.algebra.rational import derivative
+from sage_aode.control import checkpoint
 from sage_aode.errors import LimitError
 
 MAX_DEGREE = 5000
@@ -56,28 +57,51 @@ def _cleared(fractions: Sequence[Element]) -> list[Univariate]:
     return [f.numerator() * (denominator // f.denominator()) for f in fractions]
 
 
+def _descended(
+    rows: Sequence[Univariate], top: int, start: Univariate, right: Univariate, degree: int
+) -> tuple[Univariate, dict[int, Element]]:
+    """Add terms from a degree down, each to cancel one of the residual; return both polynomials.
+
+    The operator raises degrees by ``top``, except at the roots of its indicial polynomial.
+    """
+    rest = dict((sum(q * start.derivative(i) for i, q in enumerate(rows)) - right).dict())
+    found, terms = dict(start.dict()), [q.dict() for q in rows]
+    for j in range(degree, -1, -1):
+        checkpoint()
+        lead = rest.get(j + top) and sum(
+            q.get(top + i, 0) * perm(j, i) for i, q in enumerate(terms)
+        )
+        if lead:
+            found[j] = -rest[j + top] / lead
+            for i, q in enumerate(terms[: j + 1]):
+                for k, c in q.items():
+                    rest[j + k - i] = rest.get(j + k - i, 0) + c * perm(j, i) * found[j]
+    return start.parent()(found), {k: c for k, c in rest.items() if c}
+
+
 def polynomial_solutions(
     field: Field, operator: Sequence[Element], right: Element = 0, bound: int | None = None
 ) -> tuple[list[Univariate], Univariate | None]:
     """Return a basis of the homogeneous polynomial solutions, and a particular one or ``None``."""
     line = field.line
     *rows, right = _cleared([line.fraction_field()(f) for f in (*operator, right)])
+    top = max(q.degree() - i for i, q in enumerate(rows) if q)
+    indicial = sum(
+        q[top + i] * falling_factorial(line.gen(), i) for i, q in enumerate(rows) if top + i >= 0
+    )
+    roots = sorted(j for j in field.integer_roots(indicial) if j >= 0)
     if bound is None:
-        top = max(q.degree() - i for i, q in enumerate(rows) if q)
-        indicial = sum(
-            q[top + i] * falling_factorial(line.gen(), i)
-            for i, q in enumerate(rows)
-            if top + i >= 0
-        )
-        bound = max([right.degree() - top if right else -1, *field.integer_roots(indicial)])
-    monomials = [line.one().shift(j) for j in range(checked_degree(bound) + 1)]
-    images: list[Univariate] = [
-        sum(q * f.derivative(i) for i, q in enumerate(rows)) for f in monomials
-    ] + [-right]
-    system = [[f[k] for f in images] for k in range(max(f.degree() for f in images) + 1)]
-    solutions = kernel(field.parent, system, len(images))
-    particular = next((line(v[:-1]) for v in solutions if v[-1]), None)
-    return [line(v[:-1]) for v in solutions if not v[-1]], particular
+        bound = max([right.degree() - top if right else -1, *roots])
+    checked_degree(bound)
+    starts = [(line.one().shift(j), line.zero(), j - 1) for j in roots if j <= bound]
+    pairs = [_descended(rows, top, *start) for start in (*starts, (line.zero(), right, bound))]
+    rests = [rest for _, rest in pairs]
+    system = [[rest.get(k, 0) for rest in rests] for k in sorted(set().union(*rests))]
+    solutions = [
+        (sum((c * f for c, (f, _) in zip(v, pairs)), line.zero()), v[-1])
+        for v in kernel(field.parent, system, len(pairs))
+    ]
+    return [f for f, moved in solutions if not moved], next((f for f, m in solutions if m), None)
 
 
 def rational_solution_space(
