@@ -66,8 +66,6 @@ def thomas(timeout):
     yield _summary("planted systems", planted)
     yield _summary("small first-order equations", small)
     yield _summary("random systems", scattered)
-    if hard := [pair for pair in planted + small + scattered if pair[1].seconds > 0.05]:
-        yield _summary("all where BLAD needs over 50 ms", hard)
 
 
 def algebraic(timeout):

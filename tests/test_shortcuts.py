@@ -208,3 +208,11 @@ def test_constants_of_a_high_degree_keep_their_own_polynomial():
     families = system.algebraic_solutions()
     assert [str(f.field()) for f in families] == ["3*alpha^34 + 5*alpha + 1"] * 2
     assert families.verify()
+
+
+def test_flat_polynomials_travel_whole():
+    ring = flat_ring(QQ, ("y__1", "y__0", "a"))
+    u, v, w = ring.gens()
+    for f in (ring.zero(), ring.one(), (u / 3 - 2**70 * v + w**900) ** 5):
+        arrived = pickle.loads(packed(f))
+        assert arrived == f and arrived.parent() is ring

@@ -16,6 +16,8 @@ from typing import Any
 from sage.arith.functions import LCM_list
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer import GCD_list
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.multi_polynomial_libsingular import MPolynomial_libsingular
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring import PolynomialRing_commutative
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -23,6 +25,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import guarded
 from sage_aode.control import checkpoint
+from sage_aode.control.transport import reduction
 
 # Sage ships no type information; these aliases say what is meant.
 Polynomial = Any  # a flat one
@@ -258,3 +261,16 @@ def by_monomials(f: Polynomial, ring: Ring) -> Terms:
 def partial(terms: Terms, i: int) -> Terms:
     """Return the derivative with respect to the variable at position ``i``."""
     return {(*e[:i], e[i] - 1, *e[i + 1 :]): e[i] * c for e, c in terms.items() if e[i]}
+
+
+def _arrived(ring: Ring, exponents: list[Any], numbers: list[tuple[int, int]]) -> Polynomial:
+    return ring({e: ZZ(a) if b == 1 else QQ((a, b)) for e, (a, b) in zip(exponents, numbers)})
+
+
+@reduction.register(MPolynomial_libsingular)
+def _departing(f: Polynomial) -> Any:
+    """Send a polynomial over the rationals as plain integers, which pickle much faster."""
+    if f.base_ring() is not QQ:
+        return NotImplemented
+    numbers = [(int(c.numerator()), int(c.denominator())) for c in f.coefficients()]
+    return _arrived, (f.parent(), f.exponents(as_ETuples=False), numbers)
