@@ -38,7 +38,7 @@ def short_shift(image: Terms, line: Ring) -> Element:
     EXAMPLES::
 
         sage: from sage_aode.solvers.algebraic.shifts import short_shift
-        sage: R = GF(2^61 - 1)["x"]; x = R.gen() - 1/12
+        sage: R = GF(2^61 - 1)["x"]; x = R.gen() - R(1/12)
         sage: f = (3*x^4 + x^3 - 2*x + 5)/3
         sage: short_shift({(k, 0): c for k, c in enumerate(f)}, R)
         1/12
