@@ -38,10 +38,10 @@ def short_shift(image: Terms, line: Ring) -> Element:
     EXAMPLES::
 
         sage: from sage_aode.solvers.algebraic.shifts import short_shift
-        sage: R = GF(2^61 - 1)["x"]; x = R.gen() - R(1/12)
-        sage: f = (3*x^4 + x^3 - 2*x + 5)/3
+        sage: R = GF(2^61 - 1)["x"]; x = R.gen() - R(1/4)
+        sage: f = x^4 + x^3 - 2*x + 5
         sage: short_shift({(k, 0): c for k, c in enumerate(f)}, R)
-        1/12
+        1/4
     """
     *_, second, first = rows = rows_of(image, line)
     try:
