@@ -27,6 +27,17 @@ _COMMANDS = {
 _ATOM = re.compile(r"\\?\w+'*")
 
 
+def split_jet(name: str) -> tuple[str, int | None]:
+    """Return the unknown and the order in a name like ``y__2``; any other name has no order."""
+    stem, _, order = name.partition(JET)
+    return stem, int(order) if order.isdigit() else None
+
+
+def stem_of(name: str) -> str:
+    """Return the unknown, parameter or variable to which a flat variable belongs."""
+    return split_jet(name)[0]
+
+
 class Plain:
     """ASCII text with explicit ``*`` and ``^``, which the package reads back."""
 
@@ -105,8 +116,8 @@ class Plain:
 
     def variable(self, name: str) -> str:
         """Write a variable of a flat ring, where ``y__2`` is the second derivative of ``y``."""
-        stem, _, order = name.partition(JET)
-        return self.derivative(stem, int(order)) if order else self.name(name)
+        stem, order = split_jet(name)
+        return self.name(name) if order is None else self.derivative(stem, order)
 
     def product(self, factors: Iterable[str]) -> str:
         """Multiply formulas, of which only the first may carry a sign."""

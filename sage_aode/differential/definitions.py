@@ -28,7 +28,7 @@ from sage_aode.algebra.polynomials import (
     names_in,
     primitive,
 )
-from sage_aode.algebra.printing import JET, PLAIN, Plain
+from sage_aode.algebra.printing import JET, PLAIN, Plain, stem_of
 from sage_aode.differential.jets import JetSpace
 
 FUNCTIONS = ("power", "exp", "log", "sin", "cos")
@@ -66,7 +66,7 @@ class Definition:
     @property
     def name(self) -> str:
         """The name of the unknown or the constant."""
-        return self.variable.partition(JET)[0]
+        return stem_of(self.variable)
 
     def is_unknown(self) -> bool:
         """Tell whether this is an auxiliary unknown, and no named constant."""

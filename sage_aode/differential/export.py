@@ -14,7 +14,7 @@ from sage.structure.element import Expression
 from sage_aode.algebra import load_feature
 from sage_aode.algebra.numbers import in_square_roots, minimal_polynomial, to_algebraic
 from sage_aode.algebra.polynomials import Element, Fraction, Polynomial
-from sage_aode.algebra.printing import JET
+from sage_aode.algebra.printing import JET, split_jet
 from sage_aode.control import in_main_thread
 from sage_aode.control.transport import reduction
 from sage_aode.differential.conditions import Conditions
@@ -67,10 +67,10 @@ def to_sage(f: Polynomial, variable: str, values: Mapping[str, Any] | None = Non
     ring = symbolic_ring()
 
     def atom(name: str) -> Any:
-        stem, _, order = name.partition(JET)
+        stem, order = split_jet(name)
         if values and name in values:
             return values[name]
-        return symbolic_jet(stem, int(order), variable) if order else symbol(name)
+        return symbol(name) if order is None else symbolic_jet(stem, order, variable)
 
     names = f.parent().variable_names()
     atoms = {i: atom(names[i]) for i, d in enumerate(f.degrees()) if d > 0}

@@ -26,7 +26,7 @@ from sage_aode.algebra.polynomials import (
     fresh_name,
     with_numbers,
 )
-from sage_aode.algebra.printing import JET
+from sage_aode.algebra.printing import JET, split_jet
 from sage_aode.algebra.ranked import RankedRing
 from sage_aode.control import checkpoint
 from sage_aode.differential.ranking import blocks_of, sort_key
@@ -54,12 +54,14 @@ def jet_name(unknown: str, order: int = 0) -> str:
     return f"{unknown}{JET}{order}"
 
 
+def jets_among(names: Iterable[str]) -> list[tuple[str, int]]:
+    """Return the unknown and the order of each name that is a derivative's."""
+    return [(unknown, order) for unknown, order in map(split_jet, names) if order is not None]
+
+
 def jets_in(f: Polynomial) -> list[tuple[str, int]]:
     """Return the derivatives in a flat polynomial of any jet space, the highest ranked first."""
-    names = (
-        name.partition(JET) for name, d in zip(f.parent().variable_names(), f.degrees()) if d > 0
-    )
-    return [(unknown, int(order)) for unknown, _, order in names if order]
+    return jets_among(name for name, d in zip(f.parent().variable_names(), f.degrees()) if d > 0)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from sage.structure.richcmp import op_EQ, op_NE
 
 from sage_aode.algebra.numbers import composite
 from sage_aode.algebra.polynomials import Fraction, Polynomial, Ring, convert, flat_ring, names_in
-from sage_aode.algebra.printing import JET, LATEX, PLAIN, Plain
+from sage_aode.algebra.printing import LATEX, PLAIN, Plain, split_jet
 from sage_aode.control import limits_named
 from sage_aode.differential.export import to_sage, to_sympy
 from sage_aode.differential.jets import JetSpace, with_enough_order
@@ -287,9 +287,8 @@ class DifferentialPolynomial(CommutativeRingElement):
         occurring = names_in(self._top)
         for name in self._space.ring.variable_names():
             if name in occurring:
-                stem, _, order = name.partition(JET)
-                derivative = order not in ("", "0")
-                rename[name] = signature.fresh(f"{stem}_{order}") if derivative else stem
+                stem, order = split_jet(name)
+                rename[name] = signature.fresh(f"{stem}_{order}") if order else stem
         names = tuple(rename.values()) or (signature.variable,)
         return convert(self._top, flat_ring(signature.numbers, names), rename)
 

@@ -23,7 +23,7 @@ from sage_aode.algebra.polynomials import (
     names_in,
     with_numbers,
 )
-from sage_aode.algebra.printing import JET, LATEX, PLAIN
+from sage_aode.algebra.printing import LATEX, PLAIN, split_jet
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.ranking import blocks_of, described, restricted, written
@@ -172,8 +172,8 @@ class DifferentialRing(UniqueRepresentation, Parent):
         else:
             top, bottom = GENERAL_READER[0](self._signature, value)
         for name in names_in(top) | names_in(bottom):
-            stem, _, order = name.partition(JET)
-            if not (self._knows([stem], []) if order else self._knows([], [name])):
+            stem, order = split_jet(name)
+            if not (self._knows([], [name]) if order is None else self._knows([stem], [])):
                 raise InputError(f"{PLAIN.variable(name)} is not in the ring: {self}")
         if not self._closed and top.base_ring() is not self._numbers:
             numbers, _, (image,) = extend_numbers(self._numbers, [top.base_ring().gen()])

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from sage_aode.algebra.polynomials import Fraction, Polynomial, names_in
-from sage_aode.algebra.printing import JET
+from sage_aode.algebra.printing import split_jet
 from sage_aode.differential.statement import Statement
 from sage_aode.formulas.calculus import Derivation, evaluated
 from sage_aode.formulas.elementary import Elementary
@@ -93,10 +93,10 @@ class Stated:
         self.inequations = [*map(self.element, problem.inequations)]
 
     def _value(self, name: str) -> Function:
-        stem, _, order = name.partition(JET)
+        stem, order = split_jet(name)
         if name in self._defined:
             return self._defined[name]
-        return jet(self.scope[stem], int(order)) if order else self.scope[name]
+        return self.scope[name] if order is None else jet(self.scope[stem], order)
 
     def element(self, f: Polynomial, given: Mapping[str, Function] | None = None) -> Function:
         """Return a flat polynomial in the names of the statement, and those that are ``given``."""

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Fraction, Polynomial, scale
-from sage_aode.algebra.printing import JET
+from sage_aode.algebra.printing import split_jet, stem_of
 from sage_aode.control import in_main_thread
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.jets import Signature
@@ -76,7 +76,7 @@ def evaluated(
         return Evaluated(
             problem.defined_by(definitions, [*map(naming.moved, zero)]),
             [*map(naming.pair, found)],
-            {naming.names[v].partition(JET)[0]: naming.pair(pair) for v, pair in starts.items()},
+            {stem_of(naming.names[v]): naming.pair(pair) for v, pair in starts.items()},
         )
 
     return with_functions(signature, trees, work)
@@ -93,10 +93,10 @@ class Trees:
             self._atoms[d.variable] = Node(kind, value, arguments)
 
     def _atom(self, variable: str) -> Node:
-        name, _, order = variable.partition(JET)
+        name, order = split_jet(variable)
         plain = Node("name", name)
         return self._atoms.get(variable) or (
-            Node("derivative", (int(order), None), (plain,)) if order else plain
+            plain if order is None else Node("derivative", (order, None), (plain,))
         )
 
     def polynomial(self, f: Polynomial) -> Node:

@@ -12,7 +12,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from sage_aode.algebra.polynomials import Polynomial, flat_ring
-from sage_aode.algebra.printing import JET, PLAIN, Plain
+from sage_aode.algebra.printing import PLAIN, Plain, split_jet, stem_of
 from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import symbolic_values
@@ -72,7 +72,7 @@ class Elimination(Relations):
     def _signature(self) -> Signature:
         """Return the names of the system, without the unknowns that are gone."""
         members = (*self._outcome.equations.values(), *self._outcome.inequations)
-        used = {*self._keep, *(name.partition(JET)[0] for f in members for name in f.names())}
+        used = {*self._keep, *(stem_of(name) for f in members for name in f.names())}
         signature = self._problem.signature
         return signature.changed(unknowns=tuple(u for u in signature.unknowns if u in used))
 
@@ -105,7 +105,7 @@ class Elimination(Relations):
         lines = [self._title(style) + style.words(" (") + names_line(self._problem, style)]
         lines[0] += style.words(")")
         for i, (name, f) in enumerate(outcome.equations.items(), 1):
-            size = style.words(f"{len(f)} terms, of order {name.partition(JET)[2]} and degree ")
+            size = style.words(f"{len(f)} terms, of order {split_jet(name)[1]} and degree ")
             summary = f"{size}{f.degree(name)}{style.words(' in ')}{style.variable(name)}"
             text = f"{write(f, name)} = 0" if is_written(f) else summary
             lines += [style.words(f"{i}. ") + text] if name else []
@@ -177,8 +177,8 @@ class Elimination(Relations):
             sage: DifferentialSystem("v' = w, w' = v, y = v, z = v^2").eliminate().orders()
             {'y': 2, 'z': 0}
         """
-        jets = (name.partition(JET) for name in self._outcome.equations if name)
-        return {unknown: ZZ(order) for unknown, _, order in jets}
+        jets = (split_jet(name) for name in self._outcome.equations if name)
+        return {unknown: ZZ(order) for unknown, order in jets}
 
     def inputs(self) -> tuple[str, ...]:
         r"""

@@ -118,10 +118,7 @@ def by_interpolation(model: Model, *, proof: bool) -> tuple[dict[str, Sparse], b
     bound = polynomial.proved_support(weights)
     sure = bound.size(_SLACK * size + 1) <= _SLACK * size
     f, *others = factors_in(polynomial.polynomial(bound if sure else likely, last.name), last.name)
-    found = {}
-    for pending in model.pending.values():
-        model.point.extend(pending.name, pending.value)
-        found[pending.name] = pending.equation()
+    found = {pending.name: model.equation(unknown) for unknown, pending in model.pending.items()}
     if others or not model.point.vanishes(f):
         raise Unlucky
     if proof and not sure:

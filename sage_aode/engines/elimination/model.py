@@ -19,7 +19,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from sage_aode.algebra.chains import Chain, without_content
-from sage_aode.algebra.printing import JET, PLAIN
+from sage_aode.algebra.printing import PLAIN, split_jet
 from sage_aode.algebra.ratios import Ratio, substituted
 from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.control import report
@@ -70,23 +70,28 @@ class Model:
                 self.rates[name] = self.rates[name].substituted(*change)
             self._applied[name] = len(self._changes)
             return self.rates[name]
-        unknown, _, order = name.partition(JET)
-        if not order:
+        unknown, order = split_jet(name)
+        if order is None:
             return Ratio.of(Sparse.constant(0))
         following = self.pending.get(unknown)
-        if following is not None and following.order == int(order) + 1:
+        if following is not None and following.order == order + 1:
             return following.value
-        return Ratio.variable(jet_name(unknown, int(order) + 1))
+        return Ratio.variable(jet_name(unknown, order + 1))
+
+    def equation(self, unknown: str) -> Sparse:
+        """Return the equation of a pending derivative, to which the trajectory now extends."""
+        pending = self.pending[unknown]
+        self.point.extend(pending.name, pending.value)
+        return pending.equation()
 
     def advance(self, unknown: str) -> None:
         """Make a pending derivative a variable, which is not independent of the others.
 
         The next one is written with it, which keeps its degree low.
         """
-        old = self.pending[unknown]
-        self.point.extend(old.name, old.value)
+        old, f = self.pending[unknown], self.equation(unknown)
         self.pending[unknown] = old._replace(value=Ratio.variable(old.name))
-        rest = derivative(old.equation(), self.rate, but=old.name)
+        rest = derivative(f, self.rate, but=old.name)
         self.pending[unknown] = Pending(unknown, old.order + 1, -rest / Ratio.of(old.value.bottom))
 
     def copy(self) -> Model:
@@ -124,8 +129,7 @@ class Model:
         options = []
         for position, (unknown, pending) in enumerate(self.pending.items()):
             if pending.value.names() & self.hidden:
-                self.point.extend(pending.name, pending.value)
-                f = pending.equation()
+                f = self.equation(unknown)
                 chain = self.chain if any(f.degree(a) for a, _ in self.chain) else []
                 options += [(c, position, name, unknown, f) for c, name in self._linear(f, chain)]
         if options:

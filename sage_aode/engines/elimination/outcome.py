@@ -7,10 +7,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from sage_aode.algebra.polynomials import Polynomial, irreducible_factors, names_in
-from sage_aode.algebra.printing import JET
+from sage_aode.algebra.polynomials import Polynomial, irreducible_factors
 from sage_aode.algebra.sparse import NUMBER, Sparse
-from sage_aode.differential.jets import Signature, jet_name
+from sage_aode.differential.jets import Signature, jet_name, jets_among, jets_in
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ranking import sort_key
 
@@ -18,8 +17,7 @@ from sage_aode.differential.ranking import sort_key
 def ranked_names(signature: Signature, f: Sparse, leader: str = "") -> list[str]:
     """Return the variables of a polynomial from the highest ranked down, but a leader first."""
     used, key = f.names() - {NUMBER}, sort_key(signature.ranking, signature.unknowns)
-    pairs = (name.partition(JET) for name in used if JET in name)
-    jets = sorted(((u, int(k)) for u, _, k in pairs), key=key, reverse=True)
+    jets = sorted(jets_among(used), key=key, reverse=True)
     others = (name for name in (signature.variable, *signature.parameters) if name in used)
     return sorted([*(jet_name(*jet) for jet in jets), *others], key=lambda name: name != leader)
 
@@ -55,7 +53,7 @@ def sorted_out(
     """Return the factors of flat polynomials that have only kept unknowns, and that have others."""
     own, others = [], []
     for g in dict.fromkeys(g for f in nonzero if f for g in irreducible_factors(f)):
-        unknowns = {name.partition(JET)[0] for name in names_in(g) if JET in name}
+        unknowns = {unknown for unknown, _ in jets_in(g)}
         if unknowns.difference(kept):
             others.append(g)
         elif unknowns:
@@ -66,6 +64,6 @@ def sorted_out(
 def flat_members(signature: Signature, outcome: Outcome) -> Problem:
     """Return the equations and inequations in a jet space."""
     groups = [*outcome.equations.values()], outcome.inequations
-    orders = (name.partition(JET)[2] for group in groups for f in group for name in f.names())
-    space = signature.space(max(map(int, filter(None, orders)), default=0))
+    orders = (k for group in groups for f in group for _, k in jets_among(f.names()))
+    space = signature.space(max(orders, default=0))
     return Problem(space).plus(*([f.flat(space.ring) for f in group] for group in groups))

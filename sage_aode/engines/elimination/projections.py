@@ -77,10 +77,8 @@ def by_projections(model: Model) -> dict[str, Sparse]:
     pivots, hidden, point = list(reversed(model.chain)), model.hidden - {NUMBER}, model.point
 
     def fresh(unknown: str) -> Sparse:
-        pending = model.pending[unknown]
-        point.extend(pending.name, pending.value)
-        f = pending.equation()
-        return _projected(f, pending.name, pivots, point) if f.names() & hidden else f
+        f, name = model.equation(unknown), model.pending[unknown].name
+        return _projected(f, name, pivots, point) if f.names() & hidden else f
 
     found = {unknown: fresh(unknown) for unknown in model.pending}
     while options := [

@@ -21,7 +21,7 @@ from sage_aode.algebra.chains import (
     without_content,
 )
 from sage_aode.algebra.polynomials import flat_ring, irreducible_factors, names_in
-from sage_aode.algebra.printing import JET
+from sage_aode.algebra.printing import JET, stem_of
 from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.engines.elimination.interpolation import by_interpolation
 from sage_aode.engines.elimination.outcome import Outcome, sorted_out
@@ -80,7 +80,7 @@ def _with_sines(system: Triangular, f: Sparse) -> Sparse:
 
 def _has_unknown(system: Triangular, f: Sparse) -> bool:
     names = system.problem.definitions.reach(f.names() - {NUMBER})
-    return any(name.partition(JET)[0] in system.keep for name in names)
+    return any(stem_of(name) in system.keep for name in names)
 
 
 def _pivots(equations: Mapping[str, Sparse]) -> Iterator[Sparse]:

@@ -25,7 +25,7 @@ from sage_aode.algebra.polynomials import (
     leading_coefficient,
     names_in,
 )
-from sage_aode.algebra.printing import JET
+from sage_aode.algebra.printing import split_jet, stem_of
 from sage_aode.algebra.ratios import Ratio, substituted
 from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.differential.definitions import Definition
@@ -62,7 +62,7 @@ class Triangular:
         self._rates: dict[str, Ratio | None] = {}
         self._nonzero: list[Sparse] = []
         gone = set(own).difference(keep)
-        lost = {name for d in definitions for name in d.names() if name.partition(JET)[0] in gone}
+        lost = {name for d in definitions for name in d.names() if stem_of(name) in gone}
         self.staying = definitions.where(
             lambda d: not d.index() and not definitions.reach([d.variable]) & lost
         )
@@ -98,10 +98,10 @@ class Triangular:
         hidden, rates, chain = set[str](), dict[str, Ratio](), dict(self.chain)
         queue = [name for p in self._pending().values() for name in sorted(p.value.names())]
         for name in queue:
-            unknown, _, order = name.partition(JET)
-            if name in rates or (unknown in self.keep and order.isdigit()):
+            unknown, order = split_jet(name)
+            if name in rates or (unknown in self.keep and order is not None):
                 continue
-            if unknown in inputs and order:
+            if unknown in inputs and order is not None:
                 raise NotTriangular  # an input is to be eliminated
             rates[name] = self.rate(name)
             queue += sorted(rates[name].names() | chain.get(name, rates[name]).names())
@@ -174,10 +174,9 @@ class Triangular:
     def _value(self, name: str) -> Ratio:
         if d := self._defined.get(name):
             return self._function(d)
-        unknown, _, written = name.partition(JET)
-        if not written:
+        unknown, order = split_jet(name)
+        if order is None:
             return Ratio.variable(name)
-        order = int(written)
         first = 0 if jet_name(unknown) in self._defined else self._orders.get(unknown, order + 1)
         if order > first:
             return self._derivative(self.value(jet_name(unknown, order - 1)))
@@ -206,9 +205,9 @@ class Triangular:
             if d.function == "sin":
                 return inner * Ratio.of(v**2 + 1, 2)
             return inner * self._fraction(self.problem.definitions.slope(d))
-        unknown, _, order = name.partition(JET)
-        if order:
-            return self.value(jet_name(unknown, int(order) + 1))
+        unknown, order = split_jet(name)
+        if order is not None:
+            return self.value(jet_name(unknown, order + 1))
         return Ratio.of(Sparse.constant(name == self.problem.signature.variable))
 
     def models(self) -> Iterator[Model]:
