@@ -240,13 +240,11 @@ class Evaluator:
 
     def _expanded(self, node: Node) -> Polynomial:
         atoms = [self._evaluate(child)[0] for child in node.children]
-        terms = []
-        for number, powers in node.value:
-            term = self.space.ring(number)
-            for i, e in powers:
-                term *= atoms[i] ** e
-            terms.append(term)
-        return balanced_sum(terms)
+        used = {power for _, powers in node.value for power in powers}
+        values, one = {(i, e): atoms[i] ** e for i, e in used}, self._one
+        return balanced_sum(
+            [math.prod((values[k] for k in powers), start=one) * c for c, powers in node.value]
+        )
 
     def _inverted(self, node: Node) -> Fraction:
         top, bottom = self.fraction(node)

@@ -65,7 +65,12 @@ class Component:
 
     def prefix_points(self) -> list[Point]:
         """Return the constant values of the lower unknowns, up to conjugacy."""
-        return Point(self.part.signature.constants(), {}).solving(self.prefix)
+        point = Point(self.part.signature.constants(), {})
+        if not (chain := self.prefix):
+            return [point]
+        (name, f), *higher = chain  # the lowest equation of a part is irreducible already
+        extension = point.field.adjoin(point.univariate(f, name).monic())
+        return point.over(extension).with_value(name, extension.root).solving(higher)
 
     def constants_over(self, point: Point, fibre: Univariate) -> list[Point]:
         """Return the constant solutions whose distinguished unknown is a root of ``fibre``."""
