@@ -14,6 +14,7 @@ from benchmarks.tables import ratio, shown
 from sage_aode import DifferentialSystem
 
 COMMIT = "6df0c37"
+REPEATS_BELOW = 15  # seconds; one timing can be off by half, which would decide a ratio
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -54,8 +55,7 @@ def _extracted():
         yield None if archive.returncode else folder
 
 
-def _timed(folder, request, timeout):
-    """Time a request with the package in a folder."""
+def _once(folder, request, timeout):
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks.released"],
         input=json.dumps({**request, "timeout": timeout}),
@@ -68,15 +68,21 @@ def _timed(folder, request, timeout):
     return Outcome(**json.loads(done.stdout))
 
 
+def _timed(folder, request, timeout):
+    """Time a request with the package in a folder; a short one gets the best of three Pythons."""
+    first = _once(folder, request, timeout)
+    if first.problem or first.seconds > REPEATS_BELOW:
+        return first
+    others = [_once(folder, request, timeout) for _ in range(2)]
+    return min([first, *(o for o in others if not o.problem)], key=lambda o: o.seconds)
+
+
 def release(timeout):
     """The main job against the first release"""
     yield "Work", "We", "Memory", "The release", "Memory", "The release / us"
     with _extracted() as folder:
         for name, request, compared in _cases():
-            own, old = (
-                _timed(ROOT, request, 40 * timeout),
-                Outcome(problem="not run"),
-            )
+            own, old = _timed(ROOT, request, 40 * timeout), Outcome(problem="not run")
             if compared and folder:
                 old = _timed(folder, request, timeout * (40 if "order" in request else 4))
             own_memory, old_memory = (f"{o.memory:.0f} MB" if o.memory else "" for o in (own, old))
