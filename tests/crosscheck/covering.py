@@ -1,8 +1,8 @@
 """Inclusion in a union of systems, from any test of consistency."""
 
 
-def is_covered(system, cover, consistent):
-    """Tell whether every solution of ``system`` solves a system of ``cover``.
+def uncovered(system, cover, consistent):
+    """Return systems with the solutions of ``system`` that solve no system of ``cover``.
 
     A system is a pair of lists, the equations and the inequations.
     """
@@ -12,4 +12,8 @@ def is_covered(system, cover, consistent):
         outside += [([*equations, f], []) for f in inequations]
         pieces = [([*a, *c], [*b, *d]) for a, b in rest for c, d in outside]
         rest = [piece for piece in pieces if consistent(*piece)]
-    return not rest
+    return rest
+
+
+def is_covered(system, cover, consistent):
+    return not uncovered(system, cover, consistent)
