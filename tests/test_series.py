@@ -239,3 +239,10 @@ def test_a_key_may_name_the_point():
             system.power_series_solutions(initial, **options)
     with pytest.raises(InputError, match="one point"):
         DifferentialSystem("y' = z, z' = y").power_series_solutions({"y(0)": 1, "z(1)": 1})
+
+
+def test_a_coefficient_with_a_parameter_mixes_with_the_numbers_of_its_field():
+    (branch,) = DifferentialSystem("y' = I*a*y").power_series_solutions([1], order=3)
+    coefficient = branch.terms()[1][1]
+    i, a = coefficient.numerator().lc(), coefficient.parent()("a")
+    assert i**2 == -1 and coefficient * i == -a and coefficient / i == a

@@ -216,3 +216,21 @@ def test_flat_polynomials_travel_whole():
     for f in (ring.zero(), ring.one(), (u / 3 - 2**70 * v + w**900) ** 5):
         arrived = pickle.loads(packed(f))
         assert arrived == f and arrived.parent() is ring
+
+
+@pytest.mark.parametrize("degree", [2, 3, 6])
+@pytest.mark.parametrize("numbers", [QQ, QQ.extension(QQ["t"]([1, 0, 1]), "i")])
+def test_a_product_without_fractions_is_the_remainder_of_the_lifts(numbers, degree):
+    draw, base = random.Random(degree), Field(numbers, ["a", "b"])
+    u, v = map(base.gen, "ab")
+
+    def fraction():
+        top = draw.choice([0, 1, u, v * numbers.gen() + 2, u * v - 3])
+        return base.parent(top) / draw.choice([1, 2, u, u + 1, (u + 1) * v])
+
+    modulus = base.line([v / (u + 1), *(v * u ** draw.randint(-1, 1),) * (degree - 1), 1])
+    field = base.adjoin(modulus).field
+    for _ in range(10):
+        f, g = (base.line([fraction() for _ in range(draw.randint(1, degree))]) for _ in "fg")
+        found = field.parent(f) * field.parent(g)
+        assert found.lift() == f * g % field.modulus

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
-from itertools import count
+from itertools import count, product
 from typing import Any
 
 from sage.categories.commutative_algebras import CommutativeAlgebras
@@ -46,10 +46,15 @@ def small_integers() -> Iterator[int]:
 
 class _Fraction(FractionFieldElement):
     def __init__(
-        self, parent: Ring, top: Any, bottom: Any = 1, coerce: bool = True, reduce: bool = True
+        self,
+        parent: Ring,
+        numerator: Any,  # Sage passes these two by name when it coerces an algebraic number
+        denominator: Any = 1,
+        coerce: bool = True,
+        reduce: bool = True,
     ) -> None:
         checkpoint()
-        super().__init__(parent, top, bottom, coerce, reduce)
+        super().__init__(parent, numerator, denominator, coerce, reduce)
         lead = self.denominator().lc()
         if lead != 1:
             super().__init__(parent, self.numerator() * ~lead, self.denominator() * ~lead, 0, 0)
@@ -143,7 +148,30 @@ def squarefree_norm(f: Univariate, modulus: Univariate) -> tuple[int, Univariate
     raise AssertionError("all but finitely many shifts give a square-free norm")
 
 
+def _cleared(row: Sequence[Element], bottom: Polynomial) -> list[tuple[int, Polynomial]]:
+    """Return the places of the nonzero fractions, with their numerators over one denominator."""
+    return [(i, c.numerator() * (bottom // c.denominator())) for i, c in enumerate(row) if c]
+
+
 class _Residue(PolynomialQuotientRingElement):
+    def _mul_(self, other: Element) -> Element:
+        """Multiply without fractions, so that each coefficient needs one gcd only."""
+        f, g, parent = self.lift(), other.lift(), self.parent()
+        base = f.base_ring()
+        if min(f.degree(), g.degree()) < 1 or not isinstance(base, RationalFunctions):
+            return super()._mul_(other)
+        d, e = common_denominator(f.list()), common_denominator(g.list())
+        whole = [d * 0] * (f.degree() + g.degree() + 1)
+        for (i, a), (j, b) in product(_cleared(f.list(), d), _cleared(g.list(), e)):
+            whole[i + j] += a * b
+        powers, scale = parent.powers(len(whole))
+        row, bottom = [d * 0] * parent.degree(), d * e * scale
+        for a, power in zip(whole, powers):
+            for i, b in power if a else ():
+                row[i] += a * b
+        reduced = [_Fraction(base, c, bottom, coerce=False) if c else base.zero() for c in row]
+        return type(self)(parent, f.parent()(reduced), check=False)
+
     def __invert__(self) -> Element:
         """Invert by Euclid's algorithm; Sage's method goes through ideals."""
         if not self:
@@ -165,10 +193,21 @@ class FiniteExtension(PolynomialQuotientRing_field):
 
     def __init__(self, modulus: Univariate, name: str) -> None:
         category = CommutativeAlgebras(modulus.base_ring().category()).Quotients() & Fields()
+        self._powers: dict[int, Any] = {}
         super().__init__(modulus.parent(), modulus, (name,), category)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return finite_extension, (self.modulus(), self.variable_name())
+
+    def powers(self, length: int) -> tuple[list[list[tuple[int, Polynomial]]], Polynomial]:
+        """Return the first powers of the generator over a common denominator, and that."""
+        if length not in self._powers:
+            rows = [self.modulus().parent().one()]
+            while len(rows) < length:
+                rows.append(rows[-1].shift(1) % self.modulus())
+            bottom = common_denominator([c for f in rows for c in f.list()])
+            self._powers[length] = [_cleared(f.list(), bottom) for f in rows], bottom
+        return self._powers[length]
 
     def _gcd_univariate_polynomial(self, f: Univariate, g: Univariate) -> Univariate:
         while g:

@@ -251,10 +251,13 @@ class _Roots:
             residual = _value(coefficients, root)
             if not residual:
                 return root.add_bigoh(residual.prec() - slope.valuation())
-            step = residual / slope
             if radius is None:  # the polynomial is linear
-                return root - step
-            correct = min(step.prec(), (2 * step.valuation() - QQ(radius)).ceil())
+                return root - residual / slope
+            first = residual.valuation() - slope.valuation()
+            gain = (first - QQ(radius)).ceil()  # further terms of the step would be wrong, and long
+            top, bottom = (f.add_bigoh(f.valuation() + gain + 1) for f in (residual, slope))
+            step = top / bottom
+            correct = min(step.prec(), first + gain)
             root = root - _exact(step.add_bigoh(correct))
             if correct == step.prec():
                 return root.add_bigoh(correct)

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from math import isqrt
 
 from sage.arith.misc import binomial
 from sage.rings.rational_field import QQ
@@ -54,22 +55,20 @@ def _in_sigma(
     unit = line(s.list()[:length]) / s[n]
     ratio = unit_power(unit, QQ((-1, n)), length) if n > 1 else inverse(unit, length)  # T/sigma
     logarithmic = 1 - product(ratio.derivative().shift(1), inverse(ratio, length), length)
-    weighted = {
-        name: product(line([f[k] for k in range(low, limit)]), logarithmic, length).padded_list(
-            length
-        )
-        for name, f in series.items()
-    }
-    power, found = (
-        unit_power(ratio, QQ(low), length),
-        {name: dict[int, Element]() for name in names},
-    )
-    for k in range(low, limit):
-        factors = [(j, c) for j, c in power.dict().items() if j <= k - low]
-        for name, row in weighted.items():
-            if c := sum(row[k - low - j] * factor for j, factor in factors):
-                found[name][k] = c
-        power = product(power, ratio, length)
+    weight = product(logarithmic, unit_power(ratio, QQ(low), length), length)
+    # Short and long steps through the powers of the ratio save most of the products.
+    step, powers = isqrt(length * len(names)) or 1, [line.one()]
+    while len(powers) <= step:
+        powers.append(product(powers[-1], ratio, length))
+    found = {name: dict[int, Element]() for name in names}
+    for name, f in series.items():
+        row = line([f[k] for k in range(low, limit)])
+        for k in range(length):
+            if k % step == 0:
+                row = product(row, powers[step] if k else weight, length)
+            terms = powers[k % step].dict().items()
+            if c := sum(row[k - j] * factor for j, factor in terms if j <= k):
+                found[name][k + low] = c
     return found
 
 
