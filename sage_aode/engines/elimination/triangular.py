@@ -25,7 +25,7 @@ from sage_aode.algebra.polynomials import (
     leading_coefficient,
     names_in,
 )
-from sage_aode.algebra.printing import split_jet, stem_of
+from sage_aode.algebra.printing import JET, split_jet, stem_of
 from sage_aode.algebra.ratios import Ratio, substituted
 from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.differential.definitions import Definition
@@ -105,7 +105,7 @@ class Triangular:
                 raise NotTriangular  # an input is to be eliminated
             rates[name] = self.rate(name)
             queue += sorted(rates[name].names() | chain.get(name, rates[name]).names())
-            if name in chain or (order and name not in known):
+            if name in chain or (JET in name and name not in known):
                 hidden.add(name)
         return hidden, rates
 
