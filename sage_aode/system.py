@@ -250,7 +250,8 @@ class DifferentialSystem(Relations):
             sage: DifferentialSystem("y'' + 4*y = 0, y(0) = 1, y'(0) = 2").solve()[0]
             y = sin(2*x) + cos(2*x)
         """
-        return solve(with_read_conditions(self._problem, initial, at))
+        problem = with_read_conditions(self._problem, initial, at)
+        return solve(problem, lambda: system_of(problem).power_series_solutions(order=4))
 
     @_task
     def elliptic_solutions(

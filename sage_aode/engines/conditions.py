@@ -133,7 +133,7 @@ class Start:
             verdicts.append(self._holds(trial, relation))
         for v, wanted in self.values.items():
             found = self.value(trial, v)
-            verdicts.append(None if found is None else found == wanted)
+            verdicts.append(None if found is None else self.x.tower.is_zero(found - wanted))
         return False if False in verdicts else None if None in verdicts else True
 
     def _holds(self, trial: Trial, relation: Relation) -> bool | None:
@@ -143,7 +143,7 @@ class Start:
         if h is None or y not in self.values:
             return None if y in self.values else True
         if relation.curve is None or not h.variables:
-            return not h
+            return y.tower.is_zero(h)
         fibre, p = self.at(relation.curve), jet(y)
         slopes = (
             [] if not fibre else [f.coefficients(p) for f, _ in fibre.factors if f.degree(p) > 0]

@@ -63,7 +63,7 @@ class Equation:
 
 class Stated:
     r"""
-    The members and the conditions of a statement, as elements of a new tower.
+    The members and the conditions of a statement, as elements of a tower, by default a new one.
 
     EXAMPLES::
 
@@ -75,9 +75,9 @@ class Stated:
         y' - sin(y)*exp(x)
     """
 
-    def __init__(self, problem: Statement, slots: int) -> None:
+    def __init__(self, problem: Statement, slots: int, tower: Elementary | None = None) -> None:
         signature = problem.signature
-        self.problem, self.tower = problem, Elementary(signature.numbers, slots)
+        self.problem, self.tower = problem, tower or Elementary(signature.numbers, slots)
         tower, self._defined = self.tower, dict[str, Function]()
         self.scope = {name: tower.constant(name) for name in problem.own_parameters()[::-1]}
         self.x = self.scope[signature.variable] = tower.variable(signature.variable)

@@ -49,13 +49,17 @@ class _Evaluating(Derivation):
 
 
 def radical_norm(f: Function, test: Callable[[Generator], Any] = bool) -> Function:
-    """Return the norm over the outer radicals that vary and pass a test."""
+    """Return the norm over the outer radicals that vary and pass a test.
+
+    In a principal tower it vanishes only if the element does.
+    """
     while True:
         inner = {h for g in f.generators for h in g.reach if h is not g}
         radicals = [g for g in f.algebraic() if g.kind == "root" and g.variables and g not in inner]
-        if not (radicals := [*filter(test, radicals)]):
+        usable = (g for g in reversed(radicals) if test(g) and f.tower.stands_for_conjugates(f, g))
+        if (radical := next(usable, None)) is None:
             return f
-        f = norm(f, radicals)
+        f = norm(f, [radical])
 
 
 def _is_identity(f: Function) -> bool:
@@ -198,10 +202,26 @@ class Trial:
 
         Its radicals may be on any branch, or else only those that depend on the unknowns.
         """
-        if not self.is_sound or self._vanishes_at(f):
-            return self.is_sound
+        if not self.is_sound:
+            return False
         every = radical_norm(f, lambda g: any_branch or g.variables != self.x.variables)
-        return every != f and self._vanishes_at(every)
+        return any(map(self._vanishes_at, dict.fromkeys([every, f])))
+
+    def exclusions(
+        self, inequations: Sequence[Function], free: Sequence[Function]
+    ) -> list[Function]:
+        """Return the constant factors by which inequations fail on formulas.
+
+        These are polynomials in some ``free`` symbols, which must not make them vanish.
+        """
+        values = [] if self._moduli else map(self.value, inequations)
+        factors = (f for value in values for f, e in value.factors if e > 0 and not f.variables)
+        symbols = [t for t in free if t.is_generator() and t.generator.kind == "symbol"]
+        return [
+            f
+            for f in dict.fromkeys(factors)
+            if (own := [t for t in symbols if f.over(t)]) and f.is_rational_in(own[0])
+        ]
 
     def avoids(self, f: Function) -> bool:
         """Tell whether the left side of an inequation is defined, and not shown to vanish."""

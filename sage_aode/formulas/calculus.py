@@ -84,7 +84,7 @@ class Derivation:
             "atan": lambda: ~(1 + u * u),
             "asin": lambda: ~tower.sqrt(1 - u * u),
             "acos": lambda: -~tower.sqrt(1 - u * u),
-            "erf": lambda: 2 * tower.exp(-u * u) / tower.sqrt(tower.constant("pi")),
+            "erf": lambda: tower.slope_of_erf(g),
             "wp": lambda: tower.applied("wp_prime", *g.arguments),
             "wp_prime": lambda: 6 * tower.applied("wp", *g.arguments) ** 2 - others[0] / 2,
         }

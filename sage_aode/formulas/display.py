@@ -17,6 +17,7 @@ from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.division import in_lowest_terms, polynomial_part
 from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import applied_tree, number_tree
 from sage_aode.formulas.products import LARGE, Products
 from sage_aode.formulas.rewriting import by_tangent, log_groups
@@ -24,6 +25,7 @@ from sage_aode.formulas.signs import reciprocal, shortest, signed, summed
 from sage_aode.formulas.trees import Tree
 
 _EFFORT = 400  # terms in the parts of one formula that have all forms tried
+_DEEPEST = 25  # part of a formula that has forms tried, since these may go round in a circle
 _SLACK = 8  # by which a term for each constant may be longer
 
 
@@ -50,6 +52,8 @@ class Display(Products):
             return number_tree(self.tower, f.top.constant_coefficient())
         if f not in self._known and f.is_generator() and f.generator.kind not in ("root", "exp"):
             self._known[f] = applied_tree(f.generator, self)
+        if f not in self._known and self._depth > _DEEPEST:
+            return Literal(self.tower)(f)
         if f not in self._known:
             self._effort = self._effort if self._depth else _EFFORT
             self._depth += 1
@@ -62,6 +66,10 @@ class Display(Products):
             finally:
                 self._depth -= 1
         return self._known[f]
+
+    def prescribe(self, f: Function, tree: Tree) -> None:
+        """Have an element written in a form that the caller knows."""
+        self._known[f] = tree
 
     def _by_constants(self, f: Function, best: Tree) -> Tree:
         """Prefer a term for each constant of integration, if a formula is linear in them."""

@@ -10,7 +10,8 @@ and an inverse function stand for some branch, so that `\log \exp u = u`.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -79,6 +80,12 @@ class Elementary(Radicals):
         (True, True)
     """
 
+    halves_constants = False  # whether half a constant angle is written by the whole, with a root
+
+    @cached_property
+    def _erf_slopes(self) -> dict[Function, Function]:
+        return {}
+
     def _vectors(self, functions: Sequence[Function]) -> list[dict[Any, Element]]:
         """Return coordinates over the rational numbers."""
         common = self(1)
@@ -134,13 +141,50 @@ class Elementary(Radicals):
                 return powers * self.exp(rest)
         return ~self.applied("exp", -u) if is_negative(u) else self.applied("exp", u)
 
+    def root_of_unity(self, q: Element) -> Function:
+        """Return `e^{\\pi i q}` for a rational `q`."""
+        n = int(q.denominator())
+        if n <= 2:
+            root = self(-1) if n == 1 else self.sqrt(-1)
+        elif n == 3:
+            root = (1 + self.sqrt(3) * self.sqrt(-1)) / 2
+        elif n == 4:
+            root = (1 + self.sqrt(-1)) / self.sqrt(2)
+        elif n == 6:
+            root = (self.sqrt(3) + self.sqrt(-1)) / 2
+        else:
+            root = self.whole_root(self(-1), n)
+        return root ** (q.numerator() % (2 * n))
+
+    def _half_turns(self, u: Function, *, imaginary: bool) -> tuple[Function, Function]:
+        """Split off the multiples of `\\pi n`, or of `\\pi i n`, for symbols `n` that are integers.
+
+        The first result is the sign that they give.
+        """
+        sign, pi = self(1), self.symbols.get("pi")
+        for n in (self.of(g) for g in u.generators if g.is_integer()):
+            if pi is None or not u.is_polynomial_in(n) or u.degree(n) != 1:
+                continue
+            share = u.coefficients(n)[1]
+            q = (share / pi / (self.sqrt(-1) if imaginary else 1)).number()
+            if q is not None and q.is_integer():
+                u -= share * n
+                if q % 2:
+                    sign *= self.applied("cos", pi * n, row=[self(-1), self(0), self(1)])
+        return sign, u
+
     def exp(self, u: Function) -> Function:
         """Return the exponential; a constant multiple of a logarithm in it gives a power."""
-        found, radicands = self(1), dict[int, Function]()
+        (found, u), radicands = self._half_turns(u, imaginary=True), dict[int, Function]()
+        for g, share in self._shares(u, "symbol"):
+            if g.name == "pi" and (square := (share * share).number()) and square < 0:
+                q = (share / self.sqrt(-1)).number()
+                if q is not None and q.denominator() <= _MULTIPLE:
+                    found, u = found * self.root_of_unity(q), u - share * self.of(g)
         for g, share in reversed(self._shares(u, "log")):
             if g.variables or not u.variables or share.number() is not None:
                 t, u = self.of(g), u - share * self.of(g)
-                whole = share.top.constant_coefficient() if share.bottom == 1 else 0
+                whole = (share.top // share.bottom).constant_coefficient()
                 whole = QQ(whole) if whole in QQ else QQ.zero()
                 n = int(whole.denominator())
                 radicands[n] = g.arguments[0] ** whole.numerator() * radicands.get(n, 1)
@@ -171,6 +215,8 @@ class Elementary(Radicals):
             rest: Counter[Function] = Counter(vector)
             for q, (_, other) in zip(found, known):
                 rest.subtract({f: q * e for f, e in other.items()})
+            if QQ(rest[self(-1)]).is_integer():  # a whole turn leads only to another branch
+                rest[self(-1)] = int(rest[self(-1)]) % 2
             constants = (self.log(f) * e for f, e in rest.items() if e and exact)
             return self.total(log * q for q, (log, _) in zip(found, known)) + self.total(constants)
         for f, e in vector.items():
@@ -213,6 +259,10 @@ class Elementary(Radicals):
         """Return the sine and the cosine."""
         if not u:
             return self.zero(), self(1)
+        parity, rest = self._half_turns(u, imaginary=False)
+        if rest != u:
+            sine, cosine = self.circle(rest)
+            return parity * sine, parity * cosine
         for g, share in self._shares(u, "atan", "asin", "acos", "symbol"):
             q = share.number()
             if (
@@ -226,7 +276,8 @@ class Elementary(Radicals):
         alike = self._alike("sin", u)  # these may depend on each other, as 1 and 1/6 do
         for members in (alike[k:] for k in range(len(alike))):
             found = self._dependence(u, [g.arguments[0] for g in members])
-            if not found or any(q.denominator() not in (1, 2, 4) for q in found):
+            parts = (1, 2, 4) if u.variables or self.halves_constants else (1,)
+            if not found or any(q.denominator() not in parts for q in found):
                 continue
             rest = u - self.total(g.arguments[0] * q for g, q in zip(members, found))
             if not rest.variables and rest != u:
@@ -268,6 +319,21 @@ class Elementary(Radicals):
     def atan(self, u: Function) -> Function:
         """Return an arctangent."""
         return self._inverse("atan", u)
+
+    def _erf(self, u: Function) -> Function:
+        """Return the error function.
+
+        Its derivative is fixed before it is adjoined, since a later exponential is compared with
+        those that have this function in them, by differentiation.
+        """
+        u, sign = (-u, -1) if is_negative(u) else (u, 1)
+        if u and u not in self._erf_slopes:
+            self._erf_slopes[u] = 2 * self.exp(-u * u) / self.sqrt(self.constant("pi"))
+        return u and sign * self.applied("erf", u)
+
+    def slope_of_erf(self, g: Generator) -> Function:
+        """Return the derivative of an error function by its argument."""
+        return self._erf_slopes[g.arguments[0]]
 
     def weierstrass(self, z: Function, g2: Function, g3: Function) -> Pair:
         """Return Weierstrass's function and its derivative, for constant invariants."""
@@ -336,8 +402,10 @@ class Elementary(Radicals):
             return {"sinh": sine, "cosh": cosine, "tanh": sine / cosine, "sech": ~cosine}[kind]
         if kind in ("wp", "wp_prime"):
             return self.weierstrass(*arguments)[kind == "wp_prime"]
-        if kind in ("atan", "asin", "acos", "erf"):
-            return (self._odd if kind == "erf" else self._inverse)(kind, *arguments)
+        if kind in ("atan", "asin", "acos"):
+            return self._inverse(kind, *arguments)
+        if kind == "erf":
+            return self._erf(*arguments)
         found: Function = getattr(self, kind)(*arguments)
         return found
 
@@ -347,7 +415,11 @@ class Elementary(Radicals):
             return self.root(arguments[0], QQ((1, g.degree)))
         return self.root_of(arguments) if g.kind == "alpha" else self.function(g.kind, *arguments)
 
-    def read(self, tree: Tree, scope: dict[str, Function]) -> Function:
+    def _dummy(self, tree: Tree, scope: Mapping[str, Function]) -> Function:
+        """Return a variable for the name that a formula binds."""
+        return self.spare("s", [scope[n] for n in tree.names() if n in scope])
+
+    def read(self, tree: Tree, scope: Mapping[str, Function]) -> Function:
         """Return the value of a formula; names outside the ``scope`` are constant symbols."""
         head, parts = tree.head, tree.parts
         if head in ("number", "I"):
@@ -355,7 +427,7 @@ class Elementary(Radicals):
         if head == "name":
             return scope[parts[0]] if parts[0] in scope else self.constant(parts[0])
         if (bound := tree.bound()) is not None:
-            dummy = self.spare("s", [scope[n] for n in tree.names() if n in scope])
+            dummy = self._dummy(tree, scope)
             if head == "rootsum":
                 dummy = self.root_of(
                     self.read(parts[2], {**scope, bound: dummy}).coefficients(dummy)

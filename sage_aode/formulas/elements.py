@@ -44,6 +44,10 @@ class Generator:
         """Tell whether this is a constant of integration."""
         return self.name.startswith("c__")
 
+    def is_integer(self) -> bool:
+        """Tell whether this stands for any integer."""
+        return self.name.startswith("n__")
+
     def __lt__(self, other: Generator) -> bool:
         return self.slot < other.slot
 

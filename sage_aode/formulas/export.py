@@ -10,7 +10,7 @@ from math import prod
 from typing import Any
 
 from sage_aode.algebra import load_feature
-from sage_aode.formulas.numerics import weierstrass
+from sage_aode.formulas.balls import PRECISION, ball, weierstrass
 from sage_aode.formulas.trees import Tree
 
 Atom = Callable[[str], Any]  # from a name
@@ -29,6 +29,7 @@ def _built(tree: Tree, atom: Atom, heads: Mapping[str, Callable[..., Any]]) -> A
 def _sage_heads() -> dict[str, Callable[..., Any]]:
     load_feature("symbolics")
     from sage.functions import error, hyperbolic, log, trig
+    from sage.rings.complex_arb import ComplexBallField
     from sage.rings.complex_double import CDF
     from sage.symbolic.function_factory import function
     from sage.symbolic.integration.integral import definite_integral, indefinite_integral
@@ -41,7 +42,8 @@ def _sage_heads() -> dict[str, Callable[..., Any]]:
             return slope(*arguments)
 
         def number(self: Any, *arguments: Any, **options: Any) -> Any:
-            return CDF(weierstrass(*map(complex, arguments))[k])
+            field = ComplexBallField(PRECISION)
+            return CDF(complex(weierstrass(*(ball(field, z) for z in arguments))[k]))
 
         return function(name, nargs=3, derivative_func=derivative, evalf_func=number)
 

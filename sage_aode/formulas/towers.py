@@ -65,6 +65,14 @@ class Tower:
             self._integers[value] = self.of(self.ring(value))
         return self._integers[value]
 
+    def is_zero(self, f: Function) -> bool:
+        """Tell whether a constant is shown to vanish."""
+        return not f
+
+    def stands_for_conjugates(self, f: Function, g: Generator) -> bool:
+        """Tell whether an element may be taken to vanish if its norm over a root does."""
+        return True
+
     def zero(self) -> Function:
         """Return zero."""
         return self(0)
@@ -172,6 +180,10 @@ class Tower:
             yield
         finally:
             self._hidden &= before
+
+    def reveal(self, f: Function) -> None:
+        """Write new functions by the generators of an element too, which work is going on with."""
+        self._hidden -= f.reach
 
     @contextmanager
     def aside(self) -> Iterator[None]:

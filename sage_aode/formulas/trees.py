@@ -4,7 +4,7 @@ Formulas as they are written. A tree knows no algebra, so it keeps the shape tha
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -40,6 +40,17 @@ class Tree:
 
     def __repr__(self) -> str:
         return self.written()
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.head, self.parts))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave out the hash, which differs from one process to the next."""
+        return Tree, (self.head, self.parts)
 
     def branches(self) -> tuple[Tree, ...]:
         """Return the parts that are trees."""
@@ -83,11 +94,49 @@ class Tree:
         binds = self.head == "rootsum" or (self.head == "integral" and len(self.parts) == 4)
         return self.parts[1].parts[0] if binds else None
 
-    def names(self) -> set[str]:
-        """Return the names that occur free."""
+    @cached_property
+    def _names(self) -> frozenset[str]:
         if self.head == "name":
-            return {self.parts[0]}
-        return {n for part in self.branches() for n in part.names()} - {self.bound()}
+            return frozenset(self.parts)
+        return frozenset(n for part in self.branches() for n in part.names() if n != self.bound())
+
+    def names(self) -> frozenset[str]:
+        """Return the names that occur free."""
+        return self._names
+
+    def is_polynomial_in(self, names: Collection[str]) -> bool:
+        """Tell whether some names occur only in sums, products and natural powers."""
+        if self.head == "name" or self.names().isdisjoint(names):
+            return True
+        if self.head == "^":
+            exponent = self.parts[1].value()
+            is_natural = exponent is not None and exponent.is_integer() and exponent > 0
+            return is_natural and self.parts[0].is_polynomial_in(names)
+        return self.head in ("+", "*") and all(part.is_polynomial_in(names) for part in self.parts)
+
+    def is_radical(self) -> bool:
+        """Tell whether this is a power whose exponent is not an integer."""
+        if self.head != "^":
+            return False
+        exponent = self.parts[1].value()
+        return exponent is None or not exponent.is_integer()
+
+    def is_branched(self) -> bool:
+        """Tell whether the outer function has several branches."""
+        return self.is_radical() or self.head in ("log", "atan", "asin", "acos")
+
+    def degree_in(self, name: str) -> int:
+        """Return a bound on the degree of a formula that is a polynomial in a name."""
+        if self.head == "name" or name not in self.names():
+            return int(name in self.names())
+        if self.head == "^":
+            return self.parts[0].degree_in(name) * int(self.parts[1].value())
+        degrees = [part.degree_in(name) for part in self.parts]
+        return max(degrees) if self.head == "+" else sum(degrees)
+
+    def terms(self) -> tuple[Tree, ...]:
+        """Return those of a sum; any other formula is one term."""
+        return self.parts if self.head == "+" else (self,)
 
     def with_parts(self, values: Mapping[str, Tree]) -> Tree:
         """Return the tree with formulas for some names."""
@@ -213,3 +262,8 @@ def power(base: Tree, exponent: Tree) -> Tree:
 def quotient(top: Tree, bottom: Tree) -> Tree:
     """Return a fraction."""
     return product([top, power(bottom, number(-1))])
+
+
+def difference(left: Tree, right: Tree) -> Tree:
+    """Return a difference, term by term."""
+    return total([left, *map(negative, right.terms())])

@@ -4,13 +4,14 @@ Solutions in closed form.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from sage.rings.complex_double import CDF
 
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.control import in_main_thread, interruptible
+from sage_aode.differential.conditions import written
 from sage_aode.differential.export import (
     symbol,
     symbolic_jet,
@@ -19,17 +20,20 @@ from sage_aode.differential.export import (
     sympy_of,
 )
 from sage_aode.differential.statement import Json, Statement
+from sage_aode.engines.posed import Posed
 from sage_aode.errors import InputError, UnsupportedError
-from sage_aode.formulas import export, numerics
+from sage_aode.formulas import export
 from sage_aode.formulas.hyperbolic import with_secants
 from sage_aode.formulas.parsing import read_formula
 from sage_aode.formulas.trees import ZERO, Tree
 from sage_aode.solutions.base import Result, Results
-from sage_aode.solutions.graphs import Graph, conjugates
-from sage_aode.solutions.proofs import Formulas, is_solution
+from sage_aode.solutions.numerical.graphs import Graph
+from sage_aode.solutions.proofs import is_solution
+from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 from sage_aode.solutions.stored import Stored
 
 KINDS = ("constant", "rational", "algebraic", "exponential", "elliptic", "elementary", "quadrature")
+_SIDES = {None: (RIGHT, LEFT), "right": (RIGHT,), "left": (LEFT,)}  # by their names in JSON
 
 
 def _equation(left: Tree, right: Tree = ZERO, style: Plain = PLAIN) -> str:
@@ -42,6 +46,7 @@ class ClosedForm(Result):
 
     A relation is ``y = f`` where that is cheap. Else it is implicit, and if it has `y'`, that is a
     root of the equation below it. The constants take all values for which the formulas are defined.
+    With initial values, the formulas hold near the point on their principal branches.
 
     EXAMPLES::
 
@@ -64,8 +69,19 @@ class ClosedForm(Result):
         relations += (
             style.name(u) + style.words(" is arbitrary") for u in self.unknowns() if u not in led
         )
-        if formulas.constants:
-            pieces.append(style.words("for all ") + ", ".join(map(style.name, formulas.constants)))
+        ranges = [", ".join(map(style.name, formulas.constants))] if formulas.constants else []
+        if formulas.integers:
+            ranges.append(style.words("integers ") + ", ".join(map(style.name, formulas.integers)))
+        if ranges:
+            pieces.append(style.words("for all ") + style.words(" and ").join(ranges))
+        if len(formulas.sides) == 1 and (conditions_at := self._problem.conditions):
+            x, point = (
+                style.name(self._problem.signature.variable),
+                written(conditions_at.at, style),
+            )
+            pieces.append(
+                style.words("for ") + f"{x} {'>' if RIGHT in formulas.sides else '<'} {point}"
+            )
         conditions = [_equation(tree, ZERO, style) for tree in self._conditions()]
         conditions += (f"{tree.written(style)} {style.unequal} 0" for tree in formulas.inequations)
         if conditions:
@@ -87,6 +103,8 @@ class ClosedForm(Result):
         }
         result |= {"generator": roots[0][0]} if roots else {}
         result |= {"bound": [*special]} if special else {}
+        result |= {"integers": [*formulas.integers]} if formulas.integers else {}
+        result |= {"side": key for key, sides in _SIDES.items() if key and sides == formulas.sides}
         further = {"curves": formulas.curves, "inequations": formulas.inequations}
         return result | {key: [*map(Tree.written, row)] for key, row in further.items() if row}
 
@@ -94,7 +112,9 @@ class ClosedForm(Result):
     def _from_json(cls, stored: Stored, data: Json) -> ClosedForm:
         signature, constants = stored.problem.signature, [*data["constants"]]
         own = [*constants, *([data["generator"]] if data["field"] else [])]
-        names = signature.changed(parameters=(*signature.parameters, *own)).checked().names()
+        integers = [*data.get("integers", ())]
+        parameters = (*signature.parameters, *own, *integers)
+        names = signature.changed(parameters=parameters).checked().names()
         roots = dict(zip(data.get("bound", ()), data["conditions"]))
         conditions = data["conditions"][len(roots) :]
         free = len(constants) - len(conditions)
@@ -102,15 +122,17 @@ class ClosedForm(Result):
         roots |= dict(zip(constants[free:], conditions))
         if data["kind"] not in KINDS:
             raise InputError(f"a closed form cannot have the kind {data['kind']!r}")
+        if data.get("side") not in _SIDES:
+            raise InputError(f"a closed form cannot hold on the side {data['side']!r}")
         sides = (text.split(" = ") for text in data["relations"])
         formulas = Formulas(
             [(read_formula(left, names), read_formula(right, names)) for left, right in sides],
             constants[:free],
             {name: read_formula(text, names) for name, text in roots.items()},
-            *(
-                [read_formula(text, names) for text in data.get(key, ())]
-                for key in ("curves", "inequations")
-            ),
+            [read_formula(text, names) for text in data.get("curves", ())],
+            [read_formula(text, names) for text in data.get("inequations", ())],
+            integers,
+            _SIDES[data.get("side")],
         )
         return cls(stored.problem, formulas, data["kind"])
 
@@ -137,6 +159,21 @@ class ClosedForm(Result):
             ('c1', 'c2')
         """
         return tuple(self._formulas.constants)
+
+    def integers(self) -> tuple[str, ...]:
+        r"""
+        Return the names that stand for any integer.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: solution = DifferentialSystem("sin(y') = 0").solve()[0]; solution
+            y = c + n*pi*x
+            for all c and integers n
+            sage: solution.integers()
+            ('n',)
+        """
+        return tuple(self._formulas.integers)
 
     def conditions(self) -> list[str]:
         r"""
@@ -218,24 +255,8 @@ class ClosedForm(Result):
         )
         return [Eq(*pair, evaluate=False) for pair in pairs]
 
-    def _graph(
-        self, unknown: str | None, values: Mapping[str, Any] | None
-    ) -> tuple[Graph, dict[str, complex]]:
-        from sage_aode.solutions.plots import value_of, with_named
-
-        problem, start = self._problem, {}
-        given = with_named([*problem.definitions.constants()], values)
-        if (numbers := problem.signature.numbers).coerce_embedding() is not None:
-            given[numbers.variable_name()] = complex(numbers.gen())
-        if conditions := problem.conditions:
-            pairs = {u: v for (u, k), v in conditions.values if not k} | {
-                problem.signature.variable: conditions.at
-            }
-            start = {
-                u: value_of(v[0], given) / value_of(v[1], given) for u, v in pairs.items() if v
-            }
-        names = (problem.signature.variable, *self.unknowns())
-        return Graph(self._formulas, names, str(unknown or names[1]), start), given
+    def _graph(self, unknown: str | None) -> Graph:
+        return Graph(Posed(self._problem), self._formulas, str(unknown or self.unknowns()[0]))
 
     @in_main_thread
     def explicit(self) -> dict[str, Any]:
@@ -263,15 +284,18 @@ class ClosedForm(Result):
         timeout: float | None = None,
     ) -> Any:
         r"""
-        Return a numerical value, on the principal branches and in double precision.
+        Return a numerical value that is right to `10^{-9}`, or a list of them.
 
-        An implicit solution needs initial conditions, from which it is followed.
+        A solution through a point is followed from there, also where its formula leaves the
+        principal branch. It goes on beyond a pole of its formula; at any other end of its
+        :meth:`interval`, an error names that end. Without initial values the formula must be
+        explicit, and is taken on the principal branches.
 
         INPUT:
 
-        - ``at`` -- a number for the variable
+        - ``at`` -- a number for the variable, or a list of them
         - ``values`` -- a dictionary with a number for each parameter and constant; ``alpha`` is by
-          default the least real root
+          default the least real root, and an integer 0
         - ``unknown`` -- by default the first
 
         EXAMPLES::
@@ -279,20 +303,49 @@ class ClosedForm(Result):
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y'^2 = 4*y^3 - 4*y").solve()[0].value(1/2, {"c": 0})
             4.05020...
+            sage: tank = DifferentialSystem("y' = -sqrt(y), y(0) = 1").solve()[0]
+            sage: tank.value([-2, 1])
+            [4.0, 0.25]
+            sage: tank.value(4)
+            Traceback (most recent call last):
+            ...
+            sage_aode.errors.InputError: the solution has no value at 4: it ends at x = 2, where
+            sqrt(y) leaves its branch
         """
-        graph, given = self._graph(unknown, values)
-        try:
-            found = graph.value({**conjugates(self._formulas, given)[0], graph.x: complex(at)})
-        except InputError:
-            raise
-        except numerics.FAILURES as error:
-            raise InputError(f"the solution has no value at {at}: {error}") from None
-        return CDF(found).real() if abs(found.imag) <= 1e-12 * abs(found) else CDF(found)
+        is_list = isinstance(at, Iterable) and not isinstance(at, str) and not _is_number(at)
+        found = self._graph(unknown).values([*at] if is_list else [at], _by_name(values))
+        numbers = [CDF(z) if z.imag else CDF(z).real() for z in found]
+        return numbers if is_list else numbers[0]
+
+    @interruptible
+    def interval(
+        self, values: Mapping[str, Any] | None = None, *, timeout: float | None = None
+    ) -> tuple[float, float]:
+        r"""
+        Return the ends of the real interval on which a solution through a point exists.
+
+        It ends at a pole, at a branch point, and where a radical of the equations would change its
+        sign. An end is infinite if a numerical search meets none.
+
+        INPUT:
+
+        - ``values`` -- as for :meth:`value`
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = a*y^2, y(0) = 1").solve()[0].interval({"a": 4})
+            (-inf, 0.25)
+        """
+        led = self._formulas.by_unknown(self.unknowns())
+        return self._graph(next(iter(led), None)).interval(_by_name(values))
 
     @interruptible
     def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the formulas solve the system and meet its conditions, exactly.
+
+        With initial values they must do so on their principal branches.
 
         EXAMPLES::
 
@@ -322,9 +375,18 @@ class ClosedForm(Result):
         """
         from sage_aode.solutions.plots import plot_members
 
-        graph, given = self._graph(unknown, options.pop("values", None))
-        free = [c for c in self.constants() if c not in given]
-        return plot_members(graph.lines, graph.x, graph.unknown, free, constants, given, **options)
+        graph, given = self._graph(unknown), _by_name(options.pop("values", None))
+        free, x = [c for c in self.constants() if c not in given], self._problem.signature.variable
+        return plot_members(graph.lines, x, graph.unknown, free, constants, given, **options)
+
+
+def _by_name(values: Mapping[Any, Any] | None) -> dict[str, Any]:
+    return {str(name): value for name, value in (values or {}).items()}
+
+
+def _is_number(value: Any) -> bool:
+    """Tell whether a value is one number, though it may iterate over its parts."""
+    return hasattr(value, "parent") and not hasattr(value, "dot_product")
 
 
 def _over_variable(tree: Tree, x: str) -> Tree:

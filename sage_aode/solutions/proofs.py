@@ -1,73 +1,67 @@
 r"""
 The check of a closed form from its formulas alone, in a new tower.
+
+Without initial values, a root or an inverse function stands for each of its branches. With them the
+tower is a principal one: at the point, or on each side of it if a function branches there.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet
+from sage_aode.engines.posed import Posed, Sample, samples
 from sage_aode.engines.residuals import Relation, Trial
+from sage_aode.errors import UndecidedError
+from sage_aode.formulas import trees
+from sage_aode.formulas.balls import Point, is_finite
 from sage_aode.formulas.calculus import substituted
+from sage_aode.formulas.elements import Function
+from sage_aode.formulas.principal import NotAnalytic, Principal
 from sage_aode.formulas.towers import with_room
-from sage_aode.formulas.trees import Tree, name
+from sage_aode.formulas.trees import Tree
+from sage_aode.solutions.numerical.jets import STEP, Jets
+from sage_aode.solutions.relations import Formulas
+
+Scope = dict[str, Function]
 
 
-@dataclass(frozen=True)
-class Formulas:
-    """Relations, with their constants, the polynomials of the algebraic ones, and the ``curves``.
-
-    A curve is the equation of a derivative that occurs in a relation. The ``roots`` begin with the
-    special parameters that have a condition.
-    """
-
-    relations: Sequence[tuple[Tree, Tree]]
-    constants: Sequence[str]
-    roots: Mapping[str, Tree]
-    curves: Sequence[Tree]
-    inequations: Sequence[Tree] = ()  # on the constants
-
-    def by_unknown(self, unknowns: Sequence[str]) -> dict[str, tuple[Tree, Tree]]:
-        """Return each relation under the last unknown in it."""
-        found = {}
-        for left, right in self.relations:
-            names = {n.rstrip("'") for n in left.names() | right.names()}
-            found[next((u for u in reversed(unknowns) if u in names), "")] = left, right
-        return found
-
-    @staticmethod
-    def is_explicit(unknown: str, relation: tuple[Tree, Tree]) -> bool:
-        """Tell whether a relation is a formula for an unknown."""
-        return relation[0] == name(unknown) and unknown not in {
-            n.rstrip("'") for n in relation[1].names()
-        }
-
-    def curve(self, unknown: str) -> Tree | None:
-        """Return the equation of the derivative of an unknown, if there is one."""
-        return next((tree for tree in self.curves if f"{unknown}'" in tree.names()), None)
-
-
-def _is_on_curve(trees: Sequence[Tree], slope: str) -> bool:
+def _is_on_curve(sides: Sequence[Tree], slope: str) -> bool:
     """Tell whether a derivative occurs in an integral over another variable."""
-    integrals = (part for tree in trees for part in tree.walk() if part.head == "integral")
+    integrals = (part for tree in sides for part in tree.walk() if part.head == "integral")
     return any(
         slope in f.parts[0].names() - f.parts[1].names() and not f.bound() for f in integrals
     )
 
 
-def _relations(stated: Stated, formulas: Formulas) -> list[Relation]:
-    tower, found = stated.tower, []
-    scope = stated.scope | {c: tower.constant(f"c__{k}") for k, c in enumerate(formulas.constants)}
+def _scope(stated: Stated, formulas: Formulas, point: Point | None) -> Scope:
+    """Return the elements for the names of a statement, and for the constants of some formulas."""
+    tower, scope = stated.tower, dict(stated.scope)
+
+    def define(name: str, value: Function) -> None:
+        scope[name] = value
+        if isinstance(tower, Principal) and point and value.is_generator():
+            tower.place(value, point.values[name])
+
+    for stem, names in (("c", formulas.constants), ("n", formulas.integers)):
+        for k, name in enumerate(names):
+            define(name, tower.constant(f"{stem}__{k}"))
     for root, tree in formulas.roots.items():
         t = tower.spare("t", [])
         row = tower.read(tree, scope | {root: t}).coefficients(t)
-        scope[root] = tower.root_of(row) if len(row) != 2 else -row[0] / row[1]
-    special = {stated.scope[name]: scope[name] for name in formulas.roots if name in stated.scope}
-    for members in (stated.equations, stated.inequations):
-        members[:] = [substituted(f, special) for f in members]
+        if len(row) == 2:
+            scope[root] = -row[0] / row[1]
+        else:
+            define(root, tower.root_of(row))
+    return scope
+
+
+def _relations(stated: Stated, formulas: Formulas, scope: Scope) -> list[Relation]:
+    tower, found = stated.tower, []
     for u, sides in formulas.by_unknown(stated.problem.own_unknowns()).items():
         y, names = scope[u], {n for tree in (*sides, *formulas.curves) for n in tree.names()}
         scope |= {n: jet(scope[n.rstrip("'")], n.count("'")) for n in sorted(names) if "'" in n}
@@ -80,21 +74,112 @@ def _relations(stated: Stated, formulas: Formulas) -> list[Relation]:
     return found
 
 
-def _is_solution(stated: Stated, formulas: Formulas) -> bool:
-    led = formulas.by_unknown(stated.problem.own_unknowns())
-    if "" in led or len(led) < len(formulas.relations):
-        return False
+def _is_solution(stated: Stated, formulas: Formulas, point: Point | None = None) -> bool:
+    """Tell whether the formulas solve the system in its tower, for all constants that they allow."""
     try:
-        relations = _relations(stated, formulas)
+        scope = _scope(stated, formulas, point)
+        special = {stated.scope[n]: scope[n] for n in formulas.roots if n in stated.scope}
+        equations = [substituted(f, special) for f in stated.equations]
+        inequations = [substituted(f, special) for f in stated.inequations]
+        relations = _relations(stated, formulas, scope)
         trial, start = Trial(stated.x, stated.unknowns, relations), Start.of(stated)
-        solves = all(map(trial.satisfies, stated.equations)) and all(
-            map(trial.avoids, stated.inequations)
-        )
-        return solves and (start is None or bool(start.meets(stated.unknowns, relations)))
+        if not all(map(trial.satisfies, equations)) or not all(map(trial.avoids, inequations)):
+            return False
+        listed = [stated.tower.read(tree, scope) for tree in formulas.inequations]
+        excluded = {g for f in listed for g, _ in f.factors} if all(listed) else None
+        free = [scope[name] for name in (*formulas.constants, *stated.problem.special)]
+        if excluded is None or not excluded.issuperset(trial.exclusions(inequations, free)):
+            return False
+        return start is None or bool(start.meets(stated.unknowns, relations))
     except ZeroDivisionError:
         return False
 
 
+def _unsquared(formulas: Formulas, point: Point) -> Formulas:
+    """Return the formulas with a relation between two squares as the factor that holds at a point."""
+
+    def factor(left: Tree, right: Tree) -> tuple[Tree, Tree]:
+        if not all(side.head == "^" and side.parts[1].value() == 2 for side in (left, right)):
+            return left, right
+        a, b = left.parts[0], right.parts[0]
+        return a, b if abs(complex(point(a) / point(b)) - 1) < 1 else trees.negative(b)
+
+    return replace(formulas, relations=[factor(*pair) for pair in formulas.relations])
+
+
+def stated_at(posed: Posed, point: Point, slots: int, formulas: Iterable[Tree] = ()) -> Stated:
+    """Return a statement in the principal tower at a point.
+
+    That starts with the least rational angle in some formulas, lest half an angle need a root.
+    """
+    tower = Principal(posed.problem.signature.numbers, slots, point)
+    circular = (p for tree in formulas for p in tree.walk() if p.head in ("sin", "cos", "tan"))
+    angles = {abs(q) for part in circular if (q := part.parts[0].value())}
+    for angle in sorted(angles):
+        tower.circle(tower(angle))
+    return Stated(posed.problem, slots, tower)
+
+
+def _holds_near(jets: Jets, formulas: Formulas, point: Point) -> bool:
+    """Tell whether the formulas are shown to be the solution, on their branches at a point."""
+    posed = jets.posed
+    values = {name: point(jets[name]) for name in jets.names_in(posed.equations)}
+    point = point.with_values(values | {v: z for v, z in point.values.items() if is_finite(z)})
+    sides = [side for pair in formulas.relations for side in pair]
+    return with_room(
+        lambda slots: _is_solution(stated_at(posed, point, slots, sides), formulas, point)
+    )
+
+
+def _is_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
+    """Tell whether the formulas solve the problem on their sides, for one choice of the numbers."""
+    sides = [jets.solving(start, side) for side in formulas.sides]
+    if not all(sides):
+        return False
+    points = [side[0] for side in sides]
+    has_curve = any("'" in name for name in jets.coordinates)
+    if not has_curve and _unsquared(formulas, points[0]) == formulas:
+        with suppress(NotAnalytic, UndecidedError):
+            if _holds_near(jets, formulas, start):
+                return True
+            if not jets.posed.branched():  # else their branches may differ only beside the point
+                return False
+    return all(_holds_near(jets, _unsquared(formulas, point), point) for point in points)
+
+
+def _is_unanchored_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
+    """Tell the same of a relation whose unknown has no initial value, at some point near the line."""
+    values = {name: start.field(value) for name, value in samples(jets.coordinates)[0].items()}
+    values[jets.posed.x] = start.values[jets.posed.x] + STEP
+    return _holds_near(jets, formulas, start.with_values(values))
+
+
+def starts(posed: Posed, formulas: Formulas, sample: Sample) -> list[Point]:
+    """Return the point of the initial values for each conjugate, with the integers at 1."""
+    constants = posed.constants(sample | dict.fromkeys(formulas.integers, 1))
+    return [*map(posed.start, formulas.conjugates(constants))]
+
+
+def first_samples(posed: Posed, formulas: Formulas) -> Iterator[Sample]:
+    """Yield the first sample of the parameters, with each of the constants."""
+    first, *others = samples([*posed.parameters, *formulas.constants])
+    yield first
+    yield from (row for row in others if all(row[p] == first[p] for p in posed.parameters))
+
+
 def is_solution(problem: Statement, formulas: Formulas) -> bool:
     """Tell whether formulas are shown to solve a system, and to meet its conditions."""
-    return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
+    led = formulas.by_unknown(problem.own_unknowns())
+    if "" in led or len(led) < len(formulas.relations):
+        return False
+    posed = Posed(problem)
+    if posed.point is None:
+        return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
+    jets = Jets(posed, formulas)
+    test = _is_germ if jets.is_anchored() else _is_unanchored_germ
+    for sample in first_samples(posed, formulas):
+        with suppress(NotAnalytic, UndecidedError, ZeroDivisionError):
+            conjugates = starts(posed, formulas, sample)
+            if conjugates and all(test(jets, formulas, start) for start in conjugates):
+                return True
+    return False

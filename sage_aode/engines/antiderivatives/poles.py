@@ -31,6 +31,13 @@ def _logarithm(f: Function) -> Function:
     return f.tower.log(f.numerator(), exact=False)
 
 
+def _poles_with(gap: Function, prime: Function, t: Function) -> Function:
+    """Return the factor of a denominator at whose roots the residue has one of its values."""
+    if not (factor := common_divisor(prime, gap, t)).degree(t):
+        raise ZeroDivisionError("the generators are dependent")
+    return factor
+
+
 def _of_two(residue: Function, prime: Function, t: Function, row: list[Function]) -> Function:
     """Return the terms of the two residues that are the roots of a quadratic polynomial."""
     tower, mean = t.tower, -row[1] / (2 * row[2])
@@ -40,10 +47,10 @@ def _of_two(residue: Function, prime: Function, t: Function, row: list[Function]
     i = tower.sqrt(-1) if negative else tower(1)
     if i.is_generator() and i.generator not in residue.reach | prime.reach:
         part = tower.sqrt(-square)
-        a, b = common_divisor(prime, residue - mean - i * part, t).coefficients(i)
+        a, b = _poles_with(residue - mean - i * part, prime, t).coefficients(i)
         return mean * _logarithm(a * a + b * b) + 2 * part * tower.atan(a / b)
     roots = (mean + sign * tower.sqrt(square) for sign in (1, -1))
-    return tower.total(z * _logarithm(common_divisor(prime, residue - z, t)) for z in roots)
+    return tower.total(z * _logarithm(_poles_with(residue - z, prime, t)) for z in roots)
 
 
 def _sections(

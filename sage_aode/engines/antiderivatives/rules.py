@@ -197,6 +197,7 @@ def antiderivative(f: Function, v: Function, *, changes: bool = True) -> Split:
         [(sqrt(pi)*erf(x) - 2*x*exp(-x^2))/4, 0]
         [0, exp(x)/x]
     """
+    v.tower.reveal(f)
     try:
         found, rest = _Integrator(v, 0 if changes else _DEPTH)(f)
     except ZeroDivisionError:  # the generators are dependent

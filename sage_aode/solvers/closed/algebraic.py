@@ -8,9 +8,8 @@ from collections.abc import Iterator
 
 from sage_aode.errors import LimitError, UnsupportedError
 from sage_aode.solutions.families import Family
-from sage_aode.solvers.closed.fitting import Chain
 from sage_aode.solvers.closed.isolation import branches
-from sage_aode.solvers.closed.work import Work
+from sage_aode.solvers.closed.work import Chain, Work
 from sage_aode.solvers.initial.solver import solutions
 from sage_aode.solvers.scope import algebraic
 
@@ -42,4 +41,7 @@ def algebraic_chains(work: Work) -> tuple[list[Chain], list[str]]:
         return [], []
     bound = f" up to degree {degree}" if degree else ""
     remark = f"all {task} solutions{bound} are listed" if found else f"no solution is {task}{bound}"
-    return [chain for family in found for chain in _chains(work, family)], [remark]
+    numbers = problem.signature.numbers
+    own = [family for family in found if family._problem.signature.numbers is numbers]
+    chains = [chain for family in own for chain in _chains(work, family)]
+    return chains, [remark] if len(own) == len(found) else []

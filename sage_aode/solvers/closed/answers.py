@@ -4,15 +4,29 @@ From relations in a tower to the formulas of an answer, with names for constants
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from sage_aode.engines.residuals import Trial
+from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import derivative
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import defining_tree
+from sage_aode.formulas.signs import opposite
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.closed import ClosedForm
-from sage_aode.solutions.proofs import Formulas
-from sage_aode.solvers.closed.fitting import Chain
-from sage_aode.solvers.closed.work import Work, constants_in
+from sage_aode.solutions.relations import Formulas
+from sage_aode.solvers.closed.certificates import Gap, Reason
+from sage_aode.solvers.closed.work import Chain, Work, constants_in, integers_in
+
+
+@dataclass
+class Answer:
+    """Verified closed forms. They are all if there is a ``reason``, and there are no ``gaps``."""
+
+    forms: list[ClosedForm]
+    reason: Reason | None
+    gaps: list[Gap]
+    notes: list[str]
 
 
 def _is_periodic(g: Generator, x: Function) -> bool:
@@ -40,27 +54,33 @@ def _kind(chain: Chain, x: Function) -> str:
 
 def _excluded(work: Work, chain: Chain) -> list[Function]:
     """Return the factors in the constants alone by which an inequation fails on formulas."""
-    stated, found = work.stated, []
-    if stated.inequations and all(s.is_explicit() for s in chain):
-        values = map(Trial(stated.x, stated.unknowns, chain).value, stated.inequations)
-        found = [f for value in values for f, e in value.factors if e > 0 and not f.variables]
-    return [
-        f for f in dict.fromkeys(found) if constants_in(f) and f.is_rational_in(constants_in(f)[0])
-    ]
+    stated = work.stated
+    if not stated.inequations:
+        return []
+    constants = constants_in(stated.x, *(s.difference() for s in chain))
+    return Trial(stated.x, stated.unknowns, chain).exclusions(stated.inequations, constants)
 
 
 def _starts_with_minus(tree: Tree) -> bool:
     return (tree.parts[0] if tree.head == "+" else tree).is_negative()
 
 
-def closed_form(work: Work, chain: Chain) -> ClosedForm:
-    """Return the answer for some relations."""
+def _square(tree: Tree) -> Tree:
+    if _starts_with_minus(tree):
+        tree = opposite(tree) if tree.head == "+" else trees.negative(tree)
+    return trees.power(tree, trees.number(2))
+
+
+def closed_form(work: Work, chain: Chain, *, squared: bool = False) -> ClosedForm:
+    """Return the answer for some relations, or for those between the squares of their sides."""
     problem, show = work.stated.problem, work.show
     sides = ((show(s.left), s) for s in chain)
     relations = [
         (show(-s.left) if not s.right and _starts_with_minus(left) else left, show(s.right))
         for left, s in sides
     ]
+    if squared:
+        relations = [(_square(left), _square(right)) for left, right in relations]
     curves = [show(s.curve) for s in chain if s.curve is not None]
     formulas = [*(side for pair in relations for side in pair), *curves]
     roots = {f"r__{g.slot}": work.tower.of(g) for g in work.tower.algebraic if g.kind == "alpha"}
@@ -72,12 +92,16 @@ def closed_form(work: Work, chain: Chain) -> ClosedForm:
     everything = constants_in(work.stated.x, *(f for s in chain for f in (s.left, s.right)))
     constants = [c.generator.name for c in everything if c.generator.name in free]
     dummies = {n: n[0] for tree in formulas for part in tree.walk() if (n := part.bound())}
-    names = problem.signature.for_formulas(constants, dict.fromkeys(conditions, "alpha") | dummies)
+    every_integer = integers_in(work.stated.x, *(s.difference() for s in chain))
+    integers = [n.generator.name for n in every_integer if n.generator.name in free]
+    others = dict.fromkeys(conditions, "alpha") | dummies | dict.fromkeys(integers, "n")
+    names = problem.signature.for_formulas(constants, others)
     named = Formulas(
         [(left.renamed(names), right.renamed(names)) for left, right in relations],
         [names[name] for name in constants],
         {names[name]: tree.renamed(names) for name, tree in conditions.items()},
         [tree.renamed(names) for tree in curves],
         [show(f).renamed(names) for f in _excluded(work, chain)],
+        [names[name] for name in integers],
     )
     return ClosedForm(problem, named, _kind(chain, work.stated.x))

@@ -20,6 +20,8 @@ from sage_aode.formulas.calculus import derivative
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.algebraic.first_order import minimal_polynomial
+from sage_aode.solvers.closed.certificates import Cause, Reason
+from sage_aode.solvers.closed.continuity import without_jumps
 from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.levels import Family, family, with_slope
@@ -86,7 +88,8 @@ def _general(work: Work, search: Search, c: Function) -> General | None:
             if not quick and (found := _by_slope(work, search, c)):
                 return found
             if formulas := of_form(form) if form else search.on_sheet(sheet):
-                attempts.append((best := family(work, sheet, formulas[0], c), sheet, formulas))
+                best = family(work, sheet, without_jumps(work, formulas[0]), c)
+                attempts.append((best, sheet, formulas))
                 if best.is_explicit() or (has_x and (rational or not best.cost()[0])):
                     break
             elif not search.polynomial and not form:
@@ -125,9 +128,9 @@ def _absolutely_irreducible(work: Work, equation: Equation) -> Outcome:
     except UndecidedError as doubt:
         found, note, search.gap = None, None, str(doubt).removeprefix("undecided: ")
     solutions, curves = found or ([], [])
-    outcome = Outcome(solutions)
+    outcome = Outcome(solutions, Reason.INTEGRAL)
     if found is None:
-        outcome.gaps.append(f"the equation is of Riccati type: {note}" if note else search.gap)
+        outcome.leave(Cause.RICCATI if note else Cause.NO_INTEGRAL, note or search.gap)
     if found or equation.f.is_rational_in(jet(equation.y)):
         outcome.add(lost_solutions(work, equation, curves, [*solutions], c))
     return outcome
@@ -146,7 +149,7 @@ def first_order(work: Work, equation: Equation) -> Outcome:
            for all c
         2. y = -x^2/4
     """
-    outcome = Outcome()
+    outcome = Outcome(reason=Reason.CASES)
     for piece in components(equation):
         outcome.add(_absolutely_irreducible(work, piece))
     return outcome

@@ -9,33 +9,43 @@ point, or an equation for a constant that is not solved, leaves a gap.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice, product
+from math import prod
+
+from sage.rings.rational_field import QQ
 
 from sage_aode.engines.conditions import Start, expansion
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.residuals import Trial
 from sage_aode.engines.weierstrass import is_elliptic
 from sage_aode.errors import UndecidedError
-from sage_aode.formulas.calculus import defined, replaced
+from sage_aode.formulas.calculus import defined, replaced, substituted
 from sage_aode.formulas.division import norm
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.principal import rational_in
+from sage_aode.solvers.closed.certificates import Cause, Reason
+from sage_aode.solvers.closed.continuity import finite_arctangents, real_logarithms
 from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import every_constant, solved
+from sage_aode.solvers.closed.linear import linear_form
 from sage_aode.solvers.closed.lost import lost_solutions
+from sage_aode.solvers.closed.periods import by_parity
 from sage_aode.solvers.closed.sheets import components, is_polynomial
 from sage_aode.solvers.closed.work import (
+    Chain,
     Outcome,
     Solution,
     Work,
-    branching,
     constants_in,
     formula,
-    has_other_branches,
+    integers_in,
 )
 
 _RADICALS = 4  # in a formula and the value of its constant, up to which that is put below a line
+_SHEETS = 12  # of the roots in a family, up to which each is fitted
 
-Chain = tuple[Solution, ...]  # a relation for each unknown that has one
 Values = dict[Function, Function]
 
 
@@ -43,40 +53,75 @@ class Unsettled(Exception):
     """It is not known which members meet the conditions."""
 
 
-def _solved_for_one(
-    f: Function, constants: Sequence[Function]
-) -> Iterator[tuple[Function, Function]]:
-    """Yield a constant with each value that makes an irreducible element vanish."""
-    present = [c for c in constants if f.over(c)]
-    for c in sorted(present, key=lambda c: (not f.is_rational_in(c), f.degree(c))):
-        if (values := solved(f, c)) is not None:
-            yield from ((c, value) for value in values)
+class Assignments:
+    """Solves equations for constants and integers; it is ``settled`` while no value is lost."""
+
+    def __init__(self, work: Work) -> None:
+        self.work, self.settled = work, True
+
+    def _integer(self, f: Function) -> Iterator[Values]:
+        """Yield the values of the one integer in an element at which that vanishes."""
+        n, *others = integers_in(f)
+        if others or (values := solved(f, n)) is None:
+            raise Unsettled
+        for value in values:
+            if (q := value.number()) is None:
+                if (z := self.work.ball(value, sampled=False)) is None:
+                    raise Unsettled
+                q = rational_in(z)
+            if q is not None and q.is_integer():
+                yield {n: n.tower(q)}
+
+    def _for_one(self, f: Function, constants: Sequence[Function]) -> Iterator[Values]:
+        """Yield the values of one constant that make an irreducible element vanish."""
+        present, integers = [c for c in constants if f.over(c)], integers_in(f)
+        if integers and not present:
+            yield from self._integer(f)
             return
-    if present or not norm(f, [g for g in f.algebraic() if g.kind == "alpha"]):
-        raise Unsettled
+        given: Values = {}
+        if integers and not any(map(f.is_rational_in, present)):
+            given, self.settled = {n: 0 * n for n in integers}, False
+            f = substituted(f, given).numerator()
+        for c in sorted(present, key=lambda c: (not f.is_rational_in(c), f.degree(c))):
+            if (values := every_constant(f, c)) is not None:
+                yield from ({**given, c: value} for value in values)
+                return
+        if present or self._may_vanish(f):
+            raise Unsettled
+
+    def _may_vanish(self, f: Function) -> bool:
+        """Tell whether a constant could be zero, by a relation that the tower does not know."""
+        f = norm(f, [g for g in f.algebraic() if g.kind == "alpha"])
+        z = self.work.ball(f)
+        return not f or (z is not None and z.contains_zero())
+
+    def __call__(
+        self, equations: Sequence[Function], constants: Sequence[Function]
+    ) -> Iterator[Values]:
+        """Yield values of some constants, among them all at which the elements vanish."""
+        if not (equations := [f.numerator() for f in equations if f]):
+            yield {}
+            return
+        first, *others = sorted(equations, key=lambda f: (len(constants_in(f)), f.weight()))
+        for values in (found for f, _ in first.factors for found in self._for_one(f, constants)):
+            if None in (rest := [defined(g, values) for g in others]):
+                continue
+            for more in self([*filter(None, rest)], [c for c in constants if c not in values]):
+                known = {c: defined(value, more) for c, value in values.items()}
+                if None not in known.values():
+                    yield {**known, **more}
 
 
-def _assignments(equations: Sequence[Function], constants: Sequence[Function]) -> Iterator[Values]:
-    """Yield values of some constants, among them all at which the elements vanish."""
-    if not (equations := [f.numerator() for f in equations if f]):
-        yield {}
-        return
-    first, *others = sorted(equations, key=lambda f: (len(constants_in(f)), f.weight()))
-    for c, value in (pair for f, _ in first.factors for pair in _solved_for_one(f, constants)):
-        if None not in (rest := [defined(g, {c: value}) for g in others]):
-            for more in _assignments([*filter(None, rest)], [k for k in constants if k != c]):
-                if (known := defined(value, more)) is not None:
-                    yield {c: known, **more}
-
-
-def fixed(equation: Equation, constants: list[Function], start: Start) -> list[Function] | None:
+def fixed(
+    work: Work, equation: Equation, constants: list[Function], start: Start
+) -> list[Function] | None:
     """Return an equation for each value of its constants at the start, if that determines them."""
     if (f := start.anchored(equation.f)) is None:
         return None
     if not (value := start.at(f)) or value.variables or len(constants) > 1:
         return None
     try:
-        found = (defined(f, values) for values in _assignments([value], constants))
+        found = (defined(f, values) for values in Assignments(work)([value], constants))
         return [g.numerator() for g in found if g and not start.at(g)]
     except Unsettled:
         return None
@@ -92,42 +137,52 @@ def elliptic_through(work: Work, equation: Equation, start: Start) -> Outcome | 
         return None
     if not (values := elliptic_solutions(equation, x - start.point, start.values[y])):
         return None
-    outcome = Outcome()
+    outcome = Outcome(reason=Reason.INTEGRAL)
     if f.degree(jet(y)) == 2:  # the other one runs backwards
         slopes = {work.tower.of(g) for g in values[0].generators if g.kind == "wp_prime"}
         values = [values[0], replaced(values[0], {w: -w for w in slopes})]
     else:
-        outcome.gaps.append("conjugate solutions through the point may be missing")
-    outcome.add(Outcome([formula(y, value) for value in values]))
+        outcome.leave(Cause.CONJUGATES)
+    outcome.extend(formula(y, value) for value in values)
     outcome.add(lost_solutions(work, equation, [], [], work.constant(f)))
     return outcome
 
 
-def _sheets(solution: Solution, equations: Sequence[Function]) -> tuple[list[Solution], bool]:
-    """Return an implicit relation with each sign of its square root, and whether that is all."""
-    new = [] if solution.is_explicit() else branching(solution, equations)
-    if len(new) == 1 and new[0].degree == 2 and solution.curve is None:
-        w = solution.y.tower.of(new[0])
-        return [solution, solution.with_values({w: -w})], True
-    return [solution], not new
+def other_sheets(work: Work, family: Chain) -> tuple[list[Chain], bool]:
+    """Return a family on the other branches of its roots and inverse sines, and whether that is all.
+
+    A linear equation needs none, since its families have all its solutions.
+    """
+    stated, tower = work.stated, work.tower
+    if all(linear_form(f, stated.unknowns) for f in stated.equations):
+        return [], True
+    given = {g for f in stated.equations for g in f.reach if g.variables <= stated.x.variables}
+    own = sorted({g for s in family for g in s.difference().reach if g.variables} - given)
+    has_periods = bool(integers_in(stated.x, *(s.difference() for s in family)))
+    kinds = ("root",) if has_periods else ("root", "asin", "acos")
+    orders = {tower.of(g): g.degree or 2 for g in own if g.kind in kinds}
+    found = []
+    for turns in islice(product(*map(range, orders.values())), 1, _SHEETS):
+        units = (tower.root_of_unity(QQ((2 * k, n))) for k, n in zip(turns, orders.values()))
+        values = {t: unit * t for t, unit in zip(orders, units)}
+        with suppress(ZeroDivisionError):
+            sheet = tuple(replace(s.with_values(values), curve=s.curve) for s in family)
+            if all(map(Trial(stated.x, stated.unknowns, sheet).satisfies, stated.equations)):
+                found.append(sheet)
+    return found, prod(orders.values()) <= _SHEETS and all(g.kind != "alpha" for g in own)
 
 
-def _prepared(solution: Solution, start: Start) -> Solution:
-    """Return a relation whose integrals begin at the start, and whose angles have a value there."""
+def _prepared(work: Work, solution: Solution, start: Start) -> Solution:
+    """Return a relation whose integrals begin at the start, and whose functions are real there."""
+    if values := real_logarithms(work, solution.difference()):
+        solution = solution.with_values(values)
     left, right = start.anchored(solution.left), start.anchored(solution.right)
     if left is None or right is None:
         raise Unsettled
-    for t in (
-        left.tower.of(g)
-        for g in left.generators
-        if g.kind == "atan" and right in solution.constants()
-    ):
-        if (
-            start.at(t) is None
-            and left.is_polynomial_in(t)
-            and not left.coefficients(t)[-1].variables
-        ):
-            left = replaced(left, {t: -left.tower.atan(~t.generator.arguments[0])})
+    if right in solution.constants() and (angles := finite_arctangents(work, left)):
+        left = substituted(
+            left, {t: angle - work.tower.constant("pi") / 2 for t, angle in angles.items()}
+        )
     return replace(solution, left=left, right=right)
 
 
@@ -158,20 +213,22 @@ def _is_heavy(chain: Chain, values: Values) -> bool:
 
 
 def _members(
-    chain: Chain, unknowns: Sequence[Function], jets: Sequence[Function], start: Start
+    assignments: Assignments, chain: Chain, jets: Sequence[Function], start: Start
 ) -> Iterator[Chain]:
     if not jets:
         yield chain
         return
     constants = constants_in(start.x, *(s.difference() for s in chain))
-    for values in _assignments(_equations(chain, unknowns, jets[0], start), constants):
+    equations = _equations(chain, assignments.work.stated.unknowns, jets[0], start)
+    for values in assignments(equations, constants):
         if _is_heavy(chain, values):
             raise Unsettled
         try:
             special = tuple(s.with_values(values) for s in chain) if values else chain
         except ZeroDivisionError:
             continue
-        yield from _members(special, unknowns, jets[1:], start)
+        for member in by_parity(special):
+            yield from _members(assignments, member, jets[1:], start)
 
 
 def _with_slopes(chain: Chain, start: Start) -> list[Start]:
@@ -179,15 +236,25 @@ def _with_slopes(chain: Chain, start: Start) -> list[Start]:
     for s in chain:
         if s.curve is not None and (p := jet(s.y)) not in start.values:
             fibre = start.at(s.curve)
-            if not fibre or fibre.variables - p.variables or (roots := solved(fibre, p)) is None:
+            if (
+                not fibre
+                or fibre.variables - p.variables
+                or (roots := every_constant(fibre, p)) is None
+            ):
                 raise Unsettled
             return [replace(start, values={**start.values, p: root}) for root in roots]
     return [start]
 
 
+def _loses_slopes(chain: Chain, start: Start) -> bool:
+    """Tell whether the curve of a derivative has fewer roots at the start than elsewhere."""
+    count = len(_with_slopes(chain, start))
+    return any(count < s.curve.degree(jet(s.y)) for s in chain if s.curve is not None)
+
+
 def members(work: Work, chain: Chain, start: Start) -> tuple[list[Chain], bool]:
     r"""
-    Return the members that meet the conditions, and whether these are shown to be all.
+    Return the members that may meet the conditions, and whether no other on these branches does.
 
     EXAMPLES::
 
@@ -197,21 +264,13 @@ def members(work: Work, chain: Chain, start: Start) -> tuple[list[Chain], bool]:
         1. y = x^2
         2. y = 0
     """
-    stated, found, settled = work.stated, list[Chain](), True
+    assignments, found = Assignments(work), list[Chain]()
     jets = sorted(start.values, key=lambda v: (v.generator.name.count("'"), v.generator.slot))
     try:
-        starts = _with_slopes(chain, start)
-        settled = all(len(starts) >= s.curve.degree(jet(s.y)) for s in chain if s.curve)
-        for at in starts:
-            ready = [_prepared(work.reread(s), at) for s in chain]
-            sheets, listed = _sheets(ready[0], stated.equations) if ready else ([], True)
-            settled &= listed
-            for side in [(s, *ready[1:]) for s in sheets] or [chain]:
-                unlisted = any(has_other_branches(s, stated.equations) for s in side)
-                for member in _members(side, stated.unknowns, jets, at):
-                    verdict = start.meets(stated.unknowns, member)
-                    found += [member] if verdict else []
-                    settled &= bool(verdict) or not (verdict is None or unlisted)
+        for at in _with_slopes(chain, start):
+            ready = tuple(_prepared(work, work.reread(s), at) for s in chain)
+            for member in _members(assignments, ready, jets, at):
+                found.append(member)
     except (Unsettled, UndecidedError, ZeroDivisionError):
-        settled = False
-    return found, settled
+        return found, False
+    return found, assignments.settled and not _loses_slopes(chain, start)

@@ -13,11 +13,12 @@ from sage_aode.formulas.calculus import defined, substituted
 from sage_aode.formulas.division import content, eliminated, in_lowest_terms
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.constants import distinct, tidied
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import every_value, solved
 from sage_aode.solvers.closed.loci import singular_factors
+from sage_aode.solvers.closed.periods import merged
 from sage_aode.solvers.closed.shapes import COMPARED, folded, presented, without_square
 from sage_aode.solvers.closed.sheets import Sheet
-from sage_aode.solvers.closed.work import Solution, Work, formula
+from sage_aode.solvers.closed.work import Solution, Work, formula, integers_in
 
 _PLAIN = ("symbol", "root", "exp", "log", "sin", "cos")  # whose zeros can be examined
 _ELIMINATED = 60  # terms of an integral, up to which the derivative is eliminated from it
@@ -56,13 +57,14 @@ def _pencil(h: Function, c: Function, v: Function) -> Function:
 
 
 def _conjugates(values: list[Function], equation: Equation) -> list[Function]:
-    """Add the other sign of a square root that varies, and that the equation does not have."""
-    new = sorted(g for g in values[0].reach - equation.f.reach if g.kind == "root" and g.variables)
+    """Add the other sign of a square root or an inverse sine that varies, and is the formula's own."""
     if len(values) > 1 or equation.f.degree(jet(equation.y)) == 1:
         return values
-    roots = [equation.x.tower.of(g) for g in new if g.degree == 2]
-    others = (defined(values[0], {w: -w}) for w in roots[:1])
-    return [*dict.fromkeys([*values, *filter(None, others)])]
+    new = [g for g in sorted(values[0].reach - equation.f.reach) if g.variables]
+    roots = [g for g in new if g.kind == "root" and g.degree == 2][:1]
+    angles = [] if integers_in(values[0]) else [g for g in new if g.kind in ("asin", "acos")]
+    signs = {t: -t for t in map(equation.x.tower.of, (*roots, *angles))}
+    return [*dict.fromkeys(filter(None, [*values, defined(values[0], signs)]))] or values
 
 
 def joined(work: Work, values: list[Function]) -> list[Function]:
@@ -91,7 +93,8 @@ def _explicit(
     moving = (g for g in h.generators if g.variables - equation.x.variables)
     invert = all(g.kind in _PLAIN for g in moving)
     values, inverted = tidied(work, _conjugates(values, equation), c, invert=invert)
-    solutions = [formula(equation.y, value, h) for value in joined(work, distinct(values, c))]
+    values = joined(work, merged(distinct(values, c)))
+    solutions = [formula(equation.y, value, h) for value in values]
     return Family(solutions, h, [(h - k).numerator() for k in (*levels, *[0 * c] * inverted)])
 
 
@@ -105,7 +108,7 @@ def implicit(work: Work, equation: Equation, h: Function, c: Function) -> Family
 def _in_plane(work: Work, equation: Equation, h: Function, c: Function) -> Family:
     y = equation.y
     h = without_square(folded(h, y), y)
-    if values := solved(_pencil(h, c, y), y, c):
+    if values := every_value(_pencil(h, c, y), y, c):
         return _explicit(work, equation, values, c, h)
     return implicit(work, equation, h, c)
 
@@ -119,7 +122,7 @@ def with_slope(work: Work, equation: Equation, h: Function, c: Function) -> Fami
     if h.is_rational_in(p) and f.is_rational_in(p) and h.weight() <= _ELIMINATED:
         factors = [g for g, _ in eliminated(f, _pencil(h, c, p), p).factors]
         if len(factors := [g for g in factors if g.over(c) and g.over(y)]) == 1:
-            if values := solved(factors[0], y, c):
+            if values := every_value(factors[0], y, c):
                 return _explicit(work, equation, values, c, h)
             if factors[0].degree(c) == 1:
                 low, high = factors[0].coefficients(c)
@@ -141,7 +144,7 @@ def family(work: Work, sheet: Sheet, h: Function, c: Function) -> Family:
         return _in_plane(work, equation, h, c)
     rational = h.is_rational_in(sheet.v) and sheet.v == jet(equation.y) and not h.algebraic()
     if sheet.u == equation.x and not rational and not sheet.has_root():
-        places = solved(_pencil(h, c, sheet.v), sheet.v, c) or []
+        places = every_value(_pencil(h, c, sheet.v), sheet.v, c) or []
         values = [defined(sheet.point()[1], {sheet.v: place}) for place in places]
         if values and all(value is not None for value in values):
             return _explicit(work, equation, [*dict.fromkeys(filter(None, values))], c, h)

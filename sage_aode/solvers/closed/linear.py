@@ -14,6 +14,7 @@ from contextlib import suppress
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Univariate
 from sage_aode.engines.antiderivatives.poles import looks_negative
 from sage_aode.engines.antiderivatives.rules import integrated
@@ -23,12 +24,12 @@ from sage_aode.formulas.bridge import Bridge
 from sage_aode.formulas.calculus import derivative, replaced, substituted
 from sage_aode.formulas.division import content, divided, modulo, monic
 from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.first_order import first_order
 from sage_aode.solvers.closed.sheets import is_polynomial
-from sage_aode.solvers.closed.work import Outcome, Work, formula
+from sage_aode.solvers.closed.work import Outcome, Solution, Work, formula
 
 Row = list[Function]
-NOT_ALL = "for the other solutions of a linear equation, see the package ore_algebra"
 
 
 def linear_form(f: Function, unknowns: Sequence[Function]) -> tuple[list[Row], Function] | None:
@@ -208,13 +209,34 @@ def linear_equation(work: Work, equation: Equation) -> Outcome | None:
         return None
     (row,), right = form
     basis, value = _solved(work, [c / row[-1] for c in row], right / row[-1], equation.x)
-    gaps = [] if value is not None and len(basis) == equation.order else [NOT_ALL]
+    is_full = value is not None and len(basis) == equation.order
+    outcome = Outcome(reason=Reason.BASIS) if is_full else Outcome(gaps=[Gap(Cause.NO_BASIS)])
     if value is None and right:
-        return Outcome([], gaps)
+        return outcome
     value = 0 * right if value is None else value
     for f in basis:
         value += work.constant(equation.f, value) * f / content(f)
-    return Outcome([formula(equation.y, value)], gaps)
+    outcome.extend([formula(equation.y, value)])
+    return outcome
+
+
+def spans_all(equation: Equation, solution: Solution) -> bool:
+    """Tell whether a formula, however it was found, has a full basis of a linear equation in it.
+
+    Its constants must occur linearly, and their coefficients must have a Wronskian.
+    """
+    own = [c for c in solution.constants() if not equation.f.over(c)]
+    if not solution.is_explicit() or len(own) != equation.order:
+        return False
+    f = solution.right
+    if linear_form(equation.f, [equation.y]) is None or not all(map(f.is_polynomial_in, own)):
+        return False
+    terms = f.terms([c.generator for c in own])
+    rows = [[term for exponents, term in terms.items() if sum(exponents) == 1]]
+    while len(rows) < len(own):
+        rows.append([derivative(g, equation.x) for g in rows[-1]])
+    is_linear = max(map(sum, terms)) == 1
+    return is_linear and not kernel(f.tower, rows, len(own))
 
 
 def triangular(

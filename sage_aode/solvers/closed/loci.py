@@ -10,7 +10,7 @@ from sage_aode.engines.equations import Equation, jet
 from sage_aode.formulas.calculus import defined, derivative, substituted
 from sage_aode.formulas.division import divided, eliminated, norm
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import every_value
 from sage_aode.solvers.closed.sheets import Sheet, is_polynomial
 
 
@@ -40,7 +40,7 @@ def curves_of(sheet: Sheet, f: Function) -> Iterator[Function]:
         elif (
             sheet.u == equation.x
             and g.variables == sheet.v.variables
-            and (places := solved(g, sheet.v))
+            and (places := every_value(g, sheet.v))
         ):
             heights = (defined(sheet.point()[1], {sheet.v: place}) for place in places)
             yield from (equation.y - height for height in heights if height is not None)
@@ -65,7 +65,7 @@ def without_slope(equation: Equation, f: Function) -> Iterator[Function]:
             yield g
         elif g.is_rational_in(p) and equation.f.is_rational_in(p):
             yield from (h for h, _ in eliminated(equation.f, g, p).factors)
-        elif (slopes := solved(g, p)) is not None:
+        elif (slopes := every_value(g, p)) is not None:
             yield from filter(None, (defined(equation.f, {p: slope}) for slope in slopes))
         else:
             yield g

@@ -8,31 +8,51 @@ denominator, of a radicand or of the argument of a logarithm. Each such curve is
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from sage_aode.engines.equations import Equation
+from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.residuals import Trial, radical_norm
 from sage_aode.formulas.calculus import defined, derivative
 from sage_aode.formulas.division import common_divisor, content, eliminated, norm
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.monomials import as_power
-from sage_aode.formulas.rewriting import by_tangent
+from sage_aode.solvers.closed.certificates import Cause, Reason
 from sage_aode.solvers.closed.constants import is_member
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import every_value, solved
 from sage_aode.solvers.closed.loci import singular_factors, without_slope
-from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
+from sage_aode.solvers.closed.periods import merged
+from sage_aode.solvers.closed.work import Outcome, Solution, Work, formula, integers_in
 
 _DEPTH, _TERMS = 2, 200  # of an elimination of functions
+_INVERSES = ("atan", "asin", "acos")
+_SMALL_SLOPES = range(-3, 4)
 
 
 def _holds(equation: Equation, solution: Solution) -> bool:
     return Trial(equation.x, [equation.y], [solution]).satisfies(equation.f, any_branch=False)
 
 
+def _depends_on_branch(equation: Equation, value: Function) -> bool:
+    """Tell whether a formula that fails may hold for some integers, or with another logarithm."""
+    y, p = equation.jets()
+    if not (residual := defined(equation.f, {y: value, p: derivative(value, equation.x)})):
+        return False
+    turns = [y.tower.of(g) for g in residual.reach if g.kind == "log" and g.arguments[0] == -1]
+    if any(defined(residual, {turn: 0}) == 0 for turn in turns):
+        return True
+    top = residual.numerator()
+    terms = top.terms([g for g in top.generators if g.variables]).values()
+    return all(integers_in(term) for term in terms)
+
+
 def _among(equation: Equation, values: list[Function] | None) -> list[Solution] | None:
-    """Return the formulas that solve the equation."""
-    found = (formula(equation.y, value) for value in values or ())
-    return None if values is None else [s for s in found if _holds(equation, s)]
+    """Return the formulas that solve the equation, unless that depends on their branches."""
+    if values is None:
+        return None
+    found = [formula(equation.y, value) for value in values]
+    solutions = [s for s in found if _holds(equation, s)]
+    is_doubtful = any(_depends_on_branch(equation, s.right) for s in found if s not in solutions)
+    return None if is_doubtful else solutions
 
 
 def _whole(y: Function, curve: Function) -> Solution:
@@ -55,21 +75,10 @@ def _on_algebraic_curve(
     return _among(equation, values)
 
 
-def _in_one_turn(functions: list[Function], y: Function) -> list[Function] | None:
-    """Return values that include the zeros of the first function, modulo a turn of its angle.
-
-    That needs all functions to have the unknown only in the sine and cosine of that angle.
-    """
+def _is_periodic(functions: list[Function], y: Function) -> bool:
+    """Tell whether some functions have the unknown only in the sine and cosine of one angle."""
     inner = [g for f in functions for g in f.over(y)]
-    if any(g.kind not in ("sin", "cos") or g.arguments != inner[0].arguments for g in inner):
-        return None
-    (angle,), tower = inner[0].arguments, y.tower
-    *_, (t, f) = by_tangent(functions[0], angle)
-    if (roots := solved(f, t)) is None:
-        return None
-    angles = [*(2 * tower.atan(root) for root in roots if 1 + root * root), tower.constant("pi")]
-    rows = [solved(angle - value, y) for value in angles]
-    return None if None in rows else [value for row in rows for value in row or ()]
+    return all(g.kind in ("sin", "cos") and g.arguments == inner[0].arguments for g in inner)
 
 
 def _by_elimination(equation: Equation, sides: list[Function], depth: int) -> list[Solution] | None:
@@ -96,18 +105,19 @@ def on_curve(equation: Equation, curve: Function, depth: int = 0) -> list[Soluti
     residual = defined(plain, {p: -derivative(curve, x) / across})
     if curve.is_rational_in(y):
         return _on_algebraic_curve(equation, curve, residual)
-    kinds = {g.kind for g in curve.over(y)}
-    periodic = kinds & {"sin", "cos"} and not constants_in(*map(y.tower.of, curve.over(y)))
-    values = None if periodic else solved(curve, y)
-    if values is not None and kinds <= {"symbol", "root", "log"}:
+    values = every_value(curve, y)
+    if values is not None and {g.kind for g in curve.over(y)} <= {"symbol", "root", "log"}:
         return _among(equation, values)
     if _holds(equation, whole):
-        values = _in_one_turn([curve], y) if periodic and curve.over(x) else values
-        return _among(equation, values) or [whole]
+        found = _among(equation, values) or []
+        has_inverse = any(g.kind in _INVERSES for s in found for g in s.right.reach)
+        is_plain = curve.over(x) or not has_inverse
+        return found if found and len(found) == len(values or ()) and is_plain else [whole]
     if not residual:
         return None
-    found = _among(equation, _in_one_turn([curve, residual], y))
-    return _by_elimination(equation, [curve, residual], depth) if found is None else found
+    if values is not None and _is_periodic([curve, residual], y):
+        return _among(equation, values)
+    return _by_elimination(equation, [curve, residual], depth)
 
 
 def _curves(functions: Iterable[Function], y: Function) -> list[Function]:
@@ -126,30 +136,37 @@ def _with_cosines(curves: list[Function]) -> list[Function]:
     return curves
 
 
+def _with_small_slopes(equation: Equation, locus: Function) -> Iterator[Function]:
+    """Yield the curves of the equation at the small integers `y'` where an element vanishes."""
+    p = jet(equation.y)
+    slopes = (k for k in _SMALL_SLOPES if defined(locus, {p: k}) == 0)
+    return filter(None, (defined(equation.f, {p: k}) for k in slopes))
+
+
 def lost_solutions(
     work: Work, equation: Equation, curves: Iterable[Function], general: list[Solution], c: Function
 ) -> Outcome:
     """Return the solutions on some curves or on the discriminant that no formula gives."""
     f, (y, p) = equation.f, equation.jets()
-    curves, outcome = [*curves, *singular_factors([f])], Outcome()
+    curves, outcome = [*curves, *singular_factors([f])], Outcome(reason=Reason.CASES)
     if f.degree(p) > 1 or not f.is_rational_in(p):
         curves.append(derivative(f, p))
     curves = [h for g in curves for h in without_slope(equation, g)]
     if (resting := defined(f, {p: 0})) and len(f.variables) > 1:
         curves += (g for g, _ in resting.factors if g.variables == y.variables)
-    for curve in _with_cosines(_curves(curves, y)):
+    for locus in _curves(curves, p):  # the derivative could not be eliminated from it
+        outcome.leave(Cause.CURVE, work.text(locus))
+        curves += _with_small_slopes(equation, locus)
+    for curve in _with_cosines([g for g in _curves(curves, y) if not g.over(p)]):
         with work.focus(f, curve):
             if (found := on_curve(equation, curve)) is None:
-                outcome.gaps.append(f"solutions on the curve {work.text(curve)} = 0 may be missing")
-            outcome.add(
-                Outcome(), (s for s in found or () if not any(_is_given(s, t, c) for t in general))
-            )
+                outcome.leave(Cause.CURVE, work.text(curve))
+            outcome.extend(s for s in found or () if not any(_is_given(s, t, c) for t in general))
     wholes = [s.left for s in outcome.solutions if not s.is_explicit()]
-    outcome.solutions = [
-        s
-        for s in outcome.solutions
-        if not s.is_explicit() or all(defined(g, {y: s.right}) != 0 for g in wholes)
-    ]
+    values = [s.right for s in outcome.solutions if s.is_explicit()]
+    values = [v for v in values if all(defined(g, {y: v}) != 0 for g in wholes)]
+    implicit = [s for s in outcome.solutions if not s.is_explicit()]
+    outcome.solutions = [*(formula(y, value) for value in merged(values)), *implicit]
     outcome.solutions.sort(key=lambda s: (not s.is_explicit(), work.show.size(s.right)))
     return outcome
 

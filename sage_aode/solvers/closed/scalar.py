@@ -18,18 +18,17 @@ from sage_aode.engines.residuals import Trial, radical_norm
 from sage_aode.formulas.calculus import defined
 from sage_aode.formulas.division import content, norm
 from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.constants import tidied, without_members, without_quotient
 from sage_aode.solvers.closed.first_order import first_order
 from sage_aode.solvers.closed.fitting import elliptic_through, fixed
 from sage_aode.solvers.closed.isolation import branches
-from sage_aode.solvers.closed.linear import NOT_ALL, linear_equation
+from sage_aode.solvers.closed.linear import linear_equation, spans_all
 from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.reductions import Reduction, exact_integral, reductions, resting
 from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
 
 _BULK = 250  # terms of an equation of lower order, up to which it is solved
-_NO_REDUCTION = "no reduction of the order leads to a general solution"
-_UNPROVED = "for special values of the constants, the reduced equations may have further solutions"
 
 
 def _special(equation: Equation, c: Function, solutions: list[Solution]) -> Iterator[Equation]:
@@ -44,8 +43,8 @@ def _special(equation: Equation, c: Function, solutions: list[Solution]) -> Iter
 def _lower(work: Work, equation: Equation, outer: Equation, start: Start | None) -> Outcome:
     """Solve an equation of lower order, for each value of its new constants that matters."""
     new = [c for c in constants_in(equation.f) if not outer.f.over(c)]
-    outcome = Outcome(gaps=[_UNPROVED])
-    if start and (found := fixed(equation, new, start)) is not None:
+    outcome = Outcome(gaps=[Gap(Cause.REDUCED)])
+    if start and (found := fixed(work, equation, new, start)) is not None:
         for f in found:
             outcome.add(scalar(work, equation.with_left(f), start))
     elif equation.f.bulk() <= _BULK:
@@ -72,7 +71,7 @@ def _in_unknown(equation: Equation, reduction: Reduction, solution: Solution) ->
 def _by_symmetry(
     work: Work, equation: Equation, reduction: Reduction, start: Start | None
 ) -> Outcome:
-    reduced, outcome, lower = reduction.equation, Outcome(gaps=[_UNPROVED]), []
+    reduced, outcome, lower = reduction.equation, Outcome(gaps=[Gap(Cause.REDUCED)]), []
     for s in (s for s in scalar(work, reduced).solutions if s.curve is None):
         roots = (g for g in s.right.algebraic() if g.kind == "root" and g.degree == 2)
         signs = [g for g in roots if g.variables and g not in reduced.f.reach]
@@ -111,24 +110,27 @@ def _may_solve(equation: Equation, solution: Solution) -> bool:
 
 def _higher(work: Work, equation: Equation, start: Start | None) -> Outcome:
     y, given = equation.y, constants_in(equation.f)
-    best = Outcome([], [_NO_REDUCTION])
+    best = Outcome(gaps=[Gap(Cause.NO_REDUCTION)])
     for found in _attempts(work, equation, start):
-        if not found.gaps:
+        if not found.open_gaps():
             return found
         kept = [s for s in found.solutions if s.curve is None and _may_solve(equation, s)]
         if Outcome(kept).freedom() >= len(given) + equation.order:
-            best = Outcome(kept, [_UNPROVED])
+            best = Outcome(kept, gaps=[Gap(Cause.REDUCED)])
             break
-        best.gaps = found.gaps if found.gaps == [NOT_ALL] else best.gaps
-        best.add(Outcome(kept, notes=found.notes[:1] * (not best.notes)))
+        best.gaps = found.gaps if found.gaps == [Gap(Cause.NO_BASIS)] else best.gaps
+        best.extend(kept)
+        best.notes = best.notes or found.notes[:1]
         if start and any(not s.constants() and start.meets([y], [s]) for s in kept):
-            best.gaps = [_UNPROVED]
+            best.gaps = [Gap(Cause.REDUCED)]
             break
     for k, s in enumerate(best.solutions):
         for c in (c for c in s.constants() if c not in given and s.is_explicit()):
-            value = best.solutions[k].right
-            best.solutions[k] = formula(y, tidied(work, [without_quotient(value, c)], c)[0][0])
+            value = without_quotient(best.solutions[k].right, c)
+            best.solutions[k] = formula(y, tidied(work, [value], c)[0][0], s.level)
     best.solutions = without_members(work, best.solutions, given)
+    if full := [s for s in best.solutions if spans_all(equation, s)]:
+        return Outcome(full[:1], Reason.BASIS)
     return best
 
 
@@ -143,13 +145,13 @@ def scalar(work: Work, equation: Equation, start: Start | None = None) -> Outcom
         y = sqrt((x + c2)^2 + c1)
         for all c1, c2
     """
-    outcome, f = Outcome(), equation.f
+    outcome, f = Outcome(reason=Reason.CASES), equation.f
     if equation.order > 0:
         f = radical_norm(f, lambda g: jet(equation.y, equation.order).generator in g.reach)
     for factor in equation.with_left(f).factors():
         with work.focus(factor.f):
             if factor.order == 0:
-                outcome.add(Outcome(branches(equation.y, factor.f)))
+                outcome.add(Outcome(branches(equation.y, factor.f), Reason.ROOTS))
             elif factor.order > 1:
                 outcome.add(_higher(work, factor, start))
             else:

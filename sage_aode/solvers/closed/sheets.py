@@ -21,7 +21,8 @@ from sage_aode.formulas.bridge import Bridge
 from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import in_lowest_terms
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import every_value, solved
+from sage_aode.solvers.closed.work import integers_in
 
 _PARAMETRIZED = 30  # terms of an equation, up to which a parameter is sought
 
@@ -77,7 +78,8 @@ def surface_of(equation: Equation) -> tuple[Bridge, Surface]:
 def components(equation: Equation) -> list[Equation]:
     """Return the factors of an irreducible equation once its constants are closed.
 
-    Above two conjugate ones, one stands for all.
+    Above two conjugate ones, one stands for all. An equation that is periodic in `y'` has one for
+    each integer.
     """
     f, p = equation.f, jet(equation.y)
     if f.degree(p) == 2 and f.is_rational_in(p):
@@ -90,6 +92,10 @@ def components(equation: Equation) -> list[Equation]:
         piece = surface.component()
         found = [bridge.back(piece.f, alpha) for alpha in bridge.generators_of(piece.field)]
         return [*map(equation.with_left, found)] or [equation]
+    elif not any(f.over(v) and f.is_rational_in(v) for v in (p, equation.x, equation.y)):
+        slopes = every_value(f, p) or []
+        if integers_in(f) != integers_in(f, *slopes):
+            return [equation.with_left((p - slope).numerator()) for slope in slopes]
     return [equation]
 
 

@@ -4,21 +4,32 @@ What the steps of a solution share, and what each of them returns.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
+from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet
+from sage_aode.engines.posed import Posed, samples
 from sage_aode.engines.residuals import Relation
+from sage_aode.formulas.balls import Ball, is_finite
 from sage_aode.formulas.calculus import Substitution
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.literal import Literal
+from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 
 
 def constants_in(*functions: Function) -> list[Function]:
     """Return the constants of integration in some elements."""
     found = {g for f in functions for g in f.reach if g.is_arbitrary()}
     return [functions[0].tower.of(g) for g in sorted(found, key=lambda g: int(g.name[3:]))]
+
+
+def integers_in(*functions: Function) -> list[Function]:
+    """Return the symbols in some elements that stand for any integer."""
+    found = {g for f in functions for g in f.reach if g.is_integer()}
+    return [functions[0].tower.of(g) for g in sorted(found)]
 
 
 @dataclass(frozen=True)
@@ -39,20 +50,25 @@ class Solution(Relation):
         )
 
 
+Chain = tuple[Solution, ...]  # a relation for each unknown that has one
+
+
 def branching(solution: Solution, equations: Iterable[Function]) -> list[Generator]:
     """Return the roots and inverse sines of a relation that vary, and that the equations lack."""
     new = solution.difference().reach.difference(*(f.reach for f in equations))
     return sorted(g for g in new if g.variables and g.kind in ("root", "alpha", "asin", "acos"))
 
 
-def has_other_branches(solution: Solution, equations: Iterable[Function]) -> bool:
+def has_other_branches(solution: Solution, equations: Sequence[Function]) -> bool:
     """Tell whether a relation stands for solutions on other branches, which are not listed."""
     new = [g for g in branching(solution, equations) if g.kind != "alpha"]
     if not solution.is_explicit():
         return bool(new)
-    turns = any(
-        g.kind == "atan" and constants_in(solution.y.tower.of(g)) for g in solution.right.reach
-    )
+    reach, y = solution.right.reach, solution.y
+    if integers_in(solution.right):  # these stand for the branches of its inverse sines
+        new = [g for g in new if g.kind == "root"]
+    is_periodic = any(g.kind == "exp" for f in equations for g in f.over(y))
+    turns = is_periodic and any(g.kind == "log" and g.variables for g in reach)
     return turns or len(new) > 1 or any(g.degree != 2 for g in new)
 
 
@@ -63,19 +79,32 @@ def formula(y: Function, value: Function, level: Function | None = None) -> Solu
 
 @dataclass
 class Outcome:
-    """Solutions, with remarks. They are all, unless there are ``gaps``, which say why not."""
+    """Solutions, with remarks. They are all if there is a ``reason``, and there are no ``gaps``."""
 
     solutions: list[Solution] = field(default_factory=list)
-    gaps: list[str] = field(default_factory=list)
+    reason: Reason | None = None
+    gaps: list[Gap] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, other: Outcome, solutions: Iterable[Solution] | None = None) -> None:
-        """Take over another outcome, with its own solutions or with these."""
-        for solution in other.solutions if solutions is None else solutions:
+    def open_gaps(self) -> list[Gap]:
+        """Return why there may be other solutions; nothing if there are none."""
+        return [*self.gaps] or ([Gap(Cause.NO_REASON)] if self.reason is None else [])
+
+    def leave(self, cause: Cause, *details: str) -> None:
+        """Record a gap."""
+        self.gaps.append(Gap(cause, details))
+
+    def extend(self, solutions: Iterable[Solution]) -> None:
+        """Add the solutions that are new."""
+        for solution in solutions:
             if all(solution.difference() != known.difference() for known in self.solutions):
                 self.solutions.append(solution)
-        self.gaps += other.gaps
-        self.notes += other.notes
+
+    def add(self, case: Outcome, solutions: Iterable[Solution] | None = None) -> None:
+        """Take over the outcome of one case, with its own solutions or with these."""
+        self.extend(case.solutions if solutions is None else solutions)
+        self.gaps += case.open_gaps()
+        self.notes += case.notes
 
     def freedom(self) -> int:
         """Return the largest number of constants in a solution."""
@@ -88,6 +117,19 @@ class Work:
     def __init__(self, stated: Stated) -> None:
         self.stated, self.tower, self.show = stated, stated.tower, Display(stated.tower)
         self.reserved: list[Function] = []  # the constants of the earlier unknowns
+        self.start, self.posed = Start.of(stated), Posed(stated.problem)
+
+    def ball(self, f: Function, *, sampled: bool = True) -> Ball | None:
+        """Return the principal value of an element at the initial point, if it has one.
+
+        The parameters are ``sampled``, or else they have no values.
+        """
+        posed, tree = self.posed, Literal(self.tower)(f)
+        point = posed.constants(samples(posed.parameters)[0] if sampled else {})
+        point = posed.start(point) if self.start and sampled else point
+        if not tree.names() <= {*point.values, "pi"}:
+            return None
+        return found if is_finite(found := point(tree)) else None
 
     def constant(self, *used: Function) -> Function:
         """Return a constant of integration that is not in some elements."""

@@ -66,6 +66,9 @@ class Starts:
             if given := piece.request.initial.get(d.name):
                 yield piece.with_values(d.name, [piece.field.quotient(given[0])]), zero
                 continue
+            if (value := _evident_value(d, *_argument(piece, d))) is not None:
+                yield piece.with_values(d.name, [piece.field.parent(value)]), zero
+                continue
             piece = replace(replace(piece, stem=None).filled(d.name, 1), stem=piece.stem)
             name, (top, bottom) = piece.constants[-1], _argument(piece, d)
             piece = replace(
@@ -83,6 +86,13 @@ class Starts:
 def _argument(stratum: Stratum, d: Definition) -> list[Element]:
     germ = stratum.germ()
     return [germ.value(f, 1)[0] for f in d.argument]
+
+
+def _evident_value(d: Definition, top: Element, bottom: Element) -> int | None:
+    """Return the value of a function if its argument is 0, or 1 for a logarithm or a power."""
+    if d.function in ("log", "power"):
+        return None if top != bottom or d.index() else int(d.function == "power")
+    return None if top else int(d.function != "sin")
 
 
 def is_composed(problem: Statement) -> bool:

@@ -21,7 +21,7 @@ from sage_aode.formulas.radicals import is_negative
 from sage_aode.formulas.towers import with_room
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.closed import ClosedForm
-from sage_aode.solutions.proofs import Formulas
+from sage_aode.solutions.relations import Formulas
 from sage_aode.solvers.waves.numbers import Numbers
 
 _KINDS = {"line": "rational", "wp": "elliptic"}

@@ -1,0 +1,112 @@
+r"""
+A statement as formulas, for work with numbers. Each function has the argument that the user gave.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sage.rings.complex_arb import ComplexBallField
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.numbers import conjugates, to_algebraic
+from sage_aode.algebra.polynomials import Fraction, Polynomial
+from sage_aode.algebra.printing import split_jet
+from sage_aode.differential.statement import Statement
+from sage_aode.formulas import trees
+from sage_aode.formulas.balls import PRECISION, Ball, Point, ball, undefined
+from sage_aode.formulas.literal import expanded
+from sage_aode.formulas.trees import Tree
+
+Sample = dict[str, Any]  # rational numbers for some names
+
+
+def jet_of(unknown: str, order: int) -> str:
+    """Return the name that a derivative has in a formula."""
+    return unknown + "'" * order
+
+
+def orders_in(formulas: Iterable[Tree], unknowns: Sequence[str]) -> dict[str, int]:
+    """Return the highest order of each unknown that occurs."""
+    names = {name for tree in formulas for name in tree.names()}
+    rows = {u: [name.count("'") for name in names if name.rstrip("'") == u] for u in unknowns}
+    return {u: max(row) for u, row in rows.items() if row}
+
+
+def samples(names: Sequence[str]) -> list[Sample]:
+    """Return values without a simple relation: small positive ones, then larger and negative ones.
+
+    Branches are chosen for the first, and tried on the others.
+    """
+    small = [QQ((311 + 277 * k * k % 601, 1009)) for k, _ in enumerate(names, 1)]
+    rows = [small]
+    for k in range(len(names)):
+        rows += ([*small[:k], factor * small[k], *small[k + 1 :]] for factor in (11, -1))
+    return [dict(zip(names, row)) for row in rows]
+
+
+class Posed:
+    r"""
+    The members, the point and the initial ``values`` of a statement.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: from sage_aode.engines.posed import Posed
+        sage: posed = Posed(DifferentialSystem("y' = sqrt(y), y(0) = log(2)")._problem)
+        sage: posed.equations, posed.values
+        ([-sqrt(y) + y'], {'y': log(2)})
+    """
+
+    def __init__(self, problem: Statement) -> None:
+        self.problem, self._defined = problem, dict[str, Tree]()
+        self.x, self.unknowns = problem.signature.variable, problem.own_unknowns()
+        self.parameters = [name for name in problem.own_parameters() if name != "pi"]
+        for d in problem.definitions:
+            u = self._fraction(d.argument)
+            power = trees.power(u, self._fraction(d.exponent)) if d.exponent else None
+            self._defined[d.variable] = power or trees.call(d.function, u)
+        self.equations = [self._polynomial(f) for f in problem.own_equations() if f]
+        self.inequations = [*map(self._polynomial, problem.inequations)]
+        self.orders = orders_in(self.equations, self.unknowns)
+        conditions = problem.conditions
+        self.point = self._fraction(conditions.at) if conditions and conditions.at else None
+        given = conditions.values if conditions else ()
+        self.values = {jet_of(*jet): self._fraction(value) for jet, value in given if value}
+
+    def _polynomial(self, f: Polynomial) -> Tree:
+        names = f.parent().variable_names()
+
+        def atom(position: int) -> Tree:
+            stem, order = split_jet(names[position])
+            return self._defined.get(names[position]) or trees.name(jet_of(stem, order or 0))
+
+        return expanded(f, atom)
+
+    def _fraction(self, pair: Fraction) -> Tree:
+        return trees.quotient(*map(self._polynomial, pair))
+
+    def branched(self) -> list[Tree]:
+        """Return the roots and logarithms of the equations that are not constant."""
+        parts = (part for f in self.equations for part in f.walk() if part.is_branched())
+        moving = (p for p in parts if self.x in p.names() or orders_in([p], self.unknowns))
+        return [*dict.fromkeys(moving)]
+
+    def constants(self, given: Mapping[str, Any], precision: int = PRECISION) -> Point:
+        """Return the point with some numbers, and with the generator of the number field."""
+        field, numbers = ComplexBallField(precision), self.problem.signature.numbers
+        values = {str(name): ball(field, value) for name, value in given.items()}
+        if numbers is not QQ and numbers.coerce_embedding() is not None:
+            values[numbers.variable_name()] = field(to_algebraic(numbers.gen()))
+        elif numbers is not QQ:
+            values.setdefault(numbers.variable_name(), field(conjugates(numbers.polynomial())[0]))
+        return Point(field, values)
+
+    def start(self, constants: Point) -> Point:
+        """Return the point of the initial values; a derivative that has none is undefined there."""
+        assert self.point is not None
+        values: dict[str, Ball] = {self.x: constants(self.point)}
+        for u, order in self.orders.items():
+            values |= {jet_of(u, k): undefined(constants.field) for k in range(order + 1)}
+        return constants.with_values(values | {v: constants(t) for v, t in self.values.items()})

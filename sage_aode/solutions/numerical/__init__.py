@@ -1,0 +1,3 @@
+r"""
+Closed forms at numbers: beside their initial point, along the solution from there, and in pictures.
+"""

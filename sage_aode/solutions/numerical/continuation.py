@@ -1,0 +1,247 @@
+r"""
+The analytic continuation of explicit formulas along a straight path.
+
+A step is taken if balls show that on it no denominator vanishes, and no argument of a root or a
+logarithm turns by a half turn. So the steps shrink towards each singular point. That is passed by
+a small detour on either side. If the two lead to different values it is a branch point. Otherwise
+the formulas go on, but they are the solution only while no radical of the equations changes sign.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum, auto
+
+from sage_aode.control import checkpoint
+from sage_aode.formulas import trees
+from sage_aode.formulas.balls import (
+    Ball,
+    Point,
+    by_logarithms,
+    is_finite,
+    is_unit,
+    largest,
+    least,
+    undefined,
+)
+from sage_aode.formulas.differentiation import Differentiation
+from sage_aode.formulas.trees import Tree
+from sage_aode.solutions.numerical.ends import End, Exhausted
+
+# These are relative to the distance from the origin.
+_LEAST_STEP, _LEAST_STEP_AROUND, _DETOUR = 2.0**-46, 2.0**-60, 2.0**-36
+_NARROW = 2.0**-20  # the radius of a ball that counts as a point, by the length of its step
+_JUMP = 2.0**-10  # between the two sides of a point, above which it is a pole
+_QUADRATURE = 2.0**-70  # the error of an integral, relative to its size
+
+
+class _Duty(Enum):
+    """What a part of a formula must do on a step."""
+
+    FINITE = auto()
+    NONZERO = auto()
+    NO_HALF_TURN = auto()
+
+
+Guard = tuple[Tree, _Duty]
+
+
+def _factors(tree: Tree) -> Iterator[Tree]:
+    """Yield formulas one of which vanishes where this one does, unless another guard fails."""
+    if tree.head in ("*", "^"):
+        for part in tree.parts if tree.head == "*" else tree.parts[:1]:
+            yield from _factors(part)
+    elif tree.head != "exp":
+        yield tree
+
+
+def _guards(tree: Tree, x: str) -> Iterator[Guard]:
+    """Yield the conditions under which a formula is analytic, the inner ones first."""
+    if x not in tree.names():
+        return
+    head, parts = tree.head, tree.parts
+    if head in ("atan", "asin", "acos"):
+        yield from _guards(by_logarithms(tree), x)
+        return
+    inner = [Differentiation({x: trees.ONE})(tree)] if head == "integral" else tree.branches()
+    for part in inner:
+        yield from _guards(part, x)
+    if tree.is_branched():
+        yield parts[0], _Duty.NO_HALF_TURN
+    elif head == "^" and parts[1].value() < 0:
+        yield from ((f, _Duty.NONZERO) for f in _factors(parts[0]) if x in f.names())
+    elif head in ("tan", "tanh", "sech"):
+        yield trees.call("cos" if head == "tan" else "cosh", *parts), _Duty.NONZERO
+    elif head in ("wp", "wp_prime"):
+        yield trees.call("wp", *parts), _Duty.FINITE
+
+
+class _Station(Point):
+    """A point of the path, or a ball around a step from the previous one."""
+
+    def __init__(self, previous: Point, along: Differentiation, place: Ball) -> None:
+        (self.x,) = along.rates
+        super().__init__(previous.field, {**previous.values, self.x: place}, previous)
+        self.along, self.place, self.offset = along, place, place - previous.values[self.x]
+        self.is_wide = bool(place.rad() > _NARROW * largest(self.offset))
+
+    def _mean_value(self, tree: Tree) -> Ball:
+        """Return an enclosure on a step, from the value at its beginning and the derivative."""
+        return self._before(tree) + self(self.along(tree)) * self.offset
+
+    def _operand(self, tree: Tree) -> Ball:
+        z = self(tree)
+        if self.is_wide and self.x in tree.names() and not (z / self._before(tree)).real() > 0:
+            closer = self._mean_value(tree)
+            return closer if closer.rad() < z.rad() else z
+        return z
+
+    def _integral(self, tree: Tree) -> Ball:
+        if self.x not in tree.names():
+            return self._before(tree)
+        if self.is_wide:
+            return self._mean_value(tree)
+        previous, slope = self.previous, self.along(tree)
+        assert previous is not None
+        checkpoint()
+        part = self.field.integral(
+            lambda z, _: _Station(previous, self.along, z)(slope),
+            previous.values[self.x],
+            self.place,
+            rel_tol=_QUADRATURE ** (self.field.precision() / 256),
+            abs_tol=0,
+        )
+        return self._before(tree) + part
+
+    def keeps(self, tree: Tree, duty: _Duty) -> bool:
+        """Tell whether a guard holds on this step."""
+        if duty is _Duty.FINITE:
+            return is_finite(self(tree))
+        z = self._operand(tree)
+        return is_unit(z) if duty is _Duty.NONZERO else bool((z / self._before(tree)).real() > 0)
+
+
+class Continuation:
+    r"""
+    The ``formulas`` of the unknowns, on their way from a ``first`` point at or beside the origin.
+
+    The ``radicals`` are the roots and logarithms of the equations with the formulas put in, by name.
+    ``poles`` lists those that have been passed.
+    """
+
+    def __init__(
+        self,
+        x: str,
+        formulas: Sequence[Tree],
+        radicals: Mapping[str, Tree],
+        first: Point,
+        origin: Ball,
+    ) -> None:
+        self.x, self.formulas, self.radicals, self.origin = x, formulas, radicals, origin
+        self.point, self.poles = first, list[End]()
+        self._along = Differentiation({x: trees.ONE})
+        found = (g for tree in (*formulas, *radicals.values()) for g in _guards(tree, x))
+        self._guards = [*dict.fromkeys(found)]
+        self._distances: list[float] = []
+        self._step, self._budget = 1 / 4, 0
+
+    def _is_single_valued(self) -> bool:
+        """Tell whether the values are the same on every path."""
+        parts = (part for tree in self.formulas for part in tree.walk() if self.x in part.names())
+        return not self.radicals and not any(p.is_branched() or p.head == "integral" for p in parts)
+
+    def is_regular(self) -> bool:
+        """Tell whether the formulas and the radicals are analytic where the path is."""
+        values = ((self.point(tree), duty) for tree, duty in self._guards)
+        return all(is_finite(z) if duty is _Duty.FINITE else is_unit(z) for z, duty in values)
+
+    def _distance(self, place: Ball) -> float:
+        return abs(complex(place - self.origin))
+
+    def _walked(self, point: Point, target: Ball, step: float, floor: float) -> tuple[Point, float]:
+        """Return the last point that steps towards a target reach, and the last step."""
+        field = point.field
+        while not (here := point.values[self.x]).identical(target):
+            checkpoint()
+            if len(self._distances) >= self._budget:
+                raise Exhausted(self._distances)
+            self._distances.append(self._distance(here))
+            rest = abs(complex(target - here))
+            step = min(step, rest)
+            there = (
+                target if step == rest else (here + (target - here) * field(step / rest)).squash()
+            )
+            span = _Station(point, self._along, here.union(there))
+            if all(span.keeps(*guard) for guard in self._guards):
+                point, step = _Station(point, self._along, there), step * 3 / 2
+            elif (step := step / 3) < floor * (self._distances[-1] or floor):
+                break
+        return point, step
+
+    def _end(self, cause: str) -> End:
+        return End(complex(self.origin), complex(self.point.values[self.x]), cause)
+
+    def _around(self, width: Ball, side: int) -> Point:
+        """Return the point that a detour on one side of a singular point leads to."""
+        point, here = self.point, self.point.values[self.x]
+        for corner in (here + width * point.field(1, side) / 2, here + width):
+            corner = corner.squash()
+            point, _ = self._walked(point, corner, abs(complex(width)) / 256, _LEAST_STEP_AROUND)
+            if not point.values[self.x].identical(corner):
+                raise self._end("the solution is singular")
+        return point
+
+    def _cross(self, width: Ball) -> None:
+        """Pass the singular point that is just ahead."""
+        before, above, below = self.point, self._around(width, 1), self._around(width, -1)
+        if not all(above(f).overlaps(below(f)) for f in self.formulas):
+            raise self._end("the solution has a branch point")
+        straight = _Station(before, self._along, above.values[self.x])
+        for name, w in self.radicals.items():
+            if not (above(w).overlaps(below(w)) and above(w).overlaps(straight(w))):
+                raise self._end(f"{name} leaves its branch")
+        for f in self.formulas:
+            size = min(largest(before(f)), largest(above(f)))
+            if largest(before(f) - above(f)) >= _JUMP * (1 + size):
+                self.poles.append(self._end("the solution has a pole"))
+                break
+        self.point = above
+
+    def advance(self, target: Ball, budget: int, *, past_poles: bool = True) -> None:
+        """Go on to a target with so many more steps, or raise :class:`End` on the way."""
+        self._budget = len(self._distances) + budget
+        while True:
+            self.point, self._step = self._walked(self.point, target, self._step, _LEAST_STEP)
+            here = self.point.values[self.x]
+            if here.identical(target):
+                return
+            rest, width = target - here, _DETOUR * self._distance(here)
+            if abs(complex(rest)) <= 2 * width:
+                return self._arrive(target)
+            self._cross(rest / rest.abs() * here.parent()(width))
+            self._step = width
+            if self.poles and not past_poles:
+                raise self.poles[0]
+
+    def leap(self, target: Ball, budget: int) -> None:
+        """Go to a target at once, if the path does not matter and the formulas have values there."""
+        point = self.point.with_values({self.x: target})
+        if self._is_single_valued() and all(is_finite(point(f)) for f in self.formulas):
+            self.point = point
+        else:
+            self.advance(target, budget)
+
+    def _arrive(self, target: Ball) -> None:
+        """Take a target at which a guard fails, with the limits of the formulas if they have any."""
+        last, principal = self.point, self.point.with_values({self.x: target})
+        for f in self.formulas:
+            tolerance = _JUMP * (1 + least(last(f)))
+            if largest(principal(f) - last(f)) >= tolerance:
+                drift = 2**6 * largest(last(self._along(f)) * (target - last.values[self.x]))
+                limit = last(f).add_error(drift) if drift < tolerance else undefined(last.field)
+                principal.known[f] = limit
+        self.point = principal
+
+    def value(self, tree: Tree) -> Ball:
+        """Return the value of a formula where the path has arrived."""
+        return self.point(tree)

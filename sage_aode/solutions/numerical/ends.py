@@ -1,0 +1,28 @@
+r"""
+Where a solution ends on a path.
+"""
+
+from __future__ import annotations
+
+_DIGITS = 11  # of the distance to an end that are reported
+_PROGRESS = 1 / 10  # of the way, which the later half of the steps must have covered
+
+
+class End(Exception):
+    """The solution does not go on beyond a ``place``, for a ``cause``."""
+
+    def __init__(self, origin: complex, place: complex, cause: str) -> None:
+        super().__init__(cause)
+        scale = max(abs(place - origin), abs(place)) or 1.0
+        digits = _DIGITS - 1 - int(f"{scale:e}".partition("e")[2])
+        self.place = complex(round(place.real, digits), round(place.imag, digits)) + 0
+        self.cause = cause
+
+
+class Exhausted(Exception):
+    """The steps were used up before an end was met; ``distances`` says how far each has led."""
+
+    def __init__(self, distances: list[float]) -> None:
+        super().__init__(f"{len(distances)} steps lead only {distances[-1]:.6g} from the start")
+        halfway = distances[len(distances) // 2]
+        self.has_stalled = distances[-1] - halfway < _PROGRESS * distances[-1]

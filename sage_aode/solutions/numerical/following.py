@@ -1,0 +1,194 @@
+r"""
+A solution through a point, followed from there: its values, its interval, and its graph.
+
+Explicit formulas are continued analytically. For an implicit relation the equations are integrated,
+since the relation has a branch point wherever the solution turns.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Union
+
+import numpy
+from sage.rings.rational_field import QQ
+
+from sage_aode.engines.posed import Posed, jet_of
+from sage_aode.errors import InputError, UndecidedError, UnsupportedError
+from sage_aode.formulas import trees
+from sage_aode.formulas.balls import Ball, Point, is_finite, is_unit, largest, least, undefined
+from sage_aode.solutions.numerical.continuation import Continuation
+from sage_aode.solutions.numerical.ends import End, Exhausted
+from sage_aode.solutions.numerical.integration import Flow, Integration
+from sage_aode.solutions.numerical.jets import Jets
+from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
+
+Path = Union[Continuation, Integration]
+_STEPS = 40_000  # to a value
+_HORIZON, _STEPS_TO_HORIZON = 2**50, 2_000  # after which an interval is taken to be infinite
+_PUSH = QQ((1, 2**12))  # from a singular point to where an integration starts
+_ROUNDING = 2.0**-40  # an imaginary part, relative to the number, that counts as none
+
+
+def is_real(z: Ball) -> bool:
+    """Tell whether a ball is real up to rounding."""
+    return is_finite(z) and least(z.parent()(z.imag())) <= _ROUNDING * largest(z)
+
+
+class Follower:
+    r"""
+    The solution that some formulas describe beside their ``start``, with numbers for all constants.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: solution = DifferentialSystem("y' = 2 - sin(y), y(0) = 0").solve()[0]
+        sage: solution.value(3), solution.interval()
+        (4.64341039706..., (-inf, inf))
+    """
+
+    def __init__(self, posed: Posed, formulas: Formulas, constants: Point) -> None:
+        self.posed, self.formulas, self.jets = posed, formulas, Jets(posed, formulas)
+        self.start = posed.start(constants)
+        self.origin = self.start.values[posed.x]
+        self.unknowns = [*formulas.by_unknown(posed.unknowns)]
+        self._flow = Flow(posed.x, posed.unknowns, posed.equations)
+        self._beside: dict[int, list[Point]] = {}
+        self._paths: dict[complex, Path] = {}
+
+    def _solving(self, side: int) -> list[Point]:
+        if side not in self._beside:
+            self._beside[side] = self.jets.solving(self.start, side)
+        return self._beside[side]
+
+    def _determines(self, flow: Flow, point: Point) -> bool:
+        """Tell whether a point has the state of a flow, and that is analytic and regular there."""
+        state = (point.values.get(v, undefined(point.field)) for v in flow.state)
+        if not flow.is_square or not all(map(is_finite, state)):
+            return False
+        if not all(is_unit(point(u)) for u in flow.radicands):
+            return False
+        jacobian = flow.jacobian(point)
+        return bool(numpy.isfinite(jacobian).all() and abs(numpy.linalg.det(jacobian)) > 1e-30)
+
+    def _continuation(self, first: Point) -> Continuation:
+        """Return the path of the formulas; each radical starts on its branch in the equations."""
+        jets, radicals = self.jets, {}
+        names = jets.names_in(self.posed.equations)
+        onward = Point(
+            first.field, {**first.values, **{v: first(jets[v]) for v in names}}, self.start
+        )
+        for w in self.posed.branched():
+            radicals[str(w)] = jets.composed(w)
+            logarithm = trees.call("log", w.parts[0])
+            first.known[jets.composed(logarithm)] = onward(logarithm)
+        formulas = [jets[u] for u in self.unknowns]
+        return Continuation(self.posed.x, formulas, radicals, first, self.origin)
+
+    def _is_analytic(self) -> bool:
+        """Tell whether explicit formulas can be continued from the start itself."""
+        path = self._continuation(self.start.with_values({}))
+        return path.is_regular()
+
+    def _integration(self, side: int, direction: complex) -> Integration:
+        if self._determines(self._flow, self.start):
+            return Integration(self._flow, self.start, direction)
+        jets, x = self.jets, self.posed.x
+        if not jets.is_anchored():
+            raise UnsupportedError(
+                "the solution is implicit, and no initial value selects a branch"
+            )
+        points = [p for p in jets.beside(self.start, side * _PUSH) if jets.solves(p, self.start)]
+        real = [p for p in points if all(is_real(p(jets[u])) for u in self.unknowns)]
+        if len(real or points) != 1 or direction != side:
+            raise UnsupportedError(
+                "the solution is implicit, and its initial values select no single branch there"
+            )
+        (point,) = real or points
+        # On a singular solution the equations do not determine the way, but the relations do.
+        slopes = [
+            trees.difference(trees.name(jet_of(u, 1)), jets[jet_of(u, 1)]) for u in self.unknowns
+        ]
+        for flow in (self._flow, Flow(x, self.unknowns, slopes)):
+            values = {v: point(jets[v]) for v in flow.state}
+            first = Point(point.field, {**point.values, **values}, self.start)
+            if self._determines(flow, first):
+                return Integration(flow, first, direction)
+        raise UnsupportedError("the solution is implicit, and singular beside its initial values")
+
+    def _path(self, direction: complex) -> Path:
+        """Return the path from the start; :class:`End` if the solution does not go that way."""
+        side = LEFT if direction.real < 0 else RIGHT
+        holds = [s for s in self.formulas.sides if self._solving(s)]
+        if not self.jets.coordinates and holds and self._is_analytic():
+            return self._continuation(self.start.with_values({}))
+        if self._determines(self._flow, self.start):
+            return Integration(self._flow, self.start, direction)
+        if not holds and self.jets.is_anchored():
+            raise InputError(
+                "for these numbers the formula is on another branch than the solution; "
+                "put them into the problem, and solve that"
+            )
+        real = [s for s in holds if self._is_real_on(s)]
+        if holds and side not in (real or holds):
+            raise End(complex(self.origin), complex(self.origin), "the solution begins")
+        if self.jets.coordinates:
+            return self._integration(side, direction)
+        return self._continuation(self._solving(side)[0].with_values({}))
+
+    def _is_real_on(self, side: int) -> bool:
+        jets, x = self.jets, self.posed.x
+        return any(
+            all(is_real(p(jets[jet_of(u, k)])) for u in self.unknowns for k in (0, 1))
+            for p in self._solving(side)
+            if is_real(p.values[x])
+        )
+
+    def _height(self, path: Path, u: str) -> Ball:
+        return path.value(self.jets[u] if isinstance(path, Continuation) else trees.name(u))
+
+    def value(self, u: str, place: Ball) -> Ball:
+        """Return the value of an unknown; beyond the solution's end :class:`End` is raised.
+
+        In each direction, the nearer places must be asked for first.
+        """
+        offset = complex(place - self.origin)
+        if not offset and u in self.posed.values:
+            return self.start.values[u]
+        direction = offset / abs(offset) if offset else 1
+        if direction not in self._paths:
+            self._paths[direction] = self._path(direction)
+        path = self._paths[direction]
+        try:
+            (path.leap if isinstance(path, Continuation) else path.advance)(place, _STEPS)
+        except Exhausted as steps:
+            raise UndecidedError(
+                f"undecided: the solution was not followed so far; {steps}"
+            ) from None
+        return self._height(path, u)
+
+    def end(self, side: int) -> float:
+        """Return one end of the interval on which the solution exists."""
+        try:
+            far = self.origin + side * _HORIZON
+            self._path(side).advance(far, _STEPS_TO_HORIZON, past_poles=False)
+        except End as end:
+            return end.place.real
+        except Exhausted as steps:
+            if steps.has_stalled:
+                raise UndecidedError(f"undecided: where the solution ends; {steps}") from None
+        return side * math.inf
+
+    def heights(self, u: str, places: Sequence[float]) -> Iterator[tuple[float, Ball]]:
+        """Yield the values at places on one side, the nearest first, and no value at each pole."""
+        field = self.start.field
+        with suppress(End, Exhausted):
+            path = self._path(LEFT if places[0] < complex(self.origin).real else RIGHT)
+            for place in places:
+                passed = len(path.poles)
+                path.advance(field(place), _STEPS_TO_HORIZON)
+                if len(path.poles) > passed:
+                    yield place, undefined(field)
+                yield place, self._height(path, u)

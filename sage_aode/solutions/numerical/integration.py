@@ -1,0 +1,169 @@
+r"""
+The numerical integration of equations along a straight path, for solutions that are implicit.
+
+SciPy's method of Dormand and Prince runs twice, the second time with a wider tolerance and with
+rounding errors put in. The distance of the two runs is taken for the error of the first. A step on
+which a radical of the equations, or the determinant of their highest derivatives, would pass
+through zero is refused, so the steps shrink to nothing at an end of the solution.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy
+from sage.rings.complex_arb import ComplexBallField
+
+from sage_aode.control import checkpoint
+from sage_aode.engines.posed import jet_of, orders_in
+from sage_aode.formulas import trees
+from sage_aode.formulas.balls import Ball, Point, is_finite, largest
+from sage_aode.formulas.differentiation import Differentiation, partial
+from sage_aode.formulas.trees import Tree
+from sage_aode.solutions.numerical.ends import End, Exhausted
+
+_PRECISION = 64
+_TOLERANCES = 2.5e-14, 5e-13  # relative, for one step of each run
+_FLOOR = 1e-40  # the absolute one
+_NOISE = 2.0**-50
+_OVERFLOW = 1e200
+
+
+class Flow:
+    r"""
+    Equations that are linear in the highest derivatives, or else their derivatives, which are.
+
+    The ``state`` has the names of all lower derivatives.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.parsing import read_formula
+        sage: from sage_aode.solutions.numerical.integration import Flow
+        sage: Flow("x", ["y"], [read_formula("y'^2 - y^5 - 1", "y")]).state
+        ['y', "y'"]
+    """
+
+    def __init__(self, x: str, unknowns: Sequence[str], equations: Sequence[Tree]) -> None:
+        orders = orders_in(equations, unknowns)
+        tops = [jet_of(*pair) for pair in orders.items()]
+        slopes = (partial(f, v) for f in equations for v in tops)
+        self.is_derived = 0 in orders.values() or any(
+            not f.names().isdisjoint(tops) for f in slopes
+        )
+        if self.is_derived:
+            jets = [jet_of(u, k) for u, n in orders.items() for k in range(n + 1)]
+            total = Differentiation({x: trees.ONE} | {v: trees.name(jet_of(v, 1)) for v in jets})
+            equations, orders = [*map(total, equations)], {u: n + 1 for u, n in orders.items()}
+        self.x, self.tops = x, [jet_of(*pair) for pair in orders.items()]
+        self.state = [jet_of(u, k) for u, n in orders.items() for k in range(n)]
+        self.is_square = len(equations) == len(self.tops) == len(unknowns)
+        self._jacobian = [[partial(f, v) for v in self.tops] for f in equations]
+        self._rests = [f.with_parts(dict.fromkeys(self.tops, trees.ZERO)) for f in equations]
+        parts = (part for f in equations for part in f.walk() if part.is_branched())
+        self.radicands = [*dict.fromkeys(part.parts[0] for part in parts)]
+
+    def jacobian(self, point: Point) -> Any:
+        """Return the matrix of the highest derivatives."""
+        return numpy.array([[_number(point(f)) for f in row] for row in self._jacobian])
+
+    def rates(self, point: Point) -> list[complex]:
+        """Return the derivatives of the state; ``LinAlgError`` if they are not determined."""
+        rests = [-_number(point(f)) for f in self._rests]
+        tops = dict(zip(self.tops, numpy.linalg.solve(self.jacobian(point), rests)))
+        higher = (jet_of(v, 1) for v in self.state)
+        return [tops[v] if v in tops else _number(point.values[v]) for v in higher]
+
+
+def _number(z: Ball) -> complex:
+    return complex(z) if is_finite(z) else complex("nan")
+
+
+class _Run:
+    """One run from a first point, in the distance from there along a direction."""
+
+    def __init__(self, flow: Flow, first: Point, direction: complex, *, is_check: bool) -> None:
+        self.flow, self.direction, self.is_check = flow, direction, is_check
+        self.field = ComplexBallField(_PRECISION)
+        self.first = self.point = first
+        self.distance, self.distances = 0.0, list[float]()
+        self.state = numpy.array([complex(first.values[v]) for v in flow.state])
+        self._determinant = numpy.linalg.det(flow.jacobian(first))
+
+    def _at(self, distance: float, state: Any) -> Point:
+        x, field = self.flow.x, self.field
+        values = {v: field(z.real, z.imag) for v, z in zip(self.flow.state, state.tolist())}
+        offset = self.direction * distance
+        values[x] = self.first.values[x] + self.first.field(offset.real, offset.imag)
+        return Point(field, {**self.first.values, **values}, self.point)
+
+    def _rates(self, distance: float, state: Any) -> Any:
+        flow, refused = self.flow, numpy.full(len(state), complex("nan"))
+        if not numpy.isfinite(state).all():
+            return refused
+        point = self._at(float(distance), state)
+        if not all((point(u) / self.point(u)).real() > 0 for u in flow.radicands):
+            return refused
+        determinant = numpy.linalg.det(flow.jacobian(point))
+        if not flow.is_derived and not (determinant / self._determinant).real > 0:
+            return refused
+        try:
+            return self.direction * numpy.array(flow.rates(point))
+        except numpy.linalg.LinAlgError:
+            return refused
+
+    def _accept(self, distance: float, state: Any) -> None:
+        point = self._at(distance, state)
+        for u in self.flow.radicands:  # so that its branch is known without the earlier points
+            logarithm = trees.call("log", u)
+            point.known[logarithm] = point(logarithm).squash()
+        self.point, self.distance, self.state = point, distance, state
+        self._determinant = numpy.linalg.det(self.flow.jacobian(point))
+        self.distances.append(distance)
+
+    def advance(self, distance: float, budget: int) -> bool:
+        """Go on to a distance, and tell whether that was reached before the steps shrank to none."""
+        from scipy.integrate import DOP853
+
+        if distance <= self.distance:
+            return True
+        steps = numpy.diff(self.distances[-3:])
+        first_step = min(max(steps, default=2.0**-14), distance - self.distance)
+        options = {"rtol": _TOLERANCES[self.is_check], "atol": _FLOOR, "first_step": first_step}
+        with numpy.errstate(all="ignore"):
+            solver = DOP853(self._rates, self.distance, self.state, distance, **options)
+            for _ in range(budget):
+                checkpoint()
+                solver.step()
+                if solver.status == "failed":
+                    return False
+                if self.is_check:
+                    solver.y = solver.y * (1 + _NOISE * (-1) ** (len(self.distances) // 3))
+                self._accept(float(solver.t), solver.y)
+                if solver.status == "finished":
+                    return True
+                if abs(solver.y).max() > _OVERFLOW:
+                    break
+        raise Exhausted(self.distances)
+
+
+class Integration:
+    """A flow on its way from a ``first`` point, which has the state, in one direction."""
+
+    def __init__(self, flow: Flow, first: Point, direction: complex) -> None:
+        self.flow, self.first = flow, first
+        self._runs = [_Run(flow, first, direction, is_check=check) for check in (False, True)]
+        self.poles: list[End] = []  # none is passed
+
+    def advance(self, target: Ball, budget: int, *, past_poles: bool = True) -> None:
+        """Go on to a target with so many more steps, or raise :class:`End` on the way."""
+        origin = self.first.values[self.flow.x]
+        for run in self._runs:
+            if not run.advance(abs(complex(target - origin)), budget):
+                place = complex(run.point.values[self.flow.x])
+                raise End(complex(origin), place, "the solution or its equation is singular")
+
+    def value(self, tree: Tree) -> Ball:
+        """Return the value of a formula in the state, where the path has arrived."""
+        found, check = (run.point(tree) for run in self._runs)
+        return found.add_error(largest(found - check))

@@ -1,0 +1,76 @@
+r"""
+The number of solutions through a regular point.
+
+Let the equations be analytic at the point, and let all derivatives below the highest have values.
+By the theorem of Cauchy, each simple solution of the equations for the highest derivatives then
+starts one germ. There is no other if all those solutions are simple, and none lies at infinity.
+Balls decide this. Parameters are generic, so what does not vanish at a sample does not at all.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from sage.matrix.constructor import matrix
+
+from sage_aode.engines.posed import Posed, jet_of, samples
+from sage_aode.formulas.balls import Point, is_finite, is_unit, roots
+from sage_aode.formulas.differentiation import partial
+from sage_aode.formulas.trees import Tree
+
+
+def _is_analytic(posed: Posed, point: Point) -> bool:
+    """Tell whether the equations have values, and no root or logarithm in them branches."""
+    radicands = (w.parts[0] for w in posed.branched())
+    return all(is_unit(point(u)) for u in radicands) and all(
+        is_finite(point(f)) for f in posed.equations
+    )
+
+
+def _simple_roots(f: Tree, top: str, point: Point) -> int | None:
+    """Return the degree of an equation in a derivative, if it keeps that and has simple roots."""
+    fibre = point.polynomial(f, top)
+    if fibre.degree() < f.degree_in(top) or not is_unit(fibre.leading_coefficient()):
+        return None
+    found = roots(fibre)
+    return None if any(a.overlaps(b) for a, b in combinations(found, 2)) else len(found)
+
+
+def _is_invertible(equations: Sequence[Tree], tops: Sequence[str], point: Point) -> bool:
+    jacobian = [[point(partial(f, v)) for v in tops] for f in equations]
+    return is_unit(matrix(point.field, jacobian).determinant())
+
+
+def germ_count(posed: Posed) -> int | None:
+    r"""
+    Return how many germs pass through the point, if that is regular.
+
+    An inequation or a value of a further derivative may still exclude some of them.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: from sage_aode.engines.posed import Posed
+        sage: from sage_aode.solvers.closed.germs import germ_count
+        sage: problems = ["y'^3 = y, y(0) = 1", "y'^3 = y, y(0) = 0", "y' = y, y(0) = 1, y'(0) = 2"]
+        sage: [germ_count(Posed(DifferentialSystem(text)._problem)) for text in problems]
+        [3, None, 0]
+    """
+    equations, orders = posed.equations, posed.orders
+    tops = [jet_of(*pair) for pair in orders.items()]
+    lower = [jet_of(u, k) for u, n in orders.items() for k in range(n)]
+    if not len(equations) == len(tops) == len(posed.unknowns) or {*lower} - posed.values.keys():
+        return None
+    start = posed.start(posed.constants(samples(posed.parameters)[0]))
+    unknown = [v for v in tops if v not in posed.values]
+    if not all(f.is_polynomial_in(unknown) for f in equations):
+        return None
+    point = start.with_values(dict.fromkeys(unknown, start.field.zero()))
+    if not _is_analytic(posed, point):
+        return None
+    if any(is_unit(point(f)) for f in equations if f.names().isdisjoint(unknown)):
+        return None if posed.parameters and posed.branched() else 0
+    if all(partial(f, v).names().isdisjoint(unknown) for f in equations for v in tops):
+        return 1 if _is_invertible(equations, tops, point) else None
+    return _simple_roots(equations[0], tops[0], point) if len(tops) == 1 else None

@@ -1,0 +1,52 @@
+r"""
+The integers by which formulas range over the periods of a function.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import permutations
+
+from sage_aode.formulas.calculus import defined
+from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.work import Chain, constants_in, integers_in
+
+
+def _halved(first: Function, second: Function) -> Function | None:
+    """Return the formula with half the period, if the second lies midway between those of the first."""
+    images = [second, *(defined(second, {c: -c}) for c in constants_in(second))]
+    for n in integers_in(first):
+        if first.is_polynomial_in(n) and first.degree(n) == 1:
+            half = first.coefficients(n)[1] / 2
+            if first + half in images or first - half in images:
+                return first - half * n
+    return None
+
+
+def merged(values: list[Function]) -> list[Function]:
+    r"""
+    Return formulas for the same solutions, with those joined that alternate at equal distances.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("x*y' = tan(y)").solve()[0]
+        y = asin(c*x) + n*pi
+        for all c and integers n
+    """
+    for first, second in permutations(values, 2):
+        if (joined := _halved(first, second)) is not None:
+            return merged([joined if f == first else f for f in values if f != second])
+    return values
+
+
+def by_parity(chain: Chain) -> Iterator[Chain]:
+    """Yield relations for the even and the odd values of each integer whose sign `(-1)^n` they have."""
+    reach = sorted({g for s in chain for g in s.difference().reach})
+    for angle in (g.arguments[0] for g in reach if g.kind == "cos" and not g.variables):
+        for n in integers_in(angle):
+            if angle == n * angle.tower.constant("pi"):
+                for value in (2 * n, 2 * n + 1):
+                    yield from by_parity(tuple(s.with_values({n: value}) for s in chain))
+                return
+    yield chain
