@@ -120,11 +120,16 @@ def stated_at(posed: Posed, point: Point, slots: int, formulas: Iterable[Tree] =
     return Stated(posed.problem, slots, tower)
 
 
-def _holds_near(jets: Jets, formulas: Formulas, point: Point) -> bool:
+def _holds_near(jets: Jets, formulas: Formulas, point: Point, *, is_start: bool = False) -> bool:
     """Tell whether the formulas are shown to be the solution, on their branches at a point."""
     posed = jets.posed
     values = {name: point(jets[name]) for name in jets.names_in(posed.equations)}
     point = point.with_values(values | {v: z for v, z in point.values.items() if is_finite(z)})
+    for w in () if is_start or jets.coordinates else posed.branched():
+        if point(w.parts[0]).contains_zero():  # on a singular solution a root has one branch
+            unplaced = jets.names_in([w])
+            point = Point(point.field, {v: z for v, z in point.values.items() if v not in unplaced})
+            break
     sides = [side for pair in formulas.relations for side in pair]
     return with_room(
         lambda slots: _is_solution(stated_at(posed, point, slots, sides), formulas, point)
@@ -140,7 +145,7 @@ def _is_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
     has_curve = any("'" in name for name in jets.coordinates)
     if not has_curve and _unsquared(formulas, points[0]) == formulas:
         with suppress(NotAnalytic, UndecidedError):
-            if _holds_near(jets, formulas, start):
+            if _holds_near(jets, formulas, start, is_start=True):
                 return True
             if not jets.posed.branched():  # else their branches may differ only beside the point
                 return False

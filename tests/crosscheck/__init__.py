@@ -15,6 +15,7 @@ from tests.crosscheck import (
     planted,
     points,
     singular,
+    trajectories,
     waves,
 )
 
@@ -53,6 +54,7 @@ CHECKS = {
     "small-curves": (invariants.no_small_curve_is_lost, 12, 300),
     "moebius": (invariants.rational_solutions_follow_a_moebius_map, 10, 300),
     "closed-forms": (closed.closed_forms_have_the_series, 12, 400),
+    "trajectories": (trajectories.solution_follows_the_integrator, 20, 2000),
     "planted-closed": (closed.planted_function_is_found, 10, 300),
     "antiderivatives": (closed.planted_derivative_is_integrated, 12, 300),
     "polygon": (singular.polygon_agrees_with_places, 9, 300),

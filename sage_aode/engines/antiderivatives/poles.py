@@ -47,8 +47,9 @@ def _of_two(residue: Function, prime: Function, t: Function, row: list[Function]
     i = tower.sqrt(-1) if negative else tower(1)
     if i.is_generator() and i.generator not in residue.reach | prime.reach:
         part = tower.sqrt(-square)
-        a, b = _poles_with(residue - mean - i * part, prime, t).coefficients(i)
-        return mean * _logarithm(a * a + b * b) + 2 * part * tower.atan(a / b)
+        a, *imaginary = _poles_with(residue - mean - i * part, prime, t).coefficients(i)
+        for b in imaginary:  # there is none if other radicals stand for the root of -1
+            return mean * _logarithm(a * a + b * b) + 2 * part * tower.atan(a / b)
     roots = (mean + sign * tower.sqrt(square) for sign in (1, -1))
     return tower.total(z * _logarithm(_poles_with(residue - z, prime, t)) for z in roots)
 

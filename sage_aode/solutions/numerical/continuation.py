@@ -2,7 +2,8 @@ r"""
 The analytic continuation of explicit formulas along a straight path.
 
 A step is taken if balls show that on it no denominator vanishes, and no argument of a root or a
-logarithm turns by a half turn. So the steps shrink towards each singular point. That is passed by
+logarithm turns by a half turn. Near a multiple zero balls are too wide, so a short step is also taken
+if these change little. The steps shrink towards each singular point. That is passed by
 a small detour on either side. If the two lead to different values it is a branch point. Otherwise
 the formulas go on, but they are the solution only while no radical of the equations changes sign.
 """
@@ -30,6 +31,7 @@ from sage_aode.solutions.numerical.ends import End, Exhausted
 
 # These are relative to the distance from the origin.
 _LEAST_STEP, _LEAST_STEP_AROUND, _DETOUR = 2.0**-46, 2.0**-60, 2.0**-36
+_SHORT = 2.0**-6  # a step that may be judged by its ends
 _NARROW = 2.0**-20  # the radius of a ball that counts as a point, by the length of its step
 _JUMP = 2.0**-10  # between the two sides of a point, above which it is a pole
 _QUADRATURE = 2.0**-70  # the error of an integral, relative to its size
@@ -120,6 +122,12 @@ class _Station(Point):
         z = self._operand(tree)
         return is_unit(z) if duty is _Duty.NONZERO else bool((z / self._before(tree)).real() > 0)
 
+    def is_tame(self, tree: Tree) -> bool:
+        """Tell whether a formula changes by less than half on the way here, and so does its tangent."""
+        before = self._before(tree)
+        changes = self(tree) - before, self._before(self.along(tree)) * self.offset
+        return all(2 * largest(change / before) < 1 for change in changes)
+
 
 class Continuation:
     r"""
@@ -171,9 +179,10 @@ class Continuation:
             there = (
                 target if step == rest else (here + (target - here) * field(step / rest)).squash()
             )
-            span = _Station(point, self._along, here.union(there))
-            if all(span.keeps(*guard) for guard in self._guards):
-                point, step = _Station(point, self._along, there), step * 3 / 2
+            span, ahead = (_Station(point, self._along, z) for z in (here.union(there), there))
+            is_short = step < _SHORT * min(1, self._distances[-1])
+            if all(span.keeps(f, duty) or (is_short and ahead.is_tame(f)) for f, duty in self._guards):
+                point, step = ahead, step * 3 / 2
             elif (step := step / 3) < floor * (self._distances[-1] or floor):
                 break
         return point, step
@@ -206,6 +215,10 @@ class Continuation:
                 self.poles.append(self._end("the solution has a pole"))
                 break
         self.point = above
+
+    def explore(self, target: Ball, budget: int) -> None:
+        """Do the same as :meth:`advance`, but take a pole for an end."""
+        self.advance(target, budget, past_poles=False)
 
     def advance(self, target: Ball, budget: int, *, past_poles: bool = True) -> None:
         """Go on to a target with so many more steps, or raise :class:`End` on the way."""

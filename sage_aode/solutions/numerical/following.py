@@ -15,6 +15,7 @@ from typing import Union
 import numpy
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.polynomials import Element
 from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.formulas import trees
@@ -122,9 +123,10 @@ class Follower:
         """Return the path from the start; :class:`End` if the solution does not go that way."""
         side = LEFT if direction.real < 0 else RIGHT
         holds = [s for s in self.formulas.sides if self._solving(s)]
-        if not self.jets.coordinates and holds and self._is_analytic():
+        is_explicit = not self.jets.coordinates
+        if is_explicit and holds and self._is_analytic():
             return self._continuation(self.start.with_values({}))
-        if self._determines(self._flow, self.start):
+        if not (is_explicit and side in holds) and self._determines(self._flow, self.start):
             return Integration(self._flow, self.start, direction)
         if not holds and self.jets.is_anchored():
             raise InputError(
@@ -162,18 +164,29 @@ class Follower:
             self._paths[direction] = self._path(direction)
         path = self._paths[direction]
         try:
-            (path.leap if isinstance(path, Continuation) else path.advance)(place, _STEPS)
+            path.leap(place, _STEPS)
         except Exhausted as steps:
             raise UndecidedError(
                 f"undecided: the solution was not followed so far; {steps}"
             ) from None
         return self._height(path, u)
 
+    def is_principal_at(self, offset: Element) -> bool:
+        """Tell whether explicit formulas have not jumped, at an offset from the start."""
+        place = self.origin + offset
+        principal = self.start.with_values({self.posed.x: place})
+        with suppress(End, Exhausted):
+            path = self._path(float(offset.sign()))
+            path.advance(place, _STEPS_TO_HORIZON)
+            values = ((self._height(path, u), principal(self.jets[u])) for u in self.unknowns)
+            return all(followed.overlaps(z) for followed, z in values)
+        return True
+
     def end(self, side: int) -> float:
         """Return one end of the interval on which the solution exists."""
         try:
             far = self.origin + side * _HORIZON
-            self._path(side).advance(far, _STEPS_TO_HORIZON, past_poles=False)
+            self._path(side).explore(far, _STEPS_TO_HORIZON)
         except End as end:
             return end.place.real
         except Exhausted as steps:

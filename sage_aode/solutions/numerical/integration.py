@@ -15,6 +15,7 @@ from typing import Any
 import numpy
 from sage.rings.complex_arb import ComplexBallField
 
+from sage_aode.algebra.polynomials import Ring
 from sage_aode.control import checkpoint
 from sage_aode.engines.posed import jet_of, orders_in
 from sage_aode.formulas import trees
@@ -67,16 +68,22 @@ class Flow:
         """Return the matrix of the highest derivatives."""
         return numpy.array([[_number(point(f)) for f in row] for row in self._jacobian])
 
-    def rates(self, point: Point) -> list[complex]:
-        """Return the derivatives of the state; ``LinAlgError`` if they are not determined."""
+    def rates(self, point: Point, jacobian: Any) -> list[complex]:
+        """Return the derivatives of the state, given the invertible matrix at a point."""
         rests = [-_number(point(f)) for f in self._rests]
-        tops = dict(zip(self.tops, numpy.linalg.solve(self.jacobian(point), rests)))
+        is_scalar = len(rests) == 1  # for which the general solver takes most of the time
+        found = [rests[0] / jacobian[0, 0]] if is_scalar else numpy.linalg.solve(jacobian, rests)
+        tops = dict(zip(self.tops, found))
         higher = (jet_of(v, 1) for v in self.state)
         return [tops[v] if v in tops else _number(point.values[v]) for v in higher]
 
 
 def _number(z: Ball) -> complex:
     return complex(z) if is_finite(z) else complex("nan")
+
+
+def _ball(field: Ring, z: complex) -> Ball:
+    return field(z.real, z.imag) if z.imag else field(z.real)
 
 
 class _Run:
@@ -92,9 +99,9 @@ class _Run:
 
     def _at(self, distance: float, state: Any) -> Point:
         x, field = self.flow.x, self.field
-        values = {v: field(z.real, z.imag) for v, z in zip(self.flow.state, state.tolist())}
+        values = {v: _ball(field, z) for v, z in zip(self.flow.state, state.tolist())}
         offset = self.direction * distance
-        values[x] = self.first.values[x] + self.first.field(offset.real, offset.imag)
+        values[x] = self.first.values[x] + _ball(self.first.field, offset)
         return Point(field, {**self.first.values, **values}, self.point)
 
     def _rates(self, distance: float, state: Any) -> Any:
@@ -104,13 +111,10 @@ class _Run:
         point = self._at(float(distance), state)
         if not all((point(u) / self.point(u)).real() > 0 for u in flow.radicands):
             return refused
-        determinant = numpy.linalg.det(flow.jacobian(point))
-        if not flow.is_derived and not (determinant / self._determinant).real > 0:
+        determinant = numpy.linalg.det(jacobian := flow.jacobian(point))
+        if not determinant or not (flow.is_derived or (determinant / self._determinant).real > 0):
             return refused
-        try:
-            return self.direction * numpy.array(flow.rates(point))
-        except numpy.linalg.LinAlgError:
-            return refused
+        return self.direction * numpy.array(flow.rates(point, jacobian))
 
     def _accept(self, distance: float, state: Any) -> None:
         point = self._at(distance, state)
@@ -155,13 +159,22 @@ class Integration:
         self._runs = [_Run(flow, first, direction, is_check=check) for check in (False, True)]
         self.poles: list[End] = []  # none is passed
 
-    def advance(self, target: Ball, budget: int, *, past_poles: bool = True) -> None:
-        """Go on to a target with so many more steps, or raise :class:`End` on the way."""
+    def _advance(self, run: _Run, target: Ball, budget: int) -> None:
         origin = self.first.values[self.flow.x]
+        if not run.advance(abs(complex(target - origin)), budget):
+            place = complex(run.point.values[self.flow.x])
+            raise End(complex(origin), place, "the solution or its equation is singular")
+
+    def advance(self, target: Ball, budget: int) -> None:
+        """Go on to a target with so many more steps, or raise :class:`End` on the way."""
         for run in self._runs:
-            if not run.advance(abs(complex(target - origin)), budget):
-                place = complex(run.point.values[self.flow.x])
-                raise End(complex(origin), place, "the solution or its equation is singular")
+            self._advance(run, target, budget)
+
+    leap = advance
+
+    def explore(self, target: Ball, budget: int) -> None:
+        """Do the same in one run, which finds an end but gives no values."""
+        self._advance(self._runs[1], target, budget)
 
     def value(self, tree: Tree) -> Ball:
         """Return the value of a formula in the state, where the path has arrived."""

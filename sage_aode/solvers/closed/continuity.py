@@ -54,13 +54,21 @@ def real_roots(work: Work, f: Function) -> dict[Function, Function]:
     return found
 
 
+def inverted_arctangents(work: Work, f: Function) -> dict[Function, Function]:
+    """Return each arctangent by that of the reciprocal, which jumps at other places."""
+    tower = work.tower
+    angles = (g for g in sorted(f.reach) if g.kind == "atan" and g.variables)
+    return {tower.of(g): tower.constant("pi") / 2 - tower.atan(~g.arguments[0]) for g in angles}
+
+
 def finite_arctangents(work: Work, f: Function) -> dict[Function, Function]:
-    """Return the arctangents of what has a pole at the point by those of its reciprocal."""
-    tower, start, found = work.tower, work.start, {}
-    assert start is not None
+    """Return the same for those whose argument has a pole at the point, or has only poles."""
+    assert work.start is not None
+    found = {}
     for g in (g for g in sorted(f.reach) if g.kind == "atan" and g.variables):
-        if start.at(g.arguments[0]) is None:
-            found[tower.of(g)] = tower.constant("pi") / 2 - tower.atan(~g.arguments[0])
+        (u,) = g.arguments
+        if work.start.at(u) is None or not u.numerator().variables:
+            found[work.tower.of(g)] = inverted_arctangents(work, work.tower.of(g))[work.tower.of(g)]
     return found
 
 

@@ -116,7 +116,8 @@ def fixed(
     work: Work, equation: Equation, constants: list[Function], start: Start
 ) -> list[Function] | None:
     """Return an equation for each value of its constants at the start, if that determines them."""
-    if (f := start.anchored(equation.f)) is None:
+    real = substituted(equation.f, real_logarithms(work, equation.f) if constants else {})
+    if (f := start.anchored(real)) is None:
         return None
     if not (value := start.at(f)) or value.variables or len(constants) > 1:
         return None

@@ -169,7 +169,10 @@ def _exponential(work: Work, row: Row, x: Function) -> Function | None:
                 substituted(s.right, {c: 0 for c in s.constants() if not riccati.f.over(c)})
             )
     rate = min(rates, key=work.show.size, default=None)
-    return None if rate is None else work.tower.exp(integrated(rate, x))
+    if rate is None:
+        return None
+    with work.focus(rate, *row):
+        return work.tower.exp(integrated(rate, x))
 
 
 def _solved(work: Work, row: Row, right: Function, x: Function) -> tuple[Row, Function | None]:

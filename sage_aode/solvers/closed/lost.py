@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.residuals import Trial, radical_norm
+from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import defined, derivative
 from sage_aode.formulas.division import common_divisor, content, eliminated, norm
 from sage_aode.formulas.elements import Function
@@ -143,6 +144,18 @@ def _with_small_slopes(equation: Equation, locus: Function) -> Iterator[Function
     return filter(None, (defined(equation.f, {p: k}) for k in slopes))
 
 
+def _with_own_logarithms(work: Work, equation: Equation, value: Function) -> None:
+    """Have a formula printed with the logarithms that the equation has on it.
+
+    On a cut, the opposite of a logarithm is not that of the reciprocal.
+    """
+    y, p = equation.jets()
+    for g in (g for g in sorted(equation.f.reach) if g.kind == "log"):
+        u = defined(g.arguments[0], {y: value, p: derivative(value, equation.x)})
+        if u and (opposite := -work.tower.log(u)).is_generator() and u.variables:
+            work.show.prescribe(opposite, trees.negative(trees.call("log", work.show(u))))
+
+
 def lost_solutions(
     work: Work, equation: Equation, curves: Iterable[Function], general: list[Solution], c: Function
 ) -> Outcome:
@@ -165,6 +178,8 @@ def lost_solutions(
     wholes = [s.left for s in outcome.solutions if not s.is_explicit()]
     values = [s.right for s in outcome.solutions if s.is_explicit()]
     values = [v for v in values if all(defined(g, {y: v}) != 0 for g in wholes)]
+    for value in values:
+        _with_own_logarithms(work, equation, value)
     implicit = [s for s in outcome.solutions if not s.is_explicit()]
     outcome.solutions = [*(formula(y, value) for value in merged(values)), *implicit]
     outcome.solutions.sort(key=lambda s: (not s.is_explicit(), work.show.size(s.right)))

@@ -13,6 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from sage.rings.rational_field import QQ
+
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.posed import Posed, Sample, samples
 from sage_aode.errors import UndecidedError
@@ -21,12 +23,14 @@ from sage_aode.formulas.display import Display
 from sage_aode.formulas.principal import NotAnalytic, rational_in
 from sage_aode.formulas.towers import Full
 from sage_aode.solutions.closed import ClosedForm
+from sage_aode.solutions.numerical.following import Follower
 from sage_aode.solutions.numerical.jets import STEP, Jets
 from sage_aode.solutions.proofs import first_samples, is_solution, starts, stated_at
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 from sage_aode.solvers.closed.variations import HALF_TURN, PI, periods, sheets, shifted
 
 _SLOTS = 40  # of the tower in which a level is evaluated
+_SOON = QQ((1, 4))  # a distance from the point, within which a formula should not jump
 _ROUNDING = 2.0**-36  # of a value beside the point, as the value at the point
 
 
@@ -40,15 +44,30 @@ class Candidate:
     points: dict[int, list[Point]]
 
     @cached_property
-    def failures(self) -> int:
-        """The number of samples of the parameters and constants at which the formulas fail."""
+    def failures(self) -> list[Sample]:
+        """The samples of the parameters and constants at which the formulas fail."""
         posed, formulas = self.jets.posed, self.formulas
         rows = samples([*posed.parameters, *formulas.constants]) if self.points else []
         if len(rows) < 2 or not _has_branches(posed, formulas):
-            return 0
-        side = formulas.sides[0]
-        found = (starts(posed, formulas, row) for row in rows)
-        return sum(not all(self.jets.solving(start, side) for start in row) for row in found)
+            return []
+
+        def holds(sample: Sample) -> bool:
+            conjugates = starts(posed, formulas, sample)
+            return all(self.jets.solving(start, formulas.sides[0]) for start in conjugates)
+
+        return [sample for sample in rows if not holds(sample)]
+
+    @cached_property
+    def jumps_soon(self) -> bool:
+        """Whether explicit formulas leave the solution close to the point, by crossing a cut."""
+        posed, formulas = self.jets.posed, self.formulas
+        parts = (part for _, right in formulas.relations for part in right.walk())
+        if self.jets.coordinates or not any(p.is_branched() and posed.x in p.names() for p in parts):
+            return False
+        points = next(iter(self.points.values()))
+        followers = (Follower(posed, formulas, point) for point in points)
+        offsets = [side * _SOON for side in formulas.sides]
+        return not all(f.is_principal_at(offset) for f in followers for offset in offsets)
 
     @cached_property
     def is_verified(self) -> bool:
@@ -56,8 +75,12 @@ class Candidate:
         return is_solution(self.jets.posed.problem, self.formulas)
 
     def is_ideal(self) -> bool:
-        """Tell whether the formulas hold on both sides, and at all samples."""
-        return len(self.formulas.sides) == 2 and not self.failures
+        """Tell whether the formulas hold some way on both sides, and at all positive samples."""
+        return len(self.formulas.sides) == 2 and self.holds_if_positive() and not self.jumps_soon
+
+    def holds_if_positive(self) -> bool:
+        """Tell whether the formulas hold at all samples that are positive."""
+        return all(min(sample.values()) < 0 for sample in self.failures)
 
     def rank(self) -> tuple[int, ...]:
         """Return the key by which the best of the candidates for one germ is chosen."""
@@ -65,8 +88,8 @@ class Candidate:
         sides = [side for pair in formulas.relations for side in pair]
         is_complex = any(part.head == "I" for side in sides for part in side.walk())
         size = sum(side.size for side in (*sides, *formulas.roots.values()))
-        shape = -len(formulas.constants), -len(formulas.sides), self.failures
-        return *shape, len(self.jets.coordinates), is_complex, size
+        shape = -len(formulas.constants), -len(formulas.sides), not self.is_ideal()
+        return *shape, len(self.jets.coordinates), len(self.failures), is_complex, size
 
     def meets(self, other: Candidate) -> bool:
         """Tell whether two candidates may have a solution in common."""

@@ -8,7 +8,7 @@ all solutions, and each of their members that could pass through the point is ac
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,18 +17,36 @@ from sage_aode.engines.residuals import Trial
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas.calculus import defined, derivative
 from sage_aode.formulas.division import content
+from sage_aode.formulas.elements import Function
 from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solvers.closed.algebraic import algebraic_chains
 from sage_aode.solvers.closed.answers import Answer, closed_form
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.constants import without_members
-from sage_aode.solvers.closed.continuity import finite_arctangents, real_roots, without_jumps
+from sage_aode.solvers.closed.continuity import (
+    finite_arctangents,
+    inverted_arctangents,
+    real_roots,
+    without_jumps,
+)
 from sage_aode.solvers.closed.fitting import members, other_sheets
 from sage_aode.solvers.closed.isolation import solved
 from sage_aode.solvers.closed.selection import Candidate, Selection
 from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, formula, integers_in
 
-_SAMPLED = "the branches are those for small positive values of {}; others may need other branches"
+_SAMPLED = "the branches are those for {}positive values of {}"
+
+
+Changes = Callable[[Work, Function], dict[Function, Function]]
+
+
+def _distinct(chains: Iterable[Chain]) -> Iterator[Chain]:
+    """Yield each once, without asking for the next before it is needed."""
+    seen = set[Chain]()
+    for chain in chains:
+        if chain not in seen:
+            seen.add(chain)
+            yield chain
 
 
 def _by_level(work: Work, chain: Chain) -> Chain | None:
@@ -50,16 +68,20 @@ class _Search:
         chosen = self.selection.chosen() if self.count else []
         return sum(c.germs() for c in chosen if c.is_ideal()) == self.count
 
+    def _changed(self, member: Chain, changes: Changes) -> Chain:
+        with suppress(ZeroDivisionError):
+            values = {t: v for s in member for t, v in changes(self.work, s.difference()).items()}
+            return tuple(s.with_values(values) for s in member) if values else member
+        return member
+
     def _shapes(self, member: Chain) -> Iterator[Chain]:
-        """Yield a member in the forms that may be real and continuous, and then as it is."""
-        work = self.work
-        for changes in (real_roots, finite_arctangents):
-            with suppress(ZeroDivisionError):
-                values = {t: v for s in member for t, v in changes(work, s.difference()).items()}
-                if values:
-                    yield (member := tuple(s.with_values(values) for s in member))
-        smooth = (replace(s, right=without_jumps(work, s.right, anchored=True)) for s in member)
-        yield from {tuple(smooth)} - {member}
+        """Yield forms of a member, first those that may be real and continuous."""
+        real = self._changed(member, real_roots)
+        finite = self._changed(real, finite_arctangents)
+        yield tuple(replace(s, right=without_jumps(self.work, s.right, anchored=True)) for s in finite)
+        yield from (finite, real, member)
+        if all(s.is_explicit() for s in member):
+            yield self._changed(real, inverted_arctangents)
 
     def _squared(self, member: Chain) -> ClosedForm | None:
         """Return a relation `B(y) = A(x)` that vanishes at the point as `B^2 = A^2`.
@@ -83,7 +105,7 @@ class _Search:
             zeros = {n: 0 * n for s in member for n in integers_in(s.difference())}
             member = tuple(s.with_values(zeros) for s in member) if zeros else member
         found: list[Candidate] = []
-        for shape in [*[*self._shapes(member)][::-1], member]:
+        for shape in _distinct(self._shapes(member)):
             found += self.selection.offer(closed_form(self.work, shape))
             if any(c.is_ideal() and c.is_verified for c in found):
                 return found
@@ -150,11 +172,13 @@ class _Search:
 
 
 def _notes(work: Work, chosen: Sequence[Candidate]) -> list[str]:
-    names = [
-        *work.posed.parameters,
-        *(n for c in chosen if c.failures for n in c.formulas.constants),
-    ]
-    return [_SAMPLED.format(", ".join(dict.fromkeys(names)))] * any(c.failures for c in chosen)
+    """Return the remark on the values for which the formulas are on the right branches, if any."""
+    limited = [c for c in chosen if c.failures]
+    names = dict.fromkeys(
+        [*work.posed.parameters, *(n for c in limited for n in c.formulas.constants)]
+    )
+    size = "" if all(c.holds_if_positive() for c in limited) else "small "
+    return [_SAMPLED.format(size, ", ".join(names))] if limited else []
 
 
 def through_point(
@@ -176,7 +200,8 @@ def through_point(
     assert work.start is not None
     search, gaps, notes = _Search(work, work.start, count), general.open_gaps(), general.notes
     settled = search.take(families)
-    if not search.selection.chosen() and (gaps or not settled):
+    found = sum(c.germs() for c in search.selection.chosen())
+    if found < (count or 1) and (gaps or not settled):
         algebraic, searched = algebraic_chains(work)
         search.take(algebraic)
         notes = [*notes, *searched]
