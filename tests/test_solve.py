@@ -34,6 +34,7 @@ def residuals(text, form):
             gap = (equation.lhs - equation.rhs).subs(values).doit()
             names = sorted(gap.free_symbols - {X}, key=str)
             numbers = {name: sympy.Rational(2 + k, 7) for k, name in enumerate(names)}
+            numbers |= {name: 3 for name in names if str(name) in form.integers()}
             yield abs(complex(gap.subs(numbers).subs(X, POINT)))
 
 
@@ -52,8 +53,8 @@ COMPLETE = {
     "y' = tan(x)": ["y = c - log(cos(x))"],
     "sin(x)*y' = 1": ["y = log(tan(x/2)) + c"],
     "y' + y = exp(-x)": ["y = (x + c)*exp(-x)"],
-    "sin(y) = 0": ["y = 0", "y = pi"],
-    "sin(y) = sin(x)": ["y = x", "y = pi - x"],
+    "sin(y) = 0": ["y = n*pi"],
+    "sin(y) = sin(x)": ["y = x + 2*n*pi", "y = pi - x + 2*n*pi"],
     "y' = x^a*y": ["y = c*exp(x^(a + 1)/(a + 1))"],
     "y' = exp(x) + (y - exp(x))^2": ["y = 1/(c - x) + exp(x)", "y = exp(x)"],
     "x*y' = y*(log(x*y) - 1)": ["y = exp(c*x)/x"],
@@ -178,7 +179,7 @@ def test_the_last_resort_is_a_quadrature():
         ("y' = sin(y), y(0) = 1", ["y = 2*atan(tan(1/2)*exp(x))"]),
         ("cos(x)*y' = 1, y(0) = 0", ["y = log(cos(x)/(1 - sin(x)))"]),
         ("y' = sqrt(y), y(0) = 1", ["y = (x + 2)^2/4"]),
-        ("3*y^2*y' = 1, y(0) = -2", ["y^3 - x = -8"]),
+        ("3*y^2*y' = 1, y(0) = -2", ["y = -(8 - x)^(1/3)"]),
         ("x*y' = exp(x), y(1) = 0", ["y = integral(exp(s)/s, s, 1, x)"]),
         ("y'' = y - 2*y^3, y(0) = 1, y'(0) = 0", ["y = 2*exp(x)/(1 + exp(2*x))"]),
         ("y'' + y = 0, y(0) = 0", ["y = c*sin(x)"]),
@@ -247,12 +248,12 @@ def test_a_curve_that_splits_over_a_radical_keeps_its_solutions():
 
 def test_separated_angles_give_a_tangent():
     text = "sin(2*x)*y' + sin(2*y) = 0"
-    assert relations(text) == ["y = atan(c/tan(x))", "sin(2*y) = 0"]
+    assert relations(text) == ["y = atan(c/tan(x)) + n*pi", "y = n*pi/2"]
     assert max(residuals(text, solve(text)[0])) < 1e-10
 
 
-def test_a_pendulum_rests_in_both_positions():
-    assert relations("y'' + sin(y) = 0")[1:] == ["y = 0", "y = pi"]
+def test_a_pendulum_rests_in_all_positions():
+    assert relations("y'' + sin(y) = 0")[1:] == ["y = n*pi"]
 
 
 def test_a_constant_occurs_once_in_an_implicit_integral():

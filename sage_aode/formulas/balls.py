@@ -30,6 +30,7 @@ from sage_aode.formulas.trees import IMAGINARY, ONE, Tree
 Ball = Any
 PRECISION = 256  # bits, unless a caller needs more or less
 _INVERSES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_HUGE, _TINY = ZZ(2) ** 1023, ZZ(2) ** -1070  # the range of floats, which a ball may far exceed
 _GUARD_BITS = 32  # of a result of PARI's that are not trusted
 _STARTS = 8  # integers that are tried as the lower limit of an indefinite integral
 
@@ -46,12 +47,14 @@ def is_unit(z: Ball) -> bool:
 
 def largest(z: Ball) -> float:
     """Return an upper bound on the absolute value."""
-    return float(z.above_abs().upper()) if is_finite(z) else math.inf
+    bound = z.above_abs()
+    return float(bound.max(_TINY).upper()) if bound < _HUGE else math.inf
 
 
 def least(z: Ball) -> float:
     """Return a lower bound on the absolute value."""
-    return float(z.below_abs().lower()) if is_finite(z) else 0.0
+    bound = z.below_abs()
+    return float(bound.min(_HUGE).lower()) if bound > _TINY else 0.0
 
 
 def undefined(field: Ring) -> Ball:

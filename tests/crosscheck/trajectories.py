@@ -160,12 +160,20 @@ def is_close(found, wanted, tolerance=2e-9):
     return abs(complex(found) - wanted) <= tolerance * (1 + abs(wanted))
 
 
+def quadrature(f, limits):
+    """Integrate a function that may have a square root of the distance to the lower limit."""
+    a, b = limits
+    options = {"method": "gauss-legendre", "maxdegree": 3}
+    return mpmath.quad(lambda t: 2 * t * (b - a) * f(a + (b - a) * t * t), [0, 1], **options)
+
+
 def holds_as_printed(form, place, value):
     """Tell whether SymPy finds the point on the relation; ``None`` if it lacks a function."""
     relation, *conditions = form.to_sympy()
     if conditions or "wp" in str(relation):
         return None
-    sides = sympy.lambdify([x, y], [side.subs(UNKNOWN, y) for side in relation.args], "mpmath")
+    both = [side.subs(UNKNOWN, y) for side in relation.args]
+    sides = sympy.lambdify([x, y], both, [{"quad": quadrature}, "mpmath"])
     with mpmath.workdps(25):
         height = mpmath.mpc(value) if abs(value.imag) > 1e-14 else mpmath.mpf(value.real)
         left, right = sides(mpmath.mpf(place), height)

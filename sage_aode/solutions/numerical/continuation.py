@@ -95,7 +95,7 @@ class _Station(Point):
         z = self(tree)
         if self.is_wide and self.x in tree.names() and not (z / self._before(tree)).real() > 0:
             closer = self._mean_value(tree)
-            return closer if closer.rad() < z.rad() else z
+            return closer if is_finite(closer) and (closer / self._before(tree)).real() > 0 else z
         return z
 
     def _integral(self, tree: Tree) -> Ball:
@@ -120,7 +120,11 @@ class _Station(Point):
         if duty is _Duty.FINITE:
             return is_finite(self(tree))
         z = self._operand(tree)
-        return is_unit(z) if duty is _Duty.NONZERO else bool((z / self._before(tree)).real() > 0)
+        if duty is _Duty.NONZERO:
+            return is_unit(z)
+        if (z / self._before(tree)).real() > 0:
+            return True
+        return bool(z.is_real()) and all(is_unit(self._operand(f)) for f in _factors(tree))
 
     def is_tame(self, tree: Tree) -> bool:
         """Tell whether a formula changes by less than half on the way here, and so does its tangent."""
@@ -181,7 +185,9 @@ class Continuation:
             )
             span, ahead = (_Station(point, self._along, z) for z in (here.union(there), there))
             is_short = step < _SHORT * min(1, self._distances[-1])
-            if all(span.keeps(f, duty) or (is_short and ahead.is_tame(f)) for f, duty in self._guards):
+            if all(
+                span.keeps(f, duty) or (is_short and ahead.is_tame(f)) for f, duty in self._guards
+            ):
                 point, step = ahead, step * 3 / 2
             elif (step := step / 3) < floor * (self._distances[-1] or floor):
                 break

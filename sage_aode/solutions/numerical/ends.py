@@ -4,18 +4,19 @@ Where a solution ends on a path.
 
 from __future__ import annotations
 
-_DIGITS = 11  # of the distance to an end that are reported
+import math
+
 _PROGRESS = 1 / 10  # of the way, which the later half of the steps must have covered
 
 
 class End(Exception):
-    """The solution does not go on beyond a ``place``, for a ``cause``."""
+    """The solution does not go on beyond a ``place``, which is known to some ``digits``."""
 
-    def __init__(self, origin: complex, place: complex, cause: str) -> None:
+    def __init__(self, origin: complex, place: complex, cause: str, digits: int = 11) -> None:
         super().__init__(cause)
         scale = max(abs(place - origin), abs(place)) or 1.0
-        digits = _DIGITS - 1 - int(f"{scale:e}".partition("e")[2])
-        self.place = complex(round(place.real, digits), round(place.imag, digits)) + 0
+        decimals = digits - 1 - math.floor(math.log10(scale))
+        self.place = complex(round(place.real, decimals), round(place.imag, decimals)) + 0
         self.cause = cause
 
 

@@ -175,7 +175,7 @@ class Follower:
         """Tell whether explicit formulas have not jumped, at an offset from the start."""
         place = self.origin + offset
         principal = self.start.with_values({self.posed.x: place})
-        with suppress(End, Exhausted):
+        with suppress(End, Exhausted, UndecidedError):
             path = self._path(float(offset.sign()))
             path.advance(place, _STEPS_TO_HORIZON)
             values = ((self._height(path, u), principal(self.jets[u])) for u in self.unknowns)
@@ -197,7 +197,7 @@ class Follower:
     def heights(self, u: str, places: Sequence[float]) -> Iterator[tuple[float, Ball]]:
         """Yield the values at places on one side, the nearest first, and no value at each pole."""
         field = self.start.field
-        with suppress(End, Exhausted):
+        with suppress(End, Exhausted, UndecidedError):
             path = self._path(LEFT if places[0] < complex(self.origin).real else RIGHT)
             for place in places:
                 passed = len(path.poles)

@@ -18,6 +18,7 @@ from sage.rings.complex_arb import ComplexBallField
 from sage_aode.algebra.polynomials import Ring
 from sage_aode.control import checkpoint
 from sage_aode.engines.posed import jet_of, orders_in
+from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Ball, Point, is_finite, largest
 from sage_aode.formulas.differentiation import Differentiation, partial
@@ -28,6 +29,8 @@ _PRECISION = 64
 _TOLERANCES = 2.5e-14, 5e-13  # relative, for one step of each run
 _FLOOR = 1e-40  # the absolute one
 _NOISE = 2.0**-50
+_CREEPING_STEPS, _CREEP = 100, 1e-9  # so many steps that add so little to the way have met an end
+_SAME_END, _END_DIGITS = 1e-5, 9  # the distance between the ends of the runs; the digits reported
 _OVERFLOW = 1e200
 
 
@@ -144,8 +147,12 @@ class _Run:
                 if self.is_check:
                     solver.y = solver.y * (1 + _NOISE * (-1) ** (len(self.distances) // 3))
                 self._accept(float(solver.t), solver.y)
+                solver.atol = max(_FLOOR, _NOISE * abs(solver.y).max())
                 if solver.status == "finished":
                     return True
+                earlier = self.distances[-_CREEPING_STEPS:][0]
+                if len(self.distances) > _CREEPING_STEPS and solver.t - earlier < _CREEP * solver.t:
+                    return False
                 if abs(solver.y).max() > _OVERFLOW:
                     break
         raise Exhausted(self.distances)
@@ -159,22 +166,27 @@ class Integration:
         self._runs = [_Run(flow, first, direction, is_check=check) for check in (False, True)]
         self.poles: list[End] = []  # none is passed
 
-    def _advance(self, run: _Run, target: Ball, budget: int) -> None:
+    def _advance(self, runs: Sequence[_Run], target: Ball, budget: int) -> None:
         origin = self.first.values[self.flow.x]
-        if not run.advance(abs(complex(target - origin)), budget):
-            place = complex(run.point.values[self.flow.x])
-            raise End(complex(origin), place, "the solution or its equation is singular")
+        distance = abs(complex(target - origin))
+        if all(run.advance(distance, budget) for run in runs):
+            return
+        for run in self._runs:
+            run.advance(distance, budget)
+        first, second = (complex(run.point.values[self.flow.x]) for run in self._runs)
+        if abs(first - second) > _SAME_END * (1 + abs(first - complex(origin))):
+            raise UndecidedError("undecided: where the solution ends, since errors grow on the way")
+        raise End(complex(origin), first, "the solution or its equation is singular", _END_DIGITS)
 
     def advance(self, target: Ball, budget: int) -> None:
         """Go on to a target with so many more steps, or raise :class:`End` on the way."""
-        for run in self._runs:
-            self._advance(run, target, budget)
+        self._advance(self._runs, target, budget)
 
     leap = advance
 
     def explore(self, target: Ball, budget: int) -> None:
-        """Do the same in one run, which finds an end but gives no values."""
-        self._advance(self._runs[1], target, budget)
+        """Do the same, but only to find an end, which is the only use for a second run."""
+        self._advance(self._runs[1:], target, budget)
 
     def value(self, tree: Tree) -> Ball:
         """Return the value of a formula in the state, where the path has arrived."""

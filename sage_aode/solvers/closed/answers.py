@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas import trees
-from sage_aode.formulas.calculus import derivative
+from sage_aode.formulas.calculus import derivative, replaced
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import defining_tree
 from sage_aode.formulas.signs import opposite
@@ -71,12 +71,26 @@ def _square(tree: Tree) -> Tree:
     return trees.power(tree, trees.number(2))
 
 
+def _right_side(work: Work, f: Function) -> Tree:
+    """Return a formula with the multiples of its period last."""
+    integers = integers_in(f)
+    if not integers or not all(map(f.is_polynomial_in, integers)):
+        return work.show(f)
+    rest = replaced(f, dict.fromkeys(integers, 0))
+    if constants_in(f - rest) or not rest or rest in constants_in(rest):
+        return work.show(f)
+    return trees.total([work.show(rest), work.show(f - rest)])
+
+
 def closed_form(work: Work, chain: Chain, *, squared: bool = False) -> ClosedForm:
     """Return the answer for some relations, or for those between the squares of their sides."""
     problem, show = work.stated.problem, work.show
     sides = ((show(s.left), s) for s in chain)
     relations = [
-        (show(-s.left) if not s.right and _starts_with_minus(left) else left, show(s.right))
+        (
+            show(-s.left) if not s.right and _starts_with_minus(left) else left,
+            _right_side(work, s.right),
+        )
         for left, s in sides
     ]
     if squared:

@@ -50,6 +50,22 @@ def _absorbed(values: list[Function], c: Function) -> list[Function]:
     return values
 
 
+def _out_of_roots(values: list[Function], c: Function) -> list[Function]:
+    """Write `(c u)^{1/n}` as `c u^{1/n}`, which has all branches, if `n > 2` and that is all of `c`."""
+    tower = c.tower
+    for g in sorted({g for f in values for g in f.reach if g.kind == "root" and g.degree > 2}):
+        if (
+            g.variables
+            and c in dict(g.arguments[0].factors)
+            and not (u := g.arguments[0] / c).over(c)
+        ):
+            t = tower.spare("k", values, moving=False)
+            found = [*map(Substitution({tower.of(g): t * tower.whole_root(u, g.degree)}), values)]
+            if c not in constants_in(*found):
+                return [*map(Substitution({t: c}), found)]
+    return values
+
+
 def _scales(values: Sequence[Function], c: Function) -> Iterator[Function]:
     for place in _places(values, c):
         for f, e in place.factors:
@@ -125,7 +141,7 @@ def tidied(
         with work.focus(*(u for g in first.reach for u in g.arguments if not u.over(c))):
             return values if change == c else [*map(Substitution({c: change}), values)]
 
-    values = _absorbed(values, c)
+    values = _out_of_roots(_absorbed(values, c), c)
     first = values[0]
     if first.is_rational_in(c) and (first.degree(c), first.denominator().degree(c)) == (1, 0):
         scale = content(first.coefficients(c)[1])

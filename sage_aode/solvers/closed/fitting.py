@@ -41,6 +41,7 @@ from sage_aode.solvers.closed.work import (
     constants_in,
     formula,
     integers_in,
+    is_periodic_in_logarithm,
 )
 
 _RADICALS = 4  # in a formula and the value of its constant, up to which that is put below a line
@@ -155,7 +156,11 @@ def other_sheets(work: Work, family: Chain) -> tuple[list[Chain], bool]:
     A linear equation needs none, since its families have all its solutions.
     """
     stated, tower = work.stated, work.tower
-    if all(linear_form(f, stated.unknowns) for f in stated.equations):
+    constants = constants_in(stated.x, *(s.difference() for s in family))
+    is_linear = all(
+        s.is_explicit() and s.right.is_polynomial_in(c) for s in family for c in constants
+    )
+    if is_linear and all(linear_form(f, stated.unknowns) for f in stated.equations):
         return [], True
     given = {g for f in stated.equations for g in f.reach if g.variables <= stated.x.variables}
     own = sorted({g for s in family for g in s.difference().reach if g.variables} - given)
@@ -177,6 +182,11 @@ def _prepared(work: Work, solution: Solution, start: Start) -> Solution:
     """Return a relation whose integrals begin at the start, and whose functions are real there."""
     if values := real_logarithms(work, solution.difference()):
         solution = solution.with_values(values)
+    if solution.is_explicit() and is_periodic_in_logarithm(solution, work.stated.equations):
+        tower, f = work.tower, solution.right
+        turn = 2 * tower.constant("pi") * tower.sqrt(-1) * tower.spare("n", [f], moving=False)
+        log = tower.of(max(g for g in f.reach if g.kind == "log" and g.variables))
+        solution = solution.with_values({log: log + turn})
     left, right = start.anchored(solution.left), start.anchored(solution.right)
     if left is None or right is None:
         raise Unsettled

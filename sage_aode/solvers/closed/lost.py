@@ -46,11 +46,19 @@ def _depends_on_branch(equation: Equation, value: Function) -> bool:
     return all(integers_in(term) for term in terms)
 
 
+def _cases(equation: Equation, solution: Solution) -> list[Solution]:
+    """Return a formula, or that for its even and its odd integers if only one of these holds."""
+    if integers_in(solution.right) and not _holds(equation, solution):
+        n = integers_in(solution.right)[0]
+        return [solution.with_values({n: 2 * n + parity}) for parity in (0, 1)]
+    return [solution]
+
+
 def _among(equation: Equation, values: list[Function] | None) -> list[Solution] | None:
     """Return the formulas that solve the equation, unless that depends on their branches."""
     if values is None:
         return None
-    found = [formula(equation.y, value) for value in values]
+    found = [s for value in values for s in _cases(equation, formula(equation.y, value))]
     solutions = [s for s in found if _holds(equation, s)]
     is_doubtful = any(_depends_on_branch(equation, s.right) for s in found if s not in solutions)
     return None if is_doubtful else solutions

@@ -4,11 +4,12 @@ The integers by which formulas range over the periods of a function.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from itertools import permutations
 
-from sage_aode.formulas.calculus import defined
+from sage_aode.formulas.calculus import defined, replaced
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.radicals import is_negative
 from sage_aode.solvers.closed.work import Chain, constants_in, integers_in
 
 
@@ -23,6 +24,24 @@ def _halved(first: Function, second: Function) -> Function | None:
     return None
 
 
+def _ascending(f: Function) -> Function:
+    """Return a formula with a positive multiple of each integer that it is linear in."""
+    for n in integers_in(f):
+        if f.is_polynomial_in(n) and f.degree(n) == 1 and is_negative(f.coefficients(n)[1]):
+            f = replaced(f, {n: -n})
+    return f
+
+
+def _turn(f: Function) -> Hashable:
+    """Return what constants `a + 2 \\pi n` have in common if they are equal; else the formula."""
+    tower = f.tower
+    for n in () if f.variables or constants_in(f) else integers_in(f):
+        if f.is_polynomial_in(n) and f.coefficients(n)[1:] == [2 * tower.constant("pi")]:
+            with tower.aside():
+                return n, *tower.circle(f.coefficients(n)[0])
+    return f
+
+
 def merged(values: list[Function]) -> list[Function]:
     r"""
     Return formulas for the same solutions, with those joined that alternate at equal distances.
@@ -34,6 +53,7 @@ def merged(values: list[Function]) -> list[Function]:
         y = asin(c*x) + n*pi
         for all c and integers n
     """
+    values = [*{_turn(f): f for f in map(_ascending, values[::-1])}.values()][::-1]
     for first, second in permutations(values, 2):
         if (joined := _halved(first, second)) is not None:
             return merged([joined if f == first else f for f in values if f != second])

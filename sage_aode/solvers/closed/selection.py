@@ -12,13 +12,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.engines.conditions import Start
-from sage_aode.engines.posed import Posed, Sample, samples
+from sage_aode.engines.posed import Posed, Sample, jet_of, samples
 from sage_aode.errors import UndecidedError
-from sage_aode.formulas.balls import Point
+from sage_aode.formulas.balls import Ball, Point, largest
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.principal import NotAnalytic, rational_in
 from sage_aode.formulas.towers import Full
@@ -31,6 +32,7 @@ from sage_aode.solvers.closed.variations import HALF_TURN, PI, periods, sheets, 
 
 _SLOTS = 40  # of the tower in which a level is evaluated
 _SOON = QQ((1, 4))  # a distance from the point, within which a formula should not jump
+_DRIFT = 2.0**-10  # of a derivative between the point and beside it
 _ROUNDING = 2.0**-36  # of a value beside the point, as the value at the point
 
 
@@ -42,6 +44,7 @@ class Candidate:
     kind: str
     jets: Jets
     points: dict[int, list[Point]]
+    is_regular: bool = False  # so that the highest derivatives tell its germ from the others
 
     @cached_property
     def failures(self) -> list[Sample]:
@@ -62,7 +65,9 @@ class Candidate:
         """Whether explicit formulas leave the solution close to the point, by crossing a cut."""
         posed, formulas = self.jets.posed, self.formulas
         parts = (part for _, right in formulas.relations for part in right.walk())
-        if self.jets.coordinates or not any(p.is_branched() and posed.x in p.names() for p in parts):
+        if self.jets.coordinates or not any(
+            p.is_branched() and posed.x in p.names() for p in parts
+        ):
             return False
         points = next(iter(self.points.values()))
         followers = (Follower(posed, formulas, point) for point in points)
@@ -91,8 +96,17 @@ class Candidate:
         shape = -len(formulas.constants), -len(formulas.sides), not self.is_ideal()
         return *shape, len(self.jets.coordinates), len(self.failures), is_complex, size
 
+    def _tops(self) -> Iterator[list[Ball]]:
+        """Yield the highest derivatives of each conjugate, as they are at the point."""
+        tops = [self.jets[jet_of(*pair)] for pair in self.jets.posed.orders.items()]
+        for point in next(iter(self.points.values())):
+            yield [point(top).add_error(_DRIFT * (1 + largest(point(top)))) for top in tops]
+
     def meets(self, other: Candidate) -> bool:
         """Tell whether two candidates may have a solution in common."""
+        if self.is_regular and self.points.keys().isdisjoint(other.points):
+            pairs = product(self._tops(), other._tops())
+            return any(all(a.overlaps(b) for a, b in zip(*pair)) for pair in pairs)
         if not self.points or not other.points:
             return self.formulas == other.formulas
         return any(
@@ -140,7 +154,7 @@ class Selection:
                 self._tested[key] = Candidate(formulas, kind, jets, {})
             elif points := next(filter(None, found), None):
                 formulas = replace(formulas, sides=tuple(points))
-                self._tested[key] = Candidate(formulas, kind, jets, points)
+                self._tested[key] = Candidate(formulas, kind, jets, points, self.is_regular)
         return self._tested[key]
 
     def _with_periods(self, formulas: Formulas) -> Formulas:

@@ -20,7 +20,6 @@ from sage_aode.solvers.closed.certificates import Cause, Reason
 from sage_aode.solvers.closed.fitting import Assignments, Unsettled
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.linear import linear_form, triangular
-from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.periods import by_parity
 from sage_aode.solvers.closed.scalar import scalar
 from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, constants_in, integers_in
@@ -182,8 +181,10 @@ def _fails_at_an_integer(solution: Solution) -> bool:
     """Tell whether a relation may have no value for some of the integers in it."""
     if not integers_in(solution.difference()):
         return False
-    factors = singular_factors([solution.left, solution.right])
-    return any(integers_in(f) and not f.variables and not constants_in(f) for f in factors)
+    sides = solution.left, solution.right
+    parts = [*sides, *(u for f in sides for g in f.reach for u in g.arguments)]
+    poles = (g for f in parts for g, _ in f.denominator().factors)
+    return any(integers_in(g) and not g.variables and not constants_in(g) for g in poles)
 
 
 def families(work: Work) -> tuple[list[Chain], Outcome]:

@@ -78,7 +78,9 @@ class _Search:
         """Yield forms of a member, first those that may be real and continuous."""
         real = self._changed(member, real_roots)
         finite = self._changed(real, finite_arctangents)
-        yield tuple(replace(s, right=without_jumps(self.work, s.right, anchored=True)) for s in finite)
+        yield tuple(
+            replace(s, right=without_jumps(self.work, s.right, anchored=True)) for s in finite
+        )
         yield from (finite, real, member)
         if all(s.is_explicit() for s in member):
             yield self._changed(real, inverted_arctangents)
@@ -224,5 +226,5 @@ def _may_exclude(work: Work) -> bool:
     """Tell whether an inequation or a further value could exclude a germ of a regular point."""
     posed, start = work.posed, work.start
     assert start is not None
-    lower = sum(posed.orders.values())
-    return len(posed.values) > lower or not all(map(start.at, work.stated.inequations))
+    is_further = any(v.count("'") > posed.orders[v.rstrip("'")] for v in posed.values)
+    return is_further or not all(map(start.at, work.stated.inequations))

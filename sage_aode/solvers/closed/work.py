@@ -17,6 +17,7 @@ from sage_aode.formulas.calculus import Substitution
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.literal import Literal
+from sage_aode.formulas.monomials import as_power
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 
 
@@ -59,16 +60,21 @@ def branching(solution: Solution, equations: Iterable[Function]) -> list[Generat
     return sorted(g for g in new if g.variables and g.kind in ("root", "alpha", "asin", "acos"))
 
 
+def is_periodic_in_logarithm(solution: Solution, equations: Sequence[Function]) -> bool:
+    """Tell whether a formula has a logarithm that inverts an exponential of the unknown."""
+    has_logarithm = any(g.kind == "log" and g.variables for g in solution.right.reach)
+    exponentials = (g for f in equations for g in f.over(solution.y) if g.kind == "exp")
+    return has_logarithm and any(as_power(solution.y.tower, g)[0] is None for g in exponentials)
+
+
 def has_other_branches(solution: Solution, equations: Sequence[Function]) -> bool:
     """Tell whether a relation stands for solutions on other branches, which are not listed."""
     new = [g for g in branching(solution, equations) if g.kind != "alpha"]
     if not solution.is_explicit():
         return bool(new)
-    reach, y = solution.right.reach, solution.y
     if integers_in(solution.right):  # these stand for the branches of its inverse sines
         new = [g for g in new if g.kind == "root"]
-    is_periodic = any(g.kind == "exp" for f in equations for g in f.over(y))
-    turns = is_periodic and any(g.kind == "log" and g.variables for g in reach)
+    turns = is_periodic_in_logarithm(solution, equations)
     return turns or len(new) > 1 or any(g.degree != 2 for g in new)
 
 
