@@ -8,7 +8,7 @@ equation of that derivative. It must be constant along the solutions of that, an
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +60,13 @@ def radical_norm(f: Function, test: Callable[[Generator], Any] = bool) -> Functi
         if (radical := next(usable, None)) is None:
             return f
         f = norm(f, [radical])
+
+
+def constant_factors(functions: Iterable[Function]) -> list[Function]:
+    """Return the constant factors above the line, with their norms in place of radicals."""
+    constants = (g for f in functions for g, e in f.factors if e > 0 and not g.variables)
+    norms = (norm(g, [h for h in g.algebraic() if h.kind == "root"]) for g in constants)
+    return [*dict.fromkeys(h for g in norms if g for h, _ in g.factors)]
 
 
 def _is_identity(f: Function) -> bool:
@@ -215,11 +222,10 @@ class Trial:
         These are polynomials in some ``free`` symbols, which must not make them vanish.
         """
         values = [] if self._moduli else map(self.value, inequations)
-        factors = (f for value in values for f, e in value.factors if e > 0 and not f.variables)
         symbols = [t for t in free if t.is_generator() and t.generator.kind == "symbol"]
         return [
             f
-            for f in dict.fromkeys(factors)
+            for f in constant_factors(values)
             if (own := [t for t in symbols if f.over(t)]) and f.is_rational_in(own[0])
         ]
 

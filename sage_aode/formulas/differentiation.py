@@ -1,5 +1,5 @@
 r"""
-Derivatives of formulas as they are written. No function is rewritten, so each branch stays as it is.
+Derivatives of formulas as they are written. Each function stays on its branch.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ def _slope(tree: Tree) -> Tree:
 
 
 def _collected(summands: Iterable[Tree]) -> Tree:
-    """Return a sum with its like terms joined, lest each derivative be twice as long as the last."""
+    """Return a sum with its like terms joined, lest each derivative double in length."""
     like: dict[frozenset[tuple[Tree, int]], tuple[Element, list[Tree]]] = {}
     for term in total(summands).terms():
         factors = term.parts if term.head == "*" else (term,)

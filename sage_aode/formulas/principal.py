@@ -68,7 +68,8 @@ class Principal(Elementary):
         sage: from sage_aode.formulas.balls import Point
         sage: from sage_aode.formulas.principal import Principal
         sage: C = ComplexBallField(100)
-        sage: T = Principal(QQ, 20, Point(C, {"x": C(3)})); x, pi = T.variable("x"), T.constant("pi")
+        sage: T = Principal(QQ, 20, Point(C, {"x": C(3)}))
+        sage: x, pi = T.variable("x"), T.constant("pi")
         sage: T.sqrt((x - 4)^2) == 4 - x, T.function("asin", T.circle(x)[0]) == pi - x
         (True, True)
     """

@@ -104,7 +104,8 @@ class ClosedForm(Result):
         result |= {"generator": roots[0][0]} if roots else {}
         result |= {"bound": [*special]} if special else {}
         result |= {"integers": [*formulas.integers]} if formulas.integers else {}
-        result |= {"side": key for key, sides in _SIDES.items() if key and sides == formulas.sides}
+        if len(formulas.sides) == 1:
+            result["side"] = "right" if RIGHT in formulas.sides else "left"
         further = {"curves": formulas.curves, "inequations": formulas.inequations}
         return result | {key: [*map(Tree.written, row)] for key, row in further.items() if row}
 

@@ -10,12 +10,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet
 from sage_aode.engines.posed import Posed, Sample, samples
-from sage_aode.engines.residuals import Relation, Trial
+from sage_aode.engines.residuals import Relation, Trial, constant_factors
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point, is_finite
@@ -75,7 +76,7 @@ def _relations(stated: Stated, formulas: Formulas, scope: Scope) -> list[Relatio
 
 
 def _is_solution(stated: Stated, formulas: Formulas, point: Point | None = None) -> bool:
-    """Tell whether the formulas solve the system in its tower, for all constants that they allow."""
+    """Tell whether the formulas solve the system in its tower, for all allowed constants."""
     try:
         scope = _scope(stated, formulas, point)
         special = {stated.scope[n]: scope[n] for n in formulas.roots if n in stated.scope}
@@ -86,17 +87,34 @@ def _is_solution(stated: Stated, formulas: Formulas, point: Point | None = None)
         if not all(map(trial.satisfies, equations)) or not all(map(trial.avoids, inequations)):
             return False
         listed = [stated.tower.read(tree, scope) for tree in formulas.inequations]
-        excluded = {g for f in listed for g, _ in f.factors} if all(listed) else None
         free = [scope[name] for name in (*formulas.constants, *stated.problem.special)]
-        if excluded is None or not excluded.issuperset(trial.exclusions(inequations, free)):
+        needed = trial.exclusions(inequations, free)
+        if not all(listed) or not {*needed} <= {*constant_factors(listed)}:
             return False
         return start is None or bool(start.meets(stated.unknowns, relations))
     except ZeroDivisionError:
         return False
 
 
+def _holds_up_to_branches(problem: Statement, formulas: Formulas) -> bool:
+    return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
+
+
+def _holds_by_parity(problem: Statement, formulas: Formulas) -> bool:
+    """Check the even and the odd integers apart, for equations that have half the angle."""
+
+    def with_parities(parities: Sequence[int]) -> Formulas:
+        doubles = {n: trees.product([trees.number(2), trees.name(n)]) for n in formulas.integers}
+        values = {n: trees.total([doubles[n], trees.number(k)]) for n, k in zip(doubles, parities)}
+        relations = [(a.with_parts(values), b.with_parts(values)) for a, b in formulas.relations]
+        return replace(formulas, relations=relations)
+
+    cases = map(with_parities, product((0, 1), repeat=len(formulas.integers)))
+    return bool(formulas.integers) and all(_holds_up_to_branches(problem, f) for f in cases)
+
+
 def _unsquared(formulas: Formulas, point: Point) -> Formulas:
-    """Return the formulas with a relation between two squares as the factor that holds at a point."""
+    """Replace each relation between two squares by its factor that holds at a point."""
 
     def factor(left: Tree, right: Tree) -> tuple[Tree, Tree]:
         if not all(side.head == "^" and side.parts[1].value() == 2 for side in (left, right)):
@@ -153,7 +171,7 @@ def _is_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
 
 
 def _is_unanchored_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
-    """Tell the same of a relation whose unknown has no initial value, at some point near the line."""
+    """Tell the same of a relation whose unknown has no initial value, at a sample of that."""
     values = {name: start.field(value) for name, value in samples(jets.coordinates)[0].items()}
     values[jets.posed.x] = start.values[jets.posed.x] + STEP
     return _holds_near(jets, formulas, start.with_values(values))
@@ -179,7 +197,7 @@ def is_solution(problem: Statement, formulas: Formulas) -> bool:
         return False
     posed = Posed(problem)
     if posed.point is None:
-        return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
+        return _holds_up_to_branches(problem, formulas) or _holds_by_parity(problem, formulas)
     jets = Jets(posed, formulas)
     test = _is_germ if jets.is_anchored() else _is_unanchored_germ
     for sample in first_samples(posed, formulas):

@@ -127,7 +127,7 @@ def reference(problem, state, side):
     """Return the values at the places that the integrator reaches, and where it broke down."""
     names = x, [y, p][: len(state)]
     rates = sympy.lambdify(names, problem.rates, "numpy")
-    below = [f for f in sympy.Mul.make_args(sympy.together(problem.rates[-1]).as_numer_denom()[1])]
+    below = sympy.Mul.make_args(sympy.together(problem.rates[-1]).as_numer_denom()[1])
     poles = [f / f.subs(x, problem.point) / 100 for f in below if f.free_symbols == {x}]
     margin = sympy.lambdify(names, sympy.Min(1, *radicands(problem), *poles), "math")
 

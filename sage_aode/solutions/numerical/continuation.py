@@ -2,10 +2,10 @@ r"""
 The analytic continuation of explicit formulas along a straight path.
 
 A step is taken if balls show that on it no denominator vanishes, and no argument of a root or a
-logarithm turns by a half turn. Near a multiple zero balls are too wide, so a short step is also taken
-if these change little. The steps shrink towards each singular point. That is passed by
-a small detour on either side. If the two lead to different values it is a branch point. Otherwise
-the formulas go on, but they are the solution only while no radical of the equations changes sign.
+logarithm turns by a half turn. Near a multiple zero balls are too wide, so a short step is also
+taken if these change little. The steps shrink towards each singular point, which is passed by a
+small detour on either side. If the two lead to different values it is a branch point. Otherwise the
+formulas go on, but they are the solution only while no radical of the equations changes sign.
 """
 
 from __future__ import annotations
@@ -78,6 +78,10 @@ def _guards(tree: Tree, x: str) -> Iterator[Guard]:
         yield trees.call("wp", *parts), _Duty.FINITE
 
 
+def _agree(first: Ball, *others: Ball) -> bool:
+    return is_finite(first) and all(is_finite(z) and z.overlaps(first) for z in others)
+
+
 class _Station(Point):
     """A point of the path, or a ball around a step from the previous one."""
 
@@ -127,7 +131,7 @@ class _Station(Point):
         return bool(z.is_real()) and all(is_unit(self._operand(f)) for f in _factors(tree))
 
     def is_tame(self, tree: Tree) -> bool:
-        """Tell whether a formula changes by less than half on the way here, and so does its tangent."""
+        """Tell whether a formula, and its tangent, change by less than half on the way here."""
         before = self._before(tree)
         changes = self(tree) - before, self._before(self.along(tree)) * self.offset
         return all(2 * largest(change / before) < 1 for change in changes)
@@ -137,7 +141,7 @@ class Continuation:
     r"""
     The ``formulas`` of the unknowns, on their way from a ``first`` point at or beside the origin.
 
-    The ``radicals`` are the roots and logarithms of the equations with the formulas put in, by name.
+    The ``radicals`` are the roots and logarithms of the equations on these formulas, by name.
     ``poles`` lists those that have been passed.
     """
 
@@ -209,11 +213,11 @@ class Continuation:
     def _cross(self, width: Ball) -> None:
         """Pass the singular point that is just ahead."""
         before, above, below = self.point, self._around(width, 1), self._around(width, -1)
-        if not all(above(f).overlaps(below(f)) for f in self.formulas):
+        if not all(_agree(above(f), below(f)) for f in self.formulas):
             raise self._end("the solution has a branch point")
         straight = _Station(before, self._along, above.values[self.x])
         for name, w in self.radicals.items():
-            if not (above(w).overlaps(below(w)) and above(w).overlaps(straight(w))):
+            if not _agree(above(w), below(w), straight(w)):
                 raise self._end(f"{name} leaves its branch")
         for f in self.formulas:
             size = min(largest(before(f)), largest(above(f)))
@@ -243,7 +247,7 @@ class Continuation:
                 raise self.poles[0]
 
     def leap(self, target: Ball, budget: int) -> None:
-        """Go to a target at once, if the path does not matter and the formulas have values there."""
+        """Go to a target at once, if the path does not matter and nothing is singular there."""
         point = self.point.with_values({self.x: target})
         if self._is_single_valued() and all(is_finite(point(f)) for f in self.formulas):
             self.point = point
@@ -251,7 +255,7 @@ class Continuation:
             self.advance(target, budget)
 
     def _arrive(self, target: Ball) -> None:
-        """Take a target at which a guard fails, with the limits of the formulas if they have any."""
+        """Take a target at which a guard fails, with the limits of the formulas, if any."""
         last, principal = self.point, self.point.with_values({self.x: target})
         for f in self.formulas:
             tolerance = _JUMP * (1 + least(last(f)))

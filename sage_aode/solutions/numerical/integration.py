@@ -129,7 +129,7 @@ class _Run:
         self.distances.append(distance)
 
     def advance(self, distance: float, budget: int) -> bool:
-        """Go on to a distance, and tell whether that was reached before the steps shrank to none."""
+        """Go on to a distance, and tell whether it was reached before the steps shrank to none."""
         from scipy.integrate import DOP853
 
         if distance <= self.distance:

@@ -155,7 +155,7 @@ class Jets:
         return all(v in self.posed.values for v in self.coordinates if "'" not in v)
 
     def beside(self, start: Point, step: Element) -> list[Point]:
-        """Return the points a step from the start at which the formulas are near the initial values.
+        """Return the points a step from the start where the formulas are near the initial values.
 
         There is at most one, unless an implicit relation is singular at the start.
         """
@@ -172,9 +172,10 @@ class Jets:
             offsets = [size**2, -(size**2), *(size.sqrt() * turn**k for k in (1, 4))]
         found: list[Point] = []
         for guess in (g for offset in offsets for g in self._guesses(start, step, offset)):
-            point = self._newton(guess)
-            if point and self._has_values(point, start, _IMPLICIT_GAP):
-                found += [] if any(self.coincide(point, self, p) for p in found) else [point]
+            root = self._newton(guess)
+            is_new = root and not any(self.coincide(root, self, known) for known in found)
+            if root and is_new and self._has_values(root, start, _IMPLICIT_GAP):
+                found.append(root)
         return found
 
     def _has_values(self, point: Point, start: Point, gap: float) -> bool:

@@ -51,7 +51,7 @@ def _absorbed(values: list[Function], c: Function) -> list[Function]:
 
 
 def _out_of_roots(values: list[Function], c: Function) -> list[Function]:
-    """Write `(c u)^{1/n}` as `c u^{1/n}`, which has all branches, if `n > 2` and that is all of `c`."""
+    """Write `(c u)^{1/n}` as `c u^{1/n}` for `n > 2`, if the constant occurs nowhere else."""
     tower = c.tower
     for g in sorted({g for f in values for g in f.reach if g.kind == "root" and g.degree > 2}):
         if (

@@ -73,7 +73,7 @@ def finite_arctangents(work: Work, f: Function) -> dict[Function, Function]:
 
 
 def _moebius(u: Function) -> tuple[Function, list[Function]] | None:
-    """Return `\\varphi` and the constants in `u = (a \\tan \\varphi + b)/(c \\tan \\varphi + d)`."""
+    r"""Return `\varphi` and the constants in `u = (a \tan \varphi + b)/(c \tan \varphi + d)`."""
     moving = [g for g in u.generators if g.variables]
     if {g.kind for g in moving} - {"sin", "cos"} or len({g.arguments for g in moving}) != 1:
         return None

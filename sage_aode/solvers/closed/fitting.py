@@ -108,9 +108,11 @@ class Assignments:
             if None in (rest := [defined(g, values) for g in others]):
                 continue
             for more in self([*filter(None, rest)], [c for c in constants if c not in values]):
-                known = {c: defined(value, more) for c, value in values.items()}
-                if None not in known.values():
-                    yield {**known, **more}
+                try:
+                    known = {c: substituted(value, more) for c, value in values.items()}
+                except ZeroDivisionError:
+                    continue
+                yield known | more
 
 
 def fixed(
@@ -151,7 +153,7 @@ def elliptic_through(work: Work, equation: Equation, start: Start) -> Outcome | 
 
 
 def other_sheets(work: Work, family: Chain) -> tuple[list[Chain], bool]:
-    """Return a family on the other branches of its roots and inverse sines, and whether that is all.
+    """Return a family on the other branches of its roots and inverse sines, and if that is all.
 
     A linear equation needs none, since its families have all its solutions.
     """

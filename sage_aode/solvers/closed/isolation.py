@@ -3,9 +3,9 @@ Solving an equation in a tower for one symbol.
 
 That works if the equation is linear, quadratic or a binomial in the symbol, or in one function of
 it that has an inverse; if it has two terms in exponentials, or logarithms that fold into one; and
-if it is such an equation once its radicals are eliminated. A root of index above two stands for each
-of its branches, and so does a logarithm that varies. The other branches of an inverse function are
-either left out, or reached by an integer.
+if it is such an equation once its radicals are eliminated. A root of index above two stands for
+each of its branches, and so does a logarithm that varies. The other branches of an inverse function
+are either left out, or reached by an integer.
 """
 
 from __future__ import annotations
@@ -240,7 +240,7 @@ def solved(h: Function, y: Function, kept: Function | None = None) -> Values | N
 
 
 def every_value(h: Function, y: Function, kept: Function | None = None) -> Values | None:
-    """Return the same as :func:`solved`, but with integers for all branches of inverse functions."""
+    """Return the same as :func:`solved`, with integers for all branches of inverse functions."""
     found = _values(_Periodic(y, kept), h)
     return found and merged(found)
 

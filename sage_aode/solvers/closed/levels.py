@@ -57,7 +57,7 @@ def _pencil(h: Function, c: Function, v: Function) -> Function:
 
 
 def _conjugates(values: list[Function], equation: Equation) -> list[Function]:
-    """Add the other sign of a square root or an inverse sine that varies, and is the formula's own."""
+    """Add the other sign of a square root or an inverse sine that the equation does not have."""
     if len(values) > 1 or equation.f.degree(jet(equation.y)) == 1:
         return values
     new = [g for g in sorted(values[0].reach - equation.f.reach) if g.variables]

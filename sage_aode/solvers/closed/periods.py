@@ -14,7 +14,7 @@ from sage_aode.solvers.closed.work import Chain, constants_in, integers_in
 
 
 def _halved(first: Function, second: Function) -> Function | None:
-    """Return the formula with half the period, if the second lies midway between those of the first."""
+    """Return the formula with half the period, if the second is the first moved by that."""
     images = [second, *(defined(second, {c: -c}) for c in constants_in(second))]
     for n in integers_in(first):
         if first.is_polynomial_in(n) and first.degree(n) == 1:
@@ -61,7 +61,7 @@ def merged(values: list[Function]) -> list[Function]:
 
 
 def by_parity(chain: Chain) -> Iterator[Chain]:
-    """Yield relations for the even and the odd values of each integer whose sign `(-1)^n` they have."""
+    """Yield relations for the even and the odd values of each integer `n` if they have `(-1)^n`."""
     reach = sorted({g for s in chain for g in s.difference().reach})
     for angle in (g.arguments[0] for g in reach if g.kind == "cos" and not g.variables):
         for n in integers_in(angle):

@@ -2,8 +2,8 @@ r"""
 One verified formula for each solution through a point.
 
 A candidate is a variation of some formulas that passes the numerical tests beside the point.
-Candidates with the same values there are the same germ. Of these, the best is kept whose exact check
-on the principal branches succeeds.
+Candidates with the same values there are the same germ. Of these, the best is kept whose exact
+check on the principal branches succeeds.
 """
 
 from __future__ import annotations
@@ -136,7 +136,7 @@ class Selection:
         self._tested: dict[str, Candidate | None] = {}
 
     def _points(self, jets: Jets, formulas: Formulas, sample: Sample) -> dict[int, list[Point]]:
-        conjugates, found = starts(self.posed, formulas, sample), {}
+        conjugates, found = starts(self.posed, formulas, sample), dict[int, list[Point]]()
         for side in (RIGHT, LEFT):
             rows = [jets.solving(start, side) for start in conjugates]
             found |= {side: [row[0] for row in rows]} if rows and all(rows) else {}
@@ -181,8 +181,10 @@ class Selection:
         start = posed.start(posed.constants(samples(posed.parameters)[0]))
         with suppress(NotAnalytic, UndecidedError, ZeroDivisionError, Full):
             stated = stated_at(posed, start, _SLOTS)
-            scope = dict(stated.scope) | {posed.x: stated.fraction(posed.problem.conditions.at)}
-            scope |= {v.generator.name: value for v, value in Start.of(stated).values.items()}
+            at = Start.of(stated)
+            assert at is not None
+            scope = stated.scope | {v.generator.name: value for v, value in at.values.items()}
+            scope[posed.x] = at.point
             level = Display(stated.tower)(stated.tower.read(left, scope))
             yield replace(formulas, relations=[(left, level)], roots={})
 

@@ -70,6 +70,10 @@ def _turned(turns: int) -> Change:
     return lambda w: trees.product([_root_of_unity(2 * turns * w.parts[1].value()), w])
 
 
+def _moved(step: Tree) -> Change:
+    return lambda f: trees.total([f, step])
+
+
 def _options(parts: list[Tree]) -> Iterator[list[dict[Tree, Change]]]:
     """Yield the branches of each radicand and of each inverse sine or cosine."""
     radicals = [w for w in parts if w.is_radical() and w.parts[1].value() is not None]
@@ -104,8 +108,7 @@ def periods(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas
     steps["acos"] = steps["asin"]
     for part, sign in product(_moving_parts(formulas, constants), (1, -1)):
         if part.head in steps:
-            step = _multiple(sign, steps[part.head])
-            yield _with(formulas, {part: lambda f, step=step: trees.total([f, step])})
+            yield _with(formulas, {part: _moved(_multiple(sign, steps[part.head]))})
 
 
 def shifted(formulas: Formulas, position: int, q: Element, unit: Tree) -> Formulas:
