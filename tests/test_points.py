@@ -94,7 +94,7 @@ def test_each_germ_has_its_formula_on_both_sides(text, solutions):
         ("sin(y') = 0", ["y = n*pi*x + c"]),
         ("exp(y) = 1", ["y = 2*I*n*pi"]),
         ("y' = cos(y)^2", ["y = atan(x + c) + n*pi", "y = pi/2 + n*pi"]),
-        ("y' = tan(y)*(sin(y/2)^2 + cos(y/2)^2)", ["y = asin(c*exp(x)) + n*pi"]),
+        ("sin(y) = 0, cos(y) != 1", ["y = pi + 2*n*pi"]),
         ("y' = sin(y)", ["y = 2*atan(c*exp(x)) + 2*n*pi", "y = n*pi"]),
         ("(1 - x^2)*y'^2 = 1", ["y = asin(x) + c", "y = c - asin(x)"]),
         ("y = x*y' + log(y')", ["y' = c", "y = log(-1/x) - 1"]),

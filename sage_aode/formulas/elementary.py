@@ -186,6 +186,7 @@ class Elementary(Radicals):
                 t, u = self.of(g), u - share * self.of(g)
                 whole = (share.top // share.bottom).constant_coefficient()
                 whole = QQ(whole) if whole in QQ else QQ.zero()
+                whole = whole if share.bottom == 1 else QQ(whole.floor())
                 n = int(whole.denominator())
                 radicands[n] = g.arguments[0] ** whole.numerator() * radicands.get(n, 1)
                 found *= self._exp_without_logs((share - whole) * t)

@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
 
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.conditions import Start
@@ -94,23 +93,6 @@ def _is_solution(stated: Stated, formulas: Formulas, point: Point | None = None)
         return start is None or bool(start.meets(stated.unknowns, relations))
     except ZeroDivisionError:
         return False
-
-
-def _holds_up_to_branches(problem: Statement, formulas: Formulas) -> bool:
-    return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
-
-
-def _holds_by_parity(problem: Statement, formulas: Formulas) -> bool:
-    """Check the even and the odd integers apart, for equations that have half the angle."""
-
-    def with_parities(parities: Sequence[int]) -> Formulas:
-        doubles = {n: trees.product([trees.number(2), trees.name(n)]) for n in formulas.integers}
-        values = {n: trees.total([doubles[n], trees.number(k)]) for n, k in zip(doubles, parities)}
-        relations = [(a.with_parts(values), b.with_parts(values)) for a, b in formulas.relations]
-        return replace(formulas, relations=relations)
-
-    cases = map(with_parities, product((0, 1), repeat=len(formulas.integers)))
-    return bool(formulas.integers) and all(_holds_up_to_branches(problem, f) for f in cases)
 
 
 def _unsquared(formulas: Formulas, point: Point) -> Formulas:
@@ -197,7 +179,7 @@ def is_solution(problem: Statement, formulas: Formulas) -> bool:
         return False
     posed = Posed(problem)
     if posed.point is None:
-        return _holds_up_to_branches(problem, formulas) or _holds_by_parity(problem, formulas)
+        return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
     jets = Jets(posed, formulas)
     test = _is_germ if jets.is_anchored() else _is_unanchored_germ
     for sample in first_samples(posed, formulas):

@@ -19,7 +19,16 @@ from sage_aode.algebra.polynomials import Element
 from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import Ball, Point, is_finite, is_unit, largest, least, undefined
+from sage_aode.formulas.balls import (
+    Ball,
+    Point,
+    is_finite,
+    is_unit,
+    largest,
+    least,
+    roots,
+    undefined,
+)
 from sage_aode.solutions.numerical.continuation import Continuation
 from sage_aode.solutions.numerical.ends import End, Exhausted
 from sage_aode.solutions.numerical.integration import Flow, Integration
@@ -30,6 +39,7 @@ Path = Union[Continuation, Integration]
 _STEPS = 40_000  # to a value
 _HORIZON, _STEPS_TO_HORIZON = 2**50, 2_000  # after which an interval is taken to be infinite
 _PUSH = QQ((1, 2**12))  # from a singular point to where an integration starts
+_NEAR = 2.0**-10  # a derivative beside the point, to its value there
 _ROUNDING = 2.0**-40  # an imaginary part, relative to the number, that counts as none
 
 
@@ -93,9 +103,24 @@ class Follower:
         path = self._continuation(self.start.with_values({}))
         return path.is_regular()
 
+    def _regular_start(self, holds: Sequence[int]) -> Point | None:
+        """Return the start with the state of the equations' flow, if that is regular there.
+
+        Of several highest derivatives, it has the one that the formulas have on a side that holds.
+        """
+        start, (f, *others) = self.start, self.posed.equations or [trees.ZERO]
+        for top in (v for v in self._flow.state[-1:] if v not in self.posed.values):
+            if holds and not others and f.is_polynomial_in([top]):
+                near = self._solving(holds[0])[0](self.jets[top])
+                found = roots(start.polynomial(f, top))
+                found.sort(key=lambda z: largest(z - near))
+                is_simple = found and not any(found[0].overlaps(z) for z in found[1:])
+                if is_simple and largest(found[0] - near) < _NEAR * (1 + largest(near)):
+                    start = start.with_values({top: found[0]})
+        return start if self._determines(self._flow, start) else None
+
     def _integration(self, side: int, direction: complex) -> Integration:
-        if self._determines(self._flow, self.start):
-            return Integration(self._flow, self.start, direction)
+        """Return the integration from beside a singular start."""
         jets, x = self.jets, self.posed.x
         if not jets.is_anchored():
             raise UnsupportedError(
@@ -122,12 +147,14 @@ class Follower:
     def _path(self, direction: complex) -> Path:
         """Return the path from the start; :class:`End` if the solution does not go that way."""
         side = LEFT if direction.real < 0 else RIGHT
-        holds = [s for s in self.formulas.sides if self._solving(s)]
         is_explicit = not self.jets.coordinates
+        if not is_explicit and (start := self._regular_start([])):
+            return Integration(self._flow, start, direction)
+        holds = [s for s in self.formulas.sides if self._solving(s)]
         if is_explicit and holds and self._is_analytic():
             return self._continuation(self.start.with_values({}))
-        if not (is_explicit and side in holds) and self._determines(self._flow, self.start):
-            return Integration(self._flow, self.start, direction)
+        if not (is_explicit and side in holds) and (start := self._regular_start(holds)):
+            return Integration(self._flow, start, direction)
         if not holds and self.jets.is_anchored():
             raise InputError(
                 "for these numbers the formula is on another branch than the solution; "

@@ -26,7 +26,8 @@ from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.numerical.ends import End, Exhausted
 
 _PRECISION = 64
-_TOLERANCES = 2.5e-14, 5e-13  # relative, for one step of each run
+_FINE, _CHECK, _ROUGH = 2.5e-14, 5e-13, 1e-8  # relative tolerances of a step
+_SCOUTING = 500  # steps of a rough run, after which no end is sought
 _FLOOR = 1e-40  # the absolute one
 _NOISE = 2.0**-50
 _CREEPING_STEPS, _CREEP = 100, 1e-9  # so many steps that add so little to the way have met an end
@@ -92,8 +93,8 @@ def _ball(field: Ring, z: complex) -> Ball:
 class _Run:
     """One run from a first point, in the distance from there along a direction."""
 
-    def __init__(self, flow: Flow, first: Point, direction: complex, *, is_check: bool) -> None:
-        self.flow, self.direction, self.is_check = flow, direction, is_check
+    def __init__(self, flow: Flow, first: Point, direction: complex, tolerance: float) -> None:
+        self.flow, self.direction, self.tolerance = flow, direction, tolerance
         self.field = ComplexBallField(_PRECISION)
         self.first = self.point = first
         self.distance, self.distances = 0.0, list[float]()
@@ -136,7 +137,7 @@ class _Run:
             return True
         steps = numpy.diff(self.distances[-3:])
         first_step = min(max(steps, default=2.0**-14), distance - self.distance)
-        options = {"rtol": _TOLERANCES[self.is_check], "atol": _FLOOR, "first_step": first_step}
+        options = {"rtol": self.tolerance, "atol": _FLOOR, "first_step": first_step}
         with numpy.errstate(all="ignore"):
             solver = DOP853(self._rates, self.distance, self.state, distance, **options)
             for _ in range(budget):
@@ -144,7 +145,7 @@ class _Run:
                 solver.step()
                 if solver.status == "failed":
                     return False
-                if self.is_check:
+                if self.tolerance == _CHECK:
                     solver.y = solver.y * (1 + _NOISE * (-1) ** (len(self.distances) // 3))
                 self._accept(float(solver.t), solver.y)
                 solver.atol = max(_FLOOR, _NOISE * abs(solver.y).max())
@@ -162,31 +163,36 @@ class Integration:
     """A flow on its way from a ``first`` point, which has the state, in one direction."""
 
     def __init__(self, flow: Flow, first: Point, direction: complex) -> None:
-        self.flow, self.first = flow, first
-        self._runs = [_Run(flow, first, direction, is_check=check) for check in (False, True)]
+        self.flow, self.first, self.direction = flow, first, direction
+        self._runs = [_Run(flow, first, direction, tolerance) for tolerance in (_FINE, _CHECK)]
         self.poles: list[End] = []  # none is passed
 
-    def _advance(self, runs: Sequence[_Run], target: Ball, budget: int) -> None:
+    def advance(self, target: Ball, budget: int) -> None:
+        """Go on to a target with so many more steps, or raise :class:`End` on the way."""
         origin = self.first.values[self.flow.x]
-        distance = abs(complex(target - origin))
-        if all(run.advance(distance, budget) for run in runs):
+        arrivals = [run.advance(abs(complex(target - origin)), budget) for run in self._runs]
+        if all(arrivals):
             return
-        for run in self._runs:
-            run.advance(distance, budget)
         first, second = (complex(run.point.values[self.flow.x]) for run in self._runs)
         if abs(first - second) > _SAME_END * (1 + abs(first - complex(origin))):
             raise UndecidedError("undecided: where the solution ends, since errors grow on the way")
         raise End(complex(origin), first, "the solution or its equation is singular", _END_DIGITS)
 
-    def advance(self, target: Ball, budget: int) -> None:
-        """Go on to a target with so many more steps, or raise :class:`End` on the way."""
-        self._advance(self._runs, target, budget)
-
     leap = advance
 
     def explore(self, target: Ball, budget: int) -> None:
-        """Do the same, but only to find an end, which is the only use for a second run."""
-        self._advance(self._runs[1:], target, budget)
+        """Do the same only to find an end, and only if a rough run seems to meet one."""
+        scout = _Run(self.flow, self.first, self.direction, _ROUGH)
+        try:
+            if scout.advance(abs(complex(target - self.first.values[self.flow.x])), _SCOUTING):
+                return
+        except Exhausted as steps:
+            if not steps.has_stalled:
+                return
+        try:
+            self.advance(target, 4 * budget)
+        except Exhausted:
+            raise UndecidedError("undecided: where the solution ends, if it does") from None
 
     def value(self, tree: Tree) -> Ball:
         """Return the value of a formula in the state, where the path has arrived."""

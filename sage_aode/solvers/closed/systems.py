@@ -26,6 +26,8 @@ from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, consta
 from sage_aode.solvers.scope import algebraic
 from sage_aode.thomas.decomposition import decompose
 
+_SPLITS = 2  # of the integers in a family, by their parity
+
 Part = tuple[list[Function], list[Function]]  # equations, the lowest first, and inequations
 
 
@@ -156,6 +158,21 @@ class _System:
         if len(unknowns) > 1:
             yield from self._degenerate(chain, f, equation)
 
+    def _by_parity(self, chain: Chain, splits: int) -> Iterator[Chain]:
+        """Yield a family for even and odd integers apart, if the system tells these apart."""
+        stated, angles = self.stated, list[Function]()
+        if splits and integers_in(stated.x, *(s.difference() for s in chain)):
+            with suppress(ZeroDivisionError):
+                for members, kind in ((stated.equations, "sin"), (stated.inequations, "cos")):
+                    values = map(self._trial(chain).value, members)
+                    angles += (g.arguments[0] for f in values for g in f.reach if g.kind == kind)
+        if not (integers := integers_in(stated.x, *angles)):
+            yield chain
+            return
+        for parity in (0, 1):
+            case = tuple(s.with_values({integers[0]: 2 * integers[0] + parity}) for s in chain)
+            yield from self._by_parity(case, splits - 1)
+
     def chains(self, equations: Sequence[Function]) -> list[Chain]:
         """Return the solutions of some equations, the lowest of which comes first."""
         chains: list[Chain] = [()]
@@ -168,7 +185,8 @@ class _System:
                     self.outcome.leave(Cause.DEGENERATE)
             chains = longer
         inequations = [*self.inequations, *self.stated.inequations]
-        return [chain for chain in chains if self.avoids(chain, inequations)]
+        cases = (case for chain in chains for case in self._by_parity(chain, _SPLITS))
+        return [chain for chain in cases if self.avoids(chain, inequations)]
 
 
 def _is_uniform(equation: Equation) -> bool:
