@@ -5,7 +5,7 @@ Solutions in closed form.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sage.rings.complex_double import CDF
 
@@ -27,10 +27,12 @@ from sage_aode.formulas.hyperbolic import with_secants
 from sage_aode.formulas.parsing import read_formula
 from sage_aode.formulas.trees import ZERO, Tree
 from sage_aode.solutions.base import Result, Results
-from sage_aode.solutions.numerical.graphs import Graph
 from sage_aode.solutions.proofs import is_solution
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 from sage_aode.solutions.stored import Stored
+
+if TYPE_CHECKING:  # it loads NumPy
+    from sage_aode.solutions.numerical.graphs import Graph
 
 KINDS = ("constant", "rational", "algebraic", "exponential", "elliptic", "elementary", "quadrature")
 _SIDES = {None: (RIGHT, LEFT), "right": (RIGHT,), "left": (LEFT,)}  # by their names in JSON
@@ -257,6 +259,8 @@ class ClosedForm(Result):
         return [Eq(*pair, evaluate=False) for pair in pairs]
 
     def _graph(self, unknown: str | None) -> Graph:
+        from sage_aode.solutions.numerical.graphs import Graph
+
         return Graph(Posed(self._problem), self._formulas, str(unknown or self.unknowns()[0]))
 
     @in_main_thread

@@ -27,6 +27,7 @@ class Problem:
     values: list
     rates: list
     states: list
+    factors: tuple = ()  # in the variable, at whose zeros the solution branches
 
     def text(self):
         primes = ("'" * k for k in range(2))
@@ -86,7 +87,8 @@ def with_several_slopes(draw):
     second = sympy.cancel((f.diff(x) + p * f.diff(y)) / (n * p ** (n - 1)))
     height = f.subs({x: x0, y: y0})
     slopes = numpy.roots([1, *[0] * (n - 1), -complex(height)]) if height.is_nonzero else []
-    return Problem(f"y'^{n} = {written(f)}", x0, [y0], [p, second], [[y0, s] for s in slopes])
+    states, factors = [[y0, s] for s in slopes], sympy.Mul.make_args(f)
+    return Problem(f"y'^{n} = {written(f)}", x0, [y0], [p, second], states, factors)
 
 
 def of_second_order(draw):
@@ -128,7 +130,8 @@ def reference(problem, state, side):
     names = x, [y, p][: len(state)]
     rates = sympy.lambdify(names, problem.rates, "numpy")
     below = sympy.Mul.make_args(sympy.together(problem.rates[-1]).as_numer_denom()[1])
-    poles = [f / f.subs(x, problem.point) / 100 for f in below if f.free_symbols == {x}]
+    factors = (*below, *problem.factors)
+    poles = [f / f.subs(x, problem.point) / 100 for f in factors if f.free_symbols == {x}]
     margin = sympy.lambdify(names, sympy.Min(1, *radicands(problem), *poles), "math")
 
     def vanishing(t, state):

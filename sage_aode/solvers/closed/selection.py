@@ -24,7 +24,6 @@ from sage_aode.formulas.display import Display
 from sage_aode.formulas.principal import NotAnalytic, rational_in
 from sage_aode.formulas.towers import Full
 from sage_aode.solutions.closed import ClosedForm
-from sage_aode.solutions.numerical.following import Follower
 from sage_aode.solutions.numerical.jets import STEP, Jets
 from sage_aode.solutions.proofs import first_samples, is_solution, starts, stated_at
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
@@ -69,6 +68,8 @@ class Candidate:
             p.is_branched() and posed.x in p.names() for p in parts
         ):
             return False
+        from sage_aode.solutions.numerical.following import Follower  # which loads NumPy
+
         points = next(iter(self.points.values()))
         followers = (Follower(posed, formulas, point) for point in points)
         offsets = [side * _SOON for side in formulas.sides]

@@ -158,20 +158,28 @@ class _System:
         if len(unknowns) > 1:
             yield from self._degenerate(chain, f, equation)
 
-    def _by_parity(self, chain: Chain, splits: int) -> Iterator[Chain]:
-        """Yield a family for even and odd integers apart, if the system tells these apart."""
-        stated, angles = self.stated, list[Function]()
-        if splits and integers_in(stated.x, *(s.difference() for s in chain)):
-            with suppress(ZeroDivisionError):
-                for members, kind in ((stated.equations, "sin"), (stated.inequations, "cos")):
-                    values = map(self._trial(chain).value, members)
-                    angles += (g.arguments[0] for f in values for g in f.reach if g.kind == kind)
-        if not (integers := integers_in(stated.x, *angles)):
-            yield chain
-            return
-        for parity in (0, 1):
-            case = tuple(s.with_values({integers[0]: 2 * integers[0] + parity}) for s in chain)
-            yield from self._by_parity(case, splits - 1)
+    def _halves_an_angle(self, chain: Chain) -> bool:
+        """Tell whether the system has a sine that its integers change by more than a sign."""
+        stated = self.stated
+        with suppress(ZeroDivisionError):
+            values = map(self._trial(chain).value, (*stated.equations, *stated.inequations))
+            angles = [g.arguments[0] for f in values for g in f.reach if g.kind == "sin"]
+            return bool(integers_in(stated.x, *angles))
+        return False
+
+    def _allowed(self, chain: Chain, splits: int) -> list[Chain]:
+        """Return what the inequations leave of a family, split by parity where that matters."""
+        inequations = [*self.inequations, *self.stated.inequations]
+        integers = integers_in(self.stated.x, *(s.difference() for s in chain))
+        if not self.avoids(chain, inequations):
+            return []
+        if not integers or not splits:
+            return [chain]
+        n = integers[0]
+        cases = [tuple(s.with_values({n: 2 * n + parity}) for s in chain) for parity in (0, 1)]
+        if not self._halves_an_angle(chain) and all(self.avoids(c, inequations) for c in cases):
+            return [chain]
+        return [allowed for case in cases for allowed in self._allowed(case, splits - 1)]
 
     def chains(self, equations: Sequence[Function]) -> list[Chain]:
         """Return the solutions of some equations, the lowest of which comes first."""
@@ -184,9 +192,7 @@ class _System:
                 except ZeroDivisionError:
                     self.outcome.leave(Cause.DEGENERATE)
             chains = longer
-        inequations = [*self.inequations, *self.stated.inequations]
-        cases = (case for chain in chains for case in self._by_parity(chain, _SPLITS))
-        return [chain for chain in cases if self.avoids(chain, inequations)]
+        return [allowed for chain in chains for allowed in self._allowed(chain, _SPLITS)]
 
 
 def _is_uniform(equation: Equation) -> bool:

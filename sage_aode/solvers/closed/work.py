@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
 from sage_aode.engines.conditions import Start
-from sage_aode.engines.equations import Stated, jet
+from sage_aode.engines.equations import Stated, jet, order_in
 from sage_aode.engines.posed import Posed, samples
 from sage_aode.engines.residuals import Relation
 from sage_aode.formulas.balls import Ball, is_finite
@@ -63,8 +63,9 @@ def branching(solution: Solution, equations: Iterable[Function]) -> list[Generat
 def is_periodic_in_logarithm(solution: Solution, equations: Sequence[Function]) -> bool:
     """Tell whether a formula has a logarithm that inverts an exponential of the unknown."""
     has_logarithm = any(g.kind == "log" and g.variables for g in solution.right.reach)
-    exponentials = (g for f in equations for g in f.over(solution.y) if g.kind == "exp")
-    return has_logarithm and any(as_power(solution.y.tower, g)[0] is None for g in exponentials)
+    y, tower = solution.y, solution.y.tower
+    inner = (g for f in equations for g in f.generators if order_in(tower.of(g), y) >= 0)
+    return has_logarithm and any(as_power(tower, g)[0] is None for g in inner)
 
 
 def has_other_branches(solution: Solution, equations: Sequence[Function]) -> bool:
