@@ -109,6 +109,10 @@ def test_periods_factors_and_envelopes_are_accounted_for(text, wanted):
     assert [", ".join(form.relations()) for form in forms] == wanted and forms.is_complete()
 
 
+def test_germs_in_high_contact_are_two():
+    assert relations("y'^2 = x^30, y(0) = 1") == ["y = x^16/16 + 1", "y = 1 - x^16/16"]
+
+
 def test_unknowns_have_integers_of_their_own():
     (form,) = solve("sin(y) = 0, tan(z) = 1")
     assert len(form.integers()) == 2

@@ -126,7 +126,7 @@ class _Station(Point):
         z = self._operand(tree)
         if duty is _Duty.NONZERO:
             return is_unit(z)
-        if (z / self._before(tree)).real() > 0:
+        if z.real() > 0 or (z / self._before(tree)).real() > 0:
             return True
         return bool(z.is_real()) and all(is_unit(self._operand(f)) for f in _factors(tree))
 

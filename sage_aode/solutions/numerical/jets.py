@@ -184,7 +184,8 @@ class Jets:
 
     def coincide(self, point: Point, other: Jets, other_point: Point) -> bool:
         """Tell whether the unknowns may have the same values as under other formulas."""
-        return all(point(self[u]).overlaps(other_point(other[u])) for u in self.posed.unknowns)
+        unknowns = self.posed.unknowns
+        return all(point(self[u]).overlaps(other_point(other[u])) for u in unknowns)
 
     def solves(self, point: Point, start: Point) -> bool:
         """Tell whether the equations may hold at a point.

@@ -31,6 +31,7 @@ from sage_aode.solvers.closed.variations import HALF_TURN, PI, periods, sheets, 
 
 _SLOTS = 40  # of the tower in which a level is evaluated
 _SOON = QQ((1, 4))  # a distance from the point, within which a formula should not jump
+_FAR = QQ((1, 128))  # where germs differ visibly that have high contact at a singular point
 _DRIFT = 2.0**-10  # of a derivative between the point and beside it
 _ROUNDING = 2.0**-36  # of a value beside the point, as the value at the point
 
@@ -111,11 +112,20 @@ class Candidate:
         if not self.points or not other.points:
             return self.formulas == other.formulas
         return any(
-            self.jets.coincide(point, other.jets, theirs)
+            self._coincides(point, other, theirs, side)
             for side, points in self.points.items()
             for point in points
             for theirs in other.points.get(side, ())
         )
+
+    def _coincides(self, point: Point, other: Candidate, theirs: Point, side: int) -> bool:
+        if not self.jets.coincide(point, other.jets, theirs):
+            return False
+        if self.is_regular or self.jets.coordinates or other.jets.coordinates:
+            return True
+        x = self.jets.posed.x
+        point, theirs = (p.with_values({x: p.values[x] + side * _FAR}) for p in (point, theirs))
+        return self.jets.coincide(point, other.jets, theirs)
 
     def germs(self) -> int:
         """Return the number of conjugates that are shown to differ."""

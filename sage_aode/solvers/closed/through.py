@@ -36,7 +36,6 @@ from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, formul
 
 _SAMPLED = "the branches are those for {}positive values of {}"
 
-
 Changes = Callable[[Work, Function], dict[Function, Function]]
 
 
@@ -122,7 +121,7 @@ class _Search:
         if stated.inequations and not all(map(trial.avoids, stated.inequations)):
             return True
         candidates, chosen = self._offer(member), self.selection.chosen
-        if self.count is not None:
+        if self.count is not None:  # then only the number of germs completes the list
             return False
         if candidates:
             return any(c.meets(other) for c in candidates for other in chosen())
