@@ -130,7 +130,8 @@ def reference(problem, state, side):
     names = x, [y, p][: len(state)]
     rates = sympy.lambdify(names, problem.rates, "numpy")
     below = sympy.Mul.make_args(sympy.together(problem.rates[-1]).as_numer_denom()[1])
-    factors = (*below, *problem.factors)
+    cosines = (cos(f.args[0]) for f in problem.rates[-1].atoms(tan))
+    factors = (*below, *cosines, *problem.factors)
     poles = [f / f.subs(x, problem.point) / 100 for f in factors if f.free_symbols == {x}]
     margin = sympy.lambdify(names, sympy.Min(1, *radicands(problem), *poles), "math")
 

@@ -21,7 +21,8 @@ from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.constants import tidied, without_members, without_quotient
 from sage_aode.solvers.closed.first_order import first_order
-from sage_aode.solvers.closed.fitting import elliptic_through, fixed
+from sage_aode.solvers.closed.fitting import elliptic_through, fixed, members
+from sage_aode.solvers.closed.germs import germ_count
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.linear import linear_equation, spans_all
 from sage_aode.solvers.closed.loci import singular_factors
@@ -108,6 +109,15 @@ def _may_solve(equation: Equation, solution: Solution) -> bool:
     return large or Trial(equation.x, [equation.y], [solution]).satisfies(equation.f)
 
 
+def _has_germ(work: Work, solution: Solution, start: Start) -> bool:
+    """Tell whether a solution meets the conditions, or is a formula for their only germ."""
+    found = [(solution,)]
+    if solution.constants():
+        is_enough = solution.is_explicit() and germ_count(work.posed) == 1
+        found = members(work, (solution,), start)[0] if is_enough else []
+    return any(not s.constants() and start.meets([solution.y], [s]) for (s,) in found)
+
+
 def _higher(work: Work, equation: Equation, start: Start | None) -> Outcome:
     y, given = equation.y, constants_in(equation.f)
     best = Outcome(gaps=[Gap(Cause.NO_REDUCTION)])
@@ -121,7 +131,7 @@ def _higher(work: Work, equation: Equation, start: Start | None) -> Outcome:
         best.gaps = found.gaps if found.gaps == [Gap(Cause.NO_BASIS)] else best.gaps
         best.extend(kept)
         best.notes = best.notes or found.notes[:1]
-        if start and any(not s.constants() and start.meets([y], [s]) for s in kept):
+        if start and any(_has_germ(work, s, start) for s in kept):
             best.gaps = [Gap(Cause.REDUCED)]
             break
     for k, s in enumerate(best.solutions):
