@@ -13,12 +13,12 @@ from tests.crosscheck.prolongation import is_partition
 SLOW = {("sparse-waves", 2), ("sparse-waves", 5), ("routes", 9)}
 # Their input may be beyond the theory, so each has a least number of seeds that it must decide.
 FLOORS = {
-    "planted-series": 0,
-    "closed-forms": 0,
-    "planted-polygon": 0,
-    "polygon-series": 0,
-    "mixed-verdicts": 0,
-    "trajectories": 0,
+    "planted-series": 14,
+    "closed-forms": 10,
+    "planted-polygon": 17,
+    "polygon-series": 10,
+    "mixed-verdicts": 5,
+    "trajectories": 19,
 }
 CASES = [
     (name, seed)
@@ -40,7 +40,6 @@ def test_enough_seeds_are_decided(name):
     for seed in range(size):
         with suppress(UndecidedError):
             decided += check(seed) != "incomplete"
-    print("DECIDED", name, decided, size)
     assert decided >= FLOORS[name]
 
 

@@ -95,6 +95,7 @@ def test_each_germ_has_its_formula_on_both_sides(text, solutions):
         ("exp(y) = 1", ["y = 2*I*n*pi"]),
         ("y' = cos(y)^2", ["y = atan(x + c) + n*pi", "y = pi/2 + n*pi"]),
         ("sin(y) = 0, cos(y) != 1", ["y = pi + 2*n*pi"]),
+        ("y' = sin(2*y)", ["y = atan(c*exp(2*x)) + n*pi", "y = n*pi/2"]),
         ("y' = sin(y)", ["y = 2*atan(c*exp(x)) + 2*n*pi", "y = n*pi"]),
         ("(1 - x^2)*y'^2 = 1", ["y = asin(x) + c", "y = c - asin(x)"]),
         ("y = x*y' + log(y')", ["y' = c", "y = log(-1/x) - 1"]),
@@ -110,7 +111,7 @@ def test_periods_factors_and_envelopes_are_accounted_for(text, wanted):
 
 
 def test_germs_in_high_contact_are_two():
-    assert relations("y'^2 = x^30, y(0) = 1") == ["y = x^16/16 + 1", "y = 1 - x^16/16"]
+    assert relations("y'^2 = x^30, y(0) = 1") == ["y = 1 - x^16/16", "y = x^16/16 + 1"]
 
 
 def test_unknowns_have_integers_of_their_own():
@@ -204,6 +205,12 @@ def test_branches_that_depend_on_a_parameter_are_named_and_followed():
             [12, -1],
         ),
         ("y'^2 = y^5 + 1, y(0) = -1", lambda x, s: [s[1], 2.5 * s[0] ** 4], (0, -1, 0), [2, -1]),
+        (
+            "y' = sin(2*y)/(x - 3), y(1) = -1/2",
+            lambda x, y: math.sin(2 * y[0]) / (x - 3),
+            (1, -0.5),
+            [2, -3],
+        ),
         ("x*y' = exp(x), y(1) = 0", lambda x, y: math.exp(x) / x, (1, 0), [5, 0.01]),
     ],
 )

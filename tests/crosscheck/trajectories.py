@@ -115,7 +115,13 @@ def is_regular(problem):
     """Tell whether the rates are analytic at the start, and their radicands positive."""
     at = {x: problem.point, **dict(zip((y, p), problem.values))}
     positive = all(f.subs(at).is_positive for f in radicands(problem))
-    return problem.states and positive and problem.rates[-1].subs(at).subs(p, 1).is_finite
+    below = sympy.together(problem.rates[-1]).as_numer_denom()[1].subs(at).subs(p, 1)
+    return (
+        problem.states
+        and positive
+        and below != 0
+        and problem.rates[-1].subs(at).subs(p, 1).is_finite
+    )
 
 
 def drawn(seed):

@@ -13,7 +13,7 @@ class End(Exception):
     """The solution does not go on beyond a ``place``, which is known to some ``digits``."""
 
     def __init__(self, origin: complex, place: complex, cause: str, digits: int = 11) -> None:
-        super().__init__(cause)
+        super().__init__(origin, place, cause, digits)
         scale = max(abs(place - origin), abs(place)) or 1.0
         decimals = digits - 1 - math.floor(math.log10(scale))
         self.place = complex(round(place.real, decimals), round(place.imag, decimals)) + 0
@@ -24,6 +24,7 @@ class Exhausted(Exception):
     """The steps were used up before an end was met; ``distances`` says how far each has led."""
 
     def __init__(self, distances: list[float]) -> None:
-        super().__init__(f"{len(distances)} steps lead only {distances[-1]:.6g} from the start")
+        super().__init__(distances)
+        self.words = f"{len(distances)} steps lead only {distances[-1]:.6g} from the start"
         halfway = distances[len(distances) // 2]
         self.has_stalled = distances[-1] - halfway < _PROGRESS * distances[-1]

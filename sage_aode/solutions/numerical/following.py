@@ -194,7 +194,7 @@ class Follower:
             path.leap(place, _STEPS)
         except Exhausted as steps:
             raise UndecidedError(
-                f"undecided: the solution was not followed so far; {steps}"
+                f"undecided: the solution was not followed so far; {steps.words}"
             ) from None
         return self._height(path, u)
 
@@ -218,7 +218,7 @@ class Follower:
             return end.place.real
         except Exhausted as steps:
             if steps.has_stalled:
-                raise UndecidedError(f"undecided: where the solution ends; {steps}") from None
+                raise UndecidedError(f"undecided: where the solution ends; {steps.words}") from None
         return side * math.inf
 
     def heights(self, u: str, places: Sequence[float]) -> Iterator[tuple[float, Ball]]:

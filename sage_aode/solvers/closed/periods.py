@@ -13,12 +13,14 @@ from sage_aode.formulas.radicals import is_negative
 from sage_aode.solvers.closed.work import Chain, constants_in, integers_in
 
 
-def _halved(first: Function, second: Function) -> Function | None:
-    """Return the formula with half the period, if the second is the first moved by that."""
+def _joined(first: Function, second: Function) -> Function | None:
+    """Return one formula for two, if the second is half of the first, or lies midway in it."""
     images = [second, *(defined(second, {c: -c}) for c in constants_in(second))]
     for n in integers_in(first):
         if first.is_polynomial_in(n) and first.degree(n) == 1:
             half = first.coefficients(n)[1] / 2
+            if any(second == replaced(first, {n: 2 * n + parity}) for parity in (0, 1)):
+                return first
             if first + half in images or first - half in images:
                 return first - half * n
     return None
@@ -55,7 +57,7 @@ def merged(values: list[Function]) -> list[Function]:
     """
     values = [*{_turn(f): f for f in map(_ascending, values[::-1])}.values()][::-1]
     for first, second in permutations(values, 2):
-        if (joined := _halved(first, second)) is not None:
+        if (joined := _joined(first, second)) is not None:
             return merged([joined if f == first else f for f in values if f != second])
     return values
 
