@@ -171,7 +171,7 @@ class ClosedForm(Result):
 
             sage: from sage_aode import DifferentialSystem
             sage: solution = DifferentialSystem("sin(y') = 0").solve()[0]; solution
-            y = c + n*pi*x
+            y = n*pi*x + c
             for all c and integers n
             sage: solution.integers()
             ('n',)
