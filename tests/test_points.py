@@ -114,6 +114,30 @@ def test_germs_in_high_contact_are_two():
     assert relations("y'^2 = x^30, y(0) = 1") == ["y = 1 - x^16/16", "y = x^16/16 + 1"]
 
 
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("2*(1 - x)*y' = (3*x - 2)*y, y(1) = 2", []),
+        ("x*(y - x)*y' = 2*y*(x + y), y(0) = 0", ["x^6*y/(y + 3*x)^4 = c", "y = -3*x"]),
+    ],
+)
+def test_only_curves_with_a_slope_pass_through_a_singular_point(text, wanted):
+    """The first has y = c*exp(-3*x/2)/sqrt(x - 1), and its level 0 is the line x = 1."""
+    assert relations(text) == wanted and solve(text).is_complete()
+
+
+def test_a_relation_with_the_slope_on_a_cut():
+    """The two slopes are 0 and -2, and p' follows from the derivative of the equation."""
+    forms = solve("y + x = (4*x + 2)*y'^2 + 4*y', y(0) = 0")
+
+    def rates(x, state):
+        p = state[1]
+        return [p, (p + 1 - 4 * p * p) / ((8 * x + 4) * p + 4)]
+
+    wanted = sorted(integrated(rates, (0, 0, p), 0.1) for p in (0, -2))
+    assert sorted(form.value(0.1) for form in forms) == pytest.approx(wanted, rel=1e-9)
+
+
 def test_unknowns_have_integers_of_their_own():
     (form,) = solve("sin(y) = 0, tan(z) = 1")
     assert len(form.integers()) == 2

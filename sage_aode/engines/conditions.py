@@ -139,7 +139,12 @@ class Start:
     def _holds(self, trial: Trial, relation: Relation) -> bool | None:
         """Tell whether an implicit relation passes through the point."""
         y = relation.y
-        h = self.at(trial.value(relation.difference(), y).numerator())
+        whole = trial.value(relation.difference(), y).numerator()
+        if relation.curve is None:  # the line through the point that has no slope is no solution
+            whole = y.tower.product((f, 1) for f, _ in whole.factors if f.over(y))
+            if y in self.values and defined(whole, {self.x: self.point}) == 0:
+                return None
+        h = self.at(whole)
         if h is None or y not in self.values:
             return None if y in self.values else True
         if relation.curve is None or not h.variables:

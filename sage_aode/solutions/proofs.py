@@ -138,6 +138,10 @@ def _holds_near(jets: Jets, formulas: Formulas, point: Point, *, is_start: bool 
 
 def _is_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
     """Tell whether the formulas solve the problem on their sides, for one choice of the numbers."""
+    if jets.is_exact_alone(start):
+        sample = {name: start.field(q) for name, q in samples(jets.coordinates)[0].items()}
+        beside = {jets.posed.x: start.values[jets.posed.x] + STEP}
+        return _holds_near(jets, formulas, start.with_values(sample | beside))
     sides = [jets.solving(start, side) for side in formulas.sides]
     if not all(sides):
         return False
@@ -150,13 +154,6 @@ def _is_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
             if not jets.posed.branched():  # else their branches may differ only beside the point
                 return False
     return all(_holds_near(jets, _unsquared(formulas, point), point) for point in points)
-
-
-def _is_unanchored_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
-    """Tell the same of a relation whose unknown has no initial value, at a sample of that."""
-    values = {name: start.field(value) for name, value in samples(jets.coordinates)[0].items()}
-    values[jets.posed.x] = start.values[jets.posed.x] + STEP
-    return _holds_near(jets, formulas, start.with_values(values))
 
 
 def starts(posed: Posed, formulas: Formulas, sample: Sample) -> list[Point]:
@@ -181,10 +178,9 @@ def is_solution(problem: Statement, formulas: Formulas) -> bool:
     if posed.point is None:
         return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
     jets = Jets(posed, formulas)
-    test = _is_germ if jets.is_anchored() else _is_unanchored_germ
     for sample in first_samples(posed, formulas):
         with suppress(NotAnalytic, UndecidedError, ZeroDivisionError):
             conjugates = starts(posed, formulas, sample)
-            if conjugates and all(test(jets, formulas, start) for start in conjugates):
+            if conjugates and all(_is_germ(jets, formulas, start) for start in conjugates):
                 return True
     return False

@@ -29,7 +29,8 @@ from sage_aode.solutions.relations import Formulas
 STEP = QQ((1, 2**24))  # from the initial point to where a formula is tested
 _CLOSER = QQ((1, 2**80))  # and to where an explicit one must have reached its initial values
 _GAP, _IMPLICIT_GAP = 2.0**-8, 2.0**-3  # to these, relative to their size
-_NEWTON_STEPS = 40
+_NEWTON_STEPS, _PATIENCE = 40, 4  # in all, and before they must be shorter than the first
+_SPURIOUS = 2.0**-30  # an imaginary part, relative to the first step, that would only cross a cut
 _SETTLED = 2.0**-100  # a step of Newton's method, relative to the first, that ends it
 
 
@@ -108,7 +109,7 @@ class Jets:
         names, floats = self.coordinates, ComplexField(point.field.precision())
         jacobian = [[partial(f, v) for v in names] for f in self.constraints]
         origin, first = [point.values[v] for v in names], None
-        for _ in range(_NEWTON_STEPS):
+        for count in range(_NEWTON_STEPS):
             checkpoint()
             gaps, rows = [*map(point, self.constraints)], [[*map(point, row)] for row in jacobian]
             if not all(is_finite(z) for row in (gaps, *rows) for z in row):
@@ -121,13 +122,19 @@ class Jets:
             noise = max(map(abs, inverse.list())) * sum(z.rad() for z in gaps)
             size = max(map(abs, steps))
             first = size if first is None else first
+            spurious = max(_SPURIOUS * first, 4 * noise)
+            steps = [z.real() if abs(z.imag()) <= spurious else z for z in steps]
             moved = [point.field(point.values[v].mid() - step) for v, step in zip(names, steps)]
             if size <= max(_SETTLED * first, 4 * noise):
                 error = 4 * (size + noise)
                 return point.with_values({v: _widened(z, error) for v, z in zip(names, moved)})
+            if count > _PATIENCE and size > first:
+                return None
             if not all(_is_near(z, wanted, 1.0) for z, wanted in zip(moved, origin)):
                 return None
+            fixed = {f: z for f, z in point.known.items() if f.names().isdisjoint(names)}
             point = point.with_values(dict(zip(names, moved)))
+            point.known |= fixed
         return None
 
     def _guesses(self, start: Point, step: Element, offset: Ball) -> Iterator[Point]:
@@ -153,6 +160,18 @@ class Jets:
     def is_anchored(self) -> bool:
         """Tell whether each unknown that is given implicitly has an initial value."""
         return all(v in self.posed.values for v in self.coordinates if "'" not in v)
+
+    def is_exact_alone(self, start: Point) -> bool:
+        """Tell whether implicit relations must be checked without a point of theirs, and can be.
+
+        That is so if they have no initial values, or are singular there and have no branches.
+        """
+        if not self.is_anchored():
+            return True
+        parts = (part for f in self.constraints for part in f.walk() if part.names())
+        has_branches = any(part.is_branched() or part.head == "integral" for part in parts)
+        has_curve = any("'" in v for v in self.coordinates)
+        return not (has_branches or has_curve or self.posed.branched() or self._is_smooth_at(start))
 
     def beside(self, start: Point, step: Element) -> list[Point]:
         """Return the points a step from the start where the formulas are near the initial values.

@@ -161,7 +161,8 @@ class Selection:
                 self._points(jets, formulas, sample)
                 for sample in first_samples(self.posed, formulas)
             )
-            if not jets.is_anchored():
+            conjugates = starts(self.posed, formulas, next(first_samples(self.posed, formulas)))
+            if conjugates and jets.is_exact_alone(conjugates[0]):
                 self._tested[key] = Candidate(formulas, kind, jets, {})
             elif points := next(filter(None, found), None):
                 formulas = replace(formulas, sides=tuple(points))

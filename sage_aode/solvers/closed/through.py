@@ -30,7 +30,7 @@ from sage_aode.solvers.closed.continuity import (
     without_jumps,
 )
 from sage_aode.solvers.closed.fitting import members, other_sheets
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import branches, solved
 from sage_aode.solvers.closed.selection import Candidate, Selection
 from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, formula, integers_in
 
@@ -128,13 +128,24 @@ class _Search:
         misses = self.start.meets(stated.unknowns, member) is False
         return misses or self.selection.is_extraneous(closed_form(self.work, member))
 
+    def _pieces(self, member: Chain) -> list[Chain]:
+        """Return the factors of a level that may pass through a singular point."""
+        s = member[0] if len(member) == 1 else None
+        if s is None or s.is_explicit() or s.curve is not None or self.count is not None:
+            return [member]
+        if s.y not in self.start.values or len(factors := s.difference().numerator().factors) < 2:
+            return [member]
+        passing = (f for f, _ in factors if f.over(s.y) and not self.start.at(f))
+        return [(piece,) for f in passing for piece in branches(s.y, f)]
+
     def _fit(self, families: Sequence[Chain]) -> bool:
         """Offer the members of some families, and tell whether all are accounted for."""
         settled, found = True, list[Chain]()
         for family in families:
             with self.work.focus(*(s.difference() for s in family)):
                 fitting, decided = members(self.work, family, self.start)
-            found, settled = found + fitting, settled and decided
+            found += (piece for member in fitting for piece in self._pieces(member))
+            settled &= decided
         if len(families) > 1 and all(len(member) == 1 for member in found):
             found = [(s,) for s in without_members(self.work, [s for (s,) in found], [])]
         for member in found:
