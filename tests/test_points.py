@@ -296,6 +296,7 @@ def test_a_value_that_rounding_errors_have_spoiled_is_refused():
         ("x*y'' + 2*y' + x*y = 0, y(0) = 1", INFINITE),
         ("y*y' = 1, y(0) = 0", (0, math.inf)),
         ("y'' = -1/y^2, y(0) = 1, y'(0) = 0", (-math.pi / 8**0.5, math.pi / 8**0.5)),
+        ("y' = exp(-x)/(1 + y^4), y(0) = 0", INFINITE),
         ("y' = 1 + y^3, y(0) = 0", (-math.inf, 2 * math.pi / 27**0.5)),
     ],
 )

@@ -12,7 +12,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Union
 
-import numpy
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element
@@ -81,8 +80,7 @@ class Follower:
             return False
         if not all(is_unit(point(u)) for u in flow.radicands):
             return False
-        jacobian = flow.jacobian(point)
-        return bool(numpy.isfinite(jacobian).all() and abs(numpy.linalg.det(jacobian)) > 1e-30)
+        return bool(flow.determinant(point))
 
     def _continuation(self, first: Point) -> Continuation:
         """Return the path of the formulas; each radical starts on its branch in the equations."""

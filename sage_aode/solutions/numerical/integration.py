@@ -9,6 +9,7 @@ through zero is refused, so the steps shrink to nothing at an end of the solutio
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,7 +21,7 @@ from sage_aode.control import checkpoint
 from sage_aode.engines.posed import jet_of, orders_in
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import Ball, Point, is_finite, largest
+from sage_aode.formulas.balls import Ball, Point, is_finite, is_unit, largest
 from sage_aode.formulas.differentiation import Differentiation, partial
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.numerical.ends import End, Exhausted
@@ -32,6 +33,7 @@ _FLOOR = 1e-40  # the absolute one
 _NOISE = 2.0**-50
 _CREEPING_STEPS, _CREEP = 100, 1e-9  # so many steps that add so little to the way have met an end
 _SAME_END, _END_DIGITS = 1e-5, 9  # the distance between the ends of the runs; the digits reported
+_SINGULAR = 1e-14  # a determinant whose rows have size 1
 _OVERFLOW = 1e200
 
 
@@ -68,18 +70,32 @@ class Flow:
         parts = (part for f in equations for part in f.walk() if part.is_branched())
         self.radicands = [*dict.fromkeys(part.parts[0] for part in parts)]
 
-    def jacobian(self, point: Point) -> Any:
-        """Return the matrix of the highest derivatives."""
-        return numpy.array([[_number(point(f)) for f in row] for row in self._jacobian])
+    def system(self, point: Point) -> tuple[Any, list[complex]]:
+        """Return the matrix of the highest derivatives and the right sides, scaled by rows."""
+        matrix, sides = [], []
+        for slopes, rest in zip(self._jacobian, self._rests):
+            row = [*map(point, slopes)]
+            scale = sum(z.above_abs() for z in row)
+            matrix.append([_number(z / scale) if is_unit(z) else 0j for z in row])
+            sides.append(-_number(point(rest) / scale))
+        return numpy.array(matrix), sides
 
-    def rates(self, point: Point, jacobian: Any) -> list[complex]:
-        """Return the derivatives of the state, given the invertible matrix at a point."""
-        rests = [-_number(point(f)) for f in self._rests]
-        is_scalar = len(rests) == 1  # for which the general solver takes most of the time
-        found = [rests[0] / jacobian[0, 0]] if is_scalar else numpy.linalg.solve(jacobian, rests)
+    def determinant(self, point: Point) -> complex:
+        """Return that of the matrix; it is zero where that is singular or has no value."""
+        return _determinant(*self.system(point))
+
+    def rates(self, point: Point, matrix: Any, sides: list[complex]) -> list[complex]:
+        """Return the derivatives of the state, given the regular system at a point."""
+        is_scalar = len(sides) == 1  # for which the general solver takes most of the time
+        found = [sides[0] / matrix[0, 0]] if is_scalar else numpy.linalg.solve(matrix, sides)
         tops = dict(zip(self.tops, found))
         higher = (jet_of(v, 1) for v in self.state)
         return [tops[v] if v in tops else _number(point.values[v]) for v in higher]
+
+
+def _determinant(matrix: Any, sides: list[complex]) -> complex:
+    found = matrix[0, 0] if len(sides) == 1 else numpy.linalg.det(matrix)
+    return complex(found) if abs(found) > _SINGULAR and all(map(cmath.isfinite, sides)) else 0j
 
 
 def _number(z: Ball) -> complex:
@@ -99,7 +115,7 @@ class _Run:
         self.first = self.point = first
         self.distance, self.distances = 0.0, list[float]()
         self.state = numpy.array([complex(first.values[v]) for v in flow.state])
-        self._determinant = numpy.linalg.det(flow.jacobian(first))
+        self._determinant = flow.determinant(first)
 
     def _at(self, distance: float, state: Any) -> Point:
         x, field = self.flow.x, self.field
@@ -115,10 +131,11 @@ class _Run:
         point = self._at(float(distance), state)
         if not all((point(u) / self.point(u)).real() > 0 for u in flow.radicands):
             return refused
-        determinant = numpy.linalg.det(jacobian := flow.jacobian(point))
+        system = flow.system(point)
+        determinant = _determinant(*system)
         if not determinant or not (flow.is_derived or (determinant / self._determinant).real > 0):
             return refused
-        return self.direction * numpy.array(flow.rates(point, jacobian))
+        return self.direction * numpy.array(flow.rates(point, *system))
 
     def _accept(self, distance: float, state: Any) -> None:
         point = self._at(distance, state)
@@ -126,7 +143,7 @@ class _Run:
             logarithm = trees.call("log", u)
             point.known[logarithm] = point(logarithm).squash()
         self.point, self.distance, self.state = point, distance, state
-        self._determinant = numpy.linalg.det(self.flow.jacobian(point))
+        self._determinant = self.flow.determinant(point)
         self.distances.append(distance)
 
     def advance(self, distance: float, budget: int) -> bool:

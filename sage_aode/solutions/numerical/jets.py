@@ -123,7 +123,11 @@ class Jets:
             size = max(map(abs, steps))
             first = size if first is None else first
             spurious = max(_SPURIOUS * first, 4 * noise)
-            steps = [z.real() if abs(z.imag()) <= spurious else z for z in steps]
+            are_real = (point.values[v].is_real() for v in names)
+            steps = [
+                z.real() if is_real and abs(z.imag()) <= spurious else z
+                for z, is_real in zip(steps, are_real)
+            ]
             moved = [point.field(point.values[v].mid() - step) for v, step in zip(names, steps)]
             if size <= max(_SETTLED * first, 4 * noise):
                 error = 4 * (size + noise)

@@ -45,6 +45,7 @@ from sage_aode.solvers.closed.work import (
 )
 
 _RADICALS = 4  # in a formula and the value of its constant, up to which that is put below a line
+_ANGLES = 1500  # the terms of a formula times those of a value, up to which that goes into an angle
 _SHEETS = 12  # of the roots in a family, up to which each is fitted
 
 Values = dict[Function, Function]
@@ -218,7 +219,12 @@ def _equations(
 
 
 def _is_heavy(chain: Chain, values: Values) -> bool:
-    """Tell whether putting in values would clear a denominator of many radicals."""
+    """Tell whether putting in values would clear a denominator of many radicals or sines."""
+    sines = {g for s in chain for g in s.difference().reach if g.kind == "sin"}
+    bulk = max((s.difference().bulk() for s in chain), default=0)
+    for c, value in values.items():
+        if any(c.generator in g.reach for g in sines) and bulk * value.bulk() > _ANGLES:
+            return True
     parts = (*values.values(), *(s.difference() for s in chain))
     radicals = {g for f in parts for g in f.reach if g.kind == "root"}
     plain = all(s.difference().is_polynomial_in(c) for s in chain for c in values)

@@ -27,7 +27,7 @@ from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.linear import linear_equation, spans_all
 from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.reductions import Reduction, exact_integral, reductions, resting
-from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
+from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, constants_in, formula
 
 _BULK = 250  # terms of an equation of lower order, up to which it is solved
 
@@ -111,7 +111,7 @@ def _may_solve(equation: Equation, solution: Solution) -> bool:
 
 def _has_germ(work: Work, solution: Solution, start: Start) -> bool:
     """Tell whether a solution meets the conditions, or is a formula for their only germ."""
-    found = [(solution,)]
+    found: list[Chain] = [(solution,)]
     if solution.constants():
         is_enough = solution.is_explicit() and germ_count(work.posed) == 1
         found = members(work, (solution,), start)[0] if is_enough else []

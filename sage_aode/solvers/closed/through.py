@@ -34,6 +34,7 @@ from sage_aode.solvers.closed.isolation import branches, solved
 from sage_aode.solvers.closed.selection import Candidate, Selection
 from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, formula, integers_in
 
+_SMALL = 24  # terms of a formula, up to which other explicit forms are tried
 _SAMPLED = "the branches are those for {}positive values of {}"
 
 Changes = Callable[[Work, Function], dict[Function, Function]]
@@ -61,6 +62,7 @@ class _Search:
     def __init__(self, work: Work, start: Start, count: int | None) -> None:
         self.work, self.start, self.count = work, start, count
         self.selection = Selection(work.posed, is_regular=count is not None)
+        self._members: dict[Chain, tuple[list[Chain], bool]] = {}
 
     def _is_done(self) -> bool:
         """Tell whether each germ of a regular point has a formula that cannot be bettered."""
@@ -75,13 +77,14 @@ class _Search:
 
     def _shapes(self, member: Chain) -> Iterator[Chain]:
         """Yield forms of a member, first those that may be real and continuous."""
+        member = tuple(s if s.right else replace(s, left=s.left / content(s.left)) for s in member)
         real = self._changed(member, real_roots)
         finite = self._changed(real, finite_arctangents)
         yield tuple(
             replace(s, right=without_jumps(self.work, s.right, anchored=True)) for s in finite
         )
         yield from (finite, real, member)
-        if all(s.is_explicit() for s in member):
+        if all(s.is_explicit() and s.right.bulk() <= _SMALL for s in member):
             yield self._changed(real, inverted_arctangents)
 
     def _squared(self, member: Chain) -> ClosedForm | None:
@@ -142,8 +145,10 @@ class _Search:
         """Offer the members of some families, and tell whether all are accounted for."""
         settled, found = True, list[Chain]()
         for family in families:
-            with self.work.focus(*(s.difference() for s in family)):
-                fitting, decided = members(self.work, family, self.start)
+            if family not in self._members:
+                with self.work.focus(*(s.difference() for s in family)):
+                    self._members[family] = members(self.work, family, self.start)
+            fitting, decided = self._members[family]
             found += (piece for member in fitting for piece in self._pieces(member))
             settled &= decided
         if len(families) > 1 and all(len(member) == 1 for member in found):
@@ -177,7 +182,9 @@ class _Search:
         for family in families:
             if self._is_done() or self._fit_sheets(family) or self._is_done():
                 continue
-            if (level := _by_level(self.work, family)) and self.count is not None:
+            level = _by_level(self.work, family)
+            is_small = all(s.difference().bulk() <= _SMALL for s in family)
+            if level and is_small and self.count is not None:
                 self._solve_level(level)
             settled &= level is not None and not self._is_done() and self._fit_sheets(level)
         return settled
