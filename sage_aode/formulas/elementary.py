@@ -301,7 +301,8 @@ class Elementary(Radicals):
 
     def _inverse(self, kind: str, u: Function) -> Function:
         """Return the arctangent, arcsine or arccosine."""
-        for g in (g for g in u.generators if g.kind == "sin" or g.kind == "cos"):
+        circular = [g for g in u.generators if g.kind in ("sin", "cos")]
+        for g in circular if len({g.arguments for g in circular}) == 1 else ():
             (angle,) = g.arguments
             sine, cosine = self.applied("sin", angle), self.applied("cos", angle)
             values = {"asin": [(sine, 1)], "acos": [(cosine, 1)]}
@@ -310,7 +311,7 @@ class Elementary(Radicals):
                     return angle / n * (u / value)
                 if kind == "atan" and u * value in (1, -1):
                     return (self.constant("pi") / 2 - angle / n) * (u * value)
-        if kind == "atan" and not 1 + u * u:
+        if kind == "atan" and not u.variables and not 1 + u * u:
             raise ZeroDivisionError("the arctangent of a square root of -1")
         if u.number() in (-1, 0, 1):
             turn = u / (4 if kind == "atan" else 2)

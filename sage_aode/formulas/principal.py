@@ -175,7 +175,8 @@ class Principal(Elementary):
         found, z = super()._inverse(kind, u), self._ball(u)
         if z is None or not u.generators or (value := self._ball(found)) is None:
             return found
-        self._unit(1 + u * u if kind == "atan" else 1 - u * u)
+        if not is_unit(1 + z * z if kind == "atan" else 1 - z * z):
+            raise NotAnalytic
         wanted = self._point(trees.call(kind, self._literal(u)))
         if kind != "atan":  # the other function of the circle tells the two branches apart
             other = "cos" if kind == "asin" else "sin"

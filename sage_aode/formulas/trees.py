@@ -145,6 +145,12 @@ class Tree:
         parts = tuple(part.with_parts(values) for part in self.branches())
         return total(parts) if self.head == "+" else Tree(self.head, parts) if parts else self
 
+    def with_subtrees(self, values: Mapping[Tree, Tree]) -> Tree:
+        """Return the tree with others for some of its parts, the outermost ones."""
+        if self in values or not self.branches():
+            return values.get(self, self)
+        return Tree(self.head, tuple(part.with_subtrees(values) for part in self.parts))
+
     def renamed(self, names: Mapping[str, str]) -> Tree:
         """Return the tree with other names."""
         return self.with_parts({old: name(new) for old, new in names.items()})

@@ -136,6 +136,34 @@ def _holds_near(jets: Jets, formulas: Formulas, point: Point, *, is_start: bool 
     )
 
 
+def _has_values(jets: Jets, start: Point, slots: int) -> bool:
+    """Tell whether explicit formulas take the initial values, by putting in the point."""
+    posed = jets.posed
+    assert posed.point is not None
+    gaps = [trees.difference(jets[v], value) for v, value in posed.values.items()]
+    gaps = [gap.with_parts({posed.x: posed.point}) for gap in gaps]
+    stated = stated_at(posed, start, slots, gaps)
+    return all(stated.tower.is_zero(stated.tower.read(gap, stated.scope)) for gap in gaps)
+
+
+def _holds_for_all_phases(jets: Jets, formulas: Formulas, start: Point) -> bool:
+    """Try the check with symbols for constant tangents and arctangents, which is quicker."""
+    posed = jets.posed
+    parts = dict.fromkeys(part for _, right in formulas.relations for part in right.walk())
+    phases = [p for p in parts if p.head in ("tan", "atan") and p.names() <= {"pi"}]
+    if not phases or jets.coordinates or posed.inequations or formulas.roots or formulas.constants:
+        return False
+    symbols = {phase: trees.name(f"phase__{k}") for k, phase in enumerate(phases)}
+    relations = [(left, right.with_subtrees(symbols)) for left, right in formulas.relations]
+    general = replace(formulas, relations=relations, constants=[*map(str, symbols.values())])
+    point = start.with_values({str(symbol): start(phase) for phase, symbol in symbols.items()})
+    free = Jets(Posed(replace(posed.problem, conditions=None)), general)
+    with suppress(NotAnalytic, UndecidedError, ZeroDivisionError):
+        solves = _holds_near(free, general, point, is_start=True)
+        return solves and with_room(lambda slots: _has_values(jets, start, slots))
+    return False
+
+
 def _is_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
     """Tell whether the formulas solve the problem on their sides, for one choice of the numbers."""
     if jets.is_exact_alone(start):
@@ -145,6 +173,8 @@ def _is_germ(jets: Jets, formulas: Formulas, start: Point) -> bool:
     sides = [jets.solving(start, side) for side in formulas.sides]
     if not all(sides):
         return False
+    if _holds_for_all_phases(jets, formulas, start):
+        return True
     points = [side[0] for side in sides]
     has_curve = any("'" in name for name in jets.coordinates)
     if not has_curve and _unsquared(formulas, points[0]) == formulas:

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum, auto
+from itertools import count
 
 from sage_aode.control import checkpoint
 from sage_aode.formulas import trees
@@ -31,6 +32,7 @@ from sage_aode.solutions.numerical.ends import End, Exhausted
 
 # These are relative to the distance from the origin.
 _LEAST_STEP, _LEAST_STEP_AROUND, _DETOUR = 2.0**-46, 2.0**-60, 2.0**-36
+_CROSSINGS, _STEPS_ACROSS = 6, 1000  # the first singular points are given steps of their own
 _SHORT = 2.0**-6  # a step that may be judged by its ends
 _NARROW = 2.0**-20  # the radius of a ball that counts as a point, by the length of its step
 _JUMP = 2.0**-10  # between the two sides of a point, above which it is a pole
@@ -233,7 +235,7 @@ class Continuation:
     def advance(self, target: Ball, budget: int, *, past_poles: bool = True) -> None:
         """Go on to a target with so many more steps, or raise :class:`End` on the way."""
         self._budget = len(self._distances) + budget
-        while True:
+        for crossings in count():
             self.point, self._step = self._walked(self.point, target, self._step, _LEAST_STEP)
             here = self.point.values[self.x]
             if here.identical(target):
@@ -241,6 +243,7 @@ class Continuation:
             rest, width = target - here, _DETOUR * self._distance(here)
             if abs(complex(rest)) <= 2 * width:
                 return self._arrive(target)
+            self._budget += _STEPS_ACROSS if crossings < _CROSSINGS else 0
             self._cross(rest / rest.abs() * here.parent()(width))
             self._step = width
             if self.poles and not past_poles:

@@ -25,6 +25,7 @@ from sage_aode.formulas.calculus import defined, replaced, substituted
 from sage_aode.formulas.division import norm
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.principal import rational_in
+from sage_aode.formulas.radicals import level
 from sage_aode.solvers.closed.certificates import Cause, Reason
 from sage_aode.solvers.closed.continuity import finite_arctangents, real_logarithms
 from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
@@ -231,6 +232,24 @@ def _is_heavy(chain: Chain, values: Values) -> bool:
     return len(radicals) > _RADICALS and not plain
 
 
+def _with_named_phases(work: Work, chain: Chain, values: Values) -> Values:
+    """Replace each value that would be spread over the sines of a formula by a symbol.
+
+    That is an arctangent in an angle. The symbol is printed as the value, and the tower knows no
+    more of it, so it serves only where the printed formula is all that counts.
+    """
+    sines = [g for s in chain for g in s.difference().reach if g.kind == "sin"]
+    found = dict(values)
+    for c, value in values.items():
+        has_phase = any(g.kind == "atan" and level(g.arguments[0]) for g in value.generators)
+        is_plain = not constants_in(value) and all(g.kind != "alpha" for g in value.reach)
+        if has_phase and is_plain and any(c.generator in g.reach for g in sines):
+            found[c] = work.tower.constant(f"k__{len(work.tower.generators)}")
+            phase = substituted(value, dict.fromkeys(integers_in(value), 0))
+            work.show.prescribe(found[c], work.show(phase))
+    return found
+
+
 def _members(
     assignments: Assignments, chain: Chain, jets: Sequence[Function], start: Start
 ) -> Iterator[Chain]:
@@ -240,6 +259,8 @@ def _members(
     constants = constants_in(start.x, *(s.difference() for s in chain))
     equations = _equations(chain, assignments.work.stated.unknowns, jets[0], start)
     for values in assignments(equations, constants):
+        if len(jets) == 1 and assignments.work.germs == 1:
+            values = _with_named_phases(assignments.work, chain, values)
         if _is_heavy(chain, values):
             raise Unsettled
         try:

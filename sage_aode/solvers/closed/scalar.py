@@ -22,7 +22,6 @@ from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.constants import tidied, without_members, without_quotient
 from sage_aode.solvers.closed.first_order import first_order
 from sage_aode.solvers.closed.fitting import elliptic_through, fixed, members
-from sage_aode.solvers.closed.germs import germ_count
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.linear import linear_equation, spans_all
 from sage_aode.solvers.closed.loci import singular_factors
@@ -113,7 +112,7 @@ def _has_germ(work: Work, solution: Solution, start: Start) -> bool:
     """Tell whether a solution meets the conditions, or is a formula for their only germ."""
     found: list[Chain] = [(solution,)]
     if solution.constants():
-        is_enough = solution.is_explicit() and germ_count(work.posed) == 1
+        is_enough = solution.is_explicit() and work.germs == 1
         found = members(work, (solution,), start)[0] if is_enough else []
     return any(not s.constants() and start.meets([solution.y], [s]) for (s,) in found)
 

@@ -17,7 +17,6 @@ from sage_aode.solutions.closed import ClosedForm, ClosedForms
 from sage_aode.solvers.closed.algebraic import algebraic_chains
 from sage_aode.solvers.closed.answers import Answer, closed_form
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
-from sage_aode.solvers.closed.germs import germ_count
 from sage_aode.solvers.closed.systems import families
 from sage_aode.solvers.closed.through import through_point
 from sage_aode.solvers.closed.work import Chain, Work, has_other_branches
@@ -80,9 +79,9 @@ def _general(work: Work) -> Answer:
 def _answer(work: Work) -> Answer:
     if work.start is None:
         return _general(work)
-    if (count := germ_count(work.posed)) == 0:
+    if work.germs == 0:
         return Answer([], Reason.GERMS, [], [])
-    return through_point(work, *families(work), count)
+    return through_point(work, *families(work), work.germs)
 
 
 def _as_series(answer: Answer, series: Callable[[], Sequence[Any]]) -> Sequence[Any]:

@@ -184,7 +184,7 @@ class _Search:
                 continue
             level = _by_level(self.work, family)
             is_small = all(s.difference().bulk() <= _SMALL for s in family)
-            if level and is_small and self.count is not None:
+            if level and is_small and self.count is not None and not self.selection.chosen():
                 self._solve_level(level)
             settled &= level is not None and not self._is_done() and self._fit_sheets(level)
         return settled
@@ -230,6 +230,7 @@ def through_point(
     if found == count:
         return Answer(forms, Reason.GERMS, [], _notes(work, chosen))
     if count is not None and _may_exclude(work):
+        work.germs = None
         return through_point(work, families, general, None)
     if count is not None:
         missing = [Gap(Cause.GERM, (str(count - found), str(count)))] if found or not gaps else []

@@ -19,6 +19,7 @@ from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import as_power
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
+from sage_aode.solvers.closed.germs import germ_count
 
 
 def constants_in(*functions: Function) -> list[Function]:
@@ -125,6 +126,7 @@ class Work:
         self.stated, self.tower, self.show = stated, stated.tower, Display(stated.tower)
         self.reserved: list[Function] = []  # the constants of the earlier unknowns
         self.start, self.posed = Start.of(stated), Posed(stated.problem)
+        self.germs = germ_count(self.posed) if self.start else None  # if the point is regular
 
     def ball(self, f: Function, *, sampled: bool = True) -> Ball | None:
         """Return the principal value of an element at the initial point, if it has one.
