@@ -46,7 +46,7 @@ from sage_aode.solvers.closed.work import (
 )
 
 _RADICALS = 4  # in a formula and the value of its constant, up to which that is put below a line
-_ANGLES = 1500  # the terms of a formula times those of a value, up to which that goes into an angle
+_ANGLES = 28  # terms of a formula, up to which a constant in its angles gets a value
 _SHEETS = 12  # of the roots in a family, up to which each is fitted
 
 Values = dict[Function, Function]
@@ -224,7 +224,7 @@ def _is_heavy(chain: Chain, values: Values) -> bool:
     sines = {g for s in chain for g in s.difference().reach if g.kind == "sin"}
     bulk = max((s.difference().bulk() for s in chain), default=0)
     for c, value in values.items():
-        if any(c.generator in g.reach for g in sines) and bulk * value.bulk() > _ANGLES:
+        if any(c.generator in g.reach for g in sines) and value.generators and bulk > _ANGLES:
             return True
     parts = (*values.values(), *(s.difference() for s in chain))
     radicals = {g for f in parts for g in f.reach if g.kind == "root"}
