@@ -16,8 +16,8 @@ from sage_aode.differential.jets import jets_in
 from sage_aode.engines.equations import Equation, Stated, jet, order_in
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.assignments import Assignments, Unsettled
 from sage_aode.solvers.closed.certificates import Cause, Reason
-from sage_aode.solvers.closed.fitting import Assignments, Unsettled
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.linear import linear_form, triangular
 from sage_aode.solvers.closed.periods import by_parity
