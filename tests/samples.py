@@ -48,6 +48,8 @@ SAMPLES = {
     "solve-elliptic": lambda: DifferentialSystem("y'' = 6*y^2").solve(),
     "solve-initial": lambda: DifferentialSystem("x*y' = sqrt(2)*y + exp(x), y(1) = 0").solve(),
     "solve-inequation": lambda: DifferentialSystem("y' = 2^(1/3)*y, y != 0").solve(),
+    "solve-integers": lambda: DifferentialSystem("y' = sin(y)").solve(),
+    "solve-side": lambda: DifferentialSystem("y' = sqrt(y), y(0) = 0").solve(),
     "puiseux-polygon": lambda: DifferentialSystem("x*y''^2 = y^3").puiseux_solutions(order=4),
     "puiseux-radicals": lambda: DifferentialSystem("y' = sqrt(x + y)").puiseux_solutions(0),
     "puiseux-free": lambda: DifferentialSystem("x*y'' = y*y'").puiseux_solutions(),
