@@ -219,7 +219,7 @@ def test_branches_that_depend_on_a_parameter_are_named_and_followed():
 @pytest.mark.parametrize(
     ("text", "slope", "start", "places"),
     [
-        ("y' = 3 + cos(y), y(0) = 1/2", lambda x, y: 3 + math.cos(y[0]), (0, 0.5), [3, -4]),
+        ("y' = 3 + cos(y), y(0) = 1/2", lambda x, y: 3 + math.cos(y[0]), (0, 0.5), [3, -4, 60]),
         ("y' = 1 + y^3, y(0) = 0", lambda x, y: 1 + y**3, (0, 0), [1, -20]),
         ("y' = y^2*(1 - y), y(0) = 1/2", lambda x, y: y * y * (1 - y), (0, 0.5), [6, -4.5]),
         (

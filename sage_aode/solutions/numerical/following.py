@@ -36,6 +36,7 @@ from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 
 Path = Union[Continuation, Integration]
 _STEPS = 40_000  # to a value
+_STEPS_BY_FORMULAS = 4_000  # after which the equations are integrated instead, if they can be
 _HORIZON, _STEPS_TO_HORIZON = 2**50, 2_000  # after which an interval is taken to be infinite
 _PUSH = QQ((1, 2**12))  # from a singular point to where an integration starts
 _NEAR = 2.0**-10  # a derivative beside the point, to its value there
@@ -188,6 +189,11 @@ class Follower:
         if direction not in self._paths:
             self._paths[direction] = self._path(direction)
         path = self._paths[direction]
+        if isinstance(path, Continuation) and (start := self._regular_start([])):
+            with suppress(Exhausted):
+                path.leap(place, _STEPS_BY_FORMULAS)
+                return self._height(path, u)
+            path = self._paths[direction] = Integration(self._flow, start, direction)
         try:
             path.leap(place, _STEPS)
         except Exhausted as steps:
