@@ -235,6 +235,12 @@ def test_branches_that_depend_on_a_parameter_are_named_and_followed():
             (1, -0.5),
             [2, -3],
         ),
+        (
+            "y' = 2*x*(y - x)/(2*x^2 + x*y + 2*y^2), y(0) = -1",
+            lambda x, y: 2 * x * (y - x) / (2 * x * x + x * y + 2 * y * y),
+            (0, -1),
+            [0.5, -0.5],
+        ),
         ("x*y' = exp(x), y(1) = 0", lambda x, y: math.exp(x) / x, (1, 0), [5, 0.01]),
     ],
 )

@@ -39,8 +39,10 @@ def _own(work: Work, f: Function, *kinds: str) -> list[Generator]:
 
 def real_logarithms(work: Work, f: Function) -> dict[Function, Function]:
     """Return new logarithms for those of a family; its constant takes up the difference."""
-    tower = work.tower
-    negative = (g for g in _own(work, f, "log") if _is_negative(work, g.arguments[0]))
+    tower, start = work.tower, work.start
+    assert start is not None
+    values = ((g, start.at(g.arguments[0])) for g in _own(work, f, "log"))
+    negative = (g for g, value in values if value and _is_negative(work, value))
     return {tower.of(g): tower.applied("log", -g.arguments[0]) for g in negative}
 
 

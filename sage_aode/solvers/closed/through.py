@@ -151,7 +151,8 @@ class _Search:
             fitting, decided = self._members[family]
             found += (piece for member in fitting for piece in self._pieces(member))
             settled &= decided
-        if len(families) > 1 and all(len(member) == 1 for member in found):
+        has_constants = any(s.constants() for member in found for s in member)
+        if len(families) > 1 and has_constants and all(len(member) == 1 for member in found):
             found = [(s,) for s in without_members(self.work, [s for (s,) in found], [])]
         for member in found:
             if self._is_done():
@@ -164,6 +165,12 @@ class _Search:
         return settled
 
     def _fit_sheets(self, family: Chain) -> bool:
+        """Do the same on each branch of the family's roots, unless that is of no use."""
+        self._fit([family])
+        fitting, decided = self._members[family]
+        is_hopeless = not fitting and not decided
+        if is_hopeless or self._is_done():
+            return False
         sheets, are_all = other_sheets(self.work, family)
         return self._fit([family, *sheets]) and are_all
 
