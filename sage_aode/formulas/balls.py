@@ -57,6 +57,11 @@ def least(z: Ball) -> float:
     return float(bound.min(_HUGE).lower()) if bound > _TINY else 0.0
 
 
+def as_complex(z: Ball) -> complex:
+    """Return the centre in double precision, or not-a-number if the ball is unbounded."""
+    return complex(z) if is_finite(z) else complex("nan")
+
+
 def undefined(field: Ring) -> Ball:
     """Return the ball of what has no value."""
     return ~field.zero()
@@ -136,7 +141,7 @@ def _quadrature(f: Callable[[Ball], Ball], a: Ball, b: Ball) -> Ball:
     def integrand(t: float) -> complex:
         s = field(t)
         z = f(a + (b - a) * s * s * (3 - 2 * s)) * 6 * s * (1 - s)
-        return complex(z) if is_finite(z) else complex("nan")
+        return as_complex(z)
 
     size = abs(integrand(0.5))
     if not cmath.isfinite(size):

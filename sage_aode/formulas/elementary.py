@@ -37,7 +37,8 @@ _MULTIPLE = 64  # of an earlier argument, up to which a function is written by t
 _STARTS = 0, 1, 2, 3, 5, 7  # lower limits of an integral
 
 
-def _rotated(a: Pair, b: Pair) -> Pair:
+def rotated(a: Pair, b: Pair) -> Pair:
+    """Return the sine and the cosine of a sum of two angles."""
     return a[0] * b[1] + a[1] * b[0], a[1] * b[1] - a[0] * b[0]
 
 
@@ -244,7 +245,7 @@ class Elementary(Radicals):
             pair = pair[0] / (2 * cosine) if cosine else self(1), cosine
         found, step = (self.zero(), self(1)), (pair[0] * q.sign(), pair[1])
         for _ in range(abs(q.numerator())):
-            found = _rotated(found, step)
+            found = rotated(found, step)
         return found
 
     def _at_inverse(self, g: Generator) -> Pair:
@@ -273,7 +274,7 @@ class Elementary(Radicals):
                 and q.height() <= _MULTIPLE
             ):
                 pair = self.circle(u - share * self.of(g))
-                return _rotated(self._multiple(self._at_inverse(g), q), pair)
+                return rotated(self._multiple(self._at_inverse(g), q), pair)
         alike = self._alike("sin", u)  # these may depend on each other, as 1 and 1/6 do
         for members in (alike[k:] for k in range(len(alike))):
             found = self._dependence(u, [g.arguments[0] for g in members])
@@ -285,7 +286,7 @@ class Elementary(Radicals):
                 pair = self.circle(rest)
                 for g, q in zip(members, found):
                     known = self.of(g), self.applied("cos", *g.arguments)
-                    pair = _rotated(pair, self._multiple(known, q))
+                    pair = rotated(pair, self._multiple(known, q))
                 return pair
         sign = -1 if is_negative(u) else 1
         sine = self.applied("sin", u * sign)

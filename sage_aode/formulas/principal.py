@@ -21,7 +21,7 @@ from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Ball, Point, is_finite, is_unit, largest
 from sage_aode.formulas.division import norm
-from sage_aode.formulas.elementary import Elementary, Pair
+from sage_aode.formulas.elementary import Elementary, Pair, rotated
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.trees import Tree
@@ -168,8 +168,7 @@ class Principal(Elementary):
         i = z.parent()(0, 1)
         if not (q := _turn((i * z).exp() / (c + i * s))):
             return sine, cosine
-        a, b = super().circle(self.constant("pi") * q)
-        return sine * b + cosine * a, cosine * b - sine * a
+        return rotated((sine, cosine), super().circle(self.constant("pi") * q))
 
     def _inverse(self, kind: str, u: Function) -> Function:
         found, z = super()._inverse(kind, u), self._ball(u)

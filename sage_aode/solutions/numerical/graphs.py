@@ -18,7 +18,16 @@ from sage.rings.complex_arb import ComplexBallField
 from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import PRECISION, Ball, Point, ball, is_finite, largest, roots
+from sage_aode.formulas.balls import (
+    PRECISION,
+    Ball,
+    Point,
+    as_complex,
+    ball,
+    is_finite,
+    largest,
+    roots,
+)
 from sage_aode.solutions.numerical.ends import End
 from sage_aode.solutions.numerical.following import Follower, is_real
 from sage_aode.solutions.numerical.jets import Jets
@@ -32,10 +41,6 @@ _PRECISIONS = PRECISION, 8 * PRECISION
 _SAMPLES, _GRID, _PICTURE_PRECISION = 401, 90, 64
 _STEEP, _HALVINGS = 1 / 100, 24  # a rise, by the window's height, that is searched for a jump
 _TOLERANCE = 1e-7
-
-
-def _number(z: Ball) -> complex:
-    return complex(z) if is_finite(z) else complex("nan")
 
 
 def _written(z: complex) -> str:
@@ -208,7 +213,7 @@ class Graph:
                 if key not in integrals:  # one in a single coordinate serves a whole line
                     integrals[key] = point(part)
                 point.known[part] = integrals[key]
-            return _number(point(relation))
+            return as_complex(point(relation))
 
         xs, ys = (numpy.linspace(*side, _GRID).tolist() for side in window)
         heights = numpy.array([[gap(x, y) for x in xs] for y in ys])

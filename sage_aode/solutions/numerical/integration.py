@@ -21,7 +21,7 @@ from sage_aode.control import checkpoint
 from sage_aode.engines.posed import jet_of, orders_in
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import Ball, Point, is_finite, is_unit, largest
+from sage_aode.formulas.balls import Ball, Point, as_complex, is_unit, largest
 from sage_aode.formulas.differentiation import Differentiation, partial
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.numerical.ends import End, Exhausted
@@ -76,8 +76,8 @@ class Flow:
         for slopes, rest in zip(self._jacobian, self._rests):
             row = [*map(point, slopes)]
             scale = sum(z.above_abs() for z in row)
-            matrix.append([_number(z / scale) if is_unit(z) else 0j for z in row])
-            sides.append(-_number(point(rest) / scale))
+            matrix.append([as_complex(z / scale) if is_unit(z) else 0j for z in row])
+            sides.append(-as_complex(point(rest) / scale))
         return numpy.array(matrix), sides
 
     def determinant(self, point: Point) -> complex:
@@ -90,16 +90,12 @@ class Flow:
         found = [sides[0] / matrix[0, 0]] if is_scalar else numpy.linalg.solve(matrix, sides)
         tops = dict(zip(self.tops, found))
         higher = (jet_of(v, 1) for v in self.state)
-        return [tops[v] if v in tops else _number(point.values[v]) for v in higher]
+        return [tops[v] if v in tops else as_complex(point.values[v]) for v in higher]
 
 
 def _determinant(matrix: Any, sides: list[complex]) -> complex:
     found = matrix[0, 0] if len(sides) == 1 else numpy.linalg.det(matrix)
     return complex(found) if abs(found) > _SINGULAR and all(map(cmath.isfinite, sides)) else 0j
-
-
-def _number(z: Ball) -> complex:
-    return complex(z) if is_finite(z) else complex("nan")
 
 
 def _ball(field: Ring, z: complex) -> Ball:
