@@ -220,12 +220,44 @@ def test_an_absolute_factor_divides_and_has_the_smallest_field(name, shape):
 
 @pytest.mark.parametrize("prime", [2, 5, next(primes(LARGE))])
 @pytest.mark.parametrize("shape", [(1, 1), (3, 7), (7, 3), (9, 9), (70, 90)])
-def test_paris_echelon_form_takes_the_leftmost_pivots(prime, shape):
+def test_the_modular_echelon_form_is_that_of_elimination(prime, shape):
     draw, field, (height, width) = random.Random(prime), GF(prime, proof=False), shape
     for rank in (0, min(shape) // 2, min(shape)):
         basis = [[draw.randrange(prime) * (j % 3 > 0) for j in range(width)] for _ in range(rank)]
         rows = [draw.choice(basis) if basis else [0] * width for _ in range(height)]
         assert linear.echelon(field, rows, width) == linear._row_by_row(field, rows)
+
+
+def sparse_matrix(draw, prime):
+    height, width = draw.randint(8, 12), draw.randint(8, 12)
+    entries = [0, 0, 0, 0, 1, draw.randrange(prime)]
+    return [[draw.choice(entries) for _ in range(width)] for _ in range(height)], width
+
+
+def test_pivots_are_leftmost_where_paris_are_not():
+    draw, field, misplaced = random.Random(0), GF(5), 0
+    for _ in range(600):
+        rows, width = sparse_matrix(draw, 5)
+        form = matrix(field, rows).echelon_form()
+        expected = {pivot: form[i].dict() for i, pivot in enumerate(form.pivots())}
+        assert linear.echelon(field, rows, width) == expected
+        _, columns = matrix(field, rows).__pari__().matindexrank()
+        misplaced += [int(j) - 1 for j in columns] != list(expected)
+    assert misplaced
+
+
+def test_the_first_relation_ends_at_the_first_dependent_column():
+    draw, field = random.Random(1), GF(5)
+    for _ in range(600):
+        rows, width = sparse_matrix(draw, 5)
+        whole = matrix(field, rows)
+        found = first_relation(field, list(whole.__pari__()))
+        dependent = sorted(set(range(width)) - set(whole.pivots()))
+        if dependent:
+            assert len(found) == dependent[0] + 1 and found[-1] == 1
+            assert not whole[:, : len(found)] * matrix(field, found).transpose()
+        else:
+            assert found is None
 
 
 @each_field
@@ -238,7 +270,7 @@ def test_sages_gcd_lcm_and_integral_work_over_our_fields(field):
 
 
 @pytest.mark.parametrize("size", [3, 40, 150])
-def test_paris_first_kernel_vector_ends_earliest(size):
+def test_the_first_relation_ends_earliest_at_any_size(size):
     """PARI changes its method of elimination with the size."""
     residues, draw = GF(2**61 - 1), random.Random(size)
     columns = [pari([draw.randrange(2**61) for _ in range(2 * size)]).Col() for _ in range(size)]

@@ -32,7 +32,11 @@ def _subtract(row: Row, factor: Element, other: Row) -> None:
 
 
 def _modular_echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> dict[int, Row]:
-    """Divide independent rows by their square block in the leftmost independent columns."""
+    """Divide independent rows by an invertible block, and then move the pivots to the left.
+
+    PARI's block need not be in the leftmost independent columns. It mostly is, and then the second
+    step has nothing to subtract.
+    """
     entries = [c if type(c) is int else int(ring(c)) for row in rows for c in row]
     whole = pari.matrix(len(rows), width, entries) * pari(1).Mod(ring.order())
     independent, pivots = whole.matindexrank()
@@ -44,10 +48,7 @@ def _modular_echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) 
         .lift()
         .mattranspose()
     )
-    return {
-        int(pivot) - 1: {j: ring(int(c)) for j, c in enumerate(row) if c}
-        for pivot, row in zip(pivots, form)
-    }
+    return _row_by_row(ring, [[int(c) for c in row] for row in form])
 
 
 def echelon(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> dict[int, Row]:
@@ -91,7 +92,12 @@ def kernel(ring: Ring, rows: Sequence[Sequence[Element]], width: int) -> list[li
 def first_relation(residues: Ring, columns: Sequence[Any]) -> list[Element] | None:
     """Return the relation among PARI's columns modulo a prime that ends earliest, up to its end."""
     checkpoint()
-    basis = pari.matconcat(list(columns)).matker()
-    if not len(basis):
+    by_end: dict[int, Any] = {}  # a basis of monic polynomials with distinct degrees
+    for vector in pari.matconcat(list(columns)).matker():
+        relation = vector.Polrev()
+        while (end := int(relation.poldegree())) in by_end:
+            relation -= relation.pollead() * by_end[end]
+        by_end[end] = relation / relation.pollead()
+    if not by_end:
         return None
-    return [residues(int(c)) for c in basis[0].lift().Polrev().Vecrev()]
+    return [residues(int(c)) for c in by_end[min(by_end)].lift().Vecrev()]
