@@ -40,6 +40,7 @@ __all__ = [
     "NewtonPolygon",
     "Obstruction",
     "PainleveTest",
+    "ReadingWarning",
     "SimpleSystem",
     "ThomasDecomposition",
     "TimeLimitError",

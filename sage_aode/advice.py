@@ -19,7 +19,7 @@ from sage_aode.control import suggest
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.charts import Chart, equation_factors
 from sage_aode.engines.elimination.leaders import leading_unknowns
-from sage_aode.errors import AODEError, UnsupportedError
+from sage_aode.errors import AODEError, UndecidedError, UnsupportedError
 from sage_aode.reading.requests import read_request, with_read_conditions
 from sage_aode.reading.statements import without_conditions
 from sage_aode.solvers.general.decision import first_order_equation
@@ -162,10 +162,14 @@ def advised(problem: Statement, method: str, arguments: Mapping[str, Any]) -> It
     """
     if method == "thomas_decomposition" and _is_model(problem):
         suggest("if the equations of some unknowns on the general solution will do, try eliminate")
+    hints = "".join(f"; {hint}" for hint in problem.source.hints)
     try:
         yield
     except UnsupportedError as error:
         given = {key: arguments[key] for key in ("initial", "at") if arguments.get(key) is not None}
         calls = " or ".join(islice(_candidates(problem, method, given), _NAMED))
         wider = "; solve() looks for closed forms of any kind" * (method in _CLOSED_FORMS)
-        raise UnsupportedError(f"{error}{wider}; try {calls}") from None
+        raise UnsupportedError(f"{error}{hints}{wider}; try {calls}") from None
+    except UndecidedError as error:
+        error.args = (f"{error}{hints}",)
+        raise

@@ -1,5 +1,5 @@
 r"""
-The exceptions of the package.
+The exceptions of the package, and its one warning.
 
 An empty result always means "proved: there is none". Everything else is one of these.
 """
@@ -119,4 +119,21 @@ class InfiniteVanishingOrderError(UndecidedError):
         Traceback (most recent call last):
         ...
         sage_aode.errors.InfiniteVanishingOrderError: the vanishing order is infinite...
+    """
+
+
+class ReadingWarning(UserWarning):
+    r"""
+    A text was read in one way, and could be meant in another.
+
+    EXAMPLES::
+
+        sage: import warnings
+        sage: from sage_aode import DifferentialSystem, ReadingWarning
+        sage: with warnings.catch_warnings():
+        ....:     warnings.simplefilter("error", ReadingWarning)
+        ....:     DifferentialSystem("y' = H(x - 1)")
+        Traceback (most recent call last):
+        ...
+        sage_aode.errors.ReadingWarning: H(x - 1) is read as the product H*(x - 1)...
     """

@@ -15,6 +15,7 @@ from sage_aode.errors import (
     InfiniteVanishingOrderError,
     InputError,
     LimitError,
+    ReadingWarning,
     TimeLimitError,
     UndecidedError,
     UnsupportedError,

@@ -4,6 +4,7 @@ r"""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import wraps
@@ -27,6 +28,7 @@ from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.engines.charts import equation_factors
+from sage_aode.errors import ReadingWarning
 from sage_aode.options import positive_integer
 from sage_aode.reading.requests import (
     read_keep,
@@ -37,7 +39,7 @@ from sage_aode.reading.requests import (
 )
 from sage_aode.reading.statements import without_conditions
 from sage_aode.reading.systems import read_statement
-from sage_aode.solutions.base import names_line
+from sage_aode.solutions.base import exporting, names_line
 from sage_aode.solutions.branches import Branches
 from sage_aode.solutions.closed import ClosedForms
 from sage_aode.solutions.elimination import Elimination
@@ -134,6 +136,8 @@ class DifferentialSystem(Relations):
             ranking=ranking,
             ics=ics,
         )
+        for message in self._problem.source.warnings:
+            warnings.warn(message, ReadingWarning, stacklevel=2)
 
     def _members(self) -> Problem:
         return self._problem
@@ -156,8 +160,9 @@ class DifferentialSystem(Relations):
         return self._problem.own_equations()
 
     def _symbolic_values(self) -> dict[str, Any]:
-        return symbolic_values(self._problem.definitions, self._problem.signature.variable)
+        return symbolic_values(self._problem, self._problem.definitions)
 
+    @exporting
     def to_symbolic(self) -> list[Any]:
         r"""
         Return the members and the initial conditions as relations in Sage's symbolic ring.
@@ -170,6 +175,7 @@ class DifferentialSystem(Relations):
         """
         return super().to_symbolic() + self._exported(symbolic_conditions)
 
+    @exporting
     def to_sympy(self) -> list[Any]:
         r"""
         Return the members and the initial conditions as SymPy relations.
@@ -185,6 +191,18 @@ class DifferentialSystem(Relations):
     def _exported(self, export: Callable[..., list[Any]]) -> list[Any]:
         conditions, x = self._problem.conditions, self._problem.signature.variable
         return export(conditions, x, self._symbolic_values()) if conditions else []
+
+    def notes(self) -> tuple[str, ...]:
+        r"""
+        Return the remarks on how the input was read; results print them too.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("assume(a > 0); dsolve(diff(y(x), x) = a*y(x))").notes()
+            ('assumptions are skipped, and the parameters are generic',)
+        """
+        return self._problem.source.remarks()
 
     def initial_conditions(self) -> list[str]:
         r"""

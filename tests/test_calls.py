@@ -67,7 +67,7 @@ def test_assignments_follow_their_language():
         ("dsolve(diff(y(x), x) = f(x), y(x))", "f is used as a function of x"),
         ("dsolve(diff(y(t), t) = 1, y(x))", "both x and t"),
         ("desolve(y' == y, y, ics=[0])", "the point and then the values"),
-        ("f := x -> x^2; y' = f(x)", "definitions of functions"),
+        ("f := x -> x^2; y' = f(x, 1)", r"f is a function, so write f\(x\)"),
         ("f := x^2; y' = f(x)", "an expression, not a function"),
         ("e1 := y' = y; 2*e1 = 0", "stands for an equation"),
         ("a := b; b := c; c := a; y' = a", "without end"),

@@ -31,7 +31,7 @@ def test_notations_give_the_clean_system(clean, written):
         ("y' = y(x + 1)", "product or a value"),
         ("y'2 = y", "syntax error"),
         ("d^2 y/(d x^2) = y", "looks like a differential"),
-        (r"y \mathrm{d}x + x \mathrm{d}y = 0", "looks like a differential"),
+        (r"y \mathrm{d}x + x y' = 0", "looks like a differential"),
         (r"\frac{d^2 y}{d^2 x} = y", "order belongs after"),
         (r"\frac{\mathrm{d^2} y}{\mathrm{d} x} = y", "orders above and below"),
         ("y' = y^2(x)", "product or a power of a value"),

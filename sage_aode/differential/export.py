@@ -5,6 +5,7 @@ Flat polynomials as Sage symbolic and SymPy expressions. Both libraries load on 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from keyword import iskeyword
 from typing import Any
 
 from sage.rings.infinity import Infinity
@@ -19,6 +20,7 @@ from sage_aode.control import in_main_thread
 from sage_aode.control.transport import reduction
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.definitions import Definitions
+from sage_aode.differential.statement import Statement
 
 
 def symbolic_ring() -> Any:
@@ -29,11 +31,14 @@ def symbolic_ring() -> Any:
     return SR
 
 
-def symbol(name: str) -> Any:
-    """Return a symbolic variable; a Python keyword gets a trailing underscore."""
-    from keyword import iskeyword
+def symbol_name(name: str) -> str:
+    """Return the name of an exported symbol; a Python keyword gets a trailing underscore."""
+    return name + "_" * iskeyword(name)
 
-    return symbolic_ring().symbol(name + "_" * iskeyword(name))
+
+def symbol(name: str) -> Any:
+    """Return a symbolic variable."""
+    return symbolic_ring().symbol(symbol_name(name))
 
 
 def symbolic_jet(unknown: str, order: int, variable: str) -> Any:
@@ -90,11 +95,11 @@ def symbolic_fraction(pair: Fraction, variable: str, values: Mapping[str, Any]) 
 
 @in_main_thread
 def symbolic_values(
-    definitions: Definitions, variable: str, given: Mapping[str, Any] | None = None
+    problem: Statement, definitions: Definitions, given: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """Return the defined variables as symbolic expressions; beside them ``pi`` is the number."""
-    values = dict(given or {})
-    if any(not d.index() for d in definitions):
+    """Return some defined variables of a system as symbolic expressions, and the number ``pi``."""
+    values, variable = dict(given or {}), problem.signature.variable
+    if problem.has_number_pi():
         values["pi"] = symbolic_ring().pi()
     for d in definitions:
         u = symbolic_fraction(d.argument, variable, values)

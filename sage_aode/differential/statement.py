@@ -11,7 +11,7 @@ field needs a default, its entry in the JSON, and, if it holds polynomials, its 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
@@ -34,6 +34,7 @@ from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.jets import JetSpace, Signature, jet_name
 from sage_aode.differential.problem import Problem
+from sage_aode.differential.source import Source
 from sage_aode.differential.texts import read_fraction
 
 Json = dict[str, Any]
@@ -95,6 +96,7 @@ class Statement(Problem):
     definitions: Definitions = Definitions()
     eliminated: tuple[str, ...] = ()
     special: tuple[str, ...] = ()
+    source: Source = field(default=Source(), compare=False)
 
     def within(self, space: JetSpace, embed: Any = None) -> Statement:
         """Return the same system in another space; ``embed`` maps the numbers."""
@@ -117,6 +119,14 @@ class Statement(Problem):
         """Return the parameters that are not named constants."""
         defined = {d.name for d in self.definitions}
         return tuple(p for p in self.signature.parameters if p not in defined)
+
+    def stated_parameters(self) -> tuple[str, ...]:
+        """Return the own parameters, but for a ``pi`` that is the number."""
+        return tuple(p for p in self.own_parameters() if p != "pi" or not self.has_number_pi())
+
+    def has_number_pi(self) -> bool:
+        """Tell whether ``pi`` is the number: it was written so, or stands beside functions."""
+        return self.source.exact_pi or any(not d.index() for d in self.definitions)
 
     def own_equations(self) -> list[Polynomial]:
         """Return the equations but for those of the auxiliary unknowns."""
@@ -192,6 +202,7 @@ class Statement(Problem):
             "variable": signature.variable,
             "ranking": signature.ranking,
             "numbers": _numbers_json(signature.numbers),
+            **self.source.to_json(),
         }
 
     @staticmethod
@@ -217,4 +228,5 @@ class Statement(Problem):
             definitions=Definitions.from_json(data.get("definitions", ()), read),
             eliminated=tuple(map(str, data.get("eliminated", ()))),
             special=tuple(map(str, data.get("special", ()))),
+            source=Source.from_json(data),
         )

@@ -276,13 +276,6 @@ class Evaluator:
             if name in self.space.signature.unknowns:
                 return self.space.jet(name, order), self._one
         top, bottom = self.fraction(inner)
-        parameters = self.space.signature.parameters
-        if not self._has_unknown(top * bottom) and any(
-            n.value in parameters for n in inner.walk() if n.kind == "name"
-        ):
-            raise node.error(
-                f"no name in {node.span or 'a derivative'} is an unknown; declare the unknowns"
-            )
         for _ in range(order):
             if top.number_of_terms() * (len(self.space.jets_in(top)) + 1) > limits.TERMS // order:
                 raise self._too_large(node)

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from sage_aode.algebra.polynomials import Fraction
@@ -15,7 +16,9 @@ from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError
 from sage_aode.reading.conditions import check_conditions, is_infinity, merged, separated
 from sage_aode.reading.items import Entry, are_relations, items_of, parsed
+from sage_aode.reading.naming import Usage
 from sage_aode.reading.statements import Trees, own_signature
+from sage_aode.reading.text.reader import Declared
 from sage_aode.reading.tree import printable
 
 # An unknown, perhaps with one argument, as text or as Sage and SymPy print it.
@@ -108,9 +111,10 @@ class Given:
 
     def _add_relations(self, items: list[Any]) -> None:
         signature = own_signature(self.problem)
-        found = parsed(items, signature.names(), signature.unknowns)
+        found = parsed(items, Declared.by(signature))
         others, conditions = separated(found.relations, signature.variable, signature.unknowns)
-        found.refuse_ambiguity(signature.unknowns)
+        source = found.source(signature, Usage(found.trees()))
+        self.problem = replace(self.problem, source=self.problem.source | source)
         for relation in others:
             raise relation.left.error("initial takes conditions at a point, such as y'(0) = 1")
         check_conditions(conditions, signature)

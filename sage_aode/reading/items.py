@@ -4,21 +4,17 @@ From the items that a user gives, texts and objects, to relations.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from sage_aode.differential.jets import Signature
+from sage_aode.differential.source import Source
 from sage_aode.errors import InputError
 from sage_aode.reading.naming import Usage, with_constants
 from sage_aode.reading.objects import relation_of
-from sage_aode.reading.text.calls import Arguments
-from sage_aode.reading.text.differentials import with_derivatives
-from sage_aode.reading.text.expanded import expanded_relation
-from sage_aode.reading.text.idioms import without_idioms
-from sage_aode.reading.text.labels import without_labels
-from sage_aode.reading.text.parser import Doubt, Parser
-from sage_aode.reading.text.programs import read_program
-from sage_aode.reading.text.tokens import split_products, tokenize
+from sage_aode.reading.symbols import source_of
+from sage_aode.reading.text.reader import Declared, Texts, read_texts
 from sage_aode.reading.tree import Node, Relation, difference, printable
 
 
@@ -48,11 +44,11 @@ def are_relations(items: Sequence[Any]) -> bool:
 
 @dataclass
 class Parsed:
-    """The relations of each item, the parsers of those that are text, and what a call declares."""
+    """The relations of each item, and what else the texts and the objects among them say."""
 
     relations: list[list[Relation]]
-    parsers: list[Parser] = field(default_factory=list)
-    roles: Arguments = field(default_factory=Arguments)
+    texts: Texts
+    symbols: Source
 
     def trees(self) -> list[Node]:
         """Return the left-hand sides."""
@@ -65,73 +61,42 @@ class Parsed:
             raise InputError(f"expected one expression, not {printable(str(item))!r}")
         return group[0].left
 
-    def refuse_ambiguity(self, unknowns: Collection[str]) -> None:
-        """Raise the errors that depend on which names are unknowns."""
-        for parser in self.parsers:
-            for name, error in parser.foreign:
-                if name not in unknowns:
-                    raise error
-            for doubt in parser.doubts:
-                if doubt.name in unknowns and not any(name in unknowns for name in doubt.inside):
-                    raise doubt.span.error(doubt.message)
+    def has_number_pi(self) -> bool:
+        """Tell whether ``pi`` is written as the number."""
+        return self.texts.has_pi or self.symbols.exact_pi
+
+    def source(self, signature: Signature, usage: Usage) -> Source:
+        """Return the record of this reading; what is ambiguous with these roles is refused."""
+        warnings = self.texts.doubtful_readings(signature, usage)
+        notes = tuple(self.texts.notes)
+        return self.symbols | Source(tuple(warnings), notes, exact_pi=self.texts.has_pi)
 
 
-def _values(parser: Parser, usage: Usage, unknowns: Collection[str]) -> list[Doubt]:
-    """Return the places where ``y(...)`` is the value of an unknown at a point."""
-    variables = {*usage.variables, "x", "t"} - usage.functions.keys()
-
-    def is_value(doubt: Doubt) -> bool:
-        if any(name in unknowns or name in variables for name in doubt.inside):
-            return False
-        relation = parser.found[doubt.relation]
-        alone = Usage([relation.left])
-        opens = relation.left.span and relation.left.span.start == doubt.span.start
-        constant = not any(name in unknowns for name in (*alone.names, *alone.functions))
-        return doubt.name in unknowns or bool(opens and constant and not doubt.inside)
-
-    return [doubt for doubt in parser.doubts if doubt.applied and is_value(doubt)]
-
-
-def _parsed(items: Sequence[Any], declared: Collection[str], unknowns: Collection[str]) -> Parsed:
-    texts = dict.fromkeys(item for item in items if isinstance(item, str))
+def _parsed(items: Sequence[Any], declared: Declared) -> Parsed:
     objects = {i: [relation_of(item)] for i, item in enumerate(items) if not isinstance(item, str)}
-    read = {text: [relation] for text in texts if (relation := expanded_relation(text))}
-    tokens = {t: without_idioms(tokenize(t, declared), declared) for t in texts if t not in read}
-    program = read_program([*tokens.values()], declared)
-    if program.assigned & {
-        str(n.span).rstrip("'") for (r,) in read.values() for n in r.left.children
-    }:
-        read, tokens = {}, {t: without_idioms(tokenize(t, declared), declared) for t in texts}
-        program = read_program([*tokens.values()], declared)
-    roles, parsers = program.roles, []
-    declared = {*declared, *roles.unknowns, *(roles.parameters or ())}
-    if tokens:
-        atoms = " ".join(str(n.span) for (r,) in read.values() for n in r.left.children)
-        parts = [with_derivatives(t, declared) for t in (*program.texts, tokenize(atoms, declared))]
-        parts = split_products(without_labels(parts, declared), {*declared, *program.words})
-        parsers = [Parser(text, part, declared) for text, part in zip(tokens, parts)]
-        read |= {text: parser.relations() for text, parser in zip(tokens, parsers)}
-        if any(doubt.applied for parser in parsers for doubt in parser.doubts):
-            usage = Usage([r.left for group in (*read.values(), *objects.values()) for r in group])
-            known = {*unknowns, *roles.unknowns} or usage.likely_unknowns() - set(declared)
-            for i, (text, part) in enumerate(zip(tokens, parts)):
-                if values := _values(parsers[i], usage, known):
-                    parsers[i] = Parser(text, part, declared, values)
-                    read[text] = parsers[i].relations()
-    groups = [objects.get(i) or [*map(replace, read[item])] for i, item in enumerate(items)]
-    found = Parsed(groups, parsers, roles)
-    trees = iter(with_constants(found.trees(), declared))
-    for relation in (relation for group in groups for relation in group):
-        relation.left = next(trees)
+    distinct = dict.fromkeys(item for item in items if isinstance(item, str))
+    texts = read_texts(list(distinct), declared, [r.left for (r,) in objects.values()])
+    groups = [
+        objects.get(i) or [*map(replace, texts.relations[item])] for i, item in enumerate(items)
+    ]
+    found = Parsed(groups, texts, source_of(items[i] for i in objects))
+    taken = {*declared.names, *texts.roles.unknowns, *(texts.roles.parameters or ())}
+    trees, numbers = with_constants(found.trees(), taken)
+    for relation, tree in zip((relation for group in groups for relation in group), trees):
+        relation.left = tree
+    if texts.dialect.call_bracket in ("(", "["):
+        texts.warnings += [
+            f"{name} is read as Euler's number, though it is a name in {texts.dialect.name}; "
+            f"write exp(...) to say so, or declare {name}"
+            for name in sorted(numbers - {"Pi"})
+        ]
     return found
 
 
-def parsed(
-    items: Sequence[Any], declared: Collection[str], unknowns: Collection[str] = ()
-) -> Parsed:
-    """Return the relations of some items; ``declared`` has the ``unknowns`` too."""
+def parsed(items: Sequence[Any], declared: Declared) -> Parsed:
+    """Return the relations of some items."""
     pieces = [(item.key, item.value) if isinstance(item, Entry) else (item,) for item in items]
-    found = _parsed([piece for group in pieces for piece in group], declared, unknowns)
+    found = _parsed([piece for group in pieces for piece in group], declared)
     groups, position = [], 0
     for group in pieces:
         sides = [found.only(position + i, piece) for i, piece in enumerate(group) if len(group) > 1]

@@ -30,6 +30,17 @@ def _stem(name: str) -> str:
     return name.rstrip("_0123456789")
 
 
+def _names_in(tree: Node) -> set[str]:
+    """Return the names in a tree; a ring element counts as its unknowns."""
+    names = set()
+    for node in tree.walk():
+        if node.kind in ("name", "function"):
+            names.add(node.value if node.kind == "name" else node.value[0])
+        elif node.kind == "flat":
+            names.update(node.value[2].unknowns)
+    return names
+
+
 class Usage:
     """How the trees use their names."""
 
@@ -37,6 +48,8 @@ class Usage:
         self.names: dict[str, Node] = {}
         self.functions: dict[str, Node] = {}
         self.variables: dict[str, Node] = {}
+        self.differentiated: set[str] = set()  # with the names in differentiated expressions
+        self.compound: list[Node] = []  # the derivatives of such expressions
         self.rings: list[Signature] = []
         self.has_calls = False
         for node in (node for tree in trees for node in tree.walk()):
@@ -53,11 +66,23 @@ class Usage:
                     self.variables.setdefault(variable, node)
                 if inner.kind == "name" and inner.value != variable:
                     self.functions.setdefault(inner.value, node)
+                if node.value[0]:
+                    self._add_derivative(node)
             elif node.kind == "call":
                 self.has_calls = True
             elif node.kind == "flat" and node.value[2] not in self.rings:
                 self.rings.append(node.value[2])
                 self.variables.setdefault(node.value[2].variable, node)
+
+    def _add_derivative(self, node: Node) -> None:
+        (inner,) = node.children
+        if inner.kind == "name":
+            self.differentiated.add(inner.value)
+        elif inner.kind == "function":
+            self.differentiated.add(inner.value[0])
+        else:
+            self.compound.append(node)
+            self.differentiated |= _names_in(inner)
 
     def likely_unknowns(self) -> set[str]:
         """Return the names that are unknowns by their use or their letter."""
@@ -65,29 +90,29 @@ class Usage:
         return {name for name in (*self.names, *self.functions) if _stem(name) in stems}
 
 
-def with_constants(trees: Sequence[Node], declared: Collection[str]) -> list[Node]:
+def with_constants(trees: Sequence[Node], declared: Collection[str]) -> tuple[list[Node], set[str]]:
     """Return the trees with Euler's number for an ``e`` that has a name in its exponent.
 
-    Where there are elementary functions, Maple's and Mathematica's ``Pi`` is ``pi``.
+    Where there are elementary functions, ``Pi`` is ``pi``. A symbol, which has no span, is never a
+    number. The names that were replaced are returned too.
     """
     nodes = [node for tree in trees for node in tree.walk()]
     found = {
         base.value
         for base, exponent in (node.children for node in nodes if node.kind == "power")
-        if base.kind == "name"
-        and base.value in ("e", "E")
-        and any(node.kind in ("name", "function") for node in exponent.walk())
+        if base.kind == "name" and base.value in ("e", "E") and base.span and _names_in(exponent)
     }
-    found |= {"Pi"} if any(node.kind == "call" for node in nodes) else set()
+    if any(node.kind == "name" and node.value == "Pi" for node in nodes):
+        found |= {"Pi"} if any(node.kind == "call" for node in nodes) else set()
     found -= {*declared, *(Usage(trees).functions if found else ())}
 
     def changed(node: Node) -> Node:
-        if node.kind == "name" and node.value in found:
+        if node.kind == "name" and node.value in found and node.span:
             euler = Node("call", "exp", (Node("number", QQ.one()),), node.span)
             return node._replace(value="pi") if node.value == "Pi" else euler
         return node._replace(children=tuple(map(changed, node.children)))
 
-    return [*map(changed, trees)] if found else list(trees)
+    return [*map(changed, trees)] if found else list(trees), found
 
 
 def _variable(usage: Usage, given: str | None, declared: set[str], fixed: Collection[str]) -> str:
@@ -107,19 +132,29 @@ def _variable(usage: Usage, given: str | None, declared: set[str], fixed: Collec
     return (named or [name for name in free if name != "s" and name in used] or free)[0]
 
 
+def _check_compound_derivatives(usage: Usage, signature: Signature) -> None:
+    """Refuse ``(a*b)'``, where the rule finds no unknown and so has probably missed one."""
+    for node in usage.compound:
+        names = _names_in(node)
+        if names.isdisjoint(signature.unknowns) and not names.isdisjoint(signature.parameters):
+            raise node.error(
+                f"no name in {node.span or 'a derivative'} is an unknown; declare the unknowns"
+            )
+
+
 def infer_signature(
-    trees: Sequence[Node],
+    usage: Usage,
     unknowns: Sequence[str] | None = None,
     parameters: Sequence[str] | None = None,
     variable: str | None = None,
-    constant: Sequence[Node] = (),
+    constant: Collection[str] = (),
 ) -> Signature:
-    """Return a signature over ``QQ`` with a role for every name in the trees.
+    """Return a signature over ``QQ`` with a role for every name that is used.
 
-    A name in the ``constant`` trees, those of initial conditions, is not an unknown by its letter.
+    A ``constant`` name, such as one in an initial value, is not an unknown by its letter.
     """
-    usage, fixed = Usage([*trees, *constant]), set(Usage(constant).names)
-    fixed |= {"pi"} if usage.has_calls else set()
+    fixed = {*constant, "pi"} if usage.has_calls else set(constant)
+    is_inferred = unknowns is None
     of_rings = list(dict.fromkeys(u for ring in usage.rings for u in ring.unknowns))
     constants = list(dict.fromkeys(p for ring in usage.rings for p in ring.parameters))
     declared = {*(unknowns or ()), *(parameters or ()), *of_rings, *constants}
@@ -143,4 +178,9 @@ def infer_signature(
     given = list(parameters or ())
     given += [p for p in constants if p not in given]
     ranking = usage.rings[0].ranking if usage.rings else "elimination"
-    return Signature(QQ, tuple(unknowns), (*given, *in_order(rest)), variable, ranking).checked()
+    signature = Signature(
+        QQ, tuple(unknowns), (*given, *in_order(rest)), variable, ranking
+    ).checked()
+    if is_inferred:
+        _check_compound_derivatives(usage, signature)
+    return signature

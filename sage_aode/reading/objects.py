@@ -19,6 +19,7 @@ from sage_aode.differential.polynomial import DifferentialPolynomial
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.json_text import Numeral
+from sage_aode.reading.symbols import library_of, name_of
 from sage_aode.reading.text.parser import exact_decimal
 from sage_aode.reading.text.tokens import ELEMENTARY
 from sage_aode.reading.tree import (
@@ -32,14 +33,6 @@ from sage_aode.reading.tree import (
 )
 
 
-def _library(value: Any) -> str:
-    """Tell Sage symbolic and SymPy objects from others, without importing either library."""
-    modules = [cls.__module__ for cls in type(value).__mro__]
-    if "sage.symbolic.expression" in modules:
-        return "symbolic"
-    return "sympy" if "sympy.core.basic" in modules else ""
-
-
 def relation_of(value: Any) -> Relation:
     """Return the relation that an object other than text stands for."""
     if isinstance(value, bool) or type(value).__name__ in ("BooleanTrue", "BooleanFalse"):
@@ -48,10 +41,10 @@ def relation_of(value: Any) -> Relation:
             "expressions; pass the difference of the two sides"
         )
     sign = None
-    if _library(value) == "symbolic" and value.is_relational():
+    if library_of(value) == "sage" and value.is_relational():
         sign = {operator.eq: "==", operator.ne: "!="}.get(value.operator(), "<")
         sides = value.lhs(), value.rhs()
-    elif _library(value) == "sympy" and value.is_Relational:
+    elif library_of(value) == "sympy" and value.is_Relational:
         sign, sides = value.rel_op, value.args
     if sign is None:
         return Relation(tree_of(value))
@@ -70,8 +63,8 @@ def tree_of(value: Any, depth: int = 0) -> Node:
         return Node("infinity", None)
     if isinstance(value, DifferentialPolynomial):
         return Node("flat", (value._top, value._bottom, value._space.signature))
-    if _library(value):
-        return (_symbolic if _library(value) == "symbolic" else _sympy)(value, depth + 1)
+    if library_of(value):
+        return (_symbolic if library_of(value) == "sage" else _sympy)(value, depth + 1)
     ring = parent(value)
     if is_polynomial_like(ring):
         return _polynomial(value, depth + 1)
@@ -134,7 +127,7 @@ def _symbolic(e: Any, depth: int) -> Node:
 
     head, operands = e.operator(), e.operands()
     if e.is_symbol():
-        return Node("name", str(e).rstrip("_"))
+        return Node("name", name_of(e))
     if e.is_infinity():
         return Node("infinity", None)
     if e.is_numeric():
@@ -164,8 +157,10 @@ def _sympy(e: Any, depth: int) -> Node:
     from sympy import CRootOf, E, I, Subs, pi
     from sympy.core.function import AppliedUndef
 
-    if e.is_Symbol or e is pi:
-        return Node("name", str(e))
+    if e.is_Symbol:
+        return Node("name", name_of(e))
+    if e is pi:
+        return Node("name", "pi")
     if e.is_Rational:
         return Node("number", QQ((int(e.p), int(e.q))))
     if e.is_Float:
@@ -183,7 +178,7 @@ def _sympy(e: Any, depth: int) -> Node:
         return _power(e, *(tree_of(a, depth) for a in e.args))
     if e.is_Derivative and len(e.variable_count) == 1 and e.variable_count[0][1].is_Integer:
         variable, order = e.variable_count[0]
-        return Node("derivative", (int(order), str(variable)), (tree_of(e.expr, depth),))
+        return Node("derivative", (int(order), name_of(variable)), (tree_of(e.expr, depth),))
     if isinstance(e, AppliedUndef) and len(e.args) == 1:
         return _applied(e.func.__name__, 0, tree_of(e.args[0], depth))
     if isinstance(e, Subs) and len(e.point) == 1:

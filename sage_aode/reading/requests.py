@@ -88,7 +88,7 @@ def read_request(
     # Without any initial value, a radical is any of its branches.
     principal = given.values or problem.transcendentals()
     result, new = read_values(
-        problem.ranked_by("elimination"),
+        given.problem.ranked_by("elimination"),
         [*items, *summands],
         with_variable=range(len(items), len(items) + len(summands)),
         point=None if task == "puiseux" else given.positions() if principal else {},
@@ -131,7 +131,7 @@ def with_read_conditions(problem: Statement, initial: Any, at: Any) -> Statement
         if at is not None:
             raise InputError("at is the point of the initial conditions, and there are none")
         return problem
-    result, _ = read_values(problem, given.finite())
+    result, _ = read_values(given.problem, given.finite())
     return replace(result.problem, conditions=given.conditions(result.problem, iter(result.values)))
 
 
@@ -139,10 +139,12 @@ def with_read_special(problem: Statement, special: Any) -> Statement:
     """Return the system with special parameters; an unknown without a derivative becomes one."""
     if not (names := tuple(dict.fromkeys(declared_names(special, "a parameter") or ()))):
         return problem
+    ours = {problem.source.given_name(p): p for p in problem.stated_parameters()}
+    names = tuple(ours.get(name, name) for name in names)
     signature, orders = problem.signature, problem.orders()
     constant = [u for u in problem.own_unknowns() if u in names and not orders.get(u)]
-    for name in (name for name in names if name not in (*problem.own_parameters(), *constant)):
-        known = ", ".join(problem.own_parameters()) or "none"
+    for name in (name for name in names if name not in (*ours.values(), *constant)):
+        known = ", ".join(ours) or "none"
         raise InputError(f"special names {name}, which is not a parameter; the system has {known}")
     used = {name for d in problem.definitions for name in d.names()}
     for name in (name for name in names if used & {name, jet_name(name)}):

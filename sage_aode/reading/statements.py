@@ -146,7 +146,9 @@ def restated(
     conditions = old and Conditions(
         old.at and next(rest), tuple((jet, value and next(rest)) for jet, value in old.values)
     )
-    problem = replace(found.problem, conditions=conditions, eliminated=problem.eliminated)
+    problem = replace(
+        found.problem, conditions=conditions, eliminated=problem.eliminated, source=problem.source
+    )
     return Evaluated(problem, found.values[: len(values)], found.starts)
 
 

@@ -14,15 +14,22 @@ from sage_aode.control import in_main_thread
 from sage_aode.differential.jets import Signature, in_order
 from sage_aode.differential.ranking import blocks_of, written
 from sage_aode.differential.ring import name_tuple, ranking_text
+from sage_aode.differential.source import PI_SYMBOL, Source
 from sage_aode.differential.statement import Statement
 from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
 from sage_aode.reading.conditions import Condition, check_conditions, joined, separated
 from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.items import are_relations, items_of, parsed
-from sage_aode.reading.naming import infer_signature
+from sage_aode.reading.lookalikes import (
+    check_subscripts,
+    hints_on_unknowns,
+    refuse_hidden_derivatives,
+)
+from sage_aode.reading.naming import Usage, infer_signature
 from sage_aode.reading.statements import Evaluated, evaluated, own_signature, restated
 from sage_aode.reading.text.calls import listed_jets
+from sage_aode.reading.text.reader import Declared
 from sage_aode.reading.text.tokens import tokenize
 from sage_aode.reading.tree import Node, not_polynomial, printable
 
@@ -105,12 +112,14 @@ def _statement(
     ics: list[Any],
 ) -> Statement:
     items = [*first, *second]
-    found = parsed(
-        [*items, *ics], {*(unknowns or ()), *(parameters or ()), *(variables or ())}, unknowns or ()
-    )
-    unknowns = _agreed(unknowns, found.roles.unknowns, "unknowns")
-    parameters = _agreed(parameters, found.roles.parameters or (), "parameters")
-    (variable,) = _agreed(variables, [*filter(None, [found.roles.variable])], "variable") or [None]
+    declared = {*(unknowns or ()), *(parameters or ()), *(variables or ())}
+    found = parsed([*items, *ics], Declared(declared, unknowns or (), variables or ()))
+    roles = found.texts.roles
+    if parameters and found.symbols.given_name(PI_SYMBOL) == "pi":
+        parameters = tuple(PI_SYMBOL if name == "pi" else name for name in parameters)
+    unknowns = _agreed(unknowns, roles.unknowns, "unknowns")
+    parameters = _agreed(parameters, roles.parameters or (), "parameters")
+    (variable,) = _agreed(variables, [*filter(None, [roles.variable])], "variable") or [None]
     for relation in (r for group in found.relations[len(first) : len(items)] for r in group):
         if relation.explicit and relation.equal:
             raise relation.left.error("an equation was given among the inequations")
@@ -121,25 +130,53 @@ def _statement(
     listed = [found.only(i, item) for i, item in enumerate(ics, len(items))]
     trees = [*(relation.left for relation in members), *(c.as_function() for c in conditions)]
     constant = [*listed, *(tree for condition in conditions for tree in condition.trees())]
-    signature = infer_signature(trees, unknowns, parameters, variable, constant)
-    found.refuse_ambiguity(signature.unknowns)
+    usage, fixed = Usage([*trees, *constant]), set(Usage(constant).names)
+    warnings = tuple(check_subscripts(usage, declared))
+    refuse_hidden_derivatives(usage, declared)
+    fixed |= {"pi"} if found.has_number_pi() else set()
+    signature = infer_signature(usage, unknowns, parameters, variable, fixed)
+    source = found.source(signature, usage) | Source(warnings)
     conditions += _listed(signature.unknowns, listed[0], listed[1:]) if listed else []
     check_conditions(conditions, signature)
     values = [tree for condition in conditions for tree in condition.trees()]
     result = evaluated(signature.changed(ranking=ranking or signature.ranking), members, values)
-    if not conditions:
-        return result.problem
-    return replace(
-        result.problem, conditions=joined(result.problem, conditions, iter(result.values))
-    )
+    problem = replace(result.problem, source=source)
+    if conditions:
+        problem = replace(problem, conditions=joined(problem, conditions, iter(result.values)))
+    if usage.has_calls and "pi" not in {*declared, *(parameters or ())}:
+        problem = _with_number_pi(problem)
+    if unknowns is None:
+        hints = Source(hints=hints_on_unknowns(problem, usage))
+        problem = replace(problem, source=problem.source | hints)
+    return problem
+
+
+def _with_number_pi(problem: Statement) -> Statement:
+    """Return a system that was written with functions, so that its ``pi`` is the number.
+
+    Those functions may be gone, as in ``sin(pi/3)``, and ``pi`` with them.
+    """
+    signature, conditions = problem.signature, problem.conditions
+    if "pi" not in signature.parameters:
+        return problem
+    fractions = [*(conditions.fractions() if conditions else ())]
+    fractions += [pair for d in problem.definitions for pair in (d.argument, d.exponent, d.equals)]
+    sides = [f for pair in fractions if pair for f in pair]
+    if not any("pi" in names_in(f) for f in (*problem.equations, *problem.inequations, *sides)):
+        smaller = signature.changed(parameters=tuple(p for p in signature.parameters if p != "pi"))
+        source = replace(problem.source, exact_pi=False)
+        return replace(problem.within(smaller.space(problem.space.order)), source=source)
+    if problem.has_number_pi():
+        return problem
+    return replace(problem, source=replace(problem.source, exact_pi=True))
 
 
 def expressions(
     signature: Signature, items: Sequence[Any], *, new_names: bool = False
-) -> tuple[list[Node], list[str]]:
-    """Return a tree for each item; with ``new_names``, also the further names in them."""
+) -> tuple[list[Node], list[str], Source]:
+    """Return a tree for each item, with ``new_names`` the further names, and their record."""
     declared = {*signature.unknowns, *signature.parameters, signature.variable}
-    found = parsed(items, signature.names(), signature.unknowns)
+    found = parsed(items, Declared.by(signature))
     generator = {
         n: Node("number", signature.numbers.gen()) for n in signature.names() if n not in declared
     }
@@ -153,10 +190,10 @@ def expressions(
 
     trees = [found.only(i, item) for i, item in enumerate(items)]
     trees = [*map(with_generator, trees)] if generator else trees
-    known = None if new_names else signature.parameters
-    names = infer_signature(trees, signature.unknowns, known, signature.variable).parameters
-    found.refuse_ambiguity(signature.unknowns)
-    return trees, [name for name in names if name not in signature.parameters]
+    usage, known = Usage(trees), None if new_names else signature.parameters
+    larger = infer_signature(usage, signature.unknowns, known, signature.variable)
+    new = [name for name in larger.parameters if name not in signature.parameters]
+    return trees, new, found.source(larger, usage)
 
 
 def read_values(
@@ -172,8 +209,8 @@ def read_values(
     :func:`~.evaluated`.
     """
     signature = own_signature(problem)
-    trees, new = expressions(signature, items, new_names=True)
-    result = restated(problem, new, trees, point)
+    trees, new, source = expressions(signature, items, new_names=True)
+    result = restated(replace(problem, source=problem.source | source), new, trees, point)
     definitions = result.problem.definitions
     for i, (item, (top, bottom)) in enumerate(zip(items, result.values)):
         names, text = names_in(top) | names_in(bottom), printable(str(item))
@@ -189,7 +226,7 @@ def read_values(
 
 @in_main_thread
 def _element(signature: Signature, value: Any) -> Fraction:
-    trees, _ = expressions(signature, [value])
+    trees, _, _ = expressions(signature, [value])
     return Evaluator(signature, trees).fraction(trees[0])
 
 

@@ -11,6 +11,10 @@ from typing import Any, NamedTuple
 from sage_aode.errors import InputError
 
 _CONTEXT = 40
+PARTIAL = (
+    "partial derivatives are not supported; for the travelling waves of a PDE, reduce it to an "
+    "ordinary equation as in docs/waves.md"
+)
 
 
 def printable(text: str, length: int = 60) -> str:

@@ -4,8 +4,9 @@ What all results share: the system they belong to, printing, comparing and pickl
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from functools import wraps
+from typing import Any, Generic, TypeVar, cast
 
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
@@ -16,10 +17,13 @@ from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import LATEX, PLAIN, Plain, approximation
 from sage_aode.control import interruptible
 from sage_aode.control.transport import reduction
+from sage_aode.differential.originals import with_originals
 from sage_aode.differential.ranking import described
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.solutions import pickles
 from sage_aode.solutions.stored import Stored, answer_json
+
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def names_line(problem: Statement, style: Plain, *, conditions: bool = True) -> str:
@@ -32,7 +36,7 @@ def names_line(problem: Statement, style: Plain, *, conditions: bool = True) -> 
 
     pieces = [listed("unknown", problem.own_unknowns(), " < ")]
     pieces[0] += style.words(" of ") + style.name(signature.variable)
-    if parameters := problem.own_parameters():
+    if parameters := problem.stated_parameters():
         pieces.append(listed("parameter", parameters, ", "))
     if problem.special:
         pieces.append(style.words("all values of ") + ", ".join(map(style.name, problem.special)))
@@ -68,6 +72,21 @@ def with_line(style: Plain, radicals: Sequence[str]) -> list[str]:
 def note_lines(style: Plain, notes: Sequence[str]) -> list[str]:
     """Return remarks as they are printed."""
     return [style.words(f"Note: {note}.") for note in notes]
+
+
+def system_notes(problem: Statement) -> list[str]:
+    """Return the remarks on the radicals of a system, and on how it was read."""
+    return [*radical_notes(problem), *problem.source.remarks()]
+
+
+def exporting(method: Method) -> Method:
+    """Make a method that returns expressions of Sage or SymPy use the user's own symbols."""
+
+    @wraps(method)
+    def call(result: Result, *arguments: Any, **options: Any) -> Any:
+        return with_originals(method(result, *arguments, **options), result._problem.source)
+
+    return cast(Method, call)
 
 
 def conditions_line(
@@ -179,7 +198,9 @@ class Result(SageObject):
             sage: DifferentialSystem(["y' = a", "z = y"]).algebraic_solutions().parameters()
             ('a',)
         """
-        return self._problem.own_parameters()
+        problem = self._problem
+        names = problem.stated_parameters() if problem.source.exact_pi else problem.own_parameters()
+        return tuple(map(problem.source.given_name, names))
 
     def definitions(self) -> dict[str, str]:
         r"""
@@ -225,7 +246,7 @@ class Results(Result, Generic[Item]):
         self._problem = problem
         self._task = task
         self._items = tuple(items)
-        self._notes = tuple(notes)
+        self._notes = tuple(note for note in notes if note not in problem.source.remarks())
 
     def __len__(self) -> int:
         return len(self._items)
@@ -264,7 +285,12 @@ class Results(Result, Generic[Item]):
 
     def _json(self) -> Json:
         result: Json = {self._key: [item._json() for item in self]}
-        return {**result, "notes": list(notes)} if (notes := self.notes()) else result
+        return {**result, "notes": list(notes)} if (notes := self._own_notes()) else result
+
+    def _own_notes(self) -> tuple[str, ...]:
+        """Return the remarks that do not depend on how the system was written."""
+        branches = radical_notes(self._problem, principal=self._has_values())
+        return tuple(dict.fromkeys([*self._notes, *branches]))
 
     def notes(self) -> tuple[str, ...]:
         r"""
@@ -276,8 +302,7 @@ class Results(Result, Generic[Item]):
             sage: DifferentialSystem("x*y' - 5*y + x^5").power_series_solutions().notes()
             ('the coefficient of x^5 in the equation is 1, whatever y^(5)(0) is',)
         """
-        branches = radical_notes(self._problem, principal=self._has_values())
-        return tuple(dict.fromkeys([*self._notes, *branches]))
+        return (*self._own_notes(), *self._problem.source.remarks())
 
     @interruptible
     def verify(self, *, timeout: float | None = None) -> bool:
@@ -303,7 +328,8 @@ class Results(Result, Generic[Item]):
             sage: answer["result"]["systems"][0]["equations"]
             ["y' - y"]
         """
-        return answer_json(self._task, self._problem, self._json())
+        notes = {"notes": list(self.notes())} if self.notes() else {}
+        return answer_json(self._task, self._problem, self._json() | notes)
 
 
 Sequence.register(Results)

@@ -22,7 +22,7 @@ from sage_aode.differential.ring import ring_of
 from sage_aode.differential.statement import Json, Statement, texts
 from sage_aode.errors import InputError
 from sage_aode.options import positive_integer
-from sage_aode.solutions.base import Result, Results, conditions_line, with_line
+from sage_aode.solutions.base import Result, Results, conditions_line, exporting, with_line
 from sage_aode.solutions.conjugates import embeddings
 from sage_aode.solutions.domains import Coefficients, Domain, derivative_stem
 from sage_aode.solutions.origins import Origin, initial_symbols
@@ -322,6 +322,7 @@ class Branch(Result):
         return [{u: self._puiseux(u, ring, embed) for u in self.unknowns()} for embed in maps]
 
     @in_main_thread
+    @exporting
     def to_symbolic(self) -> list[dict[str, Any]]:
         r"""
         Return the truncation of each conjugate as symbolic expressions.
@@ -333,7 +334,7 @@ class Branch(Result):
             [{'y': sqrt(2)*sqrt(x)}, {'y': -sqrt(2)*sqrt(x)}]
         """
         x = self._problem.signature.variable
-        named = symbolic_values(self._problem.definitions.constants(), x)
+        named = symbolic_values(self._problem, self._problem.definitions.constants())
         base = symbol(x) - (symbolic_fraction(self._at, x, named) if self._at else 0)
 
         def expression(unknown: str, values: Mapping[str, Any]) -> Any:
@@ -342,10 +343,12 @@ class Branch(Result):
 
         tied = self._tied()
         if self._field.modulus is None or not any(self._field.generator in d.names() for d in tied):
-            named, tied = symbolic_values(tied, x, named), Definitions()
-        conjugates = (symbolic_values(tied, x, v) for v in generator_values(self._field, x, named))
+            named, tied = symbolic_values(self._problem, tied, named), Definitions()
+        roots = generator_values(self._field, x, named)
+        conjugates = (symbolic_values(self._problem, tied, root) for root in roots)
         return [{u: expression(u, values) for u in self.unknowns()} for values in conjugates]
 
+    @exporting
     def to_sympy(self) -> list[dict[str, Any]]:
         r"""
         Return the truncation of each conjugate as SymPy expressions.

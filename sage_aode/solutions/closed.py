@@ -26,7 +26,7 @@ from sage_aode.formulas import export
 from sage_aode.formulas.hyperbolic import with_secants
 from sage_aode.formulas.parsing import read_formula
 from sage_aode.formulas.trees import ZERO, Tree
-from sage_aode.solutions.base import Result, Results
+from sage_aode.solutions.base import Result, Results, exporting
 from sage_aode.solutions.proofs import is_solution
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 from sage_aode.solutions.stored import Stored
@@ -209,6 +209,7 @@ class ClosedForm(Result):
         """
         return self._kind
 
+    @exporting
     def _atom(self, name: str) -> Any:
         signature, stem = self._problem.signature, name.rstrip("'")
         if stem in signature.unknowns:
@@ -216,6 +217,10 @@ class ClosedForm(Result):
         if signature.numbers.degree() > 1 and name == signature.numbers.variable_name():
             return symbolic_number(signature.numbers.gen())
         return symbolic_ring().pi() if name == "pi" else symbol(name)
+
+    @exporting
+    def _sympy_atom(self, name: str) -> Any:
+        return sympy_of(self._atom(name))
 
     def _exported(self, convert: Callable[[Tree], Any]) -> list[tuple[Any, Any]]:
         pairs = [*self._formulas.relations, *((tree, ZERO) for tree in self._conditions())]
@@ -253,9 +258,7 @@ class ClosedForm(Result):
         """
         from sympy import Eq
 
-        pairs = self._exported(
-            lambda tree: export.to_sympy(tree, lambda name: sympy_of(self._atom(name)))
-        )
+        pairs = self._exported(lambda tree: export.to_sympy(tree, self._sympy_atom))
         return [Eq(*pair, evaluate=False) for pair in pairs]
 
     def _graph(self, unknown: str | None) -> Graph:

@@ -80,7 +80,7 @@ class Elimination(Relations):
         return flat_members(self._signature(), self._outcome)
 
     def _symbolic_values(self) -> dict[str, Any]:
-        return symbolic_values(self._problem.definitions, self._problem.signature.variable)
+        return symbolic_values(self._problem, self._problem.definitions)
 
     def _title(self, style: Plain) -> str:
         def listed(names: Sequence[str]) -> str:
@@ -117,7 +117,8 @@ class Elimination(Relations):
         for word, group in (("where ", nonzero), ("assuming ", assumed)):
             relations = style.words(", ").join(f"{text} {style.unequal} 0" for text in group)
             lines += [style.words(word) + relations] if group else []
-        return [*lines, *note_lines(style, self.notes())]
+        source = self._problem.source  # a model's inputs are meant to be free, so no hints
+        return [*lines, *note_lines(style, [*self.notes(), *source.warnings, *source.notes])]
 
     def _json(self) -> Json:
         outcome, write = self._outcome, partial(write_large, self._problem.signature, PLAIN)

@@ -25,7 +25,7 @@ from sage_aode.differential.problem import Problem
 from sage_aode.differential.reduction import vanishes_on
 from sage_aode.differential.special import Promotion
 from sage_aode.differential.statement import Json, Statement, texts
-from sage_aode.solutions.base import Results, conditions_line, with_line
+from sage_aode.solutions.base import Results, conditions_line, exporting, with_line
 from sage_aode.solutions.radicals import generator_values, radical_roots
 from sage_aode.solutions.roots import NamedBranch
 from sage_aode.solutions.stored import CONTINUATIONS, Stored, field_json
@@ -304,6 +304,7 @@ class Family(Relations):
         return {u: ring._wrap(self._shifted(f)) for u, f in self._minimal.items()}
 
     @interruptible
+    @exporting
     def explicit(self, *, timeout: float | None = None) -> list[dict[str, Any]]:
         r"""
         Return each solution, conjugates included, as symbolic expressions in radicals.
@@ -323,7 +324,7 @@ class Family(Relations):
         start = {x: symbol(x) + symbol(self._shift)} if self._shift else {}
         start |= {jet_name(u): symbolic_jet(u, 0, x) for u in self.free_unknowns()}
         start |= {name: symbolic_jet(name, 0, x) for name in self._functions}
-        named = symbolic_values(self._problem.definitions.constants(), x)
+        named = symbolic_values(self._problem, self._problem.definitions.constants())
         found = [start | values for values in generator_values(self._field, x, named)]
         if branch := self._branch:
             return [{u: branch.symbolic(u, f, v) for u, f in self._minimal.items()} for v in found]

@@ -14,7 +14,14 @@ from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import symbolic_values, sympy_of, to_sage
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.statement import Json, Statement
-from sage_aode.solutions.base import Result, conditions_line, names_line, note_lines, radical_notes
+from sage_aode.solutions.base import (
+    Result,
+    conditions_line,
+    exporting,
+    names_line,
+    note_lines,
+    system_notes,
+)
 from sage_aode.solutions.families import Families, Family, family_variables
 from sage_aode.solutions.radicals import generator_values
 from sage_aode.solutions.stored import CONTINUATIONS, Stored, answer_json, field_json
@@ -69,7 +76,7 @@ class GeneralSolution(Result):
         return [
             f"{style.name(self.unknowns()[0])} = {style.fraction(self._top, self._bottom)}",
             where + style.words(" (") + names_line(self._problem, style) + style.words(")"),
-            *note_lines(style, radical_notes(self._problem)),
+            *note_lines(style, system_notes(self._problem)),
         ]
 
     def _full_lines(self, style: Plain) -> list[str]:
@@ -141,6 +148,7 @@ class GeneralSolution(Result):
         return functions.element(self._top) / functions.element(self._bottom)
 
     @in_main_thread
+    @exporting
     def explicit(self) -> Any:
         r"""
         Return the solution as a symbolic expression; an algebraic constant takes its first value.
@@ -152,12 +160,13 @@ class GeneralSolution(Result):
             c^2 + c*x
         """
         x = self._problem.signature.variable
-        named = symbolic_values(self._problem.definitions, x)
+        named = symbolic_values(self._problem, self._problem.definitions)
         values = generator_values(self._field, x, named)[0]
         return to_sage(self._top, x, values) / to_sage(self._bottom, x, values)
 
     to_symbolic = explicit
 
+    @exporting
     def to_sympy(self) -> Any:
         r"""
         Return the solution as a SymPy expression.
@@ -267,7 +276,7 @@ class Obstruction(Result):
             + style.words(f"): {self._reason}")
         )
         factors = (f"   {style.polynomial(f)} = 0" for f in self._factors)
-        return [first, *factors, *note_lines(style, radical_notes(self._problem))]
+        return [first, *factors, *note_lines(style, system_notes(self._problem))]
 
     def _json(self) -> Json:
         result = {"solution": None, "reason": self._reason, "obstruction": self._kind}

@@ -20,7 +20,7 @@ from sage_aode.engines.integrals.kinds import POWERS, Integral, Kind, is_integra
 from sage_aode.engines.integrals.search import simplest_integral
 from sage_aode.engines.surfaces import P, X, Y
 from sage_aode.errors import UnsupportedError
-from sage_aode.solutions.base import Result, names_line, note_lines, radical_notes
+from sage_aode.solutions.base import Result, exporting, names_line, note_lines, system_notes
 from sage_aode.solutions.stored import Stored, answer_json
 
 Factors = list[tuple[Polynomial, int]]
@@ -110,7 +110,7 @@ class FirstIntegral(Result):
     def _lines(self, style: Plain) -> list[str]:
         kind, notes, bound = (
             self._kind,
-            radical_notes(self._problem),
+            system_notes(self._problem),
             f"up to degree {self._degree}",
         )
         if kind is None:
@@ -211,6 +211,7 @@ class FirstIntegral(Result):
         return ring_of(self._problem.signature)._wrap(self._fraction()[1])
 
     @in_main_thread
+    @exporting
     def function(self) -> Any:
         r"""
         Return `G` as a symbolic expression.
@@ -222,10 +223,12 @@ class FirstIntegral(Result):
             diff(y(x), x)
         """
         x = self._problem.signature.variable
-        return symbolic_fraction(self._fraction(), x, symbolic_values(self._problem.definitions, x))
+        named = symbolic_values(self._problem, self._problem.definitions)
+        return symbolic_fraction(self._fraction(), x, named)
 
     to_symbolic = function
 
+    @exporting
     def to_sympy(self) -> Any:
         r"""
         Return `G` as a SymPy expression.

@@ -72,9 +72,9 @@ def as_numbers(values: Values | None) -> dict[str, Any]:
 
 def with_named(definitions: Sequence[Definition], values: Values | None) -> dict[str, Any]:
     """Return the user's numbers with those of the named constants."""
-    found = as_numbers(values) | (
-        {"pi": cmath.pi} if any(not d.index() for d in definitions) else {}
-    )
+    found = {"pi": cmath.pi, **as_numbers(values)}
+    if any(not d.index() for d in definitions):
+        found["pi"] = cmath.pi
     for d in definitions:
         z, *power = (
             value_of(p[0], found) / value_of(p[1], found) for p in (d.argument, d.exponent) if p

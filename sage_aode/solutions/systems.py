@@ -17,7 +17,7 @@ from sage_aode.differential.problem import Problem
 from sage_aode.differential.ring import DifferentialRing, ring_of
 from sage_aode.differential.special import Promotion
 from sage_aode.differential.statement import Json, Statement, members_json, read_members, texts
-from sage_aode.solutions.base import Result, Results
+from sage_aode.solutions.base import Result, Results, exporting
 from sage_aode.solutions.stored import Stored
 from sage_aode.thomas.case import Path
 from sage_aode.thomas.certificates import empty_by_groebner, is_partition, is_simple, solves
@@ -34,9 +34,7 @@ class Relations(Result):
         return self._members().equations
 
     def _symbolic_values(self) -> dict[str, Any]:
-        return symbolic_values(
-            self._problem.definitions.constants(), self._problem.signature.variable
-        )
+        return symbolic_values(self._problem, self._problem.definitions.constants())
 
     def ring(self) -> DifferentialRing:
         r"""
@@ -74,6 +72,7 @@ class Relations(Result):
         """
         return [self.ring()._wrap(f) for f in self._members().inequations]
 
+    @exporting
     def to_symbolic(self) -> list[Any]:
         r"""
         Return the members as relations in Sage's symbolic ring.
@@ -90,6 +89,7 @@ class Relations(Result):
             to_sage(f, x, values) != 0 for f in members.inequations
         ]
 
+    @exporting
     def to_sympy(self) -> list[Any]:
         r"""
         Return the members as SymPy relations.

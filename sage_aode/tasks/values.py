@@ -13,7 +13,7 @@ from sage.rings.integer_ring import ZZ
 from sage_aode.algebra.printing import Plain
 from sage_aode.differential.ring import ring_of
 from sage_aode.differential.statement import Json, Statement
-from sage_aode.solutions.base import Result, names_line, note_lines, radical_notes
+from sage_aode.solutions.base import Result, names_line, note_lines, system_notes
 from sage_aode.solutions.stored import Stored, answer_json
 from sage_aode.system import system_of
 
@@ -29,7 +29,7 @@ class Value(Result):
     def _lines(self, style: Plain) -> list[str]:
         names = names_line(self._problem, style)
         first = self._line(style) + style.words(" (") + names + style.words(")")
-        return [first, *note_lines(style, radical_notes(self._problem))]
+        return [first, *note_lines(style, system_notes(self._problem))]
 
     def to_json(self) -> Json:
         """Return the JSON answer."""

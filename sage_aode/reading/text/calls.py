@@ -11,15 +11,14 @@ from dataclasses import dataclass, field
 
 from sage_aode.differential.jets import in_order
 from sage_aode.reading import limits
-from sage_aode.reading.text.idioms import like
-from sage_aode.reading.text.tokens import FUNCTIONS, Token, closing_index
+from sage_aode.reading.text.tokens import FUNCTIONS, Token, closing_index, like
 
 Tokens = list[Token]
 
 _MATHEMATICA = {"DSolve", "DSolveValue", "NDSolve", "NDSolveValue", "AsymptoticDSolveValue"}
 _SAGE = {"desolve", "desolve_laplace", "desolve_system"}
 _POSITIONAL = {*_MATHEMATICA, "ode2", "contrib_ode", "solve", "seriesSolve"}
-SOLVERS = {"dsolve", "dsolve_system", "@ODEmodel", *_SAGE, *_POSITIONAL}
+SOLVERS = {"dsolve", "ODESteps", "dsolve_system", "@ODEmodel", *_SAGE, *_POSITIONAL}
 CONDITIONS = {"ic1", "ic2", "bc2"}  # Maxima's, which take the result of a solver
 _COLLECTORS = {"op", "Flatten", "Join"}
 _ROLES = {"func": 1, "funcs": 1, "dvar": 1, "vars": 1, "ics": 2, "ivar": 3, "t": 3}
@@ -70,9 +69,10 @@ class Call:
     name: Token
     arguments: list[Tokens]
 
-    def is_mathematica(self) -> bool:
-        """Tell whether it is one of Mathematica's."""
-        return self.name.text in _MATHEMATICA
+    def names_after_equations(self) -> set[str]:
+        """Return the names in the further arguments, among which are the declared unknowns."""
+        further = self.arguments[1:] if self.name.text != "@ODEmodel" else []
+        return {tokens[0].text for argument in further for tokens in items(argument)}
 
     def keyword(self, position: int) -> str | None:
         """Return the name in an argument ``name = value`` that follows the equations."""

@@ -9,7 +9,7 @@ from sage_aode.reading.text.tokens import CLOSING, Token, closing_index
 from sage_aode.reading.tree import Span
 
 SEPARATORS = {",", "\n", ".", ":"}
-_CONTINUES_LINE = {"+", "-", "*", "/", "^", "**", "=", "!="}
+_CONTINUES_LINE = {"+", "-", "*", "/", "//", "^", "**", "=", "!="}
 
 
 def _statements(tokens: list[Token]) -> list[Token]:
@@ -50,7 +50,7 @@ class Cursor:
     def __init__(self, text: str, tokens: list[Token]) -> None:
         self.tokens = _statements(tokens)
         end = self.tokens[-1].span.end if self.tokens else len(text)
-        self.tokens += [Token("end", "", Span(text, end, end))] * 6
+        self.tokens += [Token("end", "", Span(text, end, end))] * 8
         self.index = 0
         self.depth = 0
 

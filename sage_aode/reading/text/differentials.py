@@ -14,9 +14,9 @@ from itertools import accumulate
 from sage_aode.reading.text.tokens import GREEK, Token, closing_index, leibniz_token
 from sage_aode.reading.tree import Span
 
-_LETTER = rf"(?:{'|'.join(GREEK)}|[A-Za-z])"
-_DIFFERENTIAL = re.compile(rf"d({_LETTER}\d*(?:_\w+)?)?")
-_DENOMINATOR = re.compile(rf"d(?P<early>\^\d+)?(?P<by>{_LETTER})(?:\^(?P<order>\d{{1,9}}))?")
+LETTER = rf"(?:{'|'.join(GREEK)}|[A-Za-z])"
+_DIFFERENTIAL = re.compile(rf"d({LETTER}\d*(?:_\w+)?)?")
+_DENOMINATOR = re.compile(rf"d(?P<early>\^\d+)?(?P<by>{LETTER})(?:\^(?P<order>\d{{1,9}}))?")
 _UPRIGHT = re.compile(r"\\(?:mathrm|rm|text|textrm|operatorname)[\s{]*$")
 _UNCLEAR = "this d looks like a differential; write y' or dy/dx, or declare d as a parameter"
 
@@ -68,6 +68,65 @@ def _derivative(
     return [opening, operator, opening, *operand, closing, closing] if operand else [operator]
 
 
+def _end_of_numerator(tokens: list[Token], start: int) -> int | None:
+    """Return the position of the slash in ``dmRNA/dt``, ``d(x*y)/dt`` or ``d^2 mRNA(t)/dt^2``."""
+    kinds = [token.kind for token in tokens[start : start + 3]]
+    end = start + 1
+    if tokens[start].text == "d":
+        if kinds[1:] == ["^", "number"]:
+            end += 2
+        elif kinds[1:] == ["^", "{"]:
+            end += 4
+        if end >= len(tokens) or tokens[end].kind not in ("name", "(", "["):
+            return None
+        end = (closing_index(tokens, end) or len(tokens)) + 1
+    if [token.kind for token in tokens[end : end + 3]] == ["(", "name", ")"]:
+        end += 3
+    return end if end + 1 < len(tokens) and tokens[end].kind == "/" else None
+
+
+def _end_of_denominator(tokens: list[Token], start: int) -> int:
+    end = start + 1 + (tokens[start].text == "d" and tokens[start + 1 : start + 2] != [])
+    kinds = [token.kind for token in tokens[end : end + 4]]
+    if kinds[:2] == ["^", "number"]:
+        return end + 2
+    return end + 4 if kinds == ["^", "{", "number", "}"] else end
+
+
+def _separated(word: Token, names: Collection[str]) -> list[Token] | None:
+    """Return ``d mRNA`` for ``dmRNA``; a word such as ``dose`` is not clear."""
+    rest = word.text[1:]
+    if not rest or (rest[0].isalpha() and (rest in names or not rest.islower())):
+        return [word._replace(text=text) for text in ("d", rest) if text]
+    return None
+
+
+def _with_slashes(tokens: list[Token], names: Collection[str], declared: Collection[str]) -> None:
+    """Replace the quotients of differentials that the tokenizer has not taken for one."""
+    for i in reversed(range(len(tokens))):
+        first = tokens[i]
+        if first.kind != "name" or first.text[0] != "d" or first.text.startswith("delta"):
+            continue
+        if first.text in declared and first.text != "d":
+            continue
+        slash = _end_of_numerator(tokens, i)
+        if slash is None or tokens[slash + 1].text in declared:
+            continue
+        end = _end_of_denominator(tokens, slash + 1)
+        span, bottom = first.span.to(tokens[end - 1].span), tokens[slash + 1 : end]
+        below, head = _denominator(bottom), _separated(first, names)
+        if below and head and not (i and tokens[i - 1].kind in ("/", "^", "**")):
+            top = [*head, *tokens[i + 1 : slash]]
+            tokens[i:end] = _derivative(top, bottom, span, declared) or tokens[i:end]
+        elif (below and below["by"] in "xt") or (
+            bottom[0].text[:1] == "d" and first.text[1:] in names
+        ):
+            raise span.error(
+                f"{span} could be a derivative or a quotient of two names; write a prime for the "
+                "derivative, or declare the names"
+            )
+
+
 def _is_quotient_of_differentials(tokens: list[Token], slash: int) -> bool:
     end = closing_index(tokens, slash + 1) if slash + 1 < len(tokens) else None
     if end is None or end == slash + 1 or not _denominator(tokens[slash + 1 : end]):
@@ -82,8 +141,13 @@ def _is_quotient_of_differentials(tokens: list[Token], slash: int) -> bool:
     return False
 
 
-def with_derivatives(tokens: list[Token], declared: Collection[str]) -> list[Token]:
-    """Return the tokens with each fraction of differentials as a derivative."""
+def with_derivatives(
+    tokens: list[Token], names: Collection[str], declared: Collection[str]
+) -> list[Token]:
+    """Return the tokens with each fraction of differentials as a derivative.
+
+    ``names`` has all that occur in the problem.
+    """
     if not any(token.kind == "name" and token.text[0] == "d" for token in tokens):
         return tokens
     tokens = list(tokens)
@@ -93,14 +157,23 @@ def with_derivatives(tokens: list[Token], declared: Collection[str]) -> list[Tok
             if (end := closing_index(tokens, middle + 1)) is not None:
                 top, bottom = tokens[i + 2 : middle], tokens[middle + 2 : end]
                 span = tokens[i].span.to(tokens[end].span)
+                if top and top[0].text[:1] == "d" and top[0].text not in declared:
+                    top[:1] = _separated(top[0], names) or top[:1]
                 if found := _derivative(top, bottom, span, declared):
                     tokens[i : end + 1] = found
     for i in reversed(range(len(tokens) - 2)):  # Maple sets the operator alone in braces
         if [t.kind for t in tokens[i : i + 3]] == ["{", "leibniz", "}"] and not tokens[i + 1].text:
             tokens[i : i + 3] = [tokens[i + 1]]
-    for i, token in enumerate(tokens if "d" not in declared else ()):
+    _with_slashes(tokens, names, declared)
+    return tokens
+
+
+def refuse_differentials(tokens: list[Token], declared: Collection[str]) -> None:
+    """Refuse a ``d`` that is set like a differential, and is still there."""
+    if "d" in declared or not any(token.text == "d" for token in tokens):
+        return
+    for i, token in enumerate(tokens):
         text, start = token.span.text, token.span.start
         upright = token.text == "d" and _UPRIGHT.search(text[max(start - 20, 0) : start])
         if upright or (token.kind == "/" and _is_quotient_of_differentials(tokens, i)):
             raise token.span.error(_UNCLEAR)
-    return tokens

@@ -40,6 +40,23 @@ def is_function(tokens: Sequence[Token], i: int) -> bool:
     return after in ("'", "(", "[") or before in (["diff", "("], ["D", "("])
 
 
+def function_names(tokens: Sequence[Token]) -> set[str]:
+    """Return the names that are differentiated, or applied to a name."""
+    found = set()
+    for i, token in enumerate(tokens):
+        if token.kind == "leibniz":
+            found.add(token.text)
+        elif token.kind == "'" and i and tokens[i - 1].kind == "name":
+            found.add(tokens[i - 1].text)
+        elif token.kind in ("(", "[") and i:
+            head, inside = tokens[i - 1].text, [t.kind for t in tokens[i + 1 : i + 3]]
+            if head in ("D", "diff") and inside in (["name", ","], ["name", ")"]):
+                found.add(tokens[i + 1].text)
+            elif inside in (["name", ")"], ["name", "]"]) and tokens[i - 1].touches(token):
+                found.add(head)
+    return found
+
+
 def without_labels(texts: Sequence[list[Token]], declared: Collection[str]) -> list[list[Token]]:
     """Drop each label with its sign. One that is used elsewhere is an unknown, or is refused."""
     positions = [set(_label_positions(tokens, declared)) for tokens in texts]

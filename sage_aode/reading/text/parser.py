@@ -1,38 +1,44 @@
 r"""
 From tokens to trees, by recursive descent.
 
-One grammar covers plain text, Maple, Mathematica, SymPy and simple LaTeX::
+This is the grammar that the dialects share::
 
     system    = relation {separator relation}, perhaps in braces or brackets
     relation  = sum [("=" | "!=") sum]
     sum       = product {("+" | "-") product}
-    product   = factor {["*" | "/"] factor}
+    product   = ratio {["*" | "/"] ratio}
+    ratio     = factor {"//" factor}
     factor    = {"+" | "-"} atom {"'" | "^" exponent | ".diff(...)" | ".subs(...)"}
 """
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.numbers import algebraic_field
 from sage_aode.reading import limits
+from sage_aode.reading.text.applications import Application
 from sage_aode.reading.text.cursor import SEPARATORS, Cursor
+from sage_aode.reading.text.dialects import Dialect
 from sage_aode.reading.text.tokens import (
     CLOSING,
     DERIVATIVES,
     ELEMENTARY,
     FUNCTIONS,
-    GREEK,
     KEYWORDS,
     Token,
     closing_index,
 )
-from sage_aode.reading.tree import Node, Relation, Span, difference, unknown_function
+from sage_aode.reading.tree import PARTIAL, Node, Relation, Span, difference, unknown_function
 
-_STARTS_ATOM = {"name", "leibniz", "(", "{", "[", r"\frac", r"\sqrt", r"\dot", r"\ddot", r"\infty"}
+_COMMANDS = (r"\frac", r"\sqrt", r"\dot", r"\ddot", r"\infty")
+_STARTS_ATOM = {"name", "constant", "leibniz", "(", "{", "[", *_COMMANDS}
+_CONTINUES_PRODUCT = {"*", "/", *_STARTS_ATOM}
 _STARTS_PRIMES = {"'", "^", r"\dotted"}
 _STARTS_POSTFIX = {*_STARTS_PRIMES, "**", ".", "at"}
 _HALF = Node("number", QQ((1, 2)))
@@ -47,6 +53,21 @@ def exact_decimal(text: str, span: Span) -> Any:
     return QQ(ZZ(whole + fraction, 10) * ZZ(10) ** (int(exponent or 0) - len(fraction)))
 
 
+def _constant(token: Token) -> Node:
+    if token.text == "%i":
+        return Node("number", algebraic_field().gen(), (), token.span)
+    if token.text == "%e":
+        return Node("call", "exp", (Node("number", QQ.one()),), token.span)
+    return Node("name", "pi", (), token.span)
+
+
+def _is_jet(node: Node) -> bool:
+    """Tell whether a tree is a derivative of a name."""
+    if node.kind != "derivative":
+        return False
+    return node.children[0].kind in ("name", "function") or _is_jet(node.children[0])
+
+
 class Doubt(NamedTuple):
     """A reading that is wrong if ``name`` is an unknown, and none of the names ``inside`` is."""
 
@@ -54,30 +75,42 @@ class Doubt(NamedTuple):
     inside: tuple[str, ...]
     span: Span
     message: str
-    applied: bool = False  # whether the other reading is the value at a point
-    relation: int = 0  # the position of the relation that it is in
+
+
+class Vocabulary(NamedTuple):
+    """The language of some texts, and what they or the user have said of the names."""
+
+    dialect: Dialect
+    declared: Collection[str]  # these are never keywords
+    symbols: Collection[str]  # these are never numbers
 
 
 class Parser(Cursor):
     """The parser for one text.
 
-    Some readings depend on which names are unknowns, and are collected in ``doubts``. At the
-    ``values`` among those of an earlier pass, ``y(...)`` is read as a value and not as a product.
+    Some readings depend on the roles of the names, and are collected in ``doubts`` and
+    ``applications``. At the ``values`` among those of an earlier pass, ``y(...)`` is read as a
+    value and not as a product.
     """
 
     def __init__(
         self,
         text: str,
         tokens: list[Token],
-        declared: Collection[str],
-        values: Collection[Doubt] = (),
+        vocabulary: Vocabulary,
+        values: Collection[Application] = (),
     ) -> None:
         super().__init__(text, tokens)
-        self.declared = declared
+        self.dialect, self.declared, self.symbols = vocabulary
+        self.values = {(value.name, value.span.start) for value in values}
         self.doubts: list[Doubt] = []
-        self.values = {(doubt.name, doubt.span.start) for doubt in values}
+        self.applications: list[Application] = []
+        self.of_names: list[Application] = []  # such as f(x), which are read as functions
+        self.operators: list[Span] = []  # such as D(c0 - c), where D could be a parameter
+        self.standalone: set[str] = set()  # the names that occur outside of the applications
+        self.warnings: list[str] = []
         self.found: list[Relation] = []
-        self.foreign: list[tuple[str, Exception]] = []  # errors unless the name is an unknown
+        self._exponent_start = -1  # the position of the first token of the latest exponent
 
     def relations(self) -> list[Relation]:
         """Return the relations of the text."""
@@ -136,28 +169,80 @@ class Parser(Cursor):
 
     def _product(self) -> Node:
         start, exponents, factors = self._here(), [1], [self._factor()]
-        while self._peek() in ("*", "/") or self._peek() in _STARTS_ATOM:
-            if self._peek() in _STARTS_ATOM and exponents[-1] == -1:
-                raise self._here().error(
-                    "it is not clear whether this factor belongs to the denominator; "
-                    "add parentheses or *"
-                )
-            exponents.append(-1 if self._peek() == "/" else 1)
-            self.index += self._peek() in ("*", "/")
+        while (kind := self._peek()) in _CONTINUES_PRODUCT or self._is_juxtaposed_number():
+            if kind in ("*", "/"):
+                self.index += 1
+            else:
+                self._check_juxtaposition(after_divisor=exponents[-1] == -1)
+            exponents.append(-1 if kind == "/" else 1)
             factors.append(self._factor())
         if len(factors) == 1:
             return factors[0]
         return Node("product", tuple(exponents), tuple(factors), self._since(start))
 
+    def _is_juxtaposed_number(self) -> bool:
+        return self.dialect.products_run_left and self._peek() == "number"
+
+    def _check_juxtaposition(self, *, after_divisor: bool) -> None:
+        """Refuse a factor without a sign before it, where it could be something else."""
+        here, previous = self._here(), self.tokens[self.index - 1]
+        if after_divisor and not self.dialect.products_run_left:
+            raise here.error(
+                "it is not clear whether this factor belongs to the denominator; "
+                "add parentheses or *"
+            )
+        if previous.kind in (")", "]") and self._is_unexplained_zero():
+            raise here.error("this could be a factor 0 or a value at 0; write y'(0) for a value")
+        is_fraction = self._ahead(r"\frac", "{", "number", "}", "{", "number", "}") or (
+            self._ahead("(", "number", "/") and "\u00bc" <= str(here) <= "\u215e"
+        )
+        if is_fraction and previous.kind == "number" and self._peek(-2) != "^":
+            raise here.error("this could be a product or a mixed number; write * or +")
+
+    def _is_unexplained_zero(self) -> bool:
+        """Tell whether ``(0)`` follows, and is not recorded as the argument of a name."""
+        zero = self.tokens[self.index + 1]
+        if zero.text != "0" or self._peek(2) not in (")", "]") or not self._is_typed_bracket():
+            return False
+        return not self.applications or self.applications[-1].argument != [zero]
+
+    def _is_typed_bracket(self) -> bool:
+        """Tell whether the next token is the user's own bracket, not one around a value."""
+        return unicodedata.normalize("NFKC", str(self._here())) in CLOSING
+
     def _factor(self) -> Node:
+        start, node = self._here(), self._signed()
+        outer = self.depth
+        while self._accept("//"):
+            self._deepen()
+            node = Node("product", (1, -1), (node, self._signed()), self._since(start))
+            if self._peek() in _STARTS_ATOM:
+                self._check_juxtaposition(after_divisor=True)
+        self.depth = outer
+        return node
+
+    def _signed(self) -> Node:
         start, sign = self._here(), 1
         while self._peek() in ("+", "-"):
             sign *= 1 if self._take(self._peek()).kind == "+" else -1
         outer = self.depth
         self._deepen()
-        node = self._postfix(self._here(), self._atom())
+        node = self._postfix(self._here(), self._with_coefficient(self._atom()))
         self.depth = outer
         return node if sign == 1 else Node("sum", (-1,), (node,), self._since(start))
+
+    def _with_coefficient(self, node: Node) -> Node:
+        """Take the rest of Julia's ``2x^3``, which is one operand even of ``/`` and ``^``."""
+        if not self.dialect.coefficients_bind or self._peek() not in ("name", "constant", "("):
+            return node
+        previous, following = self.tokens[self.index - 1 : self.index + 1]
+        is_group = (
+            previous.kind == ")" and following.kind != "(" and node.kind in ("sum", "product")
+        )
+        is_coefficient = previous.kind == "number" or is_group
+        if not (is_coefficient and previous.touches(following)):
+            return node
+        return Node("product", (1, 1), (node, self._signed()), self._since(previous.span))
 
     def _primes(self) -> int:
         """Take primes, also in the forms ``^\\prime``, ``^{\\prime\\prime}`` and ``^{(4)}``."""
@@ -206,6 +291,7 @@ class Parser(Cursor):
                         self.doubts.append(Doubt(node.value, (), start, message))
                 self.index += 1
                 exponent = self._exponent()
+                self._check_exponent(node, start)
                 node = self._applied_after_exponent(node, start)
                 node = Node("power", None, (node, exponent), self._since(start))
                 if self._peek() == "'":
@@ -226,11 +312,24 @@ class Parser(Cursor):
             self._deepen()
         return node
 
+    def _check_exponent(self, base: Node, start: Span) -> None:
+        """Warn of ``e^2x``, which is read like ``a^2x``."""
+        last, following = self.tokens[self.index - 1 : self.index + 1]
+        is_e = base.kind == "name" and base.value == "e"
+        runs_on = last.kind in ("number", "name") and following.kind == "name"
+        if is_e and runs_on and last.touches(following):
+            whole = start.to(following.span)
+            self.warnings.append(
+                f"in {whole} the exponent is read as ending before {following.text}; write "
+                f"* there to say so, or exp({str(whole).partition('^')[2]}) for the exponential"
+            )
+
     def _exponent(self) -> Node:
         start, negative = self._here(), self._accept("-")
         outer = self.depth
         self._deepen()
-        node = self._atom()
+        self._exponent_start = self.index
+        node = self._with_coefficient(self._atom())
         if self._accept("^") or self._accept("**"):
             node = Node("power", None, (node, self._exponent()), self._since(start))
         self.depth = outer
@@ -248,12 +347,15 @@ class Parser(Cursor):
             return Node("number", exact_decimal(self._take(kind).text, start), (), start)
         if kind == "name":
             return self._named(self._take(kind).text, start)
+        if kind == "constant":
+            return _constant(self._take(kind))
         if self._ahead("(", "name", "@@"):
             self.index += 3
             order, _ = self._natural(), self._take(")")
             return self._operator_applied(order, start)
         if kind in CLOSING:
-            return self._group()
+            is_operator = "D" in (token.text for token in self.tokens[self.index : self.index + 4])
+            return self._at_point(self._group(), start, is_operator=is_operator)
         if kind not in _STARTS_ATOM:
             raise self._unexpected("a number, a name or (")
         token = self._take(kind)
@@ -278,6 +380,16 @@ class Parser(Cursor):
         node = Node("derivative", (len(kind) - 3, None), (self._argument(),), self._since(start))
         return self._applied(node, start)
 
+    def _at_point(self, node: Node, start: Span, *, is_operator: bool = False) -> Node:
+        """Take the point in ``(y')(0)`` or ``diff(y, x)(0)``, and any in ``(D(y))(a)``."""
+        if self._peek() != "(" or not _is_jet(node) or not self._is_typed_bracket():
+            return node
+        if is_operator:
+            return self._applied(node, start)
+        if self._ahead("(", "number", ")") or self._ahead("(", "-", "number", ")"):
+            return Node("value", None, (node, self._group()), self._since(start))
+        return node
+
     def _argument(self, one_digit: bool = True) -> Node:
         """Take the argument of a LaTeX command; ``\\frac12`` has two."""
         token = self.tokens[self.index]
@@ -290,22 +402,31 @@ class Parser(Cursor):
         return node
 
     def _named(self, name: str, start: Span) -> Node:
-        called = self._peek() in ("(", "[") and name not in self.declared
         if name == "Derivative" and self._ahead("[", "number", "]"):
             self.index += 1
             order, _ = self._natural(), self._take("]")
             return self._operator_applied(order, start)
+        if self._peek() in ("(", "[") and name in ("sqrt", "Sqrt"):
+            return Node("power", None, (self._group(), _HALF), self._since(start))
+        if name not in self.declared and (node := self._keyword(name, start)):
+            return node
+        return self._applied(Node("name", name, (), None if name in self.symbols else start), start)
+
+    def _keyword(self, name: str, start: Span) -> Node | None:
+        """Take what follows the name of an operator or a function, if it is one."""
+        called = self._peek() in ("(", "[")
+        if name == "D" and self.dialect.call_bracket == "[":
+            called = self._peek() == "["
         if called and name in (*DERIVATIVES, "D", "differentiate"):
             closing, inner = self._open(), self._sum()
             if name == "D" and self._accept(closing):
-                return self._applied(
-                    Node("derivative", (1, None), (inner,), self._since(start)), start
-                )
+                node = Node("derivative", (1, None), (inner,), self._since(start))
+                if not _is_jet(node):
+                    self.operators.append(self._since(start))
+                return self._applied(node, start)
             if self._peek() != closing:
                 self._take(",")
-            return self._differentiated(inner, start, closing)
-        if self._peek() in ("(", "[") and name in ("sqrt", "Sqrt"):
-            return Node("power", None, (self._group(), _HALF), self._since(start))
+            return self._at_point(self._differentiated(inner, start, closing), start)
         if called and name == "Rational":
             closing, top, _, bottom = self._open(), self._sum(), self._take(","), self._sum()
             self._take(closing)
@@ -313,45 +434,72 @@ class Parser(Cursor):
         if called and name in ("Subs", "eval", "at"):
             closing, inner, _ = self._open(), self._sum(), self._take(",")
             return self._substituted(inner, start, closing)
-        if name.lower() in ELEMENTARY and name not in self.declared:
-            return self._elementary(name.lower(), start)
-        if name in KEYWORDS and name not in self.declared:
+        if name.lower() in ELEMENTARY or name.startswith("log_"):
+            return self._elementary(name, start)
+        if name in KEYWORDS:
             raise start.error(f"syntax error: {name} needs its arguments in parentheses here")
-        node = Node("name", name, (), start)
-        if name.lower() in FUNCTIONS and name not in self.declared:
+        if name.lower() in FUNCTIONS:
             raise self._not_polynomial(start)
-        word = len(name.rstrip("_0123456789")) > 1 and name.rstrip("_0123456789") not in GREEK
-        if called and word and not (self._peek(1) == "name" and self._peek(2) in (")", "]")):
-            # Such a word is no factor. It may be an unknown that has a value at a point.
-            error, last = self._not_polynomial(start), closing_index(self.tokens, self.index)
-            if any("," in token.text for token in self.tokens[self.index : last]):
-                raise error
-            self.foreign.append((name, error))
-        return self._applied(node, start)
+        return None
 
-    def _elementary(self, name: str, start: Span) -> Node:
-        """Take the rest of ``sin(x)``, ``\\sin^2 x``, ``log(x, 2)`` or ``Log[2, x]``."""
+    def _elementary(self, word: str, start: Span) -> Node | None:
+        """Take the rest of ``sin(x)``, ``\\sin^2 x``, ``log(x, 2)`` or ``log[2](x)``."""
+        name, base = word.lower(), None
+        if name == "ln" or name.startswith("log"):
+            name, base = "log", self._base(word, start)
+        if "_" in word and base is None:
+            return None
         exponent = self._exponent() if self._accept("^") else None
         if exponent and not (exponent.kind == "number" and exponent.value > 0):
             raise start.error(f"{self._since(start)} could be an inverse function or a reciprocal")
         if self._peek() in CLOSING:
-            closing, arguments = self._open(), [self._sum()]
-            if name == "log" and self._accept(","):
-                arguments.insert(closing != "]", self._sum())  # Mathematica has the base first
+            closing, argument = self._open(), self._sum()
+            if name == "log" and base is None and self._accept(","):
+                argument, base = self._argument_and_base(argument, self._sum(), closing, start)
             self._take(closing)
         else:
-            arguments = [self._bare_argument(name)]
-        arguments += [Node("number", QQ(10))] if name == "log10" else []
-        span, name = self._since(start), "log" if name in ("ln", "log10") else name
-        logs = tuple(Node("call", name, (argument,), span) for argument in arguments)
-        node = logs[0] if len(logs) == 1 else Node("product", (1, -1), logs, span)
+            argument = self._bare_argument(name)
+        span = self._since(start)
+        node = Node("call", name, (argument,), span)
+        if base:
+            node = Node("product", (1, -1), (node, Node("call", name, (base,), span)), span)
         return Node("power", None, (node, exponent), span) if exponent else node
+
+    def _base(self, word: str, start: Span) -> Node | None:
+        """Return the base in ``log10`` or ``log_b``, or take that in Maple's ``log[b](x)``."""
+        index = word[3:].lstrip("_")
+        if index.isdigit():
+            return Node("number", QQ(ZZ(index, 10)), (), start)
+        if len(index) == 1 and self._peek() in _STARTS_ATOM:
+            return _constant(Token("", "%e", start)) if index == "e" else Node("name", index)
+        if word != "log" or self._peek() != "[":
+            return None
+        last = closing_index(self.tokens, self.index)
+        if last is None or self.tokens[last + 1].kind != "(":
+            return None
+        inside = {token.text for token in self.tokens[self.index : last]}
+        if self.dialect.has_indices() or inside.isdisjoint("xyt"):
+            return self._group()
+        return None
+
+    def _argument_and_base(
+        self, first: Node, second: Node, closing: str, start: Span
+    ) -> tuple[Node, Node]:
+        """Return the two arguments of a logarithm in the order of SymPy and Sage."""
+        if closing == "]" or self.dialect.logarithm_base == "first":
+            return second, first
+        if not self.dialect.logarithm_base and second.kind != "number":
+            raise start.error(
+                f"either argument in {start.to(self._here())} could be the base; write a "
+                "quotient of logarithms"
+            )
+        return first, second
 
     def _bare_argument(self, name: str) -> Node:
         """Take ``x`` or ``2x`` after a function, if nothing that follows could belong to it."""
         start = self._here()
         factors = [self._argument(one_digit=False)]
-        if factors[0].kind == "number" and self._peek() == "name":
+        if factors[0].kind == "number" and self._peek() in ("name", "constant"):
             factors.append(self._argument())
         word = self.tokens[self.index].text
         if (
@@ -371,7 +519,7 @@ class Parser(Cursor):
         return Node("value", variable, (node, point), self._since(start))
 
     def _not_polynomial(self, start: Span) -> Exception:
-        last = closing_index(self.tokens, self.index) if self._peek() != "end" else None
+        last = closing_index(self.tokens, self.index) if self._peek() in CLOSING else None
         span = start if last is None else start.to(self.tokens[last].span)
         return span.error(unknown_function(span))
 
@@ -385,40 +533,58 @@ class Parser(Cursor):
         while inner.kind == "derivative":
             orders.append(inner.value[0])
             inner = inner.children[0]
-        if inner.kind == "name" and self._ahead("{", "("):  # as in y{\left(x\right)}
-            last = closing_index(self.tokens, self.index + 1)
-            if last is not None and self.tokens[last + 1].kind == "}":
-                del self.tokens[last + 1], self.tokens[self.index]
-        if inner.kind != "name" or self._peek() not in ("(", "["):
+        if inner.kind != "name":
             return node
-        if self._peek(1) == "name" and self._peek(2) == CLOSING[self._peek()]:
-            variable = self.tokens[self.index + 1].text
+        name = inner.value
+        use = self._application(name, start) if self._peek() in CLOSING else None
+        if use is None:
+            self.standalone.add(name)
+            return node
+        if [token.kind for token in use.argument] == ["name"]:
             self.index += 3
-            node = Node("function", (inner.value, variable), (), self._since(start))
+            self.of_names.append(use)
+            self.standalone.add(name)
+            node = Node("function", (name, use.argument[0].text), (), self._since(start))
             return Node("derivative", (sum(orders), None), (node,), node.span) if orders else node
         if self._ahead("(", "name", "="):  # Sage's y(x=0)
             return self._substituted(node, start, self._open())
-        if (inner.value, start.start) in self.values:
+        if (name, start.start) in self.values:
             return Node("value", None, (node, self._group()), self._since(start))
-        last = closing_index(self.tokens, self.index)
-        if last is not None:
-            span = start.to(self.tokens[last].span)
-            names = (
-                t.text for t in self.tokens[self.index : last] if t.kind in ("name", "leibniz")
-            )
-            message = (
-                f"{span} could be a product or a value of {inner.value}; write * for a product"
-            )
-            self.doubts.append(
-                Doubt(
-                    inner.value, tuple(names), span, message, applied=True, relation=len(self.found)
-                )
-            )
+        if "," in use.outer_kinds():
+            of_names = {token.kind for token in use.argument} == {"name", ","}
+            hint = f"; {PARTIAL}" if of_names and len(name) == 1 else ""
+            raise use.span.error(unknown_function(use.span) + hint)
+        if self._is_typed_bracket():
+            self.applications.append(use)
         return node
+
+    def _application(self, name: str, start: Span) -> Application | None:
+        """Describe the brackets that follow a name; LaTeX's braces around them are dropped."""
+        head, opening = self.tokens[self.index - 1 : self.index + 1]
+        last = closing_index(self.tokens, self.index)
+        if last is None or last == self.index + 1:
+            return None
+        span = start.to(self.tokens[last].span)
+        if opening.kind == "{":  # as in y{\left(x\right)}
+            if self._peek(1) != "(" or closing_index(self.tokens, self.index + 1) != last - 1:
+                return None
+            del self.tokens[last], self.tokens[self.index]
+            last -= 2
+        in_exponent = self._exponent_start == self.index - 1
+        return Application(
+            name,
+            argument=self.tokens[self.index + 1 : last],
+            span=span,
+            bracket=opening.kind,
+            touching=head.touches(opening),
+            grouping=in_exponent or self.tokens[last + 1].kind in ("^", "**", "'"),
+            relation=len(self.found),
+        )
 
     def _applied_after_exponent(self, base: Node, start: Span) -> Node:
         """Take the argument in ``y^{2}{(x)}``; without the braces it could be a factor."""
-        if self._ahead("{", "(", "name", ")", "}"):
+        applies = self.dialect.call_bracket == "{" and self._ahead("{", "(")
+        if applies or self._ahead("{", "(", "name", ")", "}"):
             return self._applied(base, start)
         inner = base.children[0] if base.kind == "derivative" else base
         if inner.kind == "name" and self._ahead("(", "name", ")"):
@@ -438,7 +604,7 @@ class Parser(Cursor):
                 inner = self._open() if self._peek() in CLOSING else None
                 token = self._take("name")
                 if variable not in (None, token.text):
-                    raise token.span.error("partial derivatives are not supported")
+                    raise token.span.error(PARTIAL)
                 variable = token.text
                 order += (
                     self._natural() if self._accept("$") or (inner and self._accept(",")) else 1

@@ -1,17 +1,23 @@
 r"""
 Several statements of another system's language: assignments, declarations and one solver call.
 
-Nothing is run. An assigned name is replaced by its tokens, and of a call only the arguments are
-kept. What comes out is the plain text of a system, as tokens.
+Of a call only the arguments are kept. What comes out is the plain text of a system, as tokens.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from sage_aode.reading import limits
 from sage_aode.reading.naming import looks_unknown
+from sage_aode.reading.text import lines
+from sage_aode.reading.text.bindings import (
+    Binding,
+    Bindings,
+    anonymous_function,
+    function_by_its_values,
+)
 from sage_aode.reading.text.calls import (
     CONDITIONS,
     SOLVERS,
@@ -23,197 +29,37 @@ from sage_aode.reading.text.calls import (
     items,
     split,
 )
-from sage_aode.reading.text.idioms import like
+from sage_aode.reading.text.dialects import Dialect
 from sage_aode.reading.text.labels import is_function, is_label
 from sage_aode.reading.text.tokens import Token
 
-_DECLARERS = {"Symbol", "symbols", "Function", "function", "var", "operator"}
-_IDLE = {
-    *"restart with load kill using from import init_printing Clear ClearAll".split(),
-    *"depends print pprint show display".split(),
-}
-_MARKS = {*_DECLARERS, "Eq", "=="}  # without one of these or a colon, a text has no statements
-_OPERATORS = {"+", "-", "*", "/", "^", "**", "=", "!="}
+Tokens = list[Token]
+
+# Without one of these words or a call, a text has no statements.
+_MARKS = {":=", ":", "==", "Eq", *lines.DECLARERS, *lines.HOUSEKEEPING, *lines.ASSUMERS}
+_SCOPES = {"With", "Block", "Module", "block"}
 
 
 @dataclass
 class Program:
     """The members that each text states, and what a call or a declaration says of the names."""
 
-    texts: list[list[Token]] = field(default_factory=list)
+    texts: list[Tokens] = field(default_factory=list)
     roles: Arguments = field(default_factory=Arguments)
     words: set[str] = field(default_factory=set)  # names that are no products of letters
+    symbols: set[str] = field(default_factory=set)  # names that are declared, and so no numbers
     assigned: set[str] = field(default_factory=set)
+    has_assumptions: bool = False
 
 
-def _is_assignment(tokens: Sequence[Token], i: int) -> bool:
-    """Tell whether ``name :=``, or Maxima's ``name:``, stands at a position."""
-    kinds = [token.kind for token in tokens[i : i + 3]]
-    maxima = kinds[:2] == ["name", ":"] and kinds[2:] not in ([], ["\n"])
-    return kinds[:2] == ["name", ":="] or (maxima and tokens[i].text not in _IDLE)
+class _Piece(NamedTuple):
+    """A stretch of a text outside of its call."""
+
+    tokens: Tokens
+    is_assigned: bool
 
 
-def _continues(statement: Sequence[Token], rest: Sequence[Token]) -> bool:
-    """Tell whether a statement goes on after the end of its line."""
-    if statement[0].text in _IDLE:
-        return False
-    if statement[-1].kind in {*_OPERATORS, ":="}:
-        return True
-    following = [token for token in rest if token.kind != "\n"]
-    if statement[-1].text == ",":
-        return not _is_assignment(following, 0)
-    closed = any(token.text in (";", ":") for token in following)  # as Maple's statements are
-    return _is_assignment(statement, 0) and closed and following[0].kind in _OPERATORS
-
-
-def _statements(tokens: list[Token]) -> Iterator[list[Token]]:
-    statement, depth = list[Token](), 0
-    for i, token in enumerate(tokens):
-        depth += token.nesting()
-        if token.kind == "\n":
-            ends = not depth and bool(statement) and not _continues(statement, tokens[i : i + 500])
-        else:
-            assigns = len(statement) == 1 and _is_assignment(tokens, i - 1)
-            ends = not depth and (
-                (token.text in (";", "$", ":") and not assigns)
-                or (token.text == "," and _is_assignment(tokens, i + 1))
-            )
-        if ends and statement:
-            yield statement
-            statement = []
-        elif token.kind != "\n" and not ends:
-            statement.append(token)
-    if statement:
-        yield statement
-
-
-def _is_declaration(statement: Sequence[Token]) -> bool:
-    """Tell whether a statement only introduces names, as ``y = Function('y')`` does."""
-    kinds = [token.kind for token in statement]
-    start = next((i + 1 for i, kind in enumerate(kinds) if kind in ("=", ":=")), 0)
-    quoted = (["(", "'"], ["'", "name"])
-    return [token.text for token in statement[1:-1]] == [":=", "operator"] or any(
-        statement[i].text in _DECLARERS and kinds[i + 1 : i + 3] in quoted
-        for i in {0, min(start, len(kinds) - 1)}
-    )
-
-
-def _is_named_relation(statement: Sequence[Token]) -> bool:
-    """Tell whether a statement is ``name = Eq(...)`` or ``name = a == b``, with no label."""
-    words = [token.text for token in statement]
-    return (
-        words[1:2] == ["="]
-        and not is_label(words[0])
-        and (words[2:4] == ["Eq", "("] or "==" in words)
-    )
-
-
-class _Reader:
-    def __init__(self, declared: Collection[str]) -> None:
-        self.solvers, self.idle = SOLVERS.difference(declared), _IDLE.difference(declared)
-        self.bound: dict[str, list[Token]] = {}
-        self.late: set[str] = set()  # names that count in earlier statements too
-        self.used: set[int] = set()  # the identities of the values that were substituted
-        self.size = 0
-        self.words: set[str] = set()
-        self.calls: list[Call] = []
-        self.conditions: list[Call] = []
-
-    def substituted(self, tokens: list[Token], late: bool = False) -> list[Token]:
-        """Return the tokens with the values of the assigned names, or of the late ones."""
-        names, found = self.late if late else self.bound, list[Token]()
-        if not names:
-            return tokens
-        for i, token in enumerate(tokens):
-            before = tokens[i - 1].text if i else ","
-            after = tokens[i + 1].text if i + 1 < len(tokens) else ","
-            if token.kind != "name" or token.text not in names or before == ".":
-                found.append(token)
-                continue
-            value = self.bound[token.text]
-            several = has_relation(value) or len(split(value)) > 1 or value[0].kind in "{["
-            alone = before in (*",([{", "union") and after in (*",)]}", "union")
-            if several and not alone and (looks_unknown(token.text) or is_function(tokens, i)):
-                found.append(token)  # an equation is labelled by the name of an unknown
-                continue
-            if (several and not alone) or (after in ("(", "[") and len(value) > 1):
-                what = "an equation or a list" if several else "an expression, not a function"
-                raise token.span.error(f"{token.text} stands for {what}, so it cannot stand here")
-            self.used.add(id(value))
-            self.size += len(value)
-            if self.size > limits.TERMS:
-                raise token.span.error("the assignments expand beyond the limit on size")
-            bare = several or len(value) == 1
-            found += value if bare else [*like(token, "("), *value, *like(token, ")")]
-        return found
-
-    def assign(self, statement: list[Token], late: bool) -> list[Token]:
-        """Record an assignment, and return its value."""
-        name, sign, *value = statement
-        if not value or any(token.kind == "->" for token in value):
-            raise sign.span.error(
-                f"{name.text} must be assigned an expression or equations; definitions of "
-                "functions are not read"
-            )
-        value = self.bound[name.text] = self.substituted(value)
-        circular = any(token.text == name.text for token in value)
-        (self.late.add if late and not circular else self.late.discard)(name.text)
-        return value
-
-    def finished(self, tokens: list[Token]) -> list[Token]:
-        """Return the tokens with what was assigned after them, as Maple and Mathematica do."""
-        for _ in range(limits.NESTING):
-            if (more := self.substituted(tokens, late=True)) == tokens:
-                return tokens
-            tokens = more
-        raise tokens[0].span.error("the assignments refer to each other without end")
-
-    def read(self, tokens: list[Token]) -> list[tuple[list[Token], bool]] | None:
-        """Return the pieces of a text outside its calls, and whether each is an assigned value."""
-        calls = find_calls(tokens, self.solvers)
-        if not calls and not any(t.kind in (":=", ":") or t.text in _MARKS for t in tokens):
-            return None
-        statements, pieces = [*_statements(tokens)], list[tuple[list[Token], bool]]()
-        script = calls or any(_is_declaration(s) or _is_named_relation(s) for s in statements)
-        if not script and not any(_is_assignment(s, 0) for s in statements):
-            return None
-        self.words |= {token.text for token in tokens if calls and token.kind == "name"}
-        results = {"%"}  # the names for what the solver returns
-        for i, statement in enumerate(statements):
-            words = [token.text for token in statement]
-            found = [find_calls(statement, names) for names in (self.solvers, CONDITIONS)]
-            equals = script and words[1:2] == ["="] and (calls or _assigns(statements, i))
-            if calls and (any(found) or results.intersection(words)):
-                for call in found[0]:  # Maxima's % is the previous statement
-                    if pieces and [[t.text for t in a] for a in call.arguments[:1]] == [["%"]]:
-                        call.arguments[0] = pieces.pop()[0]
-                self.calls += [call.mapped(self.substituted) for call in found[0]]
-                self.conditions += [call.mapped(self.substituted) for call in found[1]]
-                results |= {words[0]} if equals or _is_assignment(statement, 0) else set()
-            elif _is_declaration(statement):
-                self.words |= set(words)
-            elif equals or _is_assignment(statement, 0):
-                late = words[1] == ":=" or any(map(Call.is_mathematica, calls))
-                pieces.append((self.assign(statement, late), True))
-            elif words[0] in self.idle or (len(words) == 1 and words[0] in self.bound):
-                continue
-            elif calls and len(split(statement, ["=", "!="])) == 1:
-                span = statement[0].span.to(statement[-1].span)
-                raise span.error(f"the statement {span} is not understood; leave it out")
-            else:
-                pieces.append((self.substituted(statement), False))
-        return pieces
-
-
-def _assigns(statements: Sequence[list[Token]], i: int) -> bool:
-    """Tell whether ``name = value`` is an assignment, in a script without a call."""
-    name, _, *value = statements[i]
-    used = any(token.text == name.text for later in statements[i + 1 :] for token in later)
-    plain = not looks_unknown(name.text) and (used or _is_idle(value))
-    return plain or has_relation(value) or is_label(name.text)
-
-
-def _is_idle(value: list[Token]) -> bool:
+def _is_idle(value: Tokens) -> bool:
     """Tell whether the value of a name that is never used is a constant, and so no member."""
     return not has_relation(value) and not any(
         token.kind == "leibniz"
@@ -222,7 +68,195 @@ def _is_idle(value: list[Token]) -> bool:
     )
 
 
-def read_program(texts: Sequence[list[Token]], declared: Collection[str]) -> Program:
+def _assigns(statements: Sequence[Tokens], i: int) -> bool:
+    """Tell whether ``name = value`` is an assignment, in a script without a call."""
+    name, _, *value = statements[i]
+    used = any(token.text == name.text for later in statements[i + 1 :] for token in later)
+    plain = not looks_unknown(name.text) and (used or _is_idle(value))
+    return plain or has_relation(value) or is_label(name.text)
+
+
+class _Session:
+    """What the texts have stated so far."""
+
+    def __init__(self, declared: Collection[str], dialect: Dialect) -> None:
+        self.declared, self.dialect = declared, dialect
+        self.solvers = SOLVERS.difference(declared)
+        self.bindings = Bindings()
+        self.program = Program()
+        self.calls: list[Call] = []
+        self.conditions: list[Call] = []
+
+    def read(self, tokens: Tokens) -> list[_Piece] | None:
+        """Return the pieces of a text outside of its call, or ``None`` if it has no statements."""
+        calls = find_calls(tokens, self.solvers)
+        if not calls and not any(token.text in _MARKS for token in tokens):
+            return None
+        script = _Script(self, [*lines.statements_of(tokens)], calls)
+        if not script.has_statements():
+            return None
+        if calls:
+            self.program.words |= {token.text for token in tokens if token.kind == "name"}
+        return script.pieces()
+
+
+class _Script:
+    """The statements of one text."""
+
+    def __init__(self, session: _Session, statements: list[Tokens], calls: list[Call]) -> None:
+        self.session, self.bindings = session, session.bindings
+        self.statements, self.calls = statements, calls
+        self.is_mathematica = session.dialect.call_bracket == "["
+        self.found: list[_Piece] = []
+        self.results = {"%"}  # the names for what the solver returns
+        self.has_called = False
+        # Only there can the sign = be that of an assignment.
+        self.is_script = bool(calls) or any(
+            lines.is_declaration(s) or lines.is_named_relation(s) for s in statements
+        )
+
+    def has_statements(self) -> bool:
+        """Tell whether the text is more than a list of relations."""
+        return self.is_script or any(
+            lines.is_housekeeping(statement, self.session.declared)
+            or any(token.text in (":=", "assuming") for token in statement)
+            or lines.is_assignment(statement, 0)
+            for statement in self.statements
+        )
+
+    def pieces(self) -> list[_Piece]:
+        """Go through the statements."""
+        for i, statement in enumerate(self.statements):
+            if statement := self._without_assumptions(statement):
+                self._read(statement, i)
+        return self.found
+
+    def _without_assumptions(self, statement: Tokens) -> Tokens:
+        words = [token.text for token in statement]
+        if lines.ASSUMERS.difference(self.session.declared).isdisjoint(words):
+            return statement
+        self.session.program.has_assumptions = True
+        if "assuming" in words[1:]:
+            depth = sum(token.nesting() for token in statement[: words.index("assuming")])
+            return statement if depth else statement[: words.index("assuming")]
+        return [] if words[:2] == ["Assumptions", "="] else statement
+
+    def _read(self, statement: Tokens, position: int) -> None:
+        session, words = self.session, [token.text for token in statement]
+        has_call = find_calls(statement, {*session.solvers, *CONDITIONS})
+        if self.calls and (has_call or self.results.intersection(words)):
+            self._call(statement)
+        elif (cleared := lines.cleared_by(statement)) is not None:
+            self._clear(cleared)
+        elif lines.is_declaration(statement):
+            session.program.words |= set(words)
+            session.program.symbols |= lines.declared_by(statement)
+            self._clear(lines.declared_by(statement))
+        elif (
+            self._definition(statement)
+            or self._assignment(statement, position)
+            or lines.is_housekeeping(statement, session.declared)
+        ):
+            return
+        elif len(words) == 1 and words[0] in self.bindings.current:
+            return  # it only shows a value
+        elif self.calls and len(split(statement, ["=", "!="])) == 1:
+            span = statement[0].span.to(statement[-1].span)
+            raise span.error(f"the statement {span} is not understood; leave it out")
+        else:
+            self.found.append(_Piece(self.bindings.substituted(statement), is_assigned=False))
+
+    def _call(self, statement: Tokens) -> None:
+        """Take a statement that calls the solver, or uses its result."""
+        session = self.session
+        for call in find_calls(statement, session.solvers):
+            for scope in find_calls(statement, _SCOPES):
+                raise scope.error("to be written out, as assignments before the call")
+            if self.found and [[t.text for t in a] for a in call.arguments[:1]] == [["%"]]:
+                call.arguments[0] = self.found.pop().tokens  # Maxima's previous statement
+            session.calls.append(call.mapped(self.bindings.substituted))
+            self.has_called = True
+        for call in find_calls(statement, CONDITIONS):
+            session.conditions.append(call.mapped(self.bindings.substituted))
+        if lines.is_assignment(statement, 0) or [t.text for t in statement[1:2]] == ["="]:
+            self.results.add(statement[0].text)
+
+    def _clear(self, names: Collection[str]) -> None:
+        for name in names or list(self.bindings.current):
+            self.bindings.unbind(name, late=not self.has_called)
+
+    def _bind(self, name: Token, sign: str, binding: Binding) -> None:
+        tokens = self.bindings.bind(name.text, binding)
+        self.session.program.assigned.add(name.text)
+        if not self.has_called:
+            self.bindings.date_back(name.text, late=sign == ":=" or self.is_mathematica)
+        if not binding.parameters:
+            self.found.append(_Piece(tokens, is_assigned=True))
+
+    def _is_unknown(self, name: str) -> bool:
+        """Tell whether the call is to be solved for a name."""
+        (call, *_) = self.calls
+        if declared := call.names_after_equations():
+            return name in declared or name in self.session.declared
+        for statement in self.statements:
+            words = [token.text for token in statement]
+            for i in (i for i, word in enumerate(words) if word == name):
+                if words[i + 1 : i + 2] == ["'"] or words[max(i - 2, 0) : i] == ["diff", "("]:
+                    return True
+                if words[i + 4 : i + 6] == [".", "diff"]:
+                    return True
+        return name in self.session.declared
+
+    def _definition(self, statement: Tokens) -> bool:
+        """Take ``m(t) = body``, unless that is an equation or a condition."""
+        delayed = self.session.dialect.coefficients_bind  # Julia's functions are, and Sage's not
+        if not (found := function_by_its_values(statement, delayed=delayed)):
+            return False
+        (function, sign), name = found, statement[0]
+        is_pattern = statement[1].kind == "["
+        if sign == "=" and not is_pattern and (not self.calls or self._is_unknown(name.text)):
+            return False
+        self._bind(name, sign, function)
+        return True
+
+    def _assignment(self, statement: Tokens, position: int) -> bool:
+        """Take ``a := value`` or ``a, b = values``, unless that is an equation."""
+        signs = (":=", ":", "=") if self.is_script else (":=", ":")
+        i = next((i for i, token in enumerate(statement) if token.text in signs), 0)
+        names, sign, value = lines.listed_names(statement[:i]), statement[i], statement[i + 1 :]
+        if not names:
+            return False
+        if (
+            sign.text == "="
+            and not self.calls
+            and i == 1
+            and not _assigns(self.statements, position)
+        ):
+            return False
+        if not value:
+            raise sign.span.error(f"{names[0].text} must be assigned an expression or equations")
+        if sign.text == "=" and [token.text for token in value[1:2]] == ["="] and self.calls:
+            self._assignment(value, position)  # a = b = 2
+            value = value[:1]
+        if len(names) > 1:
+            self._assign_several(names, sign, value)
+        elif function := anonymous_function(value):
+            self._bind(names[0], sign.text, function)
+        else:
+            delayed = self.is_mathematica and sign.text == ":="
+            self._bind(names[0], sign.text, Binding(value, delayed=delayed))
+        return True
+
+    def _assign_several(self, names: Tokens, sign: Token, value: Tokens) -> None:
+        values = items(self.bindings.substituted(value))
+        if len(values) != len(names):
+            raise sign.span.error(f"{len(names)} names must be assigned as many values")
+        self._clear([name.text for name in names])
+        for name, tokens in zip(names, values):
+            self._bind(name, sign.text, Binding(tokens))
+
+
+def read_program(texts: Sequence[Tokens], declared: Collection[str], dialect: Dialect) -> Program:
     r"""
     Return what some texts state together. One without statements is left as it is.
 
@@ -232,27 +266,29 @@ def read_program(texts: Sequence[list[Token]], declared: Collection[str]) -> Pro
         sage: DifferentialSystem("k := 4; ode := diff(u(t), t) = -k*u(t); dsolve({ode, u(0) = 1})")
         {u' + 4*u = 0, u(0) = 1} (unknown u of t)
     """
-    reader = _Reader(declared)
-    read = [*map(reader.read, texts)]
-    program, owner = Program(words=reader.words, assigned=set(reader.bound)), None
-    if len(reader.calls) > 1:
-        raise reader.calls[1].name.span.error("give one call of a solver, not several")
-    if reader.calls:
-        program.roles = arguments_of(reader.calls[0].mapped(reader.finished), reader.conditions)
-        owner = next(tokens for tokens in texts if reader.calls[0].name in tokens)
-    finished = [
-        [(reader.substituted(tokens), False)] if pieces is None else pieces
-        for tokens, pieces in zip(texts, read)
+    session = _Session(declared, dialect)
+    read = [*map(session.read, texts)]
+    program, bindings, calls = session.program, session.bindings, session.calls
+    owner = None
+    if len(calls) > 1:
+        raise calls[1].name.span.error("give one call of a solver, not several")
+    if calls:
+        program.roles = arguments_of(calls[0].mapped(bindings.finished), session.conditions)
+        owner = next(tokens for tokens in texts if calls[0].name in tokens)
+    pieces = [
+        [_Piece(bindings.substituted(tokens), is_assigned=False)] if found is None else found
+        for tokens, found in zip(texts, read)
     ]
-    values = {id(piece): reader.finished(piece) for pieces in finished for piece, _ in pieces}
-    for tokens, pieces, parts in zip(texts, read, finished):
-        # An assigned value is a member itself only if nothing else has used it.
-        kept = [
-            values[id(piece)]
-            for piece, assigned in parts
-            if not assigned or not (reader.calls or id(piece) in reader.used or _is_idle(piece))
-        ]
-        if pieces is not None:
+    values = {id(piece): bindings.finished(piece.tokens) for group in pieces for piece in group}
+
+    def is_member(piece: _Piece) -> bool:
+        """An assigned value is a member itself only if nothing else has used it."""
+        is_used = calls or id(piece.tokens) in bindings.used
+        return not piece.is_assigned or not (is_used or _is_idle(piece.tokens))
+
+    for tokens, found, group in zip(texts, read, pieces):
+        kept = [values[id(piece)] for piece in group if is_member(piece)]
+        if found is not None:
             members = [*(program.roles.members if tokens is owner else ())]
             members += [member for piece in kept for member in items(piece)]
             kept = [[*member, member[-1]._replace(kind="\n", text="")] for member in members]

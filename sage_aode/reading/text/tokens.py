@@ -7,11 +7,13 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from sage_aode.errors import InputError
 from sage_aode.reading import limits
-from sage_aode.reading.tree import Span
+from sage_aode.reading.text.dialects import PLAIN_TEXT, Dialect
+from sage_aode.reading.tree import PARTIAL, Span
 
 GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
@@ -21,14 +23,14 @@ GREEK += [name.capitalize() for name in GREEK]
 DERIVATIVES = {"diff", "Diff", "derivative", "Derivative"}
 KEYWORDS = {*DERIVATIVES, "sqrt", "Sqrt", "Eq", "Ne", "Rational"}
 ELEMENTARY = {
-    *"exp log ln log10 sin cos tan cot sec csc sinh cosh tanh coth sech csch".split(),
+    *"exp log ln log2 log10 sin cos tan cot sec csc sinh cosh tanh coth sech csch".split(),
 }
 # These are refused by name, so that none of them is taken for an unknown function.
 FUNCTIONS = {
     *ELEMENTARY,
     *(a + f + h for a in ("a", "arc") for f in ("sin", "cos", "tan", "cot") for h in ("", "h")),
     *"abs erf erfc erfi floor ceil ceiling signum heaviside unitstep dirac diracdelta".split(),
-    *"lambertw productlog airyai airybi cbrt log2".split(),
+    *"lambertw productlog airyai airybi cbrt".split(),
 }
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -43,6 +45,7 @@ _SPELLINGS = {
     "\u2034": "'''",
     "\u2057": "''''",
     "\u2260": "!=",
+    "\u212f": "%e ",
     "\u221a": r"\sqrt ",
     "\u221e": r"\infty ",
     "\u0338": r"\slashed ",
@@ -63,7 +66,9 @@ _OPERATORS = {
     "<>": "!=",
     "=!=": "!=",
     "&&": ",",
-    "//": "/",
+    ".*": "*",
+    "./": "/",
+    ".^": "^",
     ";": ",",
     "\\\\": ",",
     "\\{": "{",
@@ -78,26 +83,42 @@ _TOP = rf"{_D}{_ORDER % ('n1', 'n2')} ?(?P<of>{_LETTER}\d*{_INDEX}?)?(?:\s*\({_L
 _BOTTOM = rf"{_D} ?(?P<by>{_LETTER})(?![A-Za-z0-9_]){_ORDER % ('m1', 'm2')}"
 _LEIBNIZ = re.compile(rf"{_TOP}\s*/\s*{_BOTTOM}")
 _PROMPT = r"(?:sage:|julia>|>>>|>|\.\.\.\.?:?(?= )|In ?\[\d+\]:=?|\(%i\d+\)|\(\d+\) ->)"
-_TOKEN = re.compile(
+_PACKAGE = r"(?:Student|ODEs|P?DEtools):-"  # of Maple
+_NOT_A_NUMBER = (
     rf"\\\[(?P<capital>Capital)?(?P<letter>{'|'.join(filter(str.istitle, GREEK))})\]"
+    r"|(?P<foreign>::|\\\[[A-Z][a-z][A-Za-z]*\](?![^\n]*\\\])|\#(?=[^\n]*& *[;,)\n]))"
     rf"|(?P<skip>(?<![^\n])[^\S\n]*{_PROMPT}|\(\*[^*]{{0,2000}}\*\)|/\*[^*]{{0,2000}}\*/"
     r"|[^\S\n]+|\#[^\n]*|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:[bB]igg?[lr]?|q?quad|mathrm"
     r"|displaystyle|operatorname)(?![a-zA-Z])|\\(?:rm|text|textrm)(?=[\s{]+d(?![a-zA-Z]))"
-    r"|\\[,;:! ()\[\]]|\\(?:begin|end)\{[a-z*]+\}|&(?!&))"
-    r"|(?P<number>(?:[0-9]+(?:\.(?![A-Za-z]{2})[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>[A-Za-z][A-Za-z0-9]*{_INDEX}*|%(?:pi|e|i)\b|@ODEmodel\b)"
+    rf"|\\[,;:! ()\[\]]|\\(?:begin|end)\{{[a-z*]+\}}|&(?!&)|{_PACKAGE})"
+    rf"|(?P<name>[A-Za-z][A-Za-z0-9]*{_INDEX}*|@ODEmodel\b)|(?P<constant>%(?:pi|e|i)\b)"
     rf"|\\(?P<command>[A-Za-z]+)(?P<index>{_INDEX})?"
-    r"|(?P<operator>=!=|\*\*|==|!=|<>|&&|@@|:=|->|//|\\[\\{}]|[-+*/^'()\[\]{}=,;$.:%\n])"
+    r"|(?P<operator>=!=|\*\*|==|!=|<>|&&|@@|:=|->|//|\.[*/^]|\\[\\{}]|[-+*/^'()\[\]{}=,;$.:%\n])"
+    r"|(?P<other>.)"
 )
+OPERAND_ENDS = ("name", "constant", "number", "leibniz", "'", ")", "]", "}")
+
+
+@cache
+def _token_pattern(numerals: str) -> re.Pattern[str]:
+    return re.compile(rf"(?P<number>{numerals})|{_NOT_A_NUMBER}")
 
 
 class Token(NamedTuple):
-    """A ``number``, a ``name``, a ``leibniz`` derivative, or an operator, which is its own kind."""
+    """A ``number``, a ``name``, a ``constant``, a ``leibniz`` derivative, or an operator.
+
+    An operator is its own kind. Any other character is ``foreign``, which is an error unless the
+    statement that it stands in is skipped.
+    """
 
     kind: str
     text: str
     span: Span
     detail: tuple[int, str] = (0, "")  # the order and the variable of a Leibniz derivative
+
+    def touches(self, following: Token) -> bool:
+        """Tell whether no space is between this token and the next."""
+        return " " not in self.span.text[self.span.end - 1 : following.span.start]
 
     def nesting(self) -> int:
         """Return 1 for an opening bracket, -1 for a closing one, and otherwise 0."""
@@ -170,80 +191,85 @@ def _command(match: re.Match[str], span: Span) -> Token:
     letter = command[3:] if command.startswith("var") else command
     if letter in GREEK or command in FUNCTIONS:
         return Token("name", letter + _name(match["index"] or ""), span)
+    if command == "partial":
+        raise span.error(PARTIAL)
     if command not in _COMMANDS or match["index"]:
         raise span.error(f"the LaTeX command {span} is not understood")
     return Token(_COMMANDS[command], "", span)
 
 
-def tokenize(text: str, declared: Collection[str] = ()) -> list[Token]:
+def _number(text: str, span: Span) -> list[Token]:
+    """Return the tokens for a numeral of any dialect, with ``e`` before its exponent."""
+    if text.isdigit():
+        return [Token("number", text, span)]
+    decimal = re.sub(r"\*\^|[bBdDf]", "e", re.sub(r"`[`0-9.]*", "", text))
+    if decimal[-1] in "jJ":
+        return like(Token("number", text, span), f"({decimal[:-1]}*%i)")
+    return [Token("number", decimal, span)]
+
+
+def tokenize(
+    text: str, declared: Collection[str] = (), dialect: Dialect = PLAIN_TEXT
+) -> list[Token]:
     """Return the tokens of a text; ``declared`` names are never read as anything else."""
     if len(text) > limits.LENGTH:
         raise InputError(f"the input is longer than the limit of {limits.LENGTH} characters")
     source, origins = _ascii(text)
     tokens: list[Token] = []
     position = 0
-    while position < len(source):
-        match = _TOKEN.match(source, position)
-        if match is None:
-            span = Span(text, origins[position], origins[position] + 1)
-            if source[position] in "<>\u2264\u2265":
-                raise span.error("inequalities are not supported, only = and !=")
-            raise span.error(f"unexpected character {text[span.start]!r}")
+    pattern = _token_pattern(dialect.numerals)
+    while match := pattern.match(source, position):
+        start, position = match.span()
+        kind, word, end = match.lastgroup, match[0], position
         leibniz = None
-        if source[position] in "d\\" and (match[0] == "d" or match[0] not in declared):
-            leibniz = _LEIBNIZ.match(source, position)
-        end = (leibniz or match).end()
-        span = Span(text, origins[position], max(origins[end], origins[position] + 1))
-        position = end
+        if word[0] in "d\\" and (word == "d" or word not in declared):
+            leibniz = _LEIBNIZ.match(source, start)
+        if leibniz:
+            position = end = leibniz.end()
+        elif kind == "skip":
+            continue
+        span = Span(text, origins[start], max(origins[end], origins[start] + 1))
         if leibniz:
             tokens.append(_leibniz(leibniz, span))
-        elif letter := match["letter"]:  # Mathematica's \[Theta]
+        elif kind == "operator":
+            if word == "," and re.fullmatch(r"\d,\d", source[max(end - 2, 0) : end + 1]):
+                tokens.append(Token("decimal comma", ",", span))
+            else:
+                tokens.append(Token(_OPERATORS.get(word, word), word, span))
+        elif kind == "name":
+            joins = word == "with" and source[end : end + 1] == " " and "with" not in declared
+            name = _name(word) if "{" in word else word
+            tokens.append(Token("," if joins or word == "and" else "name", name, span))
+        elif kind == "number":
+            tokens += _number(word, span)
+        elif kind == "constant":
+            tokens.append(Token("constant", word, span))
+        elif kind == "letter":  # Mathematica's \[Theta]
+            letter = match["letter"]
             tokens.append(Token("name", letter if match["capital"] else letter.lower(), span))
         elif match["command"]:
             token = _command(match, span)
             if token.kind == r"\slashed" and tokens and tokens[-1].kind == "=":
                 token = tokens.pop()._replace(kind="!=")
             tokens.append(token)
-        elif match["operator"]:
-            if match[0] == "," and re.fullmatch(r"\d,\d", source[max(end - 2, 0) : end + 1]):
-                tokens.append(Token("decimal comma", ",", span))
-            else:
-                tokens.append(Token(_OPERATORS.get(match[0], match[0]), match[0], span))
-        elif match["name"]:
-            joins = match[0] == "with" and source[end : end + 1] == " " and "with" not in declared
-            tokens.append(
-                Token("," if joins or match[0] == "and" else "name", _name(match[0]), span)
-            )
-        elif match["number"]:
-            tokens.append(Token("number", match[0], span))
+        else:
+            tokens.append(Token("foreign", word, span))
     return tokens
 
 
-def split_products(texts: Sequence[list[Token]], declared: Collection[str]) -> list[list[Token]]:
-    """Read words such as ``xy`` and ``yy`` as products, or refuse them if they could be names."""
-    words = {
-        token.text for tokens in texts for token in tokens if token.kind in ("name", "leibniz")
-    }
-    letter = re.compile(r"[A-Za-z]\d*(?:_\d+)?")
-    known = {*declared, *filter(letter.fullmatch, words), "x", "y"}
-    telling = {"x", "y", "z"} | (known & {"t", "u", "v", "w"})
-    for tokens in texts:
-        telling |= {a.text for a, b in zip(tokens, tokens[1:]) if b.kind == "'" and a.text in known}
+def like(model: Token, text: str) -> list[Token]:
+    """Return the tokens of a text of ours, placed where ``model`` stands."""
+    return [token._replace(span=model.span) for token in tokenize(text)]
 
-    def pieces(token: Token) -> list[Token]:
-        word = token.text
-        if token.kind != "name" or word in known or word in KEYWORDS or word.lower() in FUNCTIONS:
-            return [token]
-        letters = letter.findall(word)
-        if word.rstrip("_0123456789") in GREEK or "".join(letters) != word:
-            return [token]
-        if set(letters) <= known:
-            return [token._replace(text=name) for name in letters]
-        if telling & set(letters) and (len(letters) <= 3 or word.endswith("xy")):
-            raise token.span.error(
-                f"{word} could be one name or the product {'*'.join(letters)}; "
-                "write the product with *, or declare the name as an unknown or a parameter"
-            )
-        return [token]
 
-    return [[piece for token in tokens for piece in pieces(token)] for tokens in texts]
+def refuse_foreign(tokens: Sequence[Token]) -> None:
+    """Raise the error for the first character that is no part of an equation."""
+    for token in tokens:
+        if token.kind != "foreign":
+            continue
+        if token.text in "<>\u2264\u2265":
+            raise token.span.error("inequalities are not supported, only = and !=")
+        if token.text == "\u2202":
+            raise token.span.error(PARTIAL)
+        character = token.span.text[token.span.start : token.span.end]
+        raise token.span.error(f"unexpected character {character!r}")

@@ -1,0 +1,79 @@
+r"""
+Names that may not be what they are taken for: derivatives such as ``u_t``, and constants such as
+the ``w`` in ``y'' + w^2*y = 0``.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+
+from sage_aode.differential.statement import Statement
+from sage_aode.reading.naming import Usage, looks_unknown
+from sage_aode.reading.tree import PARTIAL
+
+_SUBSCRIPTED = re.compile(r"(?P<stem>[A-Za-z]+[0-9]*)_(?P<by>[xyzt]{1,9})")
+_RATE = re.compile(r"[dD](?P<before>\w+)|(?P<after>\w+?)_?(?:d?dot|prime)")
+
+
+def _typed_names(usage: Usage, declared: Collection[str]) -> list[str]:
+    """Return the names of a text that nothing gives a role."""
+    taken = {*declared, *usage.functions}
+    return [name for name, node in usage.names.items() if node.span and name not in taken]
+
+
+def check_subscripts(usage: Usage, declared: Collection[str]) -> Iterator[str]:
+    """Refuse derivatives that are written as subscripts; yield a warning where one might be."""
+    has_derivatives = bool(usage.differentiated or usage.rings)
+    matches = [*filter(None, map(_SUBSCRIPTED.fullmatch, _typed_names(usage, declared)))]
+    variables = {letter for match in matches for letter in match["by"]}
+    for match in matches:
+        name, stem, by = match[0], match["stem"], match["by"]
+        occurs = stem in usage.names or stem in usage.functions
+        of_unknown = stem in usage.functions or (occurs and looks_unknown(stem))
+        if has_derivatives:
+            is_derivative = of_unknown and len(by) > 1
+        else:
+            is_derivative = occurs or looks_unknown(stem) or len(by) > 1 or by == "t"
+        if is_derivative:
+            advice = (
+                PARTIAL if len(variables) > 1 else "write primes, or see docs/waves.md for a PDE"
+            )
+            raise usage.names[name].error(
+                f"{name} looks like a derivative of {stem}; {advice}; if it is a name, declare it"
+            )
+        if of_unknown:
+            primed = stem + "'"
+            yield f"{name} is read as a name, not as the derivative {primed}; declare it to say so"
+
+
+def refuse_hidden_derivatives(usage: Usage, declared: Collection[str]) -> None:
+    """Refuse ``D^2 y``, ``Dy`` and ``ydot`` in a system that has no derivative."""
+    if usage.differentiated or usage.rings:
+        return
+    unknowns = usage.likely_unknowns()
+    for name in _typed_names(usage, declared):
+        match = _RATE.fullmatch(name)
+        is_rate = match and (match["before"] or match["after"]) in unknowns
+        if is_rate or (name == "D" and len(unknowns) == 1):
+            raise usage.names[name].error(
+                f"{name} looks like a derivative, and the system has no other; write primes, or "
+                f"declare {name} as a parameter"
+            )
+
+
+def hints_on_unknowns(problem: Statement, usage: Usage) -> tuple[str, ...]:
+    """Return a note if unknowns that are such by their letter leave a system underdetermined."""
+    unknowns = problem.own_unknowns()
+    stated = {*usage.functions, *(u for ring in usage.rings for u in ring.unknowns)}
+    guessed = [u for u in unknowns if u not in stated]
+    if not guessed or not usage.differentiated or len(problem.own_equations()) >= len(unknowns):
+        return ()
+    parameters = ", ".join([*problem.stated_parameters(), *guessed])
+    subject = f"{guessed[0]} is taken as an unknown"
+    if len(guessed) > 1:
+        subject = f"{', '.join(guessed)} are taken as unknowns"
+    return (
+        f"{subject}, which leaves the system underdetermined; to declare "
+        f'{"constants" if len(guessed) > 1 else "a constant"}, pass parameters="{parameters}"',
+    )

@@ -1,0 +1,127 @@
+r"""
+Equations in differentials, such as ``M dx + N dy = 0``.
+
+An equation that is homogeneous in the differentials may be divided by a power of one of them. So
+each differential is replaced by the derivative by that variable.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+
+from sage.rings.integer_ring import ZZ
+
+from sage_aode.reading.text.differentials import LETTER
+from sage_aode.reading.text.tokens import DERIVATIVES, Token
+from sage_aode.reading.tree import Node, Relation
+
+Tokens = list[Token]
+
+_LETTER = re.compile(rf"{LETTER}\d*(?:_\d+)?")
+_WORD = re.compile(rf"(?P<factors>[xyzt]*)d(?P<of>[xyzt])|d(?P<alone>{_LETTER.pattern})")
+_VARIABLES = ("t", "x", "s", "theta")  # in the order of preference
+
+
+def _marked(tokens: Tokens, declared: Collection[str]) -> Tokens:
+    """Return the tokens with each ``dx``, ``d x`` or ``{d}x`` as one ``differential``."""
+    found: Tokens = []
+    for token in tokens:
+        is_name = token.kind == "name"
+        match = _WORD.fullmatch(token.text) if is_name and token.text not in declared else None
+        words = [previous.text for previous in found[-3:]]
+        if match:
+            found += [token._replace(text=letter) for letter in match["factors"] or ""]
+            found.append(Token("differential", match["of"] or match["alone"], token.span))
+        elif is_name and _LETTER.fullmatch(token.text) and "d" in words[-2:]:
+            length = 3 if words == ["{", "d", "}"] else int(words[-1] == "d")
+            found[len(found) - length :] = [
+                token._replace(kind="differential" if length else "name")
+            ]
+        else:
+            found.append(token)
+    return found
+
+
+def _variable(
+    differentials: dict[str, Token], unknowns: Collection[str], given: Collection[str]
+) -> str:
+    candidates = [name for name in differentials if name not in unknowns]
+    for name in (*given, *_VARIABLES, *(candidates if len(candidates) == 1 else ())):
+        if name in candidates:
+            return name
+    raise next(iter(differentials.values())).span.error(
+        f"any of {', '.join(differentials)} could be the independent variable; name it with "
+        "variable="
+    )
+
+
+def with_forms(
+    texts: Sequence[Tokens],
+    declared: Collection[str],
+    unknowns: Collection[str],
+    variables: Collection[str],
+) -> tuple[list[Tokens], str | None]:
+    r"""
+    Return the texts with derivatives for their differentials, and the variable, if they have such.
+
+    That is so only where nothing else is differentiated, and ``d`` is no name of its own.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("(x + y) dx + x dy = 0")
+        {x*y' + y + x = 0} (unknown y of x)
+    """
+    everything = [token for tokens in texts for token in tokens]
+    if "d" in declared or any(
+        token.kind in ("'", "leibniz", r"\dot", r"\dotted") or token.text in DERIVATIVES
+        for token in everything
+    ):
+        return list(texts), None
+    marked = [_marked(tokens, declared) for tokens in texts]
+    differentials = {t.text: t for tokens in marked for t in tokens if t.kind == "differential"}
+    if len(differentials) < 2 or any(t.text == "d" for tokens in marked for t in tokens):
+        return list(texts), None
+    names = {*declared, *(token.text for token in everything), *"xyt"}
+    if len(differentials.keys() - names) == len(differentials):
+        return list(texts), None  # da and db are just names
+    valued = {
+        name.text
+        for name, bracket, point, end in zip(*(everything[k:] for k in range(4)))
+        if (bracket.kind, point.kind, end.kind) == ("(", "number", ")")
+    }
+    variable = _variable(differentials, {*unknowns, *valued}, variables)
+
+    def derivative(token: Token) -> Token:
+        is_differential = token.kind == "differential"
+        return token._replace(kind="leibniz", detail=(1, variable)) if is_differential else token
+
+    return [[*map(derivative, tokens)] for tokens in marked], variable
+
+
+def _degree(node: Node) -> int | None:
+    """Return the degree of a tree in the differentials, or ``None`` for zero."""
+    if node.kind == "derivative":
+        return 1
+    if node.kind == "number":
+        return 0 if node.value else None
+    degrees = [*map(_degree, node.children)]
+    if node.kind == "product":
+        return None if None in degrees else sum(e * d for e, d in zip(node.value, degrees))
+    if node.kind == "sum" and len({*degrees} - {None}) <= 1:
+        return next((degree for degree in degrees if degree is not None), None)
+    if node.kind == "power" and node.children[1].kind == "number" and node.children[1].value in ZZ:
+        return degrees[0] and degrees[0] * int(node.children[1].value)
+    if any(degrees):
+        raise node.error(
+            "the terms differ in their degree in the differentials; write derivatives, or declare "
+            "names such as dx as parameters"
+        )
+    return 0
+
+
+def check_homogeneous(relations: Sequence[Relation]) -> None:
+    """Refuse an equation that is not homogeneous in the differentials."""
+    for relation in relations:
+        _degree(relation.left)

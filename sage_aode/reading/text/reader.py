@@ -1,0 +1,204 @@
+r"""
+All the texts of one problem, through all the steps from characters to relations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sage_aode.differential.jets import Signature
+from sage_aode.reading.naming import Usage
+from sage_aode.reading.text.applications import (
+    Application,
+    Roles,
+    is_doubtful_product,
+    is_special_function,
+)
+from sage_aode.reading.text.calls import Arguments
+from sage_aode.reading.text.constants import numeral_warnings, with_named_numbers
+from sage_aode.reading.text.dialects import PLAIN_TEXT, Dialect, recognize
+from sage_aode.reading.text.differentials import refuse_differentials, with_derivatives
+from sage_aode.reading.text.expanded import expanded_relation
+from sage_aode.reading.text.forms import check_homogeneous, with_forms
+from sage_aode.reading.text.idioms import with_double_slashes, without_idioms
+from sage_aode.reading.text.indices import with_indexed_names, without_concentrations
+from sage_aode.reading.text.labels import function_names, without_labels
+from sage_aode.reading.text.parser import Parser, Vocabulary
+from sage_aode.reading.text.programs import Program, read_program
+from sage_aode.reading.text.tokens import Token, refuse_foreign, tokenize
+from sage_aode.reading.text.words import refuse_prose, split_products
+from sage_aode.reading.tree import Node, Relation, unknown_function
+
+Tokens = list[Token]
+
+
+class Declared(NamedTuple):
+    """The names whose roles are given."""
+
+    names: Collection[str]  # all of them
+    unknowns: Collection[str] = ()
+    variables: Collection[str] = ()
+
+    @staticmethod
+    def by(signature: Signature) -> Declared:
+        """Return the names of a system that is read already."""
+        return Declared(signature.names(), signature.unknowns, [signature.variable])
+
+
+@dataclass
+class Texts:
+    """The relations of each text, and what else the texts say."""
+
+    relations: dict[str, list[Relation]]
+    declared: Collection[str]  # by the user
+    dialect: Dialect = PLAIN_TEXT
+    parsers: list[Parser] = field(default_factory=list)
+    roles: Arguments = field(default_factory=Arguments)
+    has_pi: bool = False  # whether pi is written as the number
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def doubtful_readings(self, signature: Signature, usage: Usage) -> list[str]:
+        """Return the warnings, and raise the errors that depend on the roles of the names."""
+        declared = {*self.declared, *self.roles.unknowns}
+        standalone = {name for parser in self.parsers for name in parser.standalone}
+        roles, warnings = Roles(signature, self.declared, standalone), list(self.warnings)
+        for parser in self.parsers:
+            warnings += parser.warnings
+            self._check_names(parser, declared, usage)
+            for doubt in parser.doubts:
+                if doubt.name in signature.unknowns and not {*doubt.inside} & {*signature.unknowns}:
+                    raise doubt.span.error(doubt.message)
+            for use in parser.applications:
+                if is_doubtful_product(use, roles, self.dialect):
+                    warnings.append(use.warning())
+        return warnings
+
+    def _check_names(self, parser: Parser, declared: Collection[str], usage: Usage) -> None:
+        """Refuse a special function as an unknown, and a letter that may or may not be a name."""
+        for use in parser.of_names:
+            is_unknown = use.name in declared or use.name in usage.differentiated
+            if (
+                not is_unknown
+                and use.bracket != "{"
+                and is_special_function(use.name, self.dialect)
+            ):
+                hint = "; if it is an unknown, declare it"
+                raise use.span.error(unknown_function(use.span) + hint)
+        for span in parser.operators if usage.differentiated else ():
+            if self.dialect.has_indices() and span.text[span.end : span.end + 1] == "(":
+                continue
+            raise span.error(
+                f"in {span}, D could be a derivative or a parameter; write D*(...) for a product"
+            )
+        for name in sorted(self.dialect.ambiguous & usage.names.keys() - usage.functions.keys()):
+            if name not in declared:
+                raise usage.names[name].error(
+                    f"{name} could be a number or a parameter; write "
+                    f"{'I' if name == 'i' else 'exp(1)'} for the number, or declare {name}"
+                )
+
+
+def _values(parser: Parser, usage: Usage, unknowns: Collection[str]) -> list[Application]:
+    """Return the places where ``y(...)`` is the value of an unknown at a point."""
+    variables = {*usage.variables, "x", "t"} - usage.functions.keys()
+
+    def is_value(use: Application) -> bool:
+        if any(name in unknowns or name in variables for name in use.inside()):
+            return False
+        if use.name in unknowns:
+            return True
+        relation = parser.found[use.relation]
+        opens = relation.left.span and relation.left.span.start == use.span.start
+        if not opens or use.inside() or is_special_function(use.name, parser.dialect):
+            return False
+        alone = Usage([relation.left])
+        return not any(name in unknowns for name in (*alone.names, *alone.functions))
+
+    return [*filter(is_value, parser.applications)]
+
+
+def _program(texts: Sequence[str], atoms: str, declared: Declared, dialect: Dialect) -> Program:
+    """Return the members of the texts as tokens, and last those of the ``atoms``."""
+    parts = [tokenize(text, declared.names, dialect) for text in (*texts, atoms)]
+    parts, species = without_concentrations(parts)
+    functions = {name for tokens in parts for name in function_names(tokens)}
+    taken = {*declared.names, *species}
+    parts = [without_idioms(tokens, taken | (functions & {"S"}), dialect) for tokens in parts]
+    parts = with_indexed_names(parts, {*declared.unknowns, *functions}, dialect)
+    parts = [with_double_slashes(tokens, dialect) for tokens in parts]
+    program = read_program(parts[:-1], declared.names, dialect)
+    program.texts.append(parts[-1])
+    program.words |= species
+    program.symbols |= species | dialect.symbols
+    return program
+
+
+def _members(program: Program, declared: Declared, texts: Texts) -> tuple[list[Tokens], bool]:
+    """Return the tokens that the parser gets, and whether they came from differentials."""
+    dialect, roles = texts.dialect, program.roles
+    parts = program.texts
+    for tokens in parts:
+        refuse_foreign(tokens)
+        texts.warnings += numeral_warnings(tokens, dialect)
+    functions = {name for tokens in parts for name in function_names(tokens)}
+    taken = {*declared.names, *roles.unknowns, *program.symbols, *functions, roles.variable or ""}
+    parts = [with_named_numbers(tokens, taken, dialect, texts.warnings) for tokens in parts]
+    if roles.parameters:
+        roles.parameters = [p for p in roles.parameters if p in taken or p not in dialect.constants]
+    texts.has_pi = any(token.text == "%pi" for tokens in parts for token in tokens)
+    known = {*declared.names, *roles.unknowns, *(roles.parameters or ())}
+    names = {token.text for tokens in parts for token in tokens} | known
+    parts = [with_derivatives(tokens, names, known) for tokens in parts]
+    parts, variable = with_forms(parts, known, declared.unknowns, declared.variables)
+    if variable:
+        texts.notes.append(
+            f"{variable} is taken as the independent variable, so no curve on which it is "
+            "constant is among the solutions"
+        )
+    for tokens in parts:
+        refuse_differentials(tokens, known)
+    differentiated = {t.text for tokens in parts for t in tokens if t.kind == "leibniz"}
+    words = {*known, *program.words, *differentiated}
+    parts = without_labels(parts, known)
+    for tokens in parts:
+        refuse_prose(tokens, words, letters=names)
+    return split_products(parts, words), bool(variable)
+
+
+def _atoms(relations: Collection[list[Relation]]) -> list[str]:
+    """Return the names and derivatives in the texts that took the fast path."""
+    return [str(node.span) for (relation,) in relations for node in relation.left.children]
+
+
+def read_texts(texts: Sequence[str], declared: Declared, objects: Sequence[Node]) -> Texts:
+    """Return the relations of some distinct texts; the trees of ``objects`` stand beside them."""
+    read = {text: [relation] for text in texts if (relation := expanded_relation(text))}
+    if len(read) == len(texts):
+        return Texts(read, declared.names)
+    others, atoms = [text for text in texts if text not in read], _atoms(read.values())
+    dialect = recognize([*others, *atoms])
+    program = _program(others, " ".join(atoms), declared, dialect)
+    if program.assigned & {atom.rstrip("'") for atom in atoms}:
+        read, others = {}, list(texts)
+        program = _program(others, "", declared, dialect)
+    found = Texts(read, declared.names, dialect, roles=program.roles)
+    if program.has_assumptions:
+        found.notes.append("assumptions are skipped, and the parameters are generic")
+    parts, has_forms = _members(program, declared, found)
+    known = {*declared.names, *found.roles.unknowns, *(found.roles.parameters or ())}
+    vocabulary = Vocabulary(dialect, known, program.symbols)
+    found.parsers = [Parser(text, part, vocabulary) for text, part in zip(others, parts)]
+    read |= {text: parser.relations() for text, parser in zip(others, found.parsers)}
+    if any(parser.applications for parser in found.parsers):
+        usage = Usage([*objects, *(r.left for group in read.values() for r in group)])
+        unknowns = {*declared.unknowns, *found.roles.unknowns} or usage.likely_unknowns() - known
+        for i, (text, part) in enumerate(zip(others, parts)):
+            if values := _values(found.parsers[i], usage, unknowns):
+                found.parsers[i] = Parser(text, part, vocabulary, values)
+                read[text] = found.parsers[i].relations()
+    if has_forms:
+        check_homogeneous([relation for text in others for relation in read[text]])
+    return found
