@@ -17,6 +17,7 @@ from typing import Any
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.exponents import is_fitted
 from sage_aode.algebra.numbers import to_algebraic
 from sage_aode.algebra.polynomials import (
     Element,
@@ -72,12 +73,21 @@ class Definition:
         """Tell whether this is an auxiliary unknown, and no named constant."""
         return JET in self.variable
 
+    def rational_exponent(self) -> Element | None:
+        """Return the exponent of a power, if it is a rational number."""
+        if self.exponent is None or any(map(names_in, self.exponent)):
+            return None
+        exponent = self.exponent[0].lc() / self.exponent[1].lc()
+        return QQ(exponent) if exponent in QQ else None
+
+    def has_fitted_exponent(self) -> bool:
+        """Tell whether this is a power whose rational exponent is too long for a radical."""
+        return is_fitted(self.rational_exponent())
+
     def index(self) -> int:
         """Return `n` for an `n`-th root, and 0 for any other function."""
-        if self.exponent is None or any(map(names_in, self.exponent)):
-            return 0
-        exponent = self.exponent[0].lc() / self.exponent[1].lc()
-        return int(QQ(exponent).denominator()) if exponent in QQ else 0
+        exponent = self.rational_exponent()
+        return 0 if exponent is None or is_fitted(exponent) else int(exponent.denominator())
 
     def names(self) -> set[str]:
         """Return the flat variables in the argument and the exponent."""

@@ -7,12 +7,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from sage_aode.algebra.polynomials import Fraction, Polynomial, names_in
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.polynomials import Fraction, Polynomial, coefficients, names_in
 from sage_aode.algebra.printing import split_jet
+from sage_aode.differential.definitions import Definition
 from sage_aode.differential.statement import Statement
 from sage_aode.formulas.calculus import Derivation, evaluated
 from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function
+
+_LARGEST_INDEX = 49  # of a radical in the tower, if the system has a hard power
 
 
 def jet(y: Function, order: int = 1) -> Function:
@@ -61,6 +66,12 @@ class Equation:
         return [self.with_left(f) for f in found if not f.is_exponential()]
 
 
+def _is_hard_power(problem: Statement, d: Definition) -> bool:
+    """Tell whether a power is one like ``y^0.37``, which is out of reach as a radical."""
+    has_high_index = d.index() > _LARGEST_INDEX and problem.own_orders(*d.argument)
+    return d.has_fitted_exponent() or bool(has_high_index)
+
+
 class Stated:
     r"""
     The members and the conditions of a statement, as elements of a tower, by default a new one.
@@ -79,14 +90,20 @@ class Stated:
         signature = problem.signature
         self.problem, self.tower = problem, tower or Elementary(signature.numbers, slots)
         tower, self._defined = self.tower, dict[str, Function]()
+        self._radicands: dict[str, tuple[Function, int]] = {}  # with an index too high for a root
         self.scope = {name: tower.constant(name) for name in problem.own_parameters()[::-1]}
         self.x = self.scope[signature.variable] = tower.variable(signature.variable)
         self.unknowns = [*map(tower.variable, problem.own_unknowns())]
         self.scope |= {y.generator.name: y for y in self.unknowns}
         if signature.numbers.degree() > 1:
             self.scope[signature.numbers.variable_name()] = tower(signature.numbers.gen())
+        if any(_is_hard_power(problem, d) for d in problem.definitions):
+            tower.largest_index = _LARGEST_INDEX
         for d in problem.definitions:
             u = self.fraction(d.argument)
+            if d.index() and tower.is_general(QQ((1, d.index()))):
+                self._radicands[d.variable] = u, d.index()
+                continue
             value = tower.power(u, self.fraction(d.exponent)) if d.exponent else None
             self._defined[d.variable] = tower.function(d.function, u) if value is None else value
         self.equations = [*map(self.element, problem.own_equations())]
@@ -101,6 +118,10 @@ class Stated:
     def element(self, f: Polynomial, given: Mapping[str, Function] | None = None) -> Function:
         """Return a flat polynomial in the names of the statement, and those that are ``given``."""
         given = given or {}
+        for name in sorted(names_in(f) & self._radicands.keys() - given.keys()):
+            (u, index), row = self._radicands[name], coefficients(f, f.parent()(name))
+            powers = ((c, self.tower.root(u, QQ((k, index)))) for k, c in enumerate(row) if c)
+            return self.tower.total(self.element(c, given) * power for c, power in powers)
         values = {n: given[n] if n in given else self._value(n) for n in sorted(names_in(f))}
         return evaluated(self.tower, f, values)
 

@@ -12,10 +12,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from math import inf
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.exponents import by_earlier, is_fitted
 from sage_aode.algebra.polynomials import Element, terms_of
 from sage_aode.formulas.calculus import Derivation, defined, substituted
 from sage_aode.formulas.division import trace
@@ -82,6 +84,13 @@ class Elementary(Radicals):
     """
 
     halves_constants = False  # whether half a constant angle is written by the whole, with a root
+    largest_index = inf  # of a radical; a power with a larger one is a general power
+
+    def is_general(self, exponent: Element | None) -> bool:
+        """Tell whether a power with a rational exponent is held as an exponential."""
+        if exponent is None or exponent not in QQ:
+            return False
+        return is_fitted(exponent) or QQ(exponent).denominator() > self.largest_index
 
     @cached_property
     def _erf_slopes(self) -> dict[Function, Function]:
@@ -145,6 +154,8 @@ class Elementary(Radicals):
     def root_of_unity(self, q: Element) -> Function:
         """Return `e^{\\pi i q}` for a rational `q`."""
         n = int(q.denominator())
+        if self.is_general(q):
+            return self.exp(self.constant("pi") * self.sqrt(-1) * q)
         if n <= 2:
             root = self(-1) if n == 1 else self.sqrt(-1)
         elif n == 3:
@@ -185,14 +196,34 @@ class Elementary(Radicals):
         for g, share in reversed(self._shares(u, "log")):
             if g.variables or not u.variables or share.number() is not None:
                 t, u = self.of(g), u - share * self.of(g)
+                if self.is_general(share.number()):
+                    found *= self._general_power(g, share.number())
+                    continue
                 whole = (share.top // share.bottom).constant_coefficient()
                 whole = QQ(whole) if whole in QQ else QQ.zero()
-                whole = whole if share.bottom == 1 else QQ(whole.floor())
+                is_simple = share.bottom == 1 and not self.is_general(whole)
+                whole = whole if is_simple else QQ(whole.floor())
                 n = int(whole.denominator())
                 radicands[n] = g.arguments[0] ** whole.numerator() * radicands.get(n, 1)
                 found *= self._exp_without_logs((share - whole) * t)
         roots = ((self.root(g, QQ((1, n))), 1) for n, g in radicands.items())
         return found * self.product(roots) * self._exp_without_logs(u)
+
+    def _general_power(self, log: Generator, q: Element) -> Function:
+        """Return `\\exp(q \\log g)`, by earlier powers of `g` where that is possible."""
+        t, (base,) = self.of(log), log.arguments
+        shares = {self.of(g): (g.arguments[0] / t).number() for g in self.known("exp")}
+        earlier = {power: share for power, share in shares.items() if self.is_general(share)}
+        if found := by_earlier(q, list(earlier.values())):
+            multiples, rest = found
+            return self.product(zip(earlier, multiples)) * self.root(base, rest)
+        return self.applied("exp", abs(q) * t) ** q.sign()
+
+    def root(self, g: Function, exponent: Any) -> Function:
+        """Return a power with a rational exponent; perhaps as a general power."""
+        if g and self.is_general(exponent):
+            return self.exp(self.log(g) * QQ(exponent))
+        return super().root(g, exponent)
 
     def _logarithms(self, wanted: int, u: Function) -> list[tuple[Function, Exponents]]:
         """Return the known logarithms of one level, each with the factors of its argument."""
@@ -437,6 +468,10 @@ class Elementary(Radicals):
                 )
             ends = [self.read(part, scope) for part in parts[2:] if head == "integral"]
             return self.function(head, self.read(parts[0], {**scope, bound: dummy}), dummy, *ends)
+        if head == "^" and parts[0].head == "^":
+            (base, inner), k = parts[0].parts, parts[1].value()
+            if self.is_general(inner.value()) and k and k.is_integer():  # lest the degree be k
+                return self.root(self.read(base, scope), inner.value() * k)
         values = [self.read(part, scope) for part in parts]
         if head in ("+", "*"):
             return self.total(values) if head == "+" else self.product((f, 1) for f in values)

@@ -12,6 +12,7 @@ from sage.misc.misc_c import balanced_sum
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.exponents import is_fitted
 from sage_aode.algebra.numbers import algebraic_field, extend_numbers
 from sage_aode.algebra.polynomials import Element, Fraction, Polynomial
 from sage_aode.differential.jets import Signature
@@ -68,16 +69,20 @@ class _Constants:
         if node.kind in ("sum", "product"):
             return all(map(self._is_algebraic, node.children))
         if node.kind == "power":
-            return self._is_algebraic(node.children[0]) and self._is_rational(node.children[1])
+            return self._is_algebraic(node.children[0]) and self._is_radical(node.children[1])
         return node.kind == "number" or (node.is_typed_i() and self.imaginary)
 
-    def _is_rational(self, node: Node) -> bool:
-        return self._is_algebraic(node) and self._value(node, node) in QQ
+    def _is_radical(self, exponent: Node) -> bool:
+        """Tell whether an exponent is a rational number, and not that of a general power."""
+        if not self._is_algebraic(exponent):
+            return False
+        value = self._value(exponent, exponent)
+        return value in QQ and not is_fitted(value)
 
     def is_function(self, node: Node) -> bool:
         """Tell whether a power is neither one with an integer exponent nor a number."""
         base, exponent = node.children
-        if not self._is_rational(exponent):
+        if not self._is_radical(exponent):
             return True
         return self._exponent(node) not in ZZ and not self._is_algebraic(base)
 

@@ -30,8 +30,9 @@ def algebraic(problem: Statement) -> Statement:
     """Return a system whose only functions are radicals, and refuse any other."""
     spelled = problem.definitions.spelled(PLAIN)
     for d in problem.transcendentals():
+        kind = "a general power" if d.has_fitted_exponent() else "transcendental"
         raise UnsupportedError(
-            f"{spelled.name(d.name)} is transcendental, and this task cannot tell the solutions "
+            f"{spelled.name(d.name)} is {kind}, and this task cannot tell the solutions "
             "from the others of the polynomial system that describes it"
         )
     if not _are_generic(problem.definitions.constants(), problem.signature.parameters):

@@ -14,6 +14,7 @@ from sage_aode.errors import InputError
 
 # What tells conditions such as y'(0) = 1, D(y)(0) = 1 or y[0] == 1 from a list such as y(0)=1,0.
 _CONDITIONS = re.compile(r"^[^=]*(?:['\u2032\u2019].*\(|\) *[(.]|\[).*=|=.*=|^ *Eq\(|:", re.DOTALL)
+_OUTER_COMMA = re.compile(r",(?![^()]*\))")  # not that of Rational(1, 2)
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,9 @@ def _values(text: str) -> list[str | None]:
     text = text.strip()
     text = text[1:-1] if text[:1] == "[" and text[-1:] == "]" else text
     return (
-        [None if value.strip() in ("", "_") else value for value in text.split(",")] if text else []
+        [None if value.strip() in ("", "_") else value for value in _OUTER_COMMA.split(text)]
+        if text
+        else []
     )
 
 
@@ -51,6 +54,15 @@ def _initial(words: Sequence[str]) -> Any:
     if len(words) == 1 and "=" not in words[0]:
         return _values(words[0])
     return {u: _values(text) for u, text in _named(words, "--initial").items()}
+
+
+def initial_from_text(text: str) -> Any:
+    """Return the initial values for a list in one string, such as ``1,0`` or ``z=1,0``.
+
+    One value, and conditions at a point, are read as they are.
+    """
+    is_list = "," in text or re.match(r" *\w+ *=", text)
+    return _initial([text]) if is_list else text
 
 
 # These belong to the system, so a request for any task may have them.

@@ -12,7 +12,7 @@ from sage_aode.differential.statement import Json
 from sage_aode.errors import InputError
 from sage_aode.reading.systems import read_statement
 from sage_aode.reading.tree import printable
-from sage_aode.tasks.options import RANKING, SYSTEM, Option
+from sage_aode.tasks.options import RANKING, SYSTEM, Option, initial_from_text
 from sage_aode.tasks.table import TASKS, Task
 
 
@@ -54,4 +54,7 @@ def solve(request: Mapping[str, Any]) -> Any:
     problem = read_statement(
         _texts(request, "system"), ranking=ranking, **{key: _texts(given, key) for key in given}
     )
-    return task.run(problem, **_given(request, task.options))
+    options = _given(request, task.options)
+    if isinstance(options.get("initial"), str):
+        options["initial"] = initial_from_text(options["initial"])
+    return task.run(problem, **options)

@@ -18,6 +18,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.exponents import by_earlier, is_fitted
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.numbers import algebraic_field, small_factors, to_algebraic
 from sage_aode.algebra.polynomials import (
@@ -233,6 +234,8 @@ class IndependentTower(Tower):
     def root(self, g: Quotient, q: Element) -> Quotient:
         """Return the power with a rational exponent; that of a number is the principal one."""
         n, number = int(q.denominator()), self._number_of(g)
+        if is_fitted(q):
+            return self._general_power(g, q)
         if n == 1 or number in (0, 1):
             return self._power(g, int(q.numerator()))
         if number is not None:
@@ -251,12 +254,28 @@ class IndependentTower(Tower):
             raise InputError(f"the index of a radical is above the limit of {limits.EXPONENT}")
         return self._power(self._define("power", g, exponent=self.quotients(1) / n), int(n * q))
 
+    def _general_power(self, g: Quotient, q: Element) -> Quotient:
+        """Return a power with a fitted exponent, by an earlier one if a small multiple will do."""
+        if q > 0 and not self.fraction(g)[0]:
+            return self.quotients.zero()
+        log = self.log(g)
+        if not self.fraction(log)[0]:
+            return self.quotients.one()
+        exponentials = self.definitions.where(lambda d: d.function == "exp")
+        shares = {d.variable: self._number_of(self._additive(d) / log) for d in exponentials}
+        earlier = {name: share for name, share in shares.items() if is_fitted(share)}
+        if found := by_earlier(q, list(earlier.values())):
+            multiples, rest = found
+            powers = (self._power(self._gen(name), k) for name, k in zip(earlier, multiples))
+            return prod(powers) * self.root(g, rest)
+        return self._define("exp", q * log)
+
     def power(self, g: Quotient, exponent: Quotient) -> Quotient:
         """Return any power."""
         number = self._number_of(exponent)
         if number is None or number not in QQ:
             return self.exp(exponent * self.log(g))
-        if QQ(number).height() > limits.EXPONENT:
+        if abs(QQ(number)) > limits.EXPONENT:
             raise InputError(f"the exponent is above the limit of {limits.EXPONENT}")
         return self.root(g, QQ(number))
 

@@ -76,12 +76,29 @@ def _general(work: Work) -> Answer:
     return answer
 
 
+def _zeros_of_general_powers(work: Work) -> list[Gap]:
+    """Return a gap for each base such as that of ``y^0.37``.
+
+    The tower holds that power as an exponential, and so has not looked where it vanishes.
+    """
+    stated, gaps = work.stated, []
+    for d in stated.problem.definitions.unknowns():
+        is_general = stated.tower.is_general(d.rational_exponent())
+        if is_general and stated.problem.own_orders(d.argument[0]):
+            gaps.append(Gap(Cause.CURVE, (str(work.show(stated.element(d.argument[0]))),)))
+    return gaps
+
+
 def _answer(work: Work) -> Answer:
     if work.start is None:
-        return _general(work)
-    if work.germs == 0:
-        return Answer([], Reason.GERMS, [], [])
-    return through_point(work, *families(work), work.germs)
+        answer = _general(work)
+    elif work.germs == 0:
+        answer = Answer([], Reason.GERMS, [], [])
+    else:
+        answer = through_point(work, *families(work), work.germs)
+    if not answer.gaps and answer.reason is not Reason.GERMS:
+        answer.gaps = _zeros_of_general_powers(work)
+    return answer
 
 
 def _as_series(answer: Answer, series: Callable[[], Sequence[Any]]) -> Sequence[Any]:

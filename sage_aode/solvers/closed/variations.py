@@ -14,6 +14,7 @@ from math import lcm
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.exponents import is_fitted
 from sage_aode.algebra.polynomials import Element
 from sage_aode.formulas import trees
 from sage_aode.formulas.signs import signed, summed
@@ -77,6 +78,7 @@ def _moved(step: Tree) -> Change:
 def _options(parts: list[Tree]) -> Iterator[list[dict[Tree, Change]]]:
     """Yield the branches of each radicand and of each inverse sine or cosine."""
     radicals = [w for w in parts if w.is_radical() and w.parts[1].value() is not None]
+    radicals = [w for w in radicals if not is_fitted(w.parts[1].value())]
     for radicand in dict.fromkeys(w.parts[0] for w in radicals):
         powers = [w for w in radicals if w.parts[0] == radicand]
         index = lcm(*(int(w.parts[1].value().denominator()) for w in powers))
