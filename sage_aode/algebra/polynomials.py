@@ -197,7 +197,7 @@ def is_multiple_over_numbers(f: Polynomial, g: Polynomial, relation: Polynomial)
 def substitute(f: Polynomial, values: Mapping[str, Any]) -> Polynomial:
     """Return ``f`` with values for some variables, of which no value involves another."""
     ring = f.parent()
-    images = {ring(name): ring(value) for name, value in values.items()}
+    images = {named_variable(ring, name): ring(value) for name, value in values.items()}
     if (found := guarded.substitution(f, images)) is not None:
         return found
     return evaluate(terms_of(f), [images.get(v, v) for v in ring.gens()], ring.zero())

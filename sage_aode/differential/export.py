@@ -16,6 +16,7 @@ from sage_aode.algebra import load_feature
 from sage_aode.algebra.numbers import in_square_roots, minimal_polynomial, to_algebraic
 from sage_aode.algebra.polynomials import Element, Fraction, Polynomial
 from sage_aode.algebra.printing import JET, split_jet
+from sage_aode.algebra.symbolic import principal_power
 from sage_aode.control import in_main_thread
 from sage_aode.control.transport import reduction
 from sage_aode.differential.conditions import Conditions
@@ -103,7 +104,7 @@ def symbolic_values(
         values["pi"] = symbolic_ring().pi()
     for d in definitions:
         u = symbolic_fraction(d.argument, variable, values)
-        power = d.exponent and u ** symbolic_fraction(d.exponent, variable, values)
+        power = d.exponent and principal_power(u, symbolic_fraction(d.exponent, variable, values))
         values[d.variable] = power if d.exponent else getattr(u, d.function)()
     return values
 

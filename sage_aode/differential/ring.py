@@ -20,6 +20,7 @@ from sage_aode.algebra.polynomials import (
     Polynomial,
     Ring,
     is_polynomial_like,
+    named_variable,
     names_in,
     with_numbers,
 )
@@ -248,7 +249,7 @@ class DifferentialRing(UniqueRepresentation, Parent):
         """
         if name not in self._signature.parameters:
             raise InputError(f"{name} is not a parameter of the ring: {self}")
-        return self._wrap(self._signature.space(0).ring(name))
+        return self._wrap(named_variable(self._signature.space(0).ring, name))
 
 
 def ring_of(signature: Signature, constants: Iterable[str] = ()) -> DifferentialRing:

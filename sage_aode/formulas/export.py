@@ -10,6 +10,7 @@ from math import prod
 from typing import Any
 
 from sage_aode.algebra import load_feature
+from sage_aode.algebra.symbolic import principal_power
 from sage_aode.formulas.balls import PRECISION, ball, weierstrass
 from sage_aode.formulas.trees import Tree
 
@@ -22,7 +23,7 @@ def _built(tree: Tree, atom: Atom, heads: Mapping[str, Callable[..., Any]]) -> A
     parts = [_built(part, atom, heads) for part in tree.branches()] or tree.parts
     if tree.head in ("+", "*"):
         return sum(parts) if tree.head == "+" else prod(parts)
-    return parts[0] ** parts[1] if tree.head == "^" else heads[tree.head](*parts)
+    return heads[tree.head](*parts)
 
 
 @cache
@@ -49,6 +50,7 @@ def _sage_heads() -> dict[str, Callable[..., Any]]:
 
     heads: dict[str, Callable[..., Any]] = {
         "number": SR,
+        "^": principal_power,
         "I": lambda: SR(-1).sqrt(),
         **{name: getattr(log, name) for name in ("exp", "log")},
         **{name: getattr(trig, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
@@ -79,6 +81,7 @@ def to_sympy(tree: Tree, atom: Atom) -> Any:
 
     heads = {
         "number": lambda q: sympy.Rational(int(q.numerator()), int(q.denominator())),
+        "^": sympy.Pow,
         "I": lambda: sympy.I,
         **{name: getattr(sympy, name) for name in "exp log sin cos tan asin acos atan erf".split()},
         **{name: getattr(sympy, name) for name in ("sinh", "cosh", "tanh", "sech")},

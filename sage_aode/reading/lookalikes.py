@@ -6,7 +6,7 @@ the ``w`` in ``y'' + w^2*y = 0``.
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from sage_aode.differential.statement import Statement
 from sage_aode.reading.naming import Usage, looks_unknown
@@ -62,18 +62,24 @@ def refuse_hidden_derivatives(usage: Usage, declared: Collection[str]) -> None:
             )
 
 
-def hints_on_unknowns(problem: Statement, usage: Usage) -> tuple[str, ...]:
-    """Return a note if unknowns that are such by their letter leave a system underdetermined."""
+def _taken_as(names: Sequence[str], noun: str) -> str:
+    subject = f"{names[0]} is taken as an {noun}"
+    if len(names) > 1:
+        subject = f"{', '.join(names)} are taken as {noun}s"
+    return f"{subject}, which leaves the system underdetermined"
+
+
+def hints_on_unknowns(problem: Statement, usage: Usage) -> Iterator[str]:
+    """Yield notes if unknowns that are never differentiated leave a system underdetermined."""
     unknowns = problem.own_unknowns()
-    stated = {*usage.functions, *(u for ring in usage.rings for u in ring.unknowns)}
-    guessed = [u for u in unknowns if u not in stated]
-    if not guessed or not usage.differentiated or len(problem.own_equations()) >= len(unknowns):
-        return ()
-    parameters = ", ".join([*problem.stated_parameters(), *guessed])
-    subject = f"{guessed[0]} is taken as an unknown"
-    if len(guessed) > 1:
-        subject = f"{', '.join(guessed)} are taken as unknowns"
-    return (
-        f"{subject}, which leaves the system underdetermined; to declare "
-        f'{"constants" if len(guessed) > 1 else "a constant"}, pass parameters="{parameters}"',
-    )
+    if not usage.differentiated or len(problem.own_equations()) >= len(unknowns):
+        return
+    of_rings = {u for ring in usage.rings for u in ring.unknowns}
+    applied = [u for u in unknowns if u in usage.functions and u not in usage.differentiated]
+    if by_letter := [u for u in unknowns if u not in usage.functions and u not in of_rings]:
+        parameters = ", ".join([*problem.stated_parameters(), *by_letter])
+        constants = "constants" if len(by_letter) > 1 else "a constant"
+        advice = f'to declare {constants}, pass parameters="{parameters}"'
+        yield f"{_taken_as(by_letter, 'unknown')}; {advice}"
+    if applied:
+        yield f"{_taken_as(applied, 'unknown function')}; given functions are not read"

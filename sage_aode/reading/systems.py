@@ -146,7 +146,7 @@ def _statement(
     if usage.has_calls and "pi" not in {*declared, *(parameters or ())}:
         problem = _with_number_pi(problem)
     if unknowns is None:
-        hints = Source(hints=hints_on_unknowns(problem, usage))
+        hints = Source(hints=tuple(hints_on_unknowns(problem, usage)))
         problem = replace(problem, source=problem.source | hints)
     return problem
 

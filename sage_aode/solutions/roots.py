@@ -28,6 +28,7 @@ from sage_aode.algebra.polynomials import (
     scale,
 )
 from sage_aode.algebra.printing import Plain
+from sage_aode.algebra.symbolic import principal_power
 from sage_aode.curves.places import Series, series_ring
 from sage_aode.differential.export import symbolic_fraction
 from sage_aode.differential.jets import jet_name
@@ -59,10 +60,11 @@ class Root:
         return style.sum([*shift, style.fraction(*functions.split(self.factor), factor=root)])
 
     def value(self, convert: Callable[[Element], Any]) -> Any:
-        """Return the formula with its rational functions converted."""
+        """Return the formula with its rational functions converted to symbolic expressions."""
         inner = self.radicand
         inner = inner.value(convert) if isinstance(inner, Root) else convert(inner)
-        return convert(self.shift) + convert(self.factor) * inner ** QQ((1, self.index))
+        root = principal_power(inner, QQ((1, self.index)))
+        return convert(self.shift) + convert(self.factor) * root
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,13 @@ def _stem(name: str) -> str:
 
 def is_special_function(name: str, dialect: Dialect) -> bool:
     """Tell whether a name is that of a function which is not read, in all dialects or in one."""
-    return name in _SPECIAL_FUNCTIONS or name in dialect.functions
+    family = name.partition("_")[0]  # as in root[3] and li[2]
+    return name in _SPECIAL_FUNCTIONS or name in dialect.functions or family in ("root", "li")
+
+
+def is_function_letter(name: str) -> bool:
+    """Tell whether a name is one that people give to functions."""
+    return _stem(name) in _FUNCTION_LETTERS
 
 
 class Application(NamedTuple):
@@ -71,7 +77,9 @@ class Application(NamedTuple):
         """Tell whether the language applies a function so."""
         if dialect.call_bracket == "{":
             return self.bracket == "{" or self.touching
-        return self.bracket == dialect.call_bracket and (self.touching or self.bracket == "[")
+        if self.bracket == "[":  # an index is no factor either
+            return dialect.call_bracket == "[" or dialect.has_indices()
+        return dialect.call_bracket == "(" and self.touching
 
     def refusal(self) -> Exception:
         """Return the error for a function that is not read."""
@@ -107,7 +115,7 @@ def _is_doubtful_for_an_unknown(use: Application, roles: Roles, dialect: Dialect
         if use.name not in roles.standalone or use.outer_kinds()[-1] != "'":
             raise use.refusal()
         return True  # as in y(y')
-    return use.name not in roles.standalone and _stem(use.name) in _FUNCTION_LETTERS
+    return use.name not in roles.standalone and is_function_letter(use.name)
 
 
 def _is_shift(use: Application, signature: Signature) -> bool:
@@ -140,7 +148,7 @@ def is_doubtful_product(use: Application, roles: Roles, dialect: Dialect) -> boo
         raise use.refusal()
     if name in roles.declared or name in (roles.signature.variable, "pi"):
         return False
-    looks_like_function = stem in _FUNCTION_LETTERS and name not in roles.standalone
+    looks_like_function = is_function_letter(name) and name not in roles.standalone
     if dialect.call_bracket == "[":  # parentheses never apply a function there
         return looks_like_function and use.touching
     if len(stem) > 1 and stem not in GREEK and name not in roles.standalone:

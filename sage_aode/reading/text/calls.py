@@ -182,7 +182,7 @@ def _model(call: Call) -> Arguments:
     found, names = Arguments(members=list(call.arguments)), set()
     for tokens in call.arguments:
         for i, token in enumerate(tokens):
-            rest = [t for t in tokens[i + 1 : i + 5] if t.kind != "'"][:3]
+            rest = [t for t in tokens[i + 1 : i + 9] if t.kind != "'"][:3]
             if token.kind != "name" or (
                 token.text in {*FUNCTIONS, "sqrt"} and rest[:1] and rest[0].kind == "("
             ):

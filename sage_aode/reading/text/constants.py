@@ -42,16 +42,14 @@ def with_named_numbers(
 
 def numeral_warnings(tokens: Sequence[Token], dialect: Dialect) -> Iterator[str]:
     """Yield a warning for each numeral that another language would read otherwise."""
-    is_mathematica = dialect.name == MATHEMATICA.name
-    for number, name in zip(tokens, tokens[1:]):
+    for number, name in zip(tokens, [*tokens[1:], *tokens[-1:]]):
         if number.kind != "number":
             continue
         text, start = number.span.text, number.span.start
-        if is_mathematica and (match := _SCIENTIFIC.match(text, start)):
-            reading = "one number" if name.span.start >= match.end() else "a product with a name"
+        if dialect == MATHEMATICA and (match := _SCIENTIFIC.match(text, start)):
             yield (
-                f"{match[0]} is read as {reading}; Mathematica writes the number as "
-                f"{match[0].replace('e', '*^')}, and takes e for a name"
+                f"{match[0]} is read as one number, though e is a name in Mathematica; write "
+                f"{match[0].replace('e', '*^')} to say so, or else {match[0].replace('e', '*e')}"
             )
         elif name.kind != "name" or name.span.start != number.span.end:
             continue

@@ -13,16 +13,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 _MANTISSA = r"(?:[0-9]+(?:\.(?![A-Za-z]{2})[0-9]*)?|\.[0-9]+)"
+_PI = {"Pi": "%pi", "pi": "%pi"}  # the Greek letter is spelled pi by then
 _GOLDEN_RATIO = "((1 + sqrt(5))/2)"
 _LOWER_CASE_FUNCTIONS = frozenset({"gamma", "zeta", "psi"})
 
 
 def _numerals(exponent_mark: str, suffix: str = "") -> str:
     return rf"{_MANTISSA}(?:{exponent_mark}[-+]?[0-9]+)?{suffix}"
-
-
-def _mathematicas_numerals(exponent_mark: str) -> str:
-    return rf"{_MANTISSA}(?:``?[0-9.]*)?(?:(?:{exponent_mark})[-+]?[0-9]+)?"
 
 
 @dataclass(frozen=True)
@@ -36,6 +33,7 @@ class Dialect:
     ambiguous: frozenset[str] = frozenset()  # names that are printed for symbols and numbers alike
     symbols: frozenset[str] = frozenset()  # names that are numbers in plain text, but not here
     functions: frozenset[str] = frozenset()  # special functions that have the names of letters
+    foreign: str = ""  # characters that are operators here, but not those of plain text
     call_bracket: str = ""  # a name right before this bracket is a function
     double_slash: str = "rational"  # or "postfix", or "floor"
     logarithm_base: str = ""  # whether it is the "first" or the "second" of two arguments
@@ -49,11 +47,12 @@ class Dialect:
 
 
 PLAIN_TEXT = Dialect("plain text")
-MAPLE = Dialect("Maple", constants={"Pi": "%pi"}, call_bracket="(")
+MAPLE = Dialect("Maple", constants=_PI, functions=frozenset({"Psi"}), call_bracket="(")
 MATHEMATICA = Dialect(
     "Mathematica",
-    numerals=_mathematicas_numerals(r"\*\^"),
-    constants={"Pi": "%pi", "E": "%e", "Degree": "(%pi/180)", "GoldenRatio": _GOLDEN_RATIO},
+    # Its 2E-1 is 2*E - 1. But 1e-3 is what SymPy prints and people type for its 1*^-3.
+    numerals=rf"{_MANTISSA}(?:``?[0-9.]*)?(?:(?:\*\^|e)[-+]?[0-9]+)?",
+    constants={**_PI, "E": "%e", "Degree": "(%pi/180)", "GoldenRatio": _GOLDEN_RATIO},
     call_bracket="[",
     double_slash="postfix",
     logarithm_base="first",
@@ -86,6 +85,7 @@ JULIA = Dialect(
     numerals=_numerals("[eEf]"),
     constants={"im": "%i"},
     doubtful=frozenset({"im"}),
+    foreign="\\\u00f7",
     call_bracket="(",
     logarithm_base="first",
     coefficients_bind=True,
@@ -97,14 +97,13 @@ SYMPYS_LATEX = Dialect(
     functions=_LOWER_CASE_FUNCTIONS | {"delta", "theta", "W"},
     call_bracket="{",
 )
-# Without a call, 1e-3 is more likely to be a slip than the product 1*e minus 3.
-_MATHEMATICAS_BRACKETS = replace(MATHEMATICA, numerals=_mathematicas_numerals(r"\*\^|e"))
 
 _COMMENT = re.compile(r"#[^\n]*|\(\*[^*]{0,2000}\*\)|/\*[^*]{0,2000}\*/")
 _STRING = re.compile(r"""(['"])(?<![\w)\]}'"]['"])[\w\s,\\{}^]{1,200}\1""")
 _HANDWRITING = re.compile(
     r"'(?<=[\w)]')|[\u2032\u2033\u2019\\]|/ ?d ?[xt]\b"  # primes, LaTeX, dy/dx
-    r"|[0-9](?<![\w.][0-9])[0-9]*(?:\.[0-9]*)?(?![eEbBdD][-+]?[0-9]|[jJ]\b)[A-Za-z(]"  # 2y
+    # A coefficient as in 2y, which is no numeral of any language.
+    r"|[0-9](?<![\w.][0-9])[0-9]*(?:\.[0-9]*)?(?![eEbBdD][-+]?[0-9]|[jJ]\b|(?<=\b0)x\w)[A-Za-z(]"
 )
 _BARE_PRIME = re.compile(r"'(?<=\w')(?!'| *\[)")
 _OPERATORS_OF_MAPLE = r"[dD]iff\(|D\(\w+\) ?\)?\(|D@@|D\[[0-9, $]+\]\)?\("
@@ -170,7 +169,7 @@ def recognize(texts: Sequence[str]) -> Dialect:
         return SYMPYS_LATEX
     dialect = _first_found(text, _NOTATIONS)
     if _BRACKETS.search(text):
-        return PLAIN_TEXT if dialect or _BARE_PRIME.search(text) else _MATHEMATICAS_BRACKETS
+        return PLAIN_TEXT if dialect or _BARE_PRIME.search(text) else MATHEMATICA
     if dialect and not handwritten:
         return dialect
     return _first_found(text, _JULIAS_OPERATORS) or PLAIN_TEXT

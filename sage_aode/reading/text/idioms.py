@@ -97,7 +97,7 @@ def without_idioms(tokens: list[Token], taken: Collection[str], dialect: Dialect
             new = like(token, "*") if kept and kept[-1].kind == "name" else []
         elif word == "'" and words[i + 1 : i + 3] == ["diff", "("]:
             new = [token] if kept and kept[-1].kind in OPERAND_ENDS else []
-        elif word == "D" and dialect.name != MATHEMATICA.name:
+        elif word == "D" and dialect != MATHEMATICA:
             new, replaced = _operator(tokens, words, i)
             if replaced > 1 and words[i - 1] == "(" and words[i + replaced] == ")":
                 kept.pop()  # the parentheses were there already

@@ -22,7 +22,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import algebraic_field
 from sage_aode.reading import limits
-from sage_aode.reading.text.applications import Application
+from sage_aode.reading.text.applications import Application, is_function_letter
 from sage_aode.reading.text.cursor import SEPARATORS, Cursor
 from sage_aode.reading.text.dialects import Dialect
 from sage_aode.reading.text.tokens import (
@@ -193,6 +193,13 @@ class Parser(Cursor):
             )
         if previous.kind in (")", "]") and self._is_unexplained_zero():
             raise here.error("this could be a factor 0 or a value at 0; write y'(0) for a value")
+        is_variable = self._ahead("(", "name", ")") and self.tokens[self.index + 1].text in (
+            "x",
+            "t",
+        )
+        applies = self.dialect.has_indices() and previous.kind == ")"
+        if applies and is_variable and self._is_typed_bracket():
+            raise here.error("this could be a factor or an argument; write * for a product")
         is_fraction = self._ahead(r"\frac", "{", "number", "}", "{", "number", "}") or (
             self._ahead("(", "number", "/") and "\u00bc" <= str(here) <= "\u215e"
         )
@@ -313,15 +320,25 @@ class Parser(Cursor):
         return node
 
     def _check_exponent(self, base: Node, start: Span) -> None:
-        """Warn of ``e^2x``, which is read like ``a^2x``."""
+        """Warn of ``e^2x``, ``a^2x(t)`` and ``f^2(x + y)``, which are read like ``a^2x``."""
         last, following = self.tokens[self.index - 1 : self.index + 1]
-        is_e = base.kind == "name" and base.value == "e"
-        runs_on = last.kind in ("number", "name") and following.kind == "name"
-        if is_e and runs_on and last.touches(following):
-            whole = start.to(following.span)
+        if base.kind != "name" or not last.touches(following):
+            return
+        if following.kind == "name" and last.kind in ("number", "name"):
+            after = "".join(token.text for token in self.tokens[self.index + 1 : self.index + 4])
+            if base.value == "e" or (last.kind == "number" and after == "(t)"):  # as in Julia
+                exponent = "-" * (self._peek(-2) == "-") + last.text
+                power = f"{base.value}^{exponent}"
+                factor = following.text + after if after == "(t)" else following.text
+                self.warnings.append(
+                    f"{power}{factor} is read as {power}*{factor}, not as "
+                    f"{base.value}^({exponent}*{factor}); write * to say so"
+                )
+        elif following.kind == "(" and is_function_letter(base.value):
+            power = str(start.to(last.span))
             self.warnings.append(
-                f"in {whole} the exponent is read as ending before {following.text}; write "
-                f"* there to say so, or exp({str(whole).partition('^')[2]}) for the exponential"
+                f"{power}(...) is read as the product {power}*(...), not as a function; write * "
+                "to say so"
             )
 
     def _exponent(self) -> Node:

@@ -45,7 +45,8 @@ _SPELLINGS = {
     "\u2034": "'''",
     "\u2057": "''''",
     "\u2260": "!=",
-    "\u212f": "%e ",
+    **dict.fromkeys("\u212f\u2147", "%e "),
+    "\u2148": "%i ",
     "\u221a": r"\sqrt ",
     "\u221e": r"\infty ",
     "\u0338": r"\slashed ",
@@ -86,6 +87,8 @@ _PROMPT = r"(?:sage:|julia>|>>>|>|\.\.\.\.?:?(?= )|In ?\[\d+\]:=?|\(%i\d+\)|\(\d
 _PACKAGE = r"(?:Student|ODEs|P?DEtools):-"  # of Maple
 _NOT_A_NUMBER = (
     rf"\\\[(?P<capital>Capital)?(?P<letter>{'|'.join(filter(str.istitle, GREEK))})\]"
+    r"|\\(?:operatorname|mathrm)\{(?!d[a-z]?\})"
+    rf"(?P<upright>[A-Za-z][A-Za-z0-9]*{_INDEX}*)\}}"
     r"|(?P<foreign>::|\\\[[A-Z][a-z][A-Za-z]*\](?![^\n]*\\\])|\#(?=[^\n]*& *[;,)\n]))"
     rf"|(?P<skip>(?<![^\n])[^\S\n]*{_PROMPT}|\(\*[^*]{{0,2000}}\*\)|/\*[^*]{{0,2000}}\*/"
     r"|[^\S\n]+|\#[^\n]*|\\(?:left|right)(?![a-zA-Z])\.?|\\(?:[bB]igg?[lr]?|q?quad|mathrm"
@@ -222,6 +225,8 @@ def tokenize(
         start, position = match.span()
         kind, word, end = match.lastgroup, match[0], position
         leibniz = None
+        if dialect.foreign and word[0] in "\\/" and text[origins[start]] in dialect.foreign:
+            kind = "foreign"
         if word[0] in "d\\" and (word == "d" or word not in declared):
             leibniz = _LEIBNIZ.match(source, start)
         if leibniz:
@@ -242,6 +247,8 @@ def tokenize(
             tokens.append(Token("," if joins or word == "and" else "name", name, span))
         elif kind == "number":
             tokens += _number(word, span)
+        elif kind == "upright":
+            tokens.append(Token("name", _name(match[kind]), span))
         elif kind == "constant":
             tokens.append(Token("constant", word, span))
         elif kind == "letter":  # Mathematica's \[Theta]

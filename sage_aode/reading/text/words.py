@@ -17,11 +17,34 @@ _PROSE = {
 _ENDS_MEMBER = (",", "\n")
 
 
+def _xpp_error(keyword: Token) -> Exception:
+    return keyword.span.error(
+        f"{keyword.text} is a keyword of XPP, whose files are not read; give the equations, "
+        "values as a := 1, and initial conditions as x(0) = 1"
+    )
+
+
+def _refuse_xpps_initials(tokens: Sequence[Token], declared: Collection[str]) -> None:
+    """Refuse the lines ``p a=1`` and ``i x=1``, if that letter stands nowhere else."""
+    for letter in sorted({"p", "i"}.difference(declared)):
+        places = [i for i, token in enumerate(tokens) if token.text == letter]
+        lines = [tokens[i : i + 3] for i in places if not i or tokens[i - 1].kind == "\n"]
+        if places and len(lines) == len(places) and all(map(_is_xpps_line, lines)):
+            raise _xpp_error(lines[0][0])
+
+
+def _is_xpps_line(start: Sequence[Token]) -> bool:
+    if [token.kind for token in start] != ["name", "name", "="]:
+        return False
+    return not start[0].touches(start[1]) and start[1].touches(start[2])
+
+
 def refuse_prose(tokens: Sequence[Token], declared: Collection[str], letters: set[str]) -> None:
     """Refuse a word of English or of XPP that would be read as a factor, or as an equation.
 
     A word that is a product of the ``letters`` is left alone.
     """
+    _refuse_xpps_initials(tokens, declared)
     words = {word for word in _XPP | _PROSE if word not in declared and not set(word) <= letters}
     words |= {word.capitalize() for word in words if len(word) > 2}.difference(declared)
     for i, token in enumerate(tokens):
@@ -32,10 +55,7 @@ def refuse_prose(tokens: Sequence[Token], declared: Collection[str], letters: se
         opens = before in _ENDS_MEMBER
         precedes_name = after in ("name", "leibniz")
         if token.text.lower() in _XPP and opens and (precedes_name or after in _ENDS_MEMBER):
-            raise token.span.error(
-                f"{token.text} is a keyword of XPP, whose files are not read; give the equations, "
-                "values as a := 1, and initial conditions as x(0) = 1"
-            )
+            raise _xpp_error(token)
         is_factor = precedes_name or before in OPERAND_ENDS
         if token.text.lower() in _PROSE and (is_factor or (opens and after in _ENDS_MEMBER)):
             raise token.span.error(
