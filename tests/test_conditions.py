@@ -82,6 +82,7 @@ def test_a_symbolic_point_in_objects():
         ("y' = a(2)*y(1 - y)", (("y",), ("a",), "x")),
     ],
 )
+@pytest.mark.filterwarnings("ignore::sage_aode.ReadingWarning")
 def test_roles_of_names(text, names):
     system = DifferentialSystem(text)
     assert (system.unknowns(), system.parameters(), str(system.ring().variable())) == names

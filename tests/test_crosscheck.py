@@ -19,6 +19,7 @@ FLOORS = {
     "polygon-series": 10,
     "mixed-verdicts": 5,
     "trajectories": 19,
+    **{name: 20 for name in CHECKS if name.startswith("from-")},
 }
 CASES = [
     (name, seed)
@@ -39,7 +40,7 @@ def test_enough_seeds_are_decided(name):
     decided = 0
     for seed in range(size):
         with suppress(UndecidedError):
-            decided += check(seed) != "incomplete"
+            decided += check(seed) not in ("incomplete", "refused", "not printed")
     assert decided >= FLOORS[name]
 
 

@@ -4,7 +4,9 @@ Reading whole systems, single expressions and constants.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+import gc
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Optional
 
@@ -101,7 +103,20 @@ def _listed(unknowns: Sequence[str], point: Node, values: Sequence[Node]) -> lis
     return [Condition.of(function, point, value) for function, value in zip(functions, values)]
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Pause Python's collector, which would scan the tokens of a long text again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 @in_main_thread
+@_without_cycle_collection()
 def _statement(
     first: list[Any],
     second: list[Any],

@@ -1,5 +1,6 @@
 """Seeded cross-checks. Each takes a seed and asserts; ``python -m tests.crosscheck`` runs many."""
 
+from functools import partial
 from importlib.util import find_spec
 
 import sage_aode  # noqa: F401  # starts Sage
@@ -14,6 +15,7 @@ from tests.crosscheck import (
     invariants,
     planted,
     points,
+    printers,
     singular,
     trajectories,
     waves,
@@ -76,6 +78,8 @@ CHECKS = {
     "parser": (fuzz.any_text_is_read_or_refused, 10, 300),
     "genus": (points.genus_agrees_with_singular, 15, 300),
 }
+for printer in printers.PRINTERS:
+    CHECKS[f"from-{printer.__name__}"] = (partial(printers.reads_back, printer), 30, 2000)
 if find_spec("DifferentialAlgebra"):
     from tests.crosscheck import peer
 

@@ -143,7 +143,8 @@ class _Script:
 
     def _read(self, statement: Tokens, position: int) -> None:
         session, words = self.session, [token.text for token in statement]
-        has_call = find_calls(statement, {*session.solvers, *CONDITIONS})
+        callers = session.solvers | CONDITIONS
+        has_call = any(a in callers and b in ("(", "[") for a, b in zip(words, words[1:]))
         if self.calls and (has_call or self.results.intersection(words)):
             self._call(statement)
         elif (cleared := lines.cleared_by(statement)) is not None:

@@ -33,6 +33,7 @@ FUNCTIONS = {
     *"lambertw productlog airyai airybi cbrt".split(),
 }
 CLOSING = {"(": ")", "[": "]", "{": "}"}
+_NESTING = dict.fromkeys(CLOSING, 1) | dict.fromkeys(CLOSING.values(), -1)
 
 _SPELLINGS = {
     **dict.fromkeys("\u2032\u2019\u2018\u02b9\u02bc\u00b4", "'"),
@@ -125,7 +126,7 @@ class Token(NamedTuple):
 
     def nesting(self) -> int:
         """Return 1 for an opening bracket, -1 for a closing one, and otherwise 0."""
-        return (self.kind in CLOSING) - (self.kind in CLOSING.values())
+        return _NESTING.get(self.kind, 0)
 
 
 def closing_index(tokens: list[Token], start: int) -> int | None:
