@@ -9,6 +9,8 @@ MEANT = [
     ("diff(x[1](t),t) = k[on]*x[2](t), x[1](0) = y[0]", "x_1'(t) = k_on*x_2, x_1(0) = y_0"),
     ("DSolve[{x[1]'[t] == Subscript[k, 1], x[1][0] == 1}, x[1], t]", "x_1'(t) = k_1, x_1(0) = 1"),
     ("@ODEmodel(x'(t) = k[1]*x(t) - k[2])", "x'(t) = k_1*x - k_2"),
+    (r"\frac{dc}{dt} = c, c[0] = 1", "c'(t) = c, c(0) = 1"),
+    ("k[1] = 2; DSolve[y'[x] == k[1] + k[2], y, x]", "y' = 2 + k_2"),
     ("y' = a[1 - y]", "y' = a*(1 - y)"),
     # A paper's products
     ("y' = a(1 - y) + k(y + 1)^2", "y' = a*(1 - y) + k*(y + 1)^2"),
@@ -25,6 +27,7 @@ MEANT = [
     # Logarithms
     ("diff(y(x),x) = log[2](x)", "y' = log(x)/log(2)"),
     (r"y' = \log_2 x", "y' = log(x)/log(2)"),
+    ("y' = log(x, b)", "y' = log(x)/log(b)"),
     ("y' = log_b(x) + log2(x)", "y' = log(x)/log(b) + log(x)/log(2)"),
     ("@ODEmodel(x1'(t) = log(2, x1(t)))", "x1'(t) = log(x1)/log(2)"),
     ("Eq(y(x).diff(x), log(2, x))", "y' = log(2)/log(x)"),
@@ -140,7 +143,8 @@ REFUSED = [
     ("diff(u(x,t),t) = u(x,t)", "docs/waves.md"),
     (r"\frac{\partial u}{\partial t} = u", "docs/waves.md"),
     ("(D^2 + 1)y = 0", "D looks like a derivative"),
-    ("du[1] = p[1]*u[1]", "du_1 looks like a derivative"),
+    ("du[1] = p[1]*u[1]", r"^du\[1\] is not"),
+    ("ydot = -k*y", "ydot looks like a derivative"),
     ("dose/dt = 1", "a derivative or a quotient"),
     ("x'=a*x\ny'=x\npar a=1\ninit x=1,y=2\ndone", "par is a keyword of XPP"),
     ("p a=1\nx'=-a*x", "p is a keyword of XPP"),

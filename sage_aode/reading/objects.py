@@ -20,7 +20,7 @@ from sage_aode.errors import InputError
 from sage_aode.reading import limits
 from sage_aode.reading.json_text import Numeral
 from sage_aode.reading.symbols import library_of, name_of
-from sage_aode.reading.text.parser import exact_decimal
+from sage_aode.reading.text.operands import exact_decimal
 from sage_aode.reading.text.tokens import ELEMENTARY
 from sage_aode.reading.tree import (
     Node,

@@ -63,6 +63,7 @@ class _Indexer:
         self.dialect = dialect
         self.names: set[str] = set()
         self.assigned: set[str] = set()  # perhaps to a list
+        self.indexed: set[str] = set()  # somewhere else than in name[0] = value
         self.unknowns = set(unknowns)
         self.spellings: dict[str, str] = {}
         for tokens in texts:
@@ -73,8 +74,11 @@ class _Indexer:
                 after = _kind(tokens, i + 1)
                 if after != "[" and looks_unknown(token.text):
                     self.unknowns.add(token.text)
-                if after in ("=", ":=", ":") and _kind(tokens, i - 1) in _STARTS_MEMBER:
+                opens = _kind(tokens, i - 1) in _STARTS_MEMBER
+                if after in ("=", ":=", ":") and opens:
                     self.assigned.add(token.text)
+                if after == "[" and not (opens and _kind(tokens, i + 4) == "="):
+                    self.indexed.add(token.text)
 
     def _is_index(self, tokens: Tokens, start: int, end: int, entries: Sequence[str]) -> bool:
         """Tell whether the brackets between two positions are an index of the name before them."""
@@ -87,7 +91,7 @@ class _Indexer:
         if self.dialect.has_indices():
             is_condition = _kind(tokens, start - 2) in _STARTS_MEMBER and after == "="
             return not (name in self.unknowns and (is_condition or entries[0] in VARIABLES))
-        if not numeric or _BUILT_IN.fullmatch(name):
+        if not numeric or name not in self.indexed or _BUILT_IN.fullmatch(name):
             return False
         applied = after in ("(", "[") and _kind(tokens, end + 2) in (")", "]")
         return name not in self.unknowns or after == "'" or applied

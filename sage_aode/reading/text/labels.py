@@ -46,8 +46,10 @@ def function_names(tokens: Sequence[Token]) -> set[str]:
     for i, token in enumerate(tokens):
         if token.kind == "leibniz":
             found.add(token.text)
-        elif token.kind == "'" and i and tokens[i - 1].kind == "name":
+        elif token.kind in ("'", r"\dotted") and i and tokens[i - 1].kind == "name":
             found.add(tokens[i - 1].text)
+        elif token.kind in (r"\dot", r"\ddot") or token.text == "Derivative":
+            found.update([t.text for t in tokens[i + 1 : i + 6] if t.kind == "name"][:1])
         elif token.kind in ("(", "[") and i:
             head, inside = tokens[i - 1].text, [t.kind for t in tokens[i + 1 : i + 3]]
             if head in ("D", "diff") and inside in (["name", ","], ["name", ")"]):

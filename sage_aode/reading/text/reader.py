@@ -25,7 +25,8 @@ from sage_aode.reading.text.forms import check_homogeneous, with_forms
 from sage_aode.reading.text.idioms import with_double_slashes, without_idioms
 from sage_aode.reading.text.indices import with_indexed_names, without_concentrations
 from sage_aode.reading.text.labels import function_names, without_labels
-from sage_aode.reading.text.parser import Parser, Vocabulary
+from sage_aode.reading.text.operands import Vocabulary
+from sage_aode.reading.text.parser import Parser
 from sage_aode.reading.text.programs import Program, read_program
 from sage_aode.reading.text.tokens import Token, refuse_foreign, tokenize
 from sage_aode.reading.text.words import refuse_prose, split_products

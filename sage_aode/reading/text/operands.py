@@ -1,0 +1,407 @@
+r"""
+The operands of the grammar: numbers, names, functions and derivatives, in each dialect's forms.
+"""
+
+from __future__ import annotations
+
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.numbers import algebraic_field
+from sage_aode.reading import limits
+from sage_aode.reading.naming import VARIABLES, looks_unknown
+from sage_aode.reading.text.applications import Application
+from sage_aode.reading.text.cursor import Cursor
+from sage_aode.reading.text.dialects import Dialect
+from sage_aode.reading.text.tokens import (
+    CLOSING,
+    DERIVATIVES,
+    ELEMENTARY,
+    FUNCTIONS,
+    KEYWORDS,
+    Token,
+    closing_index,
+)
+from sage_aode.reading.tree import PARTIAL, Node, Relation, Span, unknown_function
+
+_COMMANDS = (r"\frac", r"\sqrt", r"\dot", r"\ddot", r"\infty")
+STARTS_ATOM = {"name", "constant", "leibniz", "(", "{", "[", *_COMMANDS}
+STARTS_PRIMES = {"'", "^", r"\dotted"}
+STARTS_POSTFIX = {*STARTS_PRIMES, "**", ".", "at"}
+_HALF = Node("number", QQ((1, 2)))
+
+
+def exact_decimal(text: str, span: Span) -> Any:
+    """Return the rational number that a decimal such as ``1.5e-3`` denotes."""
+    mantissa, _, exponent = text.lower().partition("e")
+    if len(exponent) > 9 or abs(int(exponent or 0)) > limits.EXPONENT:
+        raise span.error(f"the exponent is above the limit of {limits.EXPONENT}")
+    whole, _, fraction = mantissa.partition(".")
+    return QQ(ZZ(whole + fraction, 10) * ZZ(10) ** (int(exponent or 0) - len(fraction)))
+
+
+def _constant(token: Token) -> Node:
+    if token.text == "%i":
+        return Node("number", algebraic_field().gen(), (), token.span)
+    if token.text == "%e":
+        return Node("call", "exp", (Node("number", QQ.one()),), token.span)
+    return Node("name", "pi", (), token.span)
+
+
+def _is_jet(node: Node) -> bool:
+    """Tell whether a tree is a derivative of a name."""
+    if node.kind != "derivative":
+        return False
+    return node.children[0].kind in ("name", "function") or _is_jet(node.children[0])
+
+
+class Doubt(NamedTuple):
+    """A reading that is wrong if ``name`` is an unknown, and none of the names ``inside`` is."""
+
+    name: str
+    inside: tuple[str, ...]
+    span: Span
+    message: str
+
+
+class Vocabulary(NamedTuple):
+    """The language of some texts, and what they or the user have said of the names."""
+
+    dialect: Dialect
+    declared: Collection[str]  # these are never keywords
+    symbols: Collection[str]  # these are never numbers
+
+
+class Operands(Cursor, ABC):
+    """The part of the parser that takes an operand; its subclass has the operators.
+
+    Some readings depend on the roles of the names, and are collected in ``doubts`` and
+    ``applications``. At the ``values`` among those of an earlier pass, ``y(...)`` is read as a
+    value and not as a product.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        tokens: list[Token],
+        vocabulary: Vocabulary,
+        values: Collection[Application] = (),
+    ) -> None:
+        super().__init__(text, tokens)
+        self.dialect, self.declared, self.symbols = vocabulary
+        self.values = {(value.name, value.span.start) for value in values}
+        self.doubts: list[Doubt] = []
+        self.applications: list[Application] = []
+        self.of_names: list[Application] = []  # such as f(x), which are read as functions
+        self.operators: list[Span] = []  # such as D(c0 - c), where D could be a parameter
+        self.standalone: set[str] = set()  # the names that occur outside of the applications
+        self.warnings: list[str] = []
+        self.found: list[Relation] = []
+        self._exponent_start = -1  # the position of the first token of the latest exponent
+
+    @abstractmethod
+    def _sum(self) -> Node: ...
+
+    @abstractmethod
+    def _factor(self) -> Node: ...
+
+    @abstractmethod
+    def _exponent(self) -> Node: ...
+
+    def _natural(self) -> int:
+        token = self._take("number")
+        if not token.text.isdigit() or len(token.text) > 9:
+            raise token.span.error(f"{token.span} is not a valid order of a derivative")
+        return int(token.text)
+
+    def _is_typed_bracket(self) -> bool:
+        """Tell whether the next token is the user's own bracket, not one around a value."""
+        return unicodedata.normalize("NFKC", str(self._here())) in CLOSING
+
+    def _group(self) -> Node:
+        closing = self._open()
+        node = self._sum()
+        self._take(closing)
+        return node
+
+    def _atom(self) -> Node:
+        start, kind = self._here(), self._peek()
+        if kind == "number":
+            return Node("number", exact_decimal(self._take(kind).text, start), (), start)
+        if kind == "name":
+            return self._named(self._take(kind).text, start)
+        if kind == "constant":
+            return _constant(self._take(kind))
+        if self._ahead("(", "name", "@@"):
+            self.index += 3
+            order, _ = self._natural(), self._take(")")
+            return self._operator_applied(order, start)
+        if kind in CLOSING:
+            is_operator = "D" in (token.text for token in self.tokens[self.index : self.index + 4])
+            return self._at_point(self._group(), start, is_operator=is_operator)
+        if kind not in STARTS_ATOM:
+            raise self._unexpected("a number, a name or (")
+        token = self._take(kind)
+        if kind == "leibniz":
+            inner = Node("name", token.text, (), start) if token.text else self._factor()
+            applied = token.text and self._ahead("(", "name", ")")  # as in dy/dx (x)
+            if applied and self.tokens[self.index + 1].text == token.detail[1]:
+                self.index += 3
+            node = Node("derivative", token.detail, (inner,), self._since(start))
+            return self._applied(node, start) if token.text and self._peek(1) == "number" else node
+        if kind == r"\infty":
+            return Node("infinity", None, (), start)
+        if kind == r"\frac":
+            return Node(
+                "product", (1, -1), (self._argument(), self._argument()), self._since(start)
+            )
+        if kind == r"\sqrt":
+            power = _HALF
+            if self._peek() == "[":
+                power = Node("product", (-1,), (self._group(),), self._since(start))
+            return Node("power", None, (self._argument(one_digit=False), power), self._since(start))
+        node = Node("derivative", (len(kind) - 3, None), (self._argument(),), self._since(start))
+        return self._applied(node, start)
+
+    def _at_point(self, node: Node, start: Span, *, is_operator: bool = False) -> Node:
+        """Take the point in ``(y')(0)`` or ``diff(y, x)(0)``, and any in ``(D(y))(a)``."""
+        if self._peek() != "(" or not _is_jet(node) or not self._is_typed_bracket():
+            return node
+        if is_operator:
+            return self._applied(node, start)
+        if self._ahead("(", "number", ")") or self._ahead("(", "-", "number", ")"):
+            return Node("value", None, (node, self._group()), self._since(start))
+        return node
+
+    def _argument(self, one_digit: bool = True) -> Node:
+        """Take the argument of a LaTeX command; ``\\frac12`` has two."""
+        token = self.tokens[self.index]
+        if one_digit and token.kind == "number" and len(token.text) > 1 and token.text.isdigit():
+            self.tokens[self.index] = token._replace(text=token.text[1:])
+            return Node("number", QQ(int(token.text[0])), (), token.span)
+        self._deepen()
+        node = self._atom()
+        self.depth -= 1
+        return node
+
+    def _named(self, name: str, start: Span) -> Node:
+        if name == "Derivative" and self._ahead("[", "number", "]"):
+            self.index += 1
+            order, _ = self._natural(), self._take("]")
+            return self._operator_applied(order, start)
+        if self._peek() in ("(", "[") and name in ("sqrt", "Sqrt"):
+            return Node("power", None, (self._group(), _HALF), self._since(start))
+        if name not in self.declared and (node := self._keyword(name, start)):
+            return node
+        return self._applied(Node("name", name, (), None if name in self.symbols else start), start)
+
+    def _keyword(self, name: str, start: Span) -> Node | None:
+        """Take what follows the name of an operator or a function, if it is one."""
+        called = self._peek() in ("(", "[")
+        if name == "D" and self.dialect.call_bracket == "[":
+            called = self._peek() == "["
+        if called and name in (*DERIVATIVES, "D", "differentiate"):
+            closing, inner = self._open(), self._sum()
+            if name == "D" and self._accept(closing):
+                node = Node("derivative", (1, None), (inner,), self._since(start))
+                if not _is_jet(node):
+                    self.operators.append(self._since(start))
+                return self._applied(node, start)
+            if self._peek() != closing:
+                self._take(",")
+            return self._at_point(self._differentiated(inner, start, closing), start)
+        if called and name == "Rational":
+            closing, top, _, bottom = self._open(), self._sum(), self._take(","), self._sum()
+            self._take(closing)
+            return Node("product", (1, -1), (top, bottom), self._since(start))
+        if called and name in ("Subs", "eval", "at"):
+            closing, inner, _ = self._open(), self._sum(), self._take(",")
+            return self._substituted(inner, start, closing)
+        if name.lower() in ELEMENTARY or name.startswith("log_"):
+            return self._elementary(name, start)
+        if name in KEYWORDS:
+            raise start.error(f"syntax error: {name} needs its arguments in parentheses here")
+        if name.lower() in FUNCTIONS:
+            raise self._not_polynomial(start)
+        return None
+
+    def _elementary(self, word: str, start: Span) -> Node | None:
+        """Take the rest of ``sin(x)``, ``\\sin^2 x``, ``log(x, 2)`` or ``log[2](x)``."""
+        name, base = word.lower(), None
+        if name == "ln" or name.startswith("log"):
+            name, base = "log", self._base(word, start)
+        if "_" in word and base is None:
+            return None
+        exponent = self._exponent() if self._accept("^") else None
+        if exponent and not (exponent.kind == "number" and exponent.value > 0):
+            raise start.error(f"{self._since(start)} could be an inverse function or a reciprocal")
+        if self._peek() in CLOSING:
+            closing, argument = self._open(), self._sum()
+            if name == "log" and base is None and self._accept(","):
+                argument, base = self._argument_and_base(argument, self._sum(), closing, start)
+            self._take(closing)
+        else:
+            argument = self._bare_argument(name)
+        span = self._since(start)
+        node = Node("call", name, (argument,), span)
+        if base:
+            node = Node("product", (1, -1), (node, Node("call", name, (base,), span)), span)
+        return Node("power", None, (node, exponent), span) if exponent else node
+
+    def _base(self, word: str, start: Span) -> Node | None:
+        """Return the base in ``log10`` or ``log_b``, or take that in Maple's ``log[b](x)``."""
+        index = word[3:].lstrip("_")
+        if index.isdigit():
+            return Node("number", QQ(ZZ(index, 10)), (), start)
+        if len(index) == 1 and self._peek() in STARTS_ATOM:
+            return _constant(Token("", "%e", start)) if index == "e" else Node("name", index)
+        if word != "log" or self._peek() != "[":
+            return None
+        last = closing_index(self.tokens, self.index)
+        if last is None or self.tokens[last + 1].kind != "(":
+            return None
+        inside = {token.text for token in self.tokens[self.index : last]}
+        if self.dialect.has_indices() or inside.isdisjoint("xyt"):
+            return self._group()
+        return None
+
+    def _argument_and_base(
+        self, first: Node, second: Node, closing: str, start: Span
+    ) -> tuple[Node, Node]:
+        """Return the two arguments of a logarithm in the order of SymPy and Sage."""
+        if closing == "]" or self.dialect.logarithm_base == "first":
+            return second, first
+        is_moving = (
+            second.kind != "name" or second.value in VARIABLES or looks_unknown(second.value)
+        )
+        is_base = second.kind == "number" or not (is_moving or first.kind == "number")
+        if not self.dialect.logarithm_base and not is_base:
+            raise start.error(
+                f"either argument in {start.to(self._here())} could be the base; write a "
+                "quotient of logarithms"
+            )
+        return first, second
+
+    def _bare_argument(self, name: str) -> Node:
+        """Take ``x`` or ``2x`` after a function, if nothing that follows could belong to it."""
+        start = self._here()
+        factors = [self._argument(one_digit=False)]
+        if factors[0].kind == "number" and self._peek() in ("name", "constant"):
+            factors.append(self._argument())
+        word = self.tokens[self.index].text
+        if self._peek() in {*STARTS_ATOM, *STARTS_POSTFIX, "/"} - {"."} and word not in ELEMENTARY:
+            raise start.error(f"it is not clear where the argument of {name} ends; add parentheses")
+        return Node("product", (1,) * len(factors), tuple(factors), self._since(start))
+
+    def _substituted(self, node: Node, start: Span, closing: str) -> Node:
+        """Take the rest of ``subs(x, 0)``, ``subs(x=0)`` or ``subs({x: 0})``."""
+        braces, variable = self._accept("{"), self._take("name").text
+        self._take(self._peek() if self._peek() in ("=", ":") else ",")
+        point = self._sum()
+        for kind in "}" * braces + closing:
+            self._take(kind)
+        return Node("value", variable, (node, point), self._since(start))
+
+    def _not_polynomial(self, start: Span) -> Exception:
+        last = closing_index(self.tokens, self.index) if self._peek() in CLOSING else None
+        span = start if last is None else start.to(self.tokens[last].span)
+        return span.error(unknown_function(span))
+
+    def _operator_applied(self, order: int, start: Span) -> Node:
+        inner = self._group()
+        return self._applied(Node("derivative", (order, None), (inner,), self._since(start)), start)
+
+    def _applied(self, node: Node, start: Span) -> Node:
+        """Take the ``(x)`` after a name or its derivative; other parentheses start a factor."""
+        orders, inner = [], node
+        while inner.kind == "derivative":
+            orders.append(inner.value[0])
+            inner = inner.children[0]
+        if inner.kind != "name":
+            return node
+        name = inner.value
+        use = self._application(name, start) if self._peek() in CLOSING else None
+        if use is None:
+            self.standalone.add(name)
+            return node
+        if [token.kind for token in use.argument] == ["name"]:
+            self.index += 3
+            self.of_names.append(use)
+            self.standalone.add(name)
+            node = Node("function", (name, use.argument[0].text), (), self._since(start))
+            return Node("derivative", (sum(orders), None), (node,), node.span) if orders else node
+        if self._ahead("(", "name", "="):  # Sage's y(x=0)
+            return self._substituted(node, start, self._open())
+        if (name, start.start) in self.values:
+            return Node("value", None, (node, self._group()), self._since(start))
+        if "," in use.outer_kinds():
+            of_names = {token.kind for token in use.argument} == {"name", ","}
+            hint = f"; {PARTIAL}" if of_names and len(name) == 1 else ""
+            raise use.span.error(unknown_function(use.span) + hint)
+        if self._is_typed_bracket():
+            self.applications.append(use)
+        return node
+
+    def _application(self, name: str, start: Span) -> Application | None:
+        """Describe the brackets that follow a name; LaTeX's braces around them are dropped."""
+        head, opening = self.tokens[self.index - 1 : self.index + 1]
+        last = closing_index(self.tokens, self.index)
+        if last is None or last == self.index + 1:
+            return None
+        span = start.to(self.tokens[last].span)
+        if opening.kind == "{":  # as in y{\left(x\right)}
+            if self._peek(1) != "(" or closing_index(self.tokens, self.index + 1) != last - 1:
+                return None
+            del self.tokens[last], self.tokens[self.index]
+            last -= 2
+        in_exponent = self._exponent_start == self.index - 1
+        return Application(
+            name,
+            argument=self.tokens[self.index + 1 : last],
+            span=span,
+            bracket=opening.kind,
+            touching=head.touches(opening),
+            grouping=in_exponent or self.tokens[last + 1].kind in ("^", "**", "'"),
+            relation=len(self.found),
+        )
+
+    def _applied_after_exponent(self, base: Node, start: Span) -> Node:
+        """Take the argument in ``y^{2}{(x)}``; without the braces it could be a factor."""
+        applies = self.dialect.call_bracket == "{" and self._ahead("{", "(")
+        if applies or self._ahead("{", "(", "name", ")", "}"):
+            return self._applied(base, start)
+        inner = base.children[0] if base.kind == "derivative" else base
+        if inner.kind == "name" and self._ahead("(", "name", ")"):
+            _, argument, last = self.tokens[self.index : self.index + 3]
+            span = start.to(last.span)
+            message = f"{span} could be a product or a power of a value; write * or y(x)^2"
+            self.doubts.append(Doubt(inner.value, (argument.text,), span, message))
+        return base
+
+    def _differentiated(self, node: Node, start: Span, closing: str) -> Node:
+        """Take the rest of ``diff(f, ...)``: ``x, x`` or ``x, 2`` or ``x$2`` or ``(x, 2)``."""
+        order, variable = 0, None
+        while not self._accept(closing):
+            if self._peek() == "number":
+                order += self._natural() - (variable is not None)
+            else:
+                inner = self._open() if self._peek() in CLOSING else None
+                token = self._take("name")
+                if variable not in (None, token.text):
+                    raise token.span.error(PARTIAL)
+                variable = token.text
+                order += (
+                    self._natural() if self._accept("$") or (inner and self._accept(",")) else 1
+                )
+                if inner:
+                    self._take(inner)
+            if self._peek() != closing:
+                self._take(",")
+        return Node(
+            "derivative", (order if order or variable else 1, variable), (node,), self._since(start)
+        )
