@@ -65,10 +65,10 @@ def function_by_its_values(statement: Tokens, *, delayed: bool) -> tuple[Binding
         return None
     head, sign = statement[2:end], statement[end + 1].text
     if statement[1].kind == "[":  # each parameter must be a pattern
-        patterns = split(head)
-        if not all(len(pattern) == 2 and pattern[1].text == "_" for pattern in patterns):
+        patterns = ["".join(token.text for token in pattern[1:]) for pattern in split(head)]
+        if not set(patterns) <= {"_", "_?NumericQ", "_?NumberQ"}:
             return None
-        head = [token for token in head if token.text != "_"]
+        head = [token for token in head if token.text not in ("_", "?", "NumericQ", "NumberQ")]
     if not (parameters := listed_names(head)):
         return None
     return _function(parameters, statement[end + 2 :], delayed=delayed or sign == ":="), sign

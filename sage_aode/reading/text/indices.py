@@ -85,7 +85,7 @@ class _Indexer:
         name, after = tokens[start - 1].text, _kind(tokens, end)
         if name.lower() in FUNCTIONS or name in KEYWORDS:
             return False
-        if name in self.assigned - self.unknowns:
+        if name in self.assigned - self.unknowns or not self.assigned.isdisjoint(entries):
             return False
         numeric = all(entry.lstrip("- ").isdigit() for entry in entries)
         if self.dialect.has_indices():

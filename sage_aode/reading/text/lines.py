@@ -8,16 +8,16 @@ from collections.abc import Collection, Iterator, Sequence
 
 from sage_aode.reading.text.calls import split
 from sage_aode.reading.text.labels import is_label
-from sage_aode.reading.text.tokens import Token, closing_index
+from sage_aode.reading.text.tokens import Token, closing_index, like
 
 Tokens = list[Token]
 
 DECLARERS = {"Symbol", "symbols", "Function", "function", "var", "operator"}
 ASSUMERS = {"assume", "additionally", "assuming", "Assuming", "Assumptions"}
-CLEARERS = {"Clear", "ClearAll", "Remove", "unassign", "kill", "remvalue", "reset", "restore"}
+CLEARERS = {*"Clear ClearAll Remove Unset Quit unassign kill remvalue reset restore".split()}
 _COMMANDS = {  # each takes arguments in brackets
     *"with load init_printing init_session depends declare print pprint show display".split(),
-    *"forget interface unprotect Needs Off On SetOptions Print Quit println".split(),
+    *"forget interface unprotect Needs Off On SetOptions Print println".split(),
     *"assume additionally".split(),
     *CLEARERS,
 }
@@ -67,8 +67,7 @@ def _ends_at(statement: Sequence[Token], tokens: Tokens, i: int) -> bool:
     return word in (";", "$")
 
 
-def statements_of(tokens: Tokens) -> Iterator[Tokens]:
-    """Yield the statements, without what separates them."""
+def _split(tokens: Tokens) -> Iterator[Tokens]:
     statement, depth = list[Token](), 0
     for i, token in enumerate(tokens):
         depth += token.nesting()
@@ -83,6 +82,17 @@ def statements_of(tokens: Tokens) -> Iterator[Tokens]:
             statement.append(token)
     if statement:
         yield statement
+
+
+def statements_of(tokens: Tokens) -> list[Tokens]:
+    """Return the statements; Python's ``def m(t): return value`` is ``m(t) := value``."""
+    found: list[Tokens] = []
+    for first, *rest in _split(tokens):
+        if first.text == "return" and found and found[-1][0].text == "def":
+            found[-1] = [*found[-1][1:], *like(first, ":="), *rest]
+        else:
+            found.append([first, *rest])
+    return found
 
 
 def is_declaration(statement: Sequence[Token]) -> bool:
@@ -119,7 +129,7 @@ def is_housekeeping(statement: Sequence[Token], declared: Collection[str]) -> bo
         return bool(rest) and rest[0].kind == "name" and len(split(rest, ["=", "!="])) == 1
     if first.text in _COMMANDS and rest:
         return rest[0].kind in ("(", "[") and closing_index(rest, 0) == len(rest) - 1
-    return first.text in ("restart", "Quit") and len(rest) in (0, 2)
+    return first.text in ("restart", "Quit") and [t.text for t in rest] in ([], ["(", ")"])
 
 
 def is_named_relation(statement: Sequence[Token]) -> bool:
@@ -136,6 +146,8 @@ def cleared_by(statement: Sequence[Token]) -> set[str] | None:
     """Return the names that a statement frees of their values; an empty set stands for all."""
     words = [token.text for token in statement]
     name, rest = words[0], words[1:]
+    if words[:2] == ["%", "reset"]:
+        return set()
     unevaluated = rest[:1] in ([":="], [":"]) and [w for w in rest[1:] if w != "'"] == [name]
     if (
         rest == ["=", "."]

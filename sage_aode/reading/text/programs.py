@@ -92,7 +92,7 @@ class _Session:
         calls = find_calls(tokens, self.solvers)
         if not calls and not any(token.text in _MARKS for token in tokens):
             return None
-        script = _Script(self, [*lines.statements_of(tokens)], calls)
+        script = _Script(self, lines.statements_of(tokens), calls)
         if not script.has_statements():
             return None
         if calls:
@@ -110,6 +110,8 @@ class _Script:
         self.found: list[_Piece] = []
         self.results = {"%"}  # the names for what the solver returns
         self.has_called = False
+        self.stems: dict[str, str] = {}  # k for k[1], if that is assigned
+        self.valued: list[Token] = []  # the first names of statements such as m(0) = 1
         # Only there can the sign = be that of an assignment.
         self.is_script = bool(calls) or any(
             lines.is_declaration(s) or lines.is_named_relation(s) for s in statements
@@ -129,6 +131,9 @@ class _Script:
         for i, statement in enumerate(self.statements):
             if statement := self._without_assumptions(statement):
                 self._read(statement, i)
+        for name in self.valued:
+            if name.text in self.bindings.current and self.bindings.current[name.text].parameters:
+                raise name.span.error(f"{name.text} must be defined by one formula, with no cases")
         return self.found
 
     def _without_assumptions(self, statement: Tokens) -> Tokens:
@@ -145,10 +150,10 @@ class _Script:
         session, words = self.session, [token.text for token in statement]
         callers = session.solvers | CONDITIONS
         has_call = any(a in callers and b in ("(", "[") for a, b in zip(words, words[1:]))
-        if self.calls and (has_call or self.results.intersection(words)):
-            self._call(statement)
-        elif (cleared := lines.cleared_by(statement)) is not None:
+        if not has_call and (cleared := lines.cleared_by(statement)) is not None:
             self._clear(cleared)
+        elif self.calls and (has_call or self.results.intersection(words)):
+            self._call(statement)
         elif lines.is_declaration(statement):
             session.program.words |= set(words)
             session.program.symbols |= lines.declared_by(statement)
@@ -166,6 +171,8 @@ class _Script:
             raise span.error(f"the statement {span} is not understood; leave it out")
         else:
             self.found.append(_Piece(self.bindings.substituted(statement), is_assigned=False))
+            if self.calls and "=" in words:
+                self.valued.append(statement[0])
 
     def _call(self, statement: Tokens) -> None:
         """Take a statement that calls the solver, or uses its result."""
@@ -183,12 +190,15 @@ class _Script:
             self.results.add(statement[0].text)
 
     def _clear(self, names: Collection[str]) -> None:
-        for name in names or list(self.bindings.current):
+        entries = [name for name, stem in self.stems.items() if stem in names]
+        for name in [*names, *entries] or list(self.bindings.current):
             self.bindings.unbind(name, late=not self.has_called)
 
     def _bind(self, name: Token, sign: str, binding: Binding) -> None:
         tokens = self.bindings.bind(name.text, binding)
         self.session.program.assigned.add(name.text)
+        if "[" in str(name.span):
+            self.stems[name.text] = name.text.partition("_")[0]
         if not self.has_called:
             self.bindings.date_back(name.text, late=sign == ":=" or self.is_mathematica)
         if not binding.parameters:
