@@ -17,6 +17,8 @@ MEANT = [
     ("y' = x(y/2) + b(xy)^2 + y(1 - y)", "y' = x*y/2 + b*x^2*y^2 + y*(1 - y)"),
     ("y'' = a(dy/dx) + gamma(1 - y)", "y'' = a*y' + gamma*(1 - y)"),
     ("y' = g + g(x + y)", "y' = g + g*(x + y)"),
+    (r"y' = \frac{\left(1 - y\right)}{2} + e\left(1 - y\right)", "y' = (1/2 + e)*(1 - y)"),
+    ("y^2 - D x^2 = 1", "y^2 - D*x^2 = 1"),
     # Maple's and Sage's operator D
     ("dsolve({diff(y(x),x$2) = y(x), D[1](y)(0) = 0})", "y'' = y, y'(0) = 0"),
     ("dsolve({diff(y(x),x$3) = y(x), (D^(2))(y)(0) = 0})", "y''' = y, y''(0) = 0"),
@@ -45,7 +47,8 @@ MEANT = [
     ("@ODEmodel(x'(t) = 1/2a + 2x(t)^3 + x(t) .^ 2 + 1f0)", "x'(t) = 1/(2*a) + 2*x^3 + x^2 + 1"),
     # SymPy and Maxima
     ("Eq(Derivative(y(x), x), S(-3)/2*y(x) + 2j)", "y' = -3*y/2 + 2*I"),
-    ("y(x).diff(x) - S(3)*y(x) - E", "y' = 3*y + exp(1)"),
+    ("y(x).diff(x) - S(3)*y(x) - E**x", "y' = 3*y + exp(x)"),
+    ("y.diff(x) == E*y + e", "y' = E*y + e"),
     ("Eq(S(t).diff(t), -S(t)), Eq(S(0), 1)", "S'(t) = -S, S(0) = 1"),
     ("E = Symbol('E')\ndsolve(Eq(y(x).diff(x), E*y(x)))", "y' = E*y"),
     ("ode2('diff(y,x) = 1.5b0*y + %i, y, x)", "y' = 3*y/2 + I"),
@@ -174,5 +177,6 @@ DOUBTFUL = [
     ("DSolve[y'[x] == 1e-3, y, x]", "y' = 1/1000", r"1\*\^-3"),
     ("diff(y(x),x) = e^x", "y' = exp(x)", "it is a name in Maple"),
     ("desolve(diff(y,x) == e*y, y)", "y' = exp(1)*y", "Euler's number, as in Sage"),
+    ("y(x).diff(x) - E", "y' = exp(1)", "Euler's number, as in SymPy"),
     ("y' = y_t", "y' = 1*y_t", "not as the derivative"),
 ]

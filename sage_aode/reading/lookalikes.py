@@ -47,19 +47,31 @@ def check_subscripts(usage: Usage, declared: Collection[str]) -> Iterator[str]:
             yield f"{name} is read as a name, not as the derivative {primed}; declare it to say so"
 
 
+def _hidden_derivative(usage: Usage, name: str) -> Exception:
+    return usage.names[name].error(
+        f"{name} looks like a derivative, and the system has no other; write primes, or declare "
+        f"{name} as a parameter"
+    )
+
+
 def refuse_hidden_derivatives(usage: Usage, declared: Collection[str]) -> None:
-    """Refuse ``D^2 y``, ``Dy`` and ``ydot`` in a system that has no derivative."""
+    """Refuse ``Dy`` and ``ydot`` in a system that has no derivative."""
     if usage.differentiated or usage.rings:
         return
     unknowns = usage.likely_unknowns()
     for name in _typed_names(usage, declared):
         match = _RATE.fullmatch(name)
-        is_rate = match and (match["before"] or match["after"]) in unknowns
-        if is_rate or (name == "D" and len(unknowns) == 1):
-            raise usage.names[name].error(
-                f"{name} looks like a derivative, and the system has no other; write primes, or "
-                f"declare {name} as a parameter"
-            )
+        if match and (match["before"] or match["after"]) in unknowns:
+            raise _hidden_derivative(usage, name)
+
+
+def refuse_operator(problem: Statement, usage: Usage, declared: Collection[str]) -> None:
+    """Refuse ``(D^2 + 1) y = 0``, which with a parameter ``D`` is not worth solving."""
+    if usage.differentiated or usage.rings or "D" not in _typed_names(usage, declared):
+        return
+    unknown, *others = problem.own_unknowns()
+    if not others and all(f.degree(problem.space.jet(unknown)) <= 1 for f in problem.equations):
+        raise _hidden_derivative(usage, "D")
 
 
 def _taken_as(names: Sequence[str], noun: str) -> str:

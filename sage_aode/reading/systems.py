@@ -27,6 +27,7 @@ from sage_aode.reading.lookalikes import (
     check_subscripts,
     hints_on_unknowns,
     refuse_hidden_derivatives,
+    refuse_operator,
 )
 from sage_aode.reading.naming import Usage, infer_signature
 from sage_aode.reading.statements import Evaluated, evaluated, own_signature, restated
@@ -156,6 +157,7 @@ def _statement(
     values = [tree for condition in conditions for tree in condition.trees()]
     result = evaluated(signature.changed(ranking=ranking or signature.ranking), members, values)
     problem = replace(result.problem, source=source)
+    refuse_operator(problem, usage, declared)
     if conditions:
         problem = replace(problem, conditions=joined(problem, conditions, iter(result.values)))
     if usage.has_calls and "pi" not in {*declared, *(parameters or ())}:

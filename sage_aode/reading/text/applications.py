@@ -19,7 +19,6 @@ from sage_aode.reading.tree import Span, unknown_function
 _FUNCTION_LETTERS = {
     *"f g h F G H J W phi Phi psi Psi chi delta theta Theta Gamma Zeta zeta".split()
 }
-_LEFT = r"\left"
 _COEFFICIENT_LETTERS = {"a", "b", "c", "k"}
 # These could be the names of unknowns too, so they are refused only where none is differentiated.
 _SPECIAL_FUNCTIONS = {
@@ -89,8 +88,9 @@ class Application(NamedTuple):
         """Return the warning that shows both readings."""
         argument = self.argument[0].span.to(self.argument[-1].span)
         head = str(self.span).partition("[" if self.bracket == "[" else "(")[0]
+        factor = head.removesuffix(r"\left").strip(" {")
         return (
-            f"{self.span} is read as the product {head.removesuffix(_LEFT).strip()}*({argument}), "
+            f"{self.span} is read as the product {factor}*({argument}), "
             f"not as a function of {argument}; write * to say so"
         )
 

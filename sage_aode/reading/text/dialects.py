@@ -62,6 +62,7 @@ SYMPY = Dialect(
     "SymPy",
     numerals=_numerals("[eE]", r"(?:[jJ]\b)?"),
     constants={"pi": "%pi", "E": "%e", "GoldenRatio": _GOLDEN_RATIO},
+    doubtful=frozenset("E"),
     functions=_LOWER_CASE_FUNCTIONS,
     call_bracket="(",
     double_slash="floor",
@@ -106,6 +107,7 @@ _HANDWRITING = re.compile(
     r"|[0-9](?<![\w.][0-9])[0-9]*(?:\.[0-9]*)?(?![eEbBdD][-+]?[0-9]|[jJ]\b|(?<=\b0)x\w)[A-Za-z(]"
 )
 _BARE_PRIME = re.compile(r"'(?<=\w')(?!'| *\[)")
+_VALUE_IN_SYMPYS_LATEX = re.compile(r"\{\\left\(\\?[a-z]+ \\right\)\}")
 _OPERATORS_OF_MAPLE = r"[dD]iff\(|D\(\w+\) ?\)?\(|D@@|D\[[0-9, $]+\]\)?\("
 _SIGNS_OF_MAPLE = r":=|\) *=(?!=)"
 _OBJECTS_OF_SYMPY = r"Eq\(|\.diff\(|Derivative\(|Function\(|sympy"
@@ -127,6 +129,7 @@ _CALLS = (
 _NOTATIONS = (
     (SAGE, [r"sage:|function\(|\bvar\(\)"]),
     (MAXIMA, [r"'diff\(|%(?:e|i|pi)\b"]),
+    (replace(SAGE, constants={"pi": "%pi"}), [r"diff\(", "=="]),  # e may be declared elsewhere
     (SYMPY, [_OBJECTS_OF_SYMPY]),
     (MAXIMA, [r"diff\(", r"\b[0-9.]+[bB][-+]?[0-9]"]),
     (SYMPY, [r"diff\(", r"\b[0-9.]+[jJ]\b"]),
@@ -163,9 +166,9 @@ def recognize(texts: Sequence[str]) -> Dialect:
     text = _STRING.sub("", _COMMENT.sub("", "\n".join(texts)))
     handwritten = bool(_HANDWRITING.search(text))
     if dialect := _first_found(text, _CALLS):
-        lacks_primes = dialect not in (MATHEMATICA, JULIA)
-        return replace(dialect, handwritten=handwritten and lacks_primes)
-    if r"{\left(" in text:
+        has_primes = dialect in (MATHEMATICA, JULIA)
+        return dialect if has_primes else replace(dialect, handwritten=handwritten)
+    if _VALUE_IN_SYMPYS_LATEX.search(text):
         return SYMPYS_LATEX
     dialect = _first_found(text, _NOTATIONS)
     if _BRACKETS.search(text):

@@ -20,6 +20,8 @@ Tokens = list[Token]
 
 _LETTER = re.compile(rf"{LETTER}\d*(?:_\d+)?")
 _WORD = re.compile(rf"(?P<factors>[xyzt]*)d(?P<of>[xyzt])|d(?P<alone>{_LETTER.pattern})")
+_MARKS = {"'", "leibniz", r"\dot", r"\ddot", r"\dotted"}  # of derivatives
+_OPERATORS = {*DERIVATIVES, "D"}
 _VARIABLES = ("t", "x", "s", "theta")  # in the order of preference
 
 
@@ -33,11 +35,10 @@ def _marked(tokens: Tokens, declared: Collection[str]) -> Tokens:
         if match:
             found += [token._replace(text=letter) for letter in match["factors"] or ""]
             found.append(Token("differential", match["of"] or match["alone"], token.span))
-        elif is_name and _LETTER.fullmatch(token.text) and "d" in words[-2:]:
-            length = 3 if words == ["{", "d", "}"] else int(words[-1] == "d")
-            found[len(found) - length :] = [
-                token._replace(kind="differential" if length else "name")
-            ]
+        elif is_name and _LETTER.fullmatch(token.text) and words[-1:] == ["d"]:
+            found[-1:] = [token._replace(kind="differential")]
+        elif is_name and _LETTER.fullmatch(token.text) and words == ["{", "d", "}"]:
+            found[-3:] = [token._replace(kind="differential")]
         else:
             found.append(token)
     return found
@@ -74,17 +75,14 @@ def with_forms(
         {x*y' + y + x = 0} (unknown y of x)
     """
     everything = [token for tokens in texts for token in tokens]
-    if "d" in declared or any(
-        token.kind in ("'", "leibniz", r"\dot", r"\dotted") or token.text in DERIVATIVES
-        for token in everything
-    ):
+    if "d" in declared or any(t.kind in _MARKS or t.text in _OPERATORS for t in everything):
         return list(texts), None
     marked = [_marked(tokens, declared) for tokens in texts]
     differentials = {t.text: t for tokens in marked for t in tokens if t.kind == "differential"}
     if len(differentials) < 2 or any(t.text == "d" for tokens in marked for t in tokens):
         return list(texts), None
     names = {*declared, *(token.text for token in everything), *"xyt"}
-    if len(differentials.keys() - names) == len(differentials):
+    if names.isdisjoint(differentials):
         return list(texts), None  # da and db are just names
     valued = {
         name.text
