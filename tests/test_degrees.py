@@ -103,4 +103,5 @@ def test_unchecked_calls_stand_in_one_module():
     )  # unbounded exponents
     ours |= {("checks.py", "reduce"), ("sparse.py", "subs")}
     ours |= {(f"{name}.py", "resultant") for name in on_flint}
-    assert {name for name, _ in found - ours - {("export.py", "subs")}} == {"guarded.py"}
+    symbolic = {("export.py", "subs"), ("originals.py", "subs")}
+    assert {name for name, _ in found - ours - symbolic} == {"guarded.py"}

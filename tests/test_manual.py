@@ -70,7 +70,8 @@ def test_command_lines(page, capfd, monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.stem)
 def test_links(page):
-    targets = re.findall(r"\]\((?!https://)([^)#]+)[^)]*\)", page.read_text())
+    prose = re.sub(r"`[^`\n]+`", "", page.read_text())
+    targets = re.findall(r"\]\((?!https://)([^)#]+)[^)]*\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 

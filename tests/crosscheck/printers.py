@@ -140,7 +140,7 @@ def reads_back(printer, seed):
     model = Model(seed)
     try:
         text = printer(model)
-    except (ValueError, NotImplementedError):
+    except (TypeError, ValueError, NotImplementedError):  # SymPy's printers lack some functions
         return "not printed"
     try:
         with warnings.catch_warnings():

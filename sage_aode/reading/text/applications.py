@@ -148,6 +148,8 @@ def is_doubtful_product(use: Application, roles: Roles, dialect: Dialect) -> boo
         raise use.refusal()
     if name in roles.declared or name in (roles.signature.variable, "pi"):
         return False
+    if is_call and dialect.call_bracket == "{":  # SymPy sets a space between two factors
+        raise use.refusal()
     looks_like_function = is_function_letter(name) and name not in roles.standalone
     if dialect.call_bracket == "[":  # parentheses never apply a function there
         return looks_like_function and use.touching

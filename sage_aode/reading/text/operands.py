@@ -372,7 +372,9 @@ class Operands(Cursor, ABC):
 
     def _applied_after_exponent(self, base: Node, start: Span) -> Node:
         """Take the argument in ``y^{2}{(x)}``; without the braces it could be a factor."""
-        applies = self.dialect.call_bracket == "{" and self._ahead("{", "(")
+        last, following = self.tokens[self.index - 1 : self.index + 1]
+        touches = following.kind == "(" and last.touches(following)
+        applies = self.dialect.call_bracket == "{" and (touches or self._ahead("{", "("))
         if applies or self._ahead("{", "(", "name", ")", "}"):
             return self._applied(base, start)
         inner = base.children[0] if base.kind == "derivative" else base

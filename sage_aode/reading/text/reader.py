@@ -28,7 +28,7 @@ from sage_aode.reading.text.labels import function_names, without_labels
 from sage_aode.reading.text.operands import Vocabulary
 from sage_aode.reading.text.parser import Parser
 from sage_aode.reading.text.programs import Program, read_program
-from sage_aode.reading.text.tokens import Token, refuse_foreign, tokenize
+from sage_aode.reading.text.tokens import GREEK, Token, refuse_foreign, tokenize
 from sage_aode.reading.text.words import refuse_prose, split_products
 from sage_aode.reading.tree import Node, Relation, unknown_function
 
@@ -77,15 +77,21 @@ class Texts:
                     warnings.append(use.warning())
         return warnings
 
+    def _is_special(self, use: Application, usage: Usage) -> bool:
+        """Tell whether ``name(x)`` is a special function, and not an unknown of that name."""
+        name = use.name
+        if name in self.declared or name in usage.differentiated:
+            return False
+        if name in self.roles.unknowns and not name.islower():  # such as a model's input Ci(t)
+            return False
+        if use.bracket == "{" and (name in GREEK or len(name) == 1):  # SymPy's undefined function
+            return False
+        return is_special_function(name, self.dialect)
+
     def _check_names(self, parser: Parser, declared: Collection[str], usage: Usage) -> None:
         """Refuse a special function as an unknown, and a letter that may or may not be a name."""
         for use in parser.of_names:
-            is_unknown = use.name in declared or use.name in usage.differentiated
-            if (
-                not is_unknown
-                and use.bracket != "{"
-                and is_special_function(use.name, self.dialect)
-            ):
+            if self._is_special(use, usage):
                 hint = "; if it is an unknown, declare it"
                 raise use.span.error(unknown_function(use.span) + hint)
         for span in parser.operators if usage.differentiated else ():
