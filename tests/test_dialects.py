@@ -87,6 +87,7 @@ def test_an_unknown_by_its_letter_gets_a_hint():
     assert len(DifferentialSystem("y'' + a*y' + w^2*y = 0", parameters="a, w").solve()) == 1
     assert "f is taken as an unknown function" in DifferentialSystem("y' = f(x)").notes()[0]
     assert not DifferentialSystem("y'' + w^2*y = 0", unknowns="w, y").notes()
+    assert not DifferentialSystem("y' = w*y").thomas_decomposition(special="w").notes()
     assert not DifferentialSystem("y' = w, w^2 = y").notes()
 
 

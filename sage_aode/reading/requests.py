@@ -164,9 +164,9 @@ def with_read_special(problem: Statement, special: Any) -> Statement:
         return convert(f, space.ring, {jet_name(u): u for u in constant})
 
     members = problem.with_members(map(moved, problem.equations), map(moved, problem.inequations))
-    return replace(
-        members, space=space, definitions=problem.definitions.mapped(moved), special=names
-    )
+    definitions = problem.definitions.mapped(moved)
+    source = replace(problem.source, hints=()) if constant else problem.source
+    return replace(members, space=space, definitions=definitions, special=names, source=source)
 
 
 def read_keep(problem: Statement, keep: Any) -> tuple[str, ...]:
