@@ -109,6 +109,7 @@ def maxima(model):
     sides = model.printed(lambda side: str(side.xreplace(constants)), "{}({})")
     x = model.x
     members = ", ".join(f"'diff({u}({x}), {x}, {model.order}) = {side}" for u, side in sides)
+    members = members.replace("sign(", "signum(")
     script = f'display2d: false$ linel: 9999$ domain: complex$ print("#", string([{members}]))$'
     ran = subprocess.run([MAXIMA, "--very-quiet"], input=script, capture_output=True, text=True)
     return ran.stdout.rpartition("#")[2].strip()
