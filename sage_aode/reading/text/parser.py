@@ -14,7 +14,7 @@ This is the grammar that the dialects share::
 from __future__ import annotations
 
 from sage_aode.reading.naming import VARIABLES
-from sage_aode.reading.text.applications import is_function_letter
+from sage_aode.reading.text.applications import is_function_letter, is_special_function
 from sage_aode.reading.text.cursor import SEPARATORS
 from sage_aode.reading.text.operands import (
     STARTS_ATOM,
@@ -100,6 +100,7 @@ class Parser(Operands):
         """Refuse a factor without a sign before it, where it could be something else."""
         here, previous = self._here(), self.tokens[self.index - 1]
         if after_divisor and not self.dialect.products_run_left:
+            self._refuse_function_as_divisor()
             raise here.error(
                 "it is not clear whether this factor belongs to the denominator; "
                 "add parentheses or *"
@@ -115,6 +116,16 @@ class Parser(Operands):
         )
         if is_fraction and previous.kind == "number" and self._peek(-2) != "^":
             raise here.error("this could be a product or a mixed number; write * or +")
+
+    def _refuse_function_as_divisor(self) -> None:
+        """Name the function in ``1/f(y/x)``, at whose bracket the parser stands."""
+        use = self.applications[-1] if self.applications else None
+        if use is None or use.argument[0] != self.tokens[self.index + 1]:
+            return
+        is_value = use.outer_kinds() == ["number"]  # as in 1/y(0)
+        is_call = use.is_needless() or use.is_call_in(self.dialect)
+        if is_special_function(use.name, self.dialect) or (is_call and not is_value):
+            raise use.refusal()
 
     def _is_unexplained_zero(self) -> bool:
         """Tell whether ``(0)`` follows, and is not recorded as the argument of a name."""
