@@ -137,3 +137,7 @@ class ReadingWarning(UserWarning):
         ...
         sage_aode.errors.ReadingWarning: H(x - 1) is read as the product H*(x - 1)...
     """
+
+
+class Undefined(ZeroDivisionError):
+    """A formula has no value here, as at a pole or at the logarithm of zero. No user sees this."""

@@ -34,6 +34,7 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.algebra.subresultants import resultant
 from sage_aode.control import checkpoint
+from sage_aode.errors import Undefined
 
 
 def small_integers() -> Iterator[int]:
@@ -175,7 +176,7 @@ class _Residue(PolynomialQuotientRingElement):
     def __invert__(self) -> Element:
         """Invert by Euclid's algorithm; Sage's method goes through ideals."""
         if not self:
-            raise ZeroDivisionError("division by zero")
+            raise Undefined("division by zero")
         (a, s), (b, t) = (self.parent().modulus(), 0), (self.lift(), self.lift().parent().one())
         while b.degree() > 0:
             quotient, remainder = a.quo_rem(b)

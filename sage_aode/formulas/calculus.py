@@ -11,6 +11,7 @@ from typing import Any
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Polynomial, coefficients, convert
+from sage_aode.errors import Undefined
 from sage_aode.formulas.elements import Function, Generator
 
 
@@ -99,7 +100,7 @@ def derivative(f: Function, v: Function) -> Function:
 class Substitution:
     """Puts values for generators; if it is ``deep``, inside the functions of them too.
 
-    Where the result is not defined it raises ``ZeroDivisionError``.
+    Where the result is not defined it raises ``Undefined``.
     """
 
     def __init__(self, values: Mapping[Function, Any], *, deep: bool = True) -> None:
@@ -145,7 +146,7 @@ class Substitution:
         ):
             return ends[0] * 0
         if g.kind == "rootsum" and self(g.arguments[1]).generator.kind != "alpha":
-            raise ZeroDivisionError("the roots of a sum are no longer conjugate")
+            raise Undefined("the roots of a sum are no longer conjugate")
         chain = [g]
         while (
             chain[-1].kind == "root"

@@ -19,6 +19,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.exponents import by_earlier, is_fitted
 from sage_aode.algebra.polynomials import Element, terms_of
+from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import Derivation, defined, substituted
 from sage_aode.formulas.division import trace
 from sage_aode.formulas.elements import Function, Generator
@@ -237,7 +238,7 @@ class Elementary(Radicals):
     def log(self, g: Function, *, exact: bool = True) -> Function:
         """Return a logarithm; if it need not be ``exact``, up to a constant."""
         if not g:
-            raise ZeroDivisionError("the logarithm of zero")
+            raise Undefined("the logarithm of zero")
         vector = exponents(g)
         wanted = max(map(level, vector), default=None)
         if wanted is None or (wanted < 2 and not exact):
@@ -344,7 +345,7 @@ class Elementary(Radicals):
                 if kind == "atan" and u * value in (1, -1):
                     return (self.constant("pi") / 2 - angle / n) * (u * value)
         if kind == "atan" and not u.variables and not 1 + u * u:
-            raise ZeroDivisionError("the arctangent of a square root of -1")
+            raise Undefined("the arctangent of a square root of -1")
         if u.number() in (-1, 0, 1):
             turn = u / (4 if kind == "atan" else 2)
             return self.constant("pi") * (QQ((1, 2)) - turn.number() if kind == "acos" else turn)
@@ -372,7 +373,7 @@ class Elementary(Radicals):
     def weierstrass(self, z: Function, g2: Function, g3: Function) -> Pair:
         """Return Weierstrass's function and its derivative, for constant invariants."""
         if not z or g2.variables or g3.variables:
-            raise ZeroDivisionError("Weierstrass's function is not defined there")
+            raise Undefined("Weierstrass's function is not defined there")
         w = self.applied("wp", z, g2, g3)
         row = [g3 + g2 * w - 4 * w**3, self(0), self(1)]
         return w, self.applied("wp_prime", z, g2, g3, row=row)

@@ -18,7 +18,7 @@ from sage_aode.algebra.polynomials import (
     coefficients,
 )
 from sage_aode.control import checkpoint
-from sage_aode.errors import UndecidedError
+from sage_aode.errors import UndecidedError, Undefined
 
 _DIVISOR = 1000  # terms of an element with algebraic generators, up to which it is inverted
 
@@ -117,7 +117,7 @@ class Function:
     def __invert__(self) -> Function:
         tower = self.tower
         if not self:
-            raise ZeroDivisionError("division by zero")
+            raise Undefined("division by zero")
         if not (algebraic := self.algebraic()):
             return tower.cancelled(self.bottom, self.top, tower.ring.one())
         if self.top.number_of_terms() > _DIVISOR:

@@ -4,7 +4,7 @@ A field of functions, built from symbols by adjoining one generator at a time.
 Each generator is a variable of one flat ring. An algebraic one has a relation, by which numerators
 are reduced, and it never stays in a denominator. So each element has one form, and what is zero
 here is zero as a function, on every branch. Should two generators be dependent unnoticed, some
-zero may be missed, and dividing by it raises ``ZeroDivisionError``.
+zero may be missed, and dividing by it raises ``Undefined``.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from sage_aode.algebra.polynomials import (
     flat_ring,
 )
 from sage_aode.algebra.subresultants import pseudo_remainder
-from sage_aode.errors import UndecidedError
+from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.elements import Function, Generator, gcd
 
 T = TypeVar("T")
@@ -138,7 +138,7 @@ class Tower:
         rows = [[c[k] if k < len(c) else 0 for c in columns] for k in range(1, g.degree)]
         first, *others = kernel(self, rows, g.degree)
         if others:
-            raise ZeroDivisionError("division by a zero divisor")
+            raise Undefined("division by a zero divisor")
         return self.total(c * w**k for k, c in enumerate(first)).numerator()
 
     def adjoin(self, kind: str, *arguments: Function, row: Sequence[Function] = ()) -> Function:

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 
+from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import derivative, replaced, substituted
 from sage_aode.formulas.division import common_divisor, in_lowest_terms, minimal_polynomial, modulo
 from sage_aode.formulas.elements import Function
@@ -34,7 +35,7 @@ def _logarithm(f: Function) -> Function:
 def _poles_with(gap: Function, prime: Function, t: Function) -> Function:
     """Return the factor of a denominator at whose roots the residue has one of its values."""
     if not (factor := common_divisor(prime, gap, t)).degree(t):
-        raise ZeroDivisionError("the generators are dependent")
+        raise Undefined("the generators are dependent")
     return factor
 
 
