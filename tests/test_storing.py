@@ -1,4 +1,9 @@
-"""JSON answers and pickles: those of today, and those that earlier releases wrote."""
+"""JSON answers and pickles: those of today, and those that earlier releases wrote.
+
+The files in ``stored/`` stand for users' own, so they are never written again. A folder that is
+named after a commit holds what the code of that commit wrote: the ``answers.jsonl`` of a batch run
+on ``requests.jsonl``, pickles of those results and of other objects, and how each was printed.
+"""
 
 import copy
 import io
@@ -13,13 +18,64 @@ import pytest
 from sage.rings.number_field.number_field import CyclotomicField, NumberField, QuadraticField
 from sage.rings.rational_field import QQ
 
-from sage_aode import DifferentialRing, DifferentialSystem, InputError, aliases, load_answer
+import sage_aode
+from sage_aode import (
+    DifferentialPolynomial,
+    DifferentialRing,
+    DifferentialSystem,
+    InputError,
+    NewtonPolygon,
+    Obstruction,
+    UndecidedError,
+    aliases,
+    load_answer,
+    run_batch,
+)
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential import texts
+from sage_aode.solutions.base import Result
+from sage_aode.solutions.systems import CaseTree
+from sage_aode.system import system_of
+from sage_aode.tasks.table import TASKS
 from tests.samples import OBJECTS, SAMPLES
 
 STORED = Path(__file__).parent / "stored"
 each_sample = pytest.mark.parametrize("name", SAMPLES)
+
+# These tasks answer with a bare value, which has no certificate; it is computed again instead.
+PLAIN_VALUES = {"dimension", "exists", "reduce", "vanishing-order"}
+# These classes have no ``verify()``.
+NOT_VERIFIED = (
+    DifferentialSystem,  # it is input, as the next two are, and claims nothing
+    DifferentialRing,
+    DifferentialPolynomial,
+    list,  # the terms of a branch, without their system
+    Obstruction,  # substitution cannot show that no solution exists; it is computed again
+    NewtonPolygon,  # it is read off the equation, and compared with a fresh one
+    CaseTree,  # it only names the systems of a decomposition, and is compared with a fresh one
+)
+
+
+def records(file):
+    """Return the records of a batch file in each commit's folder, by ``commit/id``."""
+    return {
+        f"{folder.name}/{record['id']}": record
+        for folder in COMMITS
+        for record in map(json.loads, (folder / file).read_text().splitlines())
+    }
+
+
+COMMITS = sorted(path.parent for path in STORED.glob("*/printed.json"))
+REQUESTS, ANSWERS = records("requests.jsonl"), records("answers.jsonl")
+PRINTED = {
+    f"{folder.name}/{name}": text
+    for folder in COMMITS
+    for name, text in json.loads((folder / "printed.json").read_text()).items()
+}
+
+
+def unpickled(name):
+    return pickle.loads((STORED / f"{name}.pickle").read_bytes())
 
 
 class Annotated(DifferentialSystem):
@@ -44,10 +100,20 @@ def own_reader_only(monkeypatch):
     return lambda: monkeypatch.setattr(texts, "GENERAL_READER", [lambda *a: pytest.fail(a[1])])
 
 
-def check_whole(loaded):
-    assert not hasattr(loaded, "verify") or loaded.verify()
-    assert not hasattr(loaded, "conjugates") or loaded.extend(9).verify()
-    assert not hasattr(loaded, "singular_solutions") or loaded.singular_solutions().verify()
+def check_whole(loaded, order=9):
+    """Verify a result, and what it goes on to compute."""
+    if isinstance(loaded, UndecidedError):
+        loaded = loaded.branches
+    if hasattr(loaded, "verify"):
+        assert loaded.verify()
+    else:
+        assert isinstance(loaded, NOT_VERIFIED)
+    if isinstance(loaded, Obstruction):
+        assert system_of(loaded._problem).general_solution_obstruction().kind() == loaded.kind()
+    if hasattr(loaded, "conjugates"):
+        assert loaded.extend(order).verify()
+    if hasattr(loaded, "singular_solutions"):
+        assert loaded.singular_solutions().verify()
 
 
 @each_sample
@@ -60,15 +126,64 @@ def test_json_and_pickle_round_trip(name):
 
 @each_sample
 def test_what_format_1_stored_still_opens(name):
-    """These files stand for users' own, so they are never written again."""
     files = (json.loads(path.read_text()) for path in STORED.glob("format-1*.json"))
     (answer,) = (answers[name] for answers in files if name in answers)
-    for loaded in (
-        load_answer(answer),
-        pickle.loads((STORED / "format-1" / f"{name}.pickle").read_bytes()),
-    ):
+    for loaded in (load_answer(answer), unpickled(f"format-1/{name}")):
         assert loaded.to_json() == answer
         check_whole(loaded)
+
+
+@pytest.mark.parametrize("name", ANSWERS)
+def test_a_stored_answer_opens_and_is_right(name):
+    answer = ANSWERS[name]
+    loaded = load_answer(answer)
+    if answer["task"] in PLAIN_VALUES:
+        (fresh,) = run_batch([REQUESTS[name]])
+        assert loaded == load_answer(fresh)
+    else:
+        assert loaded == unpickled(name)
+        assert loaded.to_json()["system"] == answer["system"]
+        assert loaded.to_json()["result"] == answer["result"]
+        check_whole(loaded, order=5)
+
+
+@pytest.mark.parametrize("name", PRINTED)
+def test_a_stored_pickle_prints_as_it_did_and_is_right(name):
+    loaded = unpickled(name)
+    # Beside functions, pi is the number, and ca1dfa5 still listed it as a parameter.
+    assert str(loaded) == PRINTED[name].replace("parameter pi; ", "")
+    check_whole(loaded, order=5)
+
+
+@pytest.mark.parametrize(
+    "name", ["ca1dfa5/object-system-functions", "ccc0419/object-system-fitted"]
+)
+def test_a_stored_system_with_functions_can_be_solved(name):
+    (branch,) = unpickled(name).power_series_solutions(order=4)
+    assert branch.verify()
+
+
+def test_every_task_has_a_stored_answer():
+    assert {answer["task"] for answer in ANSWERS.values()} == set(TASKS)
+
+
+def test_every_public_class_of_results_has_a_stored_pickle():
+    public = (getattr(sage_aode, name) for name in sage_aode.__all__)
+    classes = {cls for cls in public if isinstance(cls, type) and issubclass(cls, Result)}
+    assert classes - {type(unpickled(name)) for name in PRINTED} == set()
+
+
+def test_no_stored_pickle_is_left_out():
+    names = {f"{path.parent.name}/{path.stem}" for path in STORED.glob("*/*.pickle")}
+    samples = {f"format-1/{name}" for name in SAMPLES}
+    objects = {f"format-1-objects/{name}" for name in OBJECTS}
+    assert names == {*samples, *objects, *PRINTED}
+
+
+def test_the_answers_of_the_first_batch_format_are_right():
+    lines = (STORED / "format-1-batch" / "answers.jsonl").read_text().splitlines()
+    series, dimension, puiseux = (load_answer(line) for line in lines if '"status": "ok"' in line)
+    assert series.verify() and dimension == 1 and puiseux.verify()
 
 
 @pytest.mark.parametrize(
@@ -88,12 +203,11 @@ def test_bad_answers_are_refused(answer, message):
 @pytest.mark.parametrize("name", OBJECTS)
 def test_other_objects_pickle_and_their_old_pickles_open(name):
     fresh = OBJECTS[name]()
-    old = pickle.loads((STORED / "format-1-objects" / f"{name}.pickle").read_bytes())
+    old = unpickled(f"format-1-objects/{name}")
     for loaded in (old, *(pickle.loads(pickle.dumps(value)) for value in (old, fresh))):
         assert str(loaded) == str(fresh)
         if name == "undecided":
             assert loaded.branches == fresh.branches
-            loaded = loaded.branches
         else:
             assert loaded == fresh
         check_whole(loaded)
@@ -112,7 +226,12 @@ def test_a_pickle_names_one_function_and_needs_no_general_reader(name, own_reade
 
 def test_every_name_in_an_old_pickle_has_an_alias():
     named = set().union(*(names_in_pickle(p.read_bytes()) for p in STORED.glob("*/*.pickle")))
-    assert named - {"errors.UndecidedError", "solutions.pickles.restored"} == set(aliases._NAMED)
+    lasting = {
+        "errors.UndecidedError",
+        "solutions.pickles.restored",
+        "differential.polynomial.restored",
+    }
+    assert named - lasting == set(aliases._NAMED)
 
 
 def test_an_alias_stands_in_for_a_module_that_is_gone(monkeypatch):
