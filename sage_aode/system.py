@@ -256,6 +256,7 @@ class DifferentialSystem(Relations):
         INPUT:
 
         - ``initial``, ``at`` -- further conditions, as for :meth:`power_series_solutions`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -285,6 +286,7 @@ class DifferentialSystem(Relations):
 
         - ``degree`` -- the number of poles in a period, counted with order, up to which to search
         - ``special`` -- names of parameters whose special values are to be found too
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -307,6 +309,10 @@ class DifferentialSystem(Relations):
 
         The coordinates are the unknowns that occur, each with its derivatives up to its order.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -326,6 +332,7 @@ class DifferentialSystem(Relations):
 
         - ``differential`` -- if false, the derivatives count as independent variables
         - ``special`` -- names of parameters whose special values are to be found too
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -352,6 +359,7 @@ class DifferentialSystem(Relations):
           in a model are the inputs and outputs
         - ``proof`` -- if false, an equation that was interpolated on a guessed support is left
           unproved, and the result says so
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -368,10 +376,15 @@ class DifferentialSystem(Relations):
     @_task
     def has_solution(self, nonconstant: bool = False, *, timeout: float | None = None) -> bool:
         r"""
-        Tell whether there is a solution, or one in which some unknown is not constant.
+        Tell whether there is a solution.
 
         For an autonomous system, a solution is a Puiseux series at any given point. Otherwise it
         is a power series at some point.
+
+        INPUT:
+
+        - ``nonconstant`` -- if true, only a solution in which some unknown is not constant counts
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -390,6 +403,10 @@ class DifferentialSystem(Relations):
     def reduced_equation(self, *, timeout: float | None = None) -> DifferentialPolynomial:
         r"""
         Return the square-free `H(y, y')` with the same non-constant solutions; 1 if there are none.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -422,6 +439,7 @@ class DifferentialSystem(Relations):
         - ``degree`` -- the answer need be complete only up to this total degree of the minimal
           polynomials
         - ``special`` -- names of parameters whose special values are to be found too
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -464,7 +482,13 @@ class DifferentialSystem(Relations):
 
         Beside the systems that :meth:`algebraic_solutions` takes, this decides linear equations,
         every `y' = R(x, y)` and most other equations of first order; the rest need a ``degree``.
-        The options are the same, with ``degree`` for that of numerator and denominator.
+
+        INPUT:
+
+        - ``initial``, ``at``, ``special`` -- as for :meth:`algebraic_solutions`
+        - ``degree`` -- the answer need be complete only up to this degree of numerator and
+          denominator
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -501,6 +525,7 @@ class DifferentialSystem(Relations):
           all solutions apart
         - ``functions`` -- a dictionary with a rational function or a Sage series for free and
           parametric unknowns; the default is the initial value plus `x -` ``at``
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -527,7 +552,10 @@ class DifferentialSystem(Relations):
         r"""
         Return the Newton polygon of one equation, for the terms after a finite initial value.
 
-        The arguments are those of :meth:`puiseux_solutions`.
+        INPUT:
+
+        - ``initial``, ``at`` -- as for :meth:`puiseux_solutions`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -549,6 +577,7 @@ class DifferentialSystem(Relations):
         INPUT:
 
         - ``special`` -- names of parameters whose special values are to be found too
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -588,6 +617,7 @@ class DifferentialSystem(Relations):
         - ``order``, ``functions`` -- as for :meth:`puiseux_solutions`
         - ``max_vanishing_order`` -- how far beyond the given values to search where the vanishing
           order is not known to be finite
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -621,7 +651,11 @@ class DifferentialSystem(Relations):
         Return the global vanishing order of one equation, or the local one at initial values.
 
         If the values are too few to fix it, this is the largest order at any of their extensions.
-        The arguments are those of :meth:`power_series_solutions`.
+
+        INPUT:
+
+        - ``initial``, ``at``, ``max_vanishing_order`` -- as for :meth:`power_series_solutions`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -660,6 +694,7 @@ class DifferentialSystem(Relations):
         INPUT:
 
         - ``derivation`` -- a rational function `r`, if the prime stands for `r(x)\,d/dx`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -683,6 +718,11 @@ class DifferentialSystem(Relations):
     ) -> Obstruction | None:
         r"""
         Return the reason why :meth:`general_solution` is ``None``, or ``None`` if it is not.
+
+        INPUT:
+
+        - ``derivation`` -- as for :meth:`general_solution`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -709,6 +749,7 @@ class DifferentialSystem(Relations):
 
         - ``degree`` -- a bound on the degree in `x` and `y` of the function that describes the
           integral; by default 12, or 9 if the equation is quadratic in `y'`, or 7 above that
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -728,6 +769,10 @@ class DifferentialSystem(Relations):
         r"""
         Return a system for each irreducible factor of the one equation.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -744,8 +789,13 @@ class DifferentialSystem(Relations):
         r"""
         Return a picture of the real curve `H(y, y') = 0` of the reduced equation.
 
-        Its exceptional points, where `y' = 0` or the separant vanishes, are marked. The options
-        are ``xrange`` for `y`, ``yrange`` for `y'`, and ``values`` for the parameters.
+        Its exceptional points, where `y' = 0` or the separant vanishes, are marked.
+
+        INPUT:
+
+        - ``options`` -- ``xrange`` for `y` and ``yrange`` for `y'`, by default from -3 to 3, and
+          ``values``, a dictionary with a number for each parameter
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 

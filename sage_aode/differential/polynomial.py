@@ -138,7 +138,11 @@ class DifferentialPolynomial(CommutativeRingElement):
     @limits_named()
     def diff(self, times: int = 1) -> DifferentialPolynomial:
         r"""
-        Return the derivative, taken ``times`` times.
+        Return the derivative.
+
+        INPUT:
+
+        - ``times`` -- how often to differentiate; by default once
 
         EXAMPLES::
 

@@ -202,7 +202,11 @@ class DifferentialRing(UniqueRepresentation, Parent):
 
     def gen(self, i: int = 0) -> DifferentialPolynomial:
         r"""
-        Return the unknown at position ``i``.
+        Return an unknown.
+
+        INPUT:
+
+        - ``i`` -- its position, from 0 for the lowest ranked
 
         EXAMPLES::
 
@@ -239,7 +243,11 @@ class DifferentialRing(UniqueRepresentation, Parent):
 
     def parameter(self, name: str) -> DifferentialPolynomial:
         r"""
-        Return the parameter called ``name``.
+        Return a parameter as an element of the ring.
+
+        INPUT:
+
+        - ``name`` -- its name
 
         EXAMPLES::
 

@@ -267,6 +267,7 @@ class Balance(Result):
         INPUT:
 
         - ``order`` -- the terms with smaller exponents are listed, and at least all resonances
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -308,6 +309,10 @@ class Balance(Result):
     def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether a new test finds this balance, and substitution confirms its series.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 

@@ -309,6 +309,10 @@ class Results(Result, Generic[Item]):
         r"""
         Tell whether every item passes its own exact check against the system.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem

@@ -226,7 +226,11 @@ class Branch(Result):
 
     def terms(self, unknown: Any = None) -> list[tuple[Element, Element]]:
         r"""
-        Return the pairs (exponent, coefficient) of an unknown, by default the first.
+        Return the pairs (exponent, coefficient) of an unknown.
+
+        INPUT:
+
+        - ``unknown`` -- one of the unknowns; by default the first
 
         EXAMPLES::
 
@@ -269,6 +273,11 @@ class Branch(Result):
         r"""
         Return the same branch up to a higher order.
 
+        INPUT:
+
+        - ``order`` -- the terms with smaller exponents are listed; none is dropped
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -295,6 +304,10 @@ class Branch(Result):
         Return an unknown as a Sage Puiseux series, over the field that ``alpha`` generates.
 
         At a point other than zero its variable ``t`` stands for `x - a`, or for `1/x`.
+
+        INPUT:
+
+        - ``unknown`` -- one of the unknowns; by default the first
 
         EXAMPLES::
 
@@ -370,6 +383,10 @@ class Branch(Result):
         further ones, and these are substituted too. An inequation must show a nonzero term within
         32 further orders.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -443,7 +460,8 @@ class Branch(Result):
 
         - ``radius`` -- how far from the point to draw; at infinity, the same for `1/x`
         - ``unknown`` -- the unknown to draw; by default the first
-        - ``values`` -- a dictionary with a number for each constant and parameter
+        - ``options`` -- ``values``, a dictionary with a number for each constant and parameter
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -524,6 +542,11 @@ class Branches(Results[Branch]):
         r"""
         Return all branches up to a higher order.
 
+        INPUT:
+
+        - ``order`` -- the terms with smaller exponents are listed; none is dropped
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -550,7 +573,12 @@ class Branches(Results[Branch]):
     @interruptible
     def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:
         r"""
-        Return one picture of all branches; see :meth:`Branch.plot`.
+        Return one picture of all branches.
+
+        INPUT:
+
+        - ``arguments``, ``options`` -- as for :meth:`Branch.plot`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 

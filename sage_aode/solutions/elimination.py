@@ -311,6 +311,10 @@ class Elimination(Relations):
         The check is exact. An equation of up to 200 terms is substituted into; a larger one is
         tested on a trajectory, and then derived again with proof.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem

@@ -314,6 +314,10 @@ class Family(Relations):
         An equation must be linear or quadratic in a power of its leader, perhaps after a
         translation, or have numbers as coefficients; otherwise ``UnsupportedError`` is raised.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -337,6 +341,10 @@ class Family(Relations):
     def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the family solves the system, by exact substitution, and meets its conditions.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -399,8 +407,9 @@ class Family(Relations):
 
         - ``constants`` -- the values to take for the arbitrary constant
         - ``unknown`` -- the unknown to draw; by default the first
-        - ``xrange``, ``yrange`` -- the window; by default from -3 to 3
-        - ``values`` -- a dictionary with a number for each parameter
+        - ``options`` -- ``xrange`` and ``yrange`` for the window, by default from -3 to 3, and
+          ``values``, a dictionary with a number for each parameter
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -477,7 +486,12 @@ class Families(Results[Family]):
     @interruptible
     def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:
         r"""
-        Return one picture of all families; see :meth:`Family.plot`.
+        Return one picture of all families.
+
+        INPUT:
+
+        - ``arguments``, ``options`` -- as for :meth:`Family.plot`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 

@@ -187,6 +187,10 @@ class GeneralSolution(Result):
         They are those on which the separant vanishes, and the limit for an infinite constant.
         Together with the general solution, they are all solutions.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -203,6 +207,10 @@ class GeneralSolution(Result):
     def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the function solves the equation and depends on its constant.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -221,7 +229,12 @@ class GeneralSolution(Result):
     @interruptible
     def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:
         r"""
-        Return a picture for several values of the constant; see :meth:`Family.plot`.
+        Return a picture for several values of the constant.
+
+        INPUT:
+
+        - ``arguments``, ``options`` -- as for :meth:`Family.plot`
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 

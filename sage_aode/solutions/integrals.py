@@ -248,6 +248,10 @@ class FirstIntegral(Result):
 
         If the result is that there is none, the search is repeated.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -272,8 +276,9 @@ class FirstIntegral(Result):
 
         INPUT:
 
-        - ``xrange``, ``yrange`` -- the window; by default from -3 to 3
-        - ``values`` -- a dictionary with a number for each parameter
+        - ``options`` -- ``xrange`` and ``yrange`` for the window, by default from -3 to 3, and
+          ``values``, a dictionary with a number for each parameter
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 

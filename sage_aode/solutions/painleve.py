@@ -193,6 +193,10 @@ class PainleveTest(Results[Balance]):
         r"""
         Tell whether a new test has this outcome, and substitution confirms all series.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -210,6 +214,10 @@ class PainleveTest(Results[Balance]):
     def plot(self, *, timeout: float | None = None) -> Any:
         r"""
         Return a picture of the Newton polygon at the movable point, for one unknown.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 

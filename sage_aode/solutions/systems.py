@@ -265,6 +265,10 @@ class SimpleSystem(Relations):
         r"""
         Return a pseudo-remainder of ``f`` that is zero exactly if ``f`` vanishes on all solutions.
 
+        INPUT:
+
+        - ``f`` -- an element of the :meth:`ring`, or its text
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -282,6 +286,10 @@ class SimpleSystem(Relations):
         r"""
         Check, with Groebner bases, that this system meets the definition of a simple system.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
@@ -295,6 +303,10 @@ class SimpleSystem(Relations):
     def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether this part is simple, and all its solutions solve the original system.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
@@ -422,6 +434,10 @@ class ThomasDecomposition(Results[SimpleSystem]):
     def verify(self, *, timeout: float | None = None) -> bool:
         r"""
         Tell whether the parts solve the system, are disjoint, and leave no solution out.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
 
