@@ -1,9 +1,10 @@
 r"""
 The shortest of several ways to write an element of a tower.
 
-A fraction may be factored, with radicals and exponentials on either side of the line; or it may be
-a sum, collected by its functions or split into its polynomial part and the rest; or it may be
-written by a tangent. The parts of each are written in the same way.
+Every element is a product and a sum (see :mod:`.products`). Some are shorter with their logarithms
+joined, by a tangent, with a radical below the line, or as a polynomial part and a rest. Each method
+here yields the forms of one such kind, and writes their parts by the same search. Among forms of
+one size the first wins, so their order matters.
 """
 
 from __future__ import annotations
@@ -12,21 +13,23 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 
+from sage_aode.errors import Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.division import in_lowest_terms, polynomial_part
 from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.literal import Literal
-from sage_aode.formulas.monomials import applied_tree, number_tree
-from sage_aode.formulas.products import LARGE, Products
+from sage_aode.formulas.monomials import applied_tree, is_monomial, number_tree
+from sage_aode.formulas.products import LARGE, LATEST, Products, angles
 from sage_aode.formulas.rewriting import by_tangent, log_groups
 from sage_aode.formulas.signs import reciprocal, shortest, signed, summed
 from sage_aode.formulas.trees import Tree
 
-_EFFORT = 400  # terms in the parts of one formula that have all forms tried
-_DEEPEST = 25  # part of a formula that has forms tried, since these may go round in a circle
-_SLACK = 8  # by which a term for each constant may be longer
+_EFFORT = LARGE  # terms, in all the parts of one formula, that have the rare forms tried
+_DEEPEST = 25  # nesting of parts; forms may go round in a circle, and Python's stack is finite
+_SLACK = 8  # characters, about one term, by which the textbook's form may be longer than the best
+_RADICALS = 2  # below the line at most, since each doubles the degree of a norm
 
 
 class Display(Products):
@@ -50,46 +53,19 @@ class Display(Products):
     def __call__(self, f: Function) -> Tree:
         if not f.generators:
             return number_tree(self.tower, f.top.constant_coefficient())
-        if f not in self._known and f.is_generator() and f.generator.kind not in ("root", "exp"):
+        if f in self._known:
+            return self._known[f]
+        if f.is_generator() and f.generator.kind not in ("root", "exp"):
             self._known[f] = applied_tree(f.generator, self)
-        if f not in self._known and self._depth > _DEEPEST:
+        elif self._depth > _DEEPEST:
             return Literal(self.tower)(f)
-        if f not in self._known:
-            self._effort = self._effort if self._depth else _EFFORT
-            self._depth += 1
-            try:
-                with self.tower.aside():
-                    self._known[f] = shortest([self._quotient(f), *self._inverted(f)])
-                    if f.weight() > 2:
-                        best = shortest([self._known[f], *self._other_forms(f)])
-                        self._known[f] = self._by_constants(f, best)
-            finally:
-                self._depth -= 1
+        else:
+            self._search(f)
         return self._known[f]
 
     def prescribe(self, f: Function, tree: Tree) -> None:
         """Have an element written in a form that the caller knows."""
         self._known[f] = tree
-
-    def _by_constants(self, f: Function, best: Tree) -> Tree:
-        """Prefer a term for each constant of integration, if a formula is linear in them."""
-        constants = [g for g in f.generators if g.is_arbitrary()]
-        elements = [*map(self.tower.of, constants)]
-        if not all(map(f.is_polynomial_in, elements)):
-            return best
-        if max(map(sum, terms := f.terms(constants))) != 1:
-            return best
-        if len(terms) == 1:
-            return shortest([best, self.collected(f, constants)])
-        alone = [*map(self, elements)]
-        tree = summed(sorted(self.collected(f, constants).parts, key=alone.__contains__))
-        (prime,) = (g for g, _ in f.factors if g.over(elements[0]))
-        shared = any(g.variables and g.kind != "symbol" for g in (f / prime).generators)
-        shifted = (
-            shared and len(constants) == 1 and not prime.coefficients(elements[0])[1].variables
-        )
-        slack = 0 if shifted or any(g.kind == "integral" for g in f.generators) else _SLACK
-        return tree if tree.size <= best.size + slack else best
 
     def labour(self, f: Function) -> int:
         """Return the number of products that were tried when an element was first written."""
@@ -100,104 +76,171 @@ class Display(Products):
         return self._labours[f]
 
     def size(self, f: Function) -> int:
-        """Return the size of the formula."""
+        """Return about the number of characters in the formula of an element."""
         return self(f).size
 
-    def _by_tangents(self, f: Function) -> Iterator[Tree]:
-        """Yield an element by the tangent of an angle or of its half, or by twice the angle."""
-        tower = self.tower
-        for (angle,) in (g.arguments for g in f.generators if g.kind == "sin"):
-            for t, form in by_tangent(f, angle):
-                if form.weight() > f.weight() + 2:
-                    continue
-                yield from [self(form)] if f.bottom != 1 else ()
-                if t.generator.arguments == (angle,) and f.bottom == 1:
-                    sine = tower.applied("sin", 2 * angle)
-                    cosine = tower.applied("cos", 2 * angle, row=[sine**2 - 1, 0 * t, t**0])
-                    yield self._quotient(replaced(form, {t: sine / (1 + cosine)}))
-
-    def _logarithm(self, share: Function, argument: Function) -> Tree:
-        tree = self(argument)
-        if tree.head == "^" and (exponent := tree.parts[1].value()):
-            share, tree = share * exponent, tree.parts[0]
-        return self._times(share, trees.call("log", tree))
-
-    def _by_conjugates(self, f: Function) -> Iterator[Tree]:
-        """Yield a fraction whose denominator has a square root again, where that is shorter."""
-        for t in (self.tower.of(g) for g in self.tower.within(f.bottom) if g.kind == "symbol"):
-            top, bottom = in_lowest_terms(f, t)
-            if 0 < bottom.degree(t) < f.denominator().degree(t):
-                sides = (self._quotient(side * bottom.denominator()) for side in (top, bottom))
-                yield signed(trees.product([next(sides), reciprocal(next(sides))]))
-        if (~f).weight() < f.weight():
-            yield reciprocal(self._quotient(~f))
-        for w in (self.tower.of(g) for g in f.algebraic() if g.kind == "root" and g.degree == 2):
-            if f * replaced(f, {w: -w}) == 1:
-                for sign in (1, -1):
-                    z = self.tower.product(p for p in (1 + sign * f).factors if p[0].degree(w))
-                    yield signed(trees.quotient(self._quotient(z), self._quotient(z / f)))
-                    square = trees.power(self._quotient(z), trees.number(2))
-                    yield trees.product([square, self._quotient(f / z**2)])
-
-    def _folded(self, f: Function) -> Iterator[Tree]:
-        """Yield an element with those logarithms joined whose coefficients have rational ratios."""
-        groups = [group for group in log_groups(f) if len(group[2]) > 1 and group[1] != 1]
-        if groups:
-            logs = (self._logarithm(share, argument) for share, argument, _ in groups)
-            parts = (s * n * self.tower.of(g) for s, _, row in groups for g, n in row.items())
-            yield summed([*logs, self(f - self.tower.total(parts))])
-
-    def _inverted(self, f: Function) -> Iterator[Tree]:
-        """Yield the opposite of the logarithm of a fraction as that of its reciprocal."""
-        if (-f).is_generator() and f.generator.kind == "log":
-            yield trees.call("log", self(~f.generator.arguments[0]))
-
-    def _one_sum(self, f: Function) -> Iterator[Tree]:
-        """Yield an element with its sums over the same roots joined."""
-        tower, sums = self.tower, [g for g in f.generators if g.kind == "rootsum"]
-        sums = [g for g in sums if g.arguments[1] == sums[0].arguments[1]]
-        if len(sums) > 1 and not any(f.bottom.degree(g.variable) for g in sums):
-            shares = {sums[e.index(1)]: c for e, c in f.terms(sums).items() if sum(e) == 1}
-            body = tower.total(c * g.arguments[0] for g, c in shares.items())
-            rest = f - tower.total(c * tower.of(g) for g, c in shares.items())
-            yield summed(
-                [trees.call("rootsum", self(body), *self(tower.of(sums[0])).parts[1:]), self(rest)]
-            )
-
-    def _by_shift(self, f: Function) -> Iterator[Tree]:
-        """Yield a function of the sum of a variable and a constant, written by that sum."""
-        symbols = [self.tower.of(g) for g in f.generators if g.kind == "symbol"]
-        for c, v in product(symbols, repeat=2):
-            if not (c.generator.is_arbitrary() and v.variables and f.degree(c) == f.degree(v) > 1):
-                continue
-            plain = f.is_polynomial_in(c) and f.is_polynomial_in(v)
-            if plain and f.top.derivative(c.top) == f.top.derivative(v.top):
-                yield self(replaced(f, {c: 0})).with_parts({v.generator.name: self(v + c)})
-
-    def _by_division(self, f: Function) -> Iterator[Tree]:
-        below = [g for g in self.tower.within(f.bottom) if g.is_arbitrary() or g.variables]
-        for t in (self.tower.of(g) for g in below[::-1][:3]):
-            if f.bottom.number_of_terms() > 1 and (whole := polynomial_part(f, t)):
-                if (f - whole).weight() < f.weight() > whole.weight():
-                    yield summed([self(whole), self(f - whole)])
-            elif f.bottom.number_of_terms() == 1 and f.top.number_of_terms() > 1:
-                row = enumerate(f.numerator().coefficients(t))
-                if len(terms := [c * t**k / f.denominator() for k, c in row if c]) > 1:
-                    yield summed([*map(self, terms[::-1])])
+    def _search(self, f: Function) -> None:
+        """Record the best form. The product is recorded first, since others may lead back here."""
+        if not self._depth:
+            self._effort = _EFFORT
+        self._depth += 1
+        try:
+            with self.tower.aside():
+                self._known[f] = shortest([self._as_product(f), *self._log_of_reciprocal(f)])
+                if not is_monomial(f):
+                    best = shortest([self._known[f], *self._other_forms(f)])
+                    self._known[f] = self._by_constants(f, best)
+        finally:
+            self._depth -= 1
 
     def _other_forms(self, f: Function) -> Iterator[Tree]:
         yield from self._by_shift(f)
-        yield from self._folded(f)
-        yield from self._one_sum(f)
-        for slope in (self.tower.separant(g) for g in f.algebraic() if g.kind == "alpha"):
-            if f.weight() <= LARGE and (f * slope).weight() < f.weight():
-                yield trees.quotient(self._quotient(f * slope), self._quotient(slope))
-        if f.bottom != 1 or len(f.factors) > 1 or f.unit() ** 2 != 1:
-            yield from self._sums(f)
-        if not self._has_time(f):
+        yield from self._joined_logarithms(f)
+        yield from self._joined_root_sums(f)
+        yield from self._over_separant(f)
+        is_prime = f.bottom == 1 and len(f.factors) <= 1 and f.unit() ** 2 == 1
+        if not is_prime:  # the product of one prime is its shortest sum already
+            yield from self._as_sums(f)
+        if not self._spend_effort(f):
             return
-        if f.bottom != 1 and 0 < len(f.algebraic()) < 3 and f.top.number_of_terms() > 1:
-            with suppress(ZeroDivisionError):
+        if f.bottom != 1 and 0 < len(f.algebraic()) <= _RADICALS and f.top.number_of_terms() > 1:
+            with suppress(Undefined):
+                yield from self._with_radicals_below(f)
                 yield from self._by_conjugates(f)
         yield from self._by_tangents(f)
         yield from self._by_division(f)
+
+    def _by_constants(self, f: Function, best: Tree) -> Tree:
+        """Prefer the textbook's `c_1 y_1 + c_2 y_2 + y_0`, if ``f`` is linear in its constants."""
+        generators = [g for g in f.generators if g.is_arbitrary()]
+        constants = [self.tower.of(g) for g in generators]
+        if not constants or not all(map(f.is_polynomial_in, constants)):
+            return best
+        monomials = f.terms(generators)
+        if max(map(sum, monomials)) != 1:
+            return best
+        if len(monomials) == 1:
+            return shortest([best, self.collected(f, generators)])
+        bare = [self(c) for c in constants]
+        terms = self.collected(f, generators).parts
+        tree = summed(sorted(terms, key=lambda term: term in bare))
+        return tree if tree.size <= best.size + _slack(f, constants) else best
+
+    def _log_of_reciprocal(self, f: Function) -> Iterator[Tree]:
+        r"""Yield `-\log u` as `\log(1/u)`."""
+        if (-f).is_generator() and f.generator.kind == "log":
+            yield trees.call("log", self(~f.generator.arguments[0]))
+
+    def _by_shift(self, f: Function) -> Iterator[Tree]:
+        """Yield a polynomial in `x + c`, for a constant of integration `c`, written by that sum."""
+        symbols = [self.tower.of(g) for g in f.generators if g.kind == "symbol"]
+        for c, x in product(symbols, repeat=2):
+            if not (c.generator.is_arbitrary() and x.variables and f.degree(c) == f.degree(x) > 1):
+                continue
+            is_polynomial = f.is_polynomial_in(c) and f.is_polynomial_in(x)
+            if is_polynomial and f.top.derivative(c.top) == f.top.derivative(x.top):
+                yield self(replaced(f, {c: 0})).with_parts({x.generator.name: self(x + c)})
+
+    def _logarithm(self, coefficient: Function, argument: Function) -> Tree:
+        """Write a multiple of a logarithm, with the exponent of its argument in front."""
+        tree = self(argument)
+        if tree.head == "^" and (exponent := tree.parts[1].value()):
+            coefficient, tree = coefficient * exponent, tree.parts[0]
+        return self._times(coefficient, trees.call("log", tree))
+
+    def _joined_logarithms(self, f: Function) -> Iterator[Tree]:
+        """Yield an element with those logarithms joined whose coefficients have rational ratios."""
+        groups = [
+            group for group in log_groups(f) if len(group.exponents) > 1 and group.argument != 1
+        ]
+        if groups:
+            logs = [self._logarithm(group.coefficient, group.argument) for group in groups]
+            rest = f - self.tower.total(group.total() for group in groups)
+            yield summed([*logs, self(rest)])
+
+    def _joined_root_sums(self, f: Function) -> Iterator[Tree]:
+        """Yield an element with its sums over the same roots joined."""
+        tower = self.tower
+        sums = [g for g in f.generators if g.kind == "rootsum"]
+        sums = [g for g in sums if g.arguments[1] == sums[0].arguments[1]]
+        if len(sums) < 2 or any(f.bottom.degree(g.variable) for g in sums):
+            return
+        coefficients = {sums[e.index(1)]: c for e, c in f.terms(sums).items() if sum(e) == 1}
+        summand = self(tower.total(c * g.arguments[0] for g, c in coefficients.items()))
+        _, *roots = self(tower.of(sums[0])).parts
+        rest = f - tower.total(c * tower.of(g) for g, c in coefficients.items())
+        yield summed([trees.call("rootsum", summand, *roots), self(rest)])
+
+    def _over_separant(self, f: Function) -> Iterator[Tree]:
+        r"""Yield a function of a root `\alpha` of `p` over `p'(\alpha)`, as a residue is."""
+        for separant in (self.tower.separant(g) for g in f.algebraic() if g.kind == "alpha"):
+            if f.weight() <= LARGE and (top := f * separant).weight() < f.weight():
+                yield trees.quotient(self._as_product(top), self._as_product(separant))
+
+    def _with_radicals_below(self, f: Function) -> Iterator[Tree]:
+        """Yield a fraction without the factors that made its denominator rational."""
+        for t in (self.tower.of(g) for g in self.tower.within(f.bottom) if g.kind == "symbol"):
+            top, bottom = in_lowest_terms(f, t)
+            if 0 < bottom.degree(t) < f.denominator().degree(t):
+                above = self._as_product(top * bottom.denominator())
+                below = self._as_product(bottom.numerator())
+                yield signed(trees.product([above, reciprocal(below)]))
+        if (inverse := ~f).weight() < f.weight():
+            yield reciprocal(self._as_product(inverse))
+
+    def _by_conjugates(self, f: Function) -> Iterator[Tree]:
+        r"""Yield an element of norm one as `z/\bar z` and as `z^2/(z \bar z)`.
+
+        By Hilbert's Theorem 90, `z = 1 \pm f` will do, and its rational factors can be left out.
+        """
+        for w in (self.tower.of(g) for g in f.algebraic() if g.kind == "root" and g.degree == 2):
+            if f * replaced(f, {w: -w}) != 1:
+                continue
+            for sign in (1, -1):
+                z = self.tower.product((g, e) for g, e in (1 + sign * f).factors if g.degree(w))
+                yield signed(trees.quotient(self._as_product(z), self._as_product(z / f)))
+                square = trees.power(self._as_product(z), trees.number(2))
+                yield trees.product([square, self._as_product(f / z**2)])
+
+    def _by_tangents(self, f: Function) -> Iterator[Tree]:
+        """Yield a fraction by the tangent of an angle or its half, a polynomial by its double."""
+        tower = self.tower
+        for angle in angles(f):
+            for t, form in by_tangent(f, angle):
+                if form.weight() > f.weight() + 2:  # what a factor 1 + t^2 on each side adds
+                    continue
+                if f.bottom != 1:
+                    yield self(form)
+                elif t.generator.arguments == (angle,):
+                    sine = tower.applied("sin", 2 * angle)
+                    cosine = tower.applied("cos", 2 * angle, row=[sine**2 - 1, tower(0), tower(1)])
+                    yield self._as_product(replaced(form, {t: sine / (1 + cosine)}))
+
+    def _by_division(self, f: Function) -> Iterator[Tree]:
+        """Yield a polynomial part and a rest; over a monomial, a term for each power."""
+        below = [g for g in self.tower.within(f.bottom) if g.is_arbitrary() or g.variables]
+        for t in map(self.tower.of, reversed(below[-LATEST:])):
+            if f.bottom.number_of_terms() > 1:
+                whole = polynomial_part(f, t)
+                if whole and max(whole.weight(), (f - whole).weight()) < f.weight():
+                    yield summed([self(whole), self(f - whole)])
+            elif f.top.number_of_terms() > 1:
+                row = f.numerator().coefficients(t)
+                terms = [c * t**k / f.denominator() for k, c in enumerate(row) if c]
+                if len(terms) > 1:
+                    yield summed([self(term) for term in reversed(terms)])
+
+
+def _slack(f: Function, constants: list[Function]) -> int:
+    """Return by how much a term for each constant may be longer than the shortest form.
+
+    That is nothing for `(x + c) e^x` and beside an integral, where a product is as usual.
+    """
+    if any(g.kind == "integral" for g in f.generators):
+        return 0
+    if len(constants) > 1:
+        return _SLACK
+    (c,) = constants
+    (prime,) = (g for g, _ in f.factors if g.over(c))
+    has_common_function = any(g.variables and g.kind != "symbol" for g in (f / prime).generators)
+    return 0 if has_common_function and not prime.coefficients(c)[1].variables else _SLACK

@@ -1,11 +1,15 @@
 r"""
-Numbers and products of generators as trees, with the powers of one base joined.
+Numbers and products of generators as trees.
+
+In a tower `x`, `\sqrt x` and `x^a = \exp(a \log x)` are three generators. They are powers of one
+base, so their product is written `x^{a + 3/2}`. Likewise a product has one exponential at most.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 from sage.rings.rational_field import QQ
 
@@ -15,19 +19,48 @@ from sage_aode.formulas import trees
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.trees import Tree
 
-Show = Callable[[Function], Tree]
-_ODD = ("sin", "tan", "asin", "atan", "erf", "integral")
-_HALF = trees.number(QQ((1, 2)))
+Show = Callable[[Function], Tree]  # writes the parts of a formula
+_HALF = QQ((1, 2))
+
+
+class Power(NamedTuple):
+    """A power; that of an exponential has no base."""
+
+    base: Function | None
+    exponent: Function
+
+
+class _Place(IntEnum):
+    """The kinds of factors, in the order in which a product has them."""
+
+    NUMBER, PARAMETER, CONSTANT, VARIABLE, SUM, FUNCTION, EXPONENTIAL, INTEGRAL = range(8)
+
+
+def is_monomial(f: Function) -> bool:
+    """Tell whether an element is a number times a product of powers of generators."""
+    return f.weight() == 2
+
+
+def is_primitive(g: Generator) -> bool:
+    """Tell whether a generator is the antiderivative of something simpler, as a logarithm is."""
+    return g.kind in ("log", "atan", "asin", "acos", "erf", "integral", "rootsum")
+
+
+def _is_odd(g: Generator) -> bool:
+    """Tell whether a function changes its sign with its first argument."""
+    return g.kind in ("sin", "tan", "asin", "atan", "erf", "integral")
 
 
 def _square_root(tower: Any, radicand: int) -> Tree:
+    if radicand == 1:
+        return trees.ONE
     if radicand == -1 and "I" not in tower.symbols:
         return trees.IMAGINARY
-    return trees.power(trees.number(radicand), _HALF) if radicand != 1 else trees.ONE
+    return trees.power(trees.number(radicand), trees.number(_HALF))
 
 
 def number_tree(tower: Any, number: Element) -> Tree:
-    """Return an element of the tower's number field."""
+    """Write an element of the tower's number field, by square roots if that is possible."""
     if number in QQ:
         return trees.number(number)
     if (radicals := in_square_roots(number)) is not None:
@@ -38,84 +71,105 @@ def number_tree(tower: Any, number: Element) -> Tree:
     return trees.total(trees.product([trees.number(c), tree]) for c, tree in terms)
 
 
-def as_power(tower: Any, g: Generator) -> tuple[Function | None, Function]:
-    """Return a generator as a base and an exponent; the base of an exponential is ``None``."""
+def as_power(tower: Any, g: Generator) -> Power:
+    r"""Return a generator as a power: `\sqrt{x^3}` and `\exp(a \log x)` have the base `x`."""
     if g.kind == "root":
+        (radicand,) = g.arguments
+        if len(radicand.factors) == 1 and radicand.unit() == 1:
+            ((f, e),) = radicand.factors
+            if f.is_generator():
+                base, exponent = as_power(tower, f.generator)
+                return Power(base, exponent * e / g.degree)
+        return Power(radicand, tower(1) / g.degree)
+    if g.kind == "exp":
         (u,) = g.arguments
-        (f, e), *others = u.factors or [(u, 1)]
-        if others or not f.is_generator() or u.unit() != 1:
-            return u, tower(1) / g.degree
-        base, exponent = as_power(tower, f.generator)
-        return base, exponent * e / g.degree
-    if g.kind != "exp":
-        return tower.of(g), tower(1)
-    (u,) = g.arguments
-    for log in (h for h in u.generators if h.kind == "log"):
-        if not (exponent := u / tower.of(log)).variables and log not in exponent.generators:
-            return log.arguments[0], exponent
-    return None, u
+        for log in (h for h in u.generators if h.kind == "log"):
+            exponent = u / tower.of(log)
+            if not exponent.variables and log not in exponent.generators:
+                return Power(log.arguments[0], exponent)
+        return Power(None, u)
+    return Power(tower.of(g), tower(1))
 
 
 def applied_tree(g: Generator, show: Show) -> Tree:
-    """Return a generator that is no power."""
+    """Write a generator that is no power. The minus of an odd function's argument goes in front."""
     if g.kind in ("symbol", "alpha"):
         return trees.name(g.name or f"r__{g.slot}")
-    if g.kind != "rootsum":
-        first, *others = map(show, g.arguments)
-        if g.kind in _ODD and first.is_negative():
-            return trees.negative(trees.call(g.kind, trees.negative(first), *others))
-        return trees.call(g.kind, first, *others)
-    body, root = g.arguments
-    return trees.call(g.kind, show(body), show(root), defining_tree(root, show))
+    first, *others = map(show, g.arguments)
+    if g.kind == "rootsum":
+        others.append(defining_tree(g.arguments[1], show))
+    if _is_odd(g) and first.is_negative():
+        return trees.negative(trees.call(g.kind, trees.negative(first), *others))
+    return trees.call(g.kind, first, *others)
 
 
 def by_powers(row: Sequence[Function], root: Function, show: Show) -> Tree:
-    """Return a polynomial from its coefficients, with the highest power first."""
-    powers = (trees.power(show(root), trees.number(k)) for k in range(len(row)))
-    return trees.total([trees.product([show(c), t]) for c, t in zip(row, powers)][::-1])
+    """Write the polynomial in ``root`` with the coefficients ``row``, the highest power first."""
+    t = show(root)
+    terms = [trees.product([show(c), trees.power(t, trees.number(k))]) for k, c in enumerate(row)]
+    return trees.total(reversed(terms))
 
 
 def defining_tree(root: Function, show: Show) -> Tree:
-    """Return the polynomial of a root."""
-    row = root.tower.of(root.generator.relation).coefficients(root)
-    unit = root.tower(~root.tower.of(root.generator.relation).unit())
-    return by_powers([c * unit for c in row], root, show)
+    """Write the minimal polynomial of an algebraic generator."""
+    relation = root.tower.of(root.generator.relation)
+    return by_powers([c / relation.unit() for c in relation.coefficients(root)], root, show)
 
 
-def _place(base: Function | None, exponent: Function) -> tuple[Any, ...]:
-    """Return the key that orders factors: constants, variables, sums, then functions."""
+def _place(base: Function | None) -> tuple[Any, ...]:
+    """Return the key that orders the factors of a product, by their bases."""
     if base is None:
-        return (6, "")
+        return (_Place.EXPONENTIAL,)
+    if not base.generators:
+        return (_Place.NUMBER,)
     if not base.is_generator():
-        return (4 if base.variables else 0 if not base.generators else 2, "")
+        return (_Place.SUM if base.variables else _Place.CONSTANT,)
     g = base.generator
+    if g.kind in ("integral", "rootsum"):
+        return (_Place.INTEGRAL,)
     if g.kind != "symbol":
-        return (5 if g.variables else 2, "") if g.kind not in ("integral", "rootsum") else (7, "")
-    return (3 if g.variables else 1, not g.is_arbitrary(), len(g.name) * bool(g.variables), g.name)
+        return (_Place.FUNCTION if g.variables else _Place.CONSTANT,)
+    if g.variables:
+        return _Place.VARIABLE, not g.is_arbitrary(), len(g.name), g.name
+    return _Place.PARAMETER, not g.is_arbitrary(), g.name
+
+
+def _power_factors(tower: Any, base: Function | None, exponent: Function, show: Show) -> list[Tree]:
+    """Write a power, after the sign that it gives to a product, if any."""
+    if base is None:
+        return [trees.call("exp", show(exponent))]
+    if base == -1 and exponent == _HALF:
+        return [_square_root(tower, -1)]
+    tree, signs = show(base), []
+    if base.is_generator() and tree.is_negative():
+        k = exponent.number()
+        if k is not None and k.is_integer():
+            tree, signs = trees.negative(tree), [trees.number((-1) ** k)]
+    if tree.head == "^" and (inner := tree.parts[1].value()) and not inner.is_integer():
+        tree, exponent = tree.parts[0], exponent * inner
+    return [*signs, trees.power(tree, show(exponent))]
 
 
 def powers_tree(tower: Any, powers: Iterable[tuple[Function, Any]], show: Show) -> list[Tree]:
-    """Return the factors of a product of powers of generators and polynomials."""
-    joined: dict[Function | None, Function] = {}
+    r"""
+    Write the factors of a product of powers of generators and polynomials, one for each base.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.display import Display
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: from sage_aode.formulas.monomials import powers_tree
+        sage: T = Elementary(QQ); x = T.variable("x")
+        sage: powers_tree(T, [(T.exp(x), 2), (x, 1), (T.sqrt(x), 1)], Display(T))
+        [x^(3/2), exp(2*x)]
+    """
+    exponents: dict[Function | None, Function] = {}
     for f, e in powers:
-        base, exponent = as_power(tower, f.generator) if f.is_generator() else (f, tower(1))
-        joined[base] = exponent * e + joined.get(base, 0)
-    found, order = [], sorted(joined.items(), key=lambda pair: _place(*pair))
-    for base, exponent in (pair for pair in order if pair[1]):
-        if base is None:
-            found.append(trees.call("exp", show(exponent)))
-        elif base == -1 and exponent == QQ((1, 2)):
-            found.append(_square_root(tower, -1))
-        else:
-            tree = show(base)
-            if (
-                base.is_generator()
-                and tree.is_negative()
-                and (q := exponent.number())
-                and q.is_integer()
-            ):
-                found, tree = [trees.number((-1) ** q), *found], trees.negative(tree)
-            if tree.head == "^" and (q := tree.parts[1].value()) and not q.is_integer():
-                tree, exponent = tree.parts[0], exponent * q
-            found.append(trees.power(tree, show(exponent)))
-    return found
+        base, exponent = as_power(tower, f.generator) if f.is_generator() else Power(f, tower(1))
+        exponents[base] = exponent * e + exponents.get(base, 0)
+    factors: list[Tree] = []
+    for base in sorted(exponents, key=_place):
+        if exponents[base]:
+            *signs, power = _power_factors(tower, base, exponents[base], show)
+            factors = [*signs, *factors, power]
+    return factors

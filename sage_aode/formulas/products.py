@@ -1,37 +1,69 @@
 r"""
 An element of a tower as a product of powers, or as a sum of monomials in some generators.
+
+The normal form of a tower has radicals above the line only, and no negative power of an
+exponential: it holds `x \sqrt{1 - x^2}/(1 - x^2)` and `e^x/(e^x + c)`. So a product is also tried
+with powers of a radicand traded for the radical, as in `x/\sqrt{1 - x^2}`, and with its factors
+divided by their highest power of an exponential, as in `1/(1 + c e^{-x})`.
+
+Each form has parts with several forms of their own, so the search is exponential in the depth of a
+formula. The limits here bound it, and never make a formula wrong. Their sizes are conventions, on
+which the printed answers depend.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import repeat
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from sage_aode.formulas import trees
 from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function, Generator
-from sage_aode.formulas.monomials import as_power, number_tree, powers_tree
+from sage_aode.formulas.monomials import (
+    as_power,
+    is_monomial,
+    is_primitive,
+    number_tree,
+    powers_tree,
+)
 from sage_aode.formulas.signs import opposite, ordered, shortest, signed, summed
 from sage_aode.formulas.trees import Tree
 
-LARGE = 400  # terms, up to which more than one form is tried
-_SMALL = 30  # terms, up to which all are
-_DEPTH = 5  # of the parts of a formula that have all forms tried
-_APART = ("log", "atan", "asin", "acos", "erf", "integral", "rootsum")
+LARGE = 400  # terms; a larger element fills pages in any form, and gets the plain ones only
+_SMALL = 30  # terms, a few lines: an element up to this size has the rare forms tried too
+_DEPTH = 5  # of the parts of a formula that have the rare forms tried
+_SHALLOW = 2  # depth up to which a part is collected by its functions even with no effort left
+LATEST = 3  # generators, the outermost functions, that are each tried as the main variable
 
-Term = tuple[tuple[Any, ...], Tree]  # with the key that orders it
+
+class _Product(NamedTuple):
+    """An element as ``rest`` times powers of some ``radicals``, and how that is written."""
+
+    tree: Tree
+    rest: Function
+    radicals: Mapping[Generator, int]
+
+
+def angles(f: Function) -> list[Function]:
+    """Return the arguments of the sines in an element."""
+    return [g.arguments[0] for g in f.generators if g.kind == "sin"]
 
 
 def _rank(powers: Sequence[tuple[Generator, int]]) -> tuple[Any, ...]:
     """Return the key that orders monomials: by the variables, the functions, the constants."""
     symbols = sorted(((g.name, e) for g, e in powers if g.name and g.variables), reverse=True)
-    functions = [(g.slot, -e) for g, e in powers if e and g.kind != "symbol" and g.variables]
-    constants = sorted(
-        (not g.is_arbitrary(), g.name, -e) for g, e in powers if e and not g.variables
-    )
     degrees = [-e for _, e in symbols]
+    present = [(g, e) for g, e in powers if e]
+    functions = [(g.slot, -e) for g, e in present if g.kind != "symbol" and g.variables]
+    constants = sorted((not g.is_arbitrary(), g.name, -e) for g, e in present if not g.variables)
     return sum(degrees), degrees, len(functions), functions, not constants, constants
+
+
+def _minus_in_front(tree: Tree) -> Tree:
+    """Write `-a - b` as `-(a + b)`."""
+    if tree.head == "+" and tree.parts[0].is_negative():
+        return trees.negative(opposite(tree))
+    return tree
 
 
 class Products:
@@ -41,136 +73,147 @@ class Products:
         self.tower = tower
         self._primes: dict[Function, Tree] = {}
         self._products: dict[Function, Tree] = {}
-        self._depth = self._effort = 0
+        self._depth = 0  # of the part that is being written; the whole formula has 1
+        self._effort = 0  # terms that are left for the rare forms of its parts
 
     def __call__(self, f: Function) -> Tree:
         raise NotImplementedError
 
-    def _has_time(self, f: Function) -> bool:
-        """Tell whether the less likely forms of an element are worth trying, and count them."""
+    def _spend_effort(self, f: Function) -> bool:
+        """Charge for the rare forms of an element, and tell whether they may be tried."""
         self._effort -= f.weight()
-        return (
-            f.weight() <= _SMALL
-            and self._depth <= _DEPTH
-            and (self._effort > 0 or self._depth == 1)
-        )
+        is_affordable = self._effort > 0 or self._depth == 1
+        return is_affordable and f.weight() <= _SMALL and self._depth <= _DEPTH
 
     def _times(self, c: Function, tree: Tree) -> Tree:
         """Write a multiple of a formula."""
-        fronts = [self(c), *([self._quotient(c)] if self(c).head == "+" and c.generators else ())]
-        positive = (
-            trees.negative(opposite(f)) if f.head == "+" and f.parts[0].is_negative() else f
-            for f in fronts
-        )
-        return shortest([signed(ordered(trees.product([front, tree]))) for front in positive])
+        fronts = [self(c)]
+        if fronts[0].head == "+" and c.generators:
+            fronts.append(self._as_product(c))
+        products = (trees.product([_minus_in_front(front), tree]) for front in fronts)
+        return shortest(signed(ordered(product)) for product in products)
 
-    def _monomial(self, number: Function, powers: Sequence[tuple[Any, int]]) -> Tree:
-        elements = [(self.tower.of(g) if isinstance(g, Generator) else g, e) for g, e in powers]
-        return trees.product([self(number), *powers_tree(self.tower, elements, self)])
+    def _term(self, c: Function, powers: Sequence[tuple[Generator, int]]) -> Tree:
+        """Write a multiple of a monomial."""
+        if not any(e for _, e in powers):
+            return self(c)
+        tower = self.tower
+        factors = [(tower.of(g), e) for g, e in powers]
+        if is_monomial(c):
+            front = number_tree(tower, c.unit())
+            return trees.product([front, *powers_tree(tower, factors + c.factors, self)])
+        return self._times(c, trees.product(powers_tree(tower, factors, self)))
 
     def collected(
-        self, f: Function, generators: Sequence[Generator], shifts: Sequence[int] = ()
+        self, f: Function, generators: Sequence[Generator], lowered: Sequence[Generator] = ()
     ) -> Tree:
-        """Write a sum of monomials in some generators, which are divided by their ``shifts``."""
-        terms: list[Term] = []
+        """Write a sum of monomials in ``generators``, over the highest powers of ``lowered``."""
+        shifts = [f.top.degree(g.variable) if g in lowered else 0 for g in generators]
+        terms = []
         for exponents, c in f.terms(generators).items():
-            powers = [*zip(generators, (e - s for e, s in zip(exponents, shifts or repeat(0))))]
-            if not any(e for _, e in powers):
-                tree = self(c)
-            elif c.weight() == 2:
-                tree = self._monomial(self.tower(c.unit()), [*powers, *c.factors])
-            else:
-                tree = self._times(c, self._monomial(self.tower(1), powers))
-            terms.append((_rank(powers), tree))
-        return summed([tree for _, tree in sorted(terms, key=lambda term: term[0])])
+            powers = [(g, e - shift) for g, e, shift in zip(generators, exponents, shifts)]
+            terms.append((_rank(powers), self._term(c, powers)))
+        terms.sort(key=lambda term: term[0])
+        return summed([tree for _, tree in terms])
 
-    def _groups(self, f: Function) -> Iterator[Sequence[Generator]]:
-        """Yield ever fewer of the generators that are not below the line."""
-        yield (above := [g for g in f.generators if not f.bottom.degree(g.variable)])
-        if f.weight() <= LARGE:
-            yield [g for g in above if g.variables]
-        if f.weight() <= LARGE and (self._effort > 0 or self._depth < 3):
-            yield [g for g in above if g.kind in _APART]
-            yield [g for g in above if g.kind != "symbol"]
-            yield [g for g in above if g.is_arbitrary()]
-            yield from ([g] for g in above[::-1][:3] if g.variables and self._has_time(f))
+    def _main_generators(self, f: Function) -> Iterator[Sequence[Generator]]:
+        """Yield the sets of generators by which an element may be collected, the largest first."""
+        above = [g for g in f.generators if not f.bottom.degree(g.variable)]
+        yield above
+        if f.weight() > LARGE:
+            return
+        yield [g for g in above if g.variables]
+        if self._effort <= 0 and self._depth > _SHALLOW:
+            return
+        yield [g for g in above if is_primitive(g)]
+        yield [g for g in above if g.kind != "symbol"]
+        yield [g for g in above if g.is_arbitrary()]
+        for g in reversed(above[-LATEST:]):
+            if g.variables and self._spend_effort(f):
+                yield [g]
 
-    def _squares(self, f: Function) -> Iterator[Tree]:
-        """Yield a quadratic polynomial in a constant of integration, with the square completed."""
+    def _completed_squares(self, f: Function) -> Iterator[Tree]:
+        """Yield `a c^2 + b c + d`, for a constant of integration `c`, with the square completed."""
         for c in (self.tower.of(g) for g in f.generators if g.is_arbitrary()):
-            if f.degree(c) == 2 and not f.denominator().degree(c) and f.weight() <= LARGE:
-                _, b, a = f.coefficients(c)
-                if b.variables and not a.variables:
-                    side = (c + b / (2 * a)).numerator()
-                    side /= side.unit()
-                    lead = a / side.coefficients(c)[1] ** 2
-                    square = self._times(lead, trees.power(self(side), trees.number(2)))
-                    yield summed([square, self(f - lead * side**2)])
-
-    def _sums(self, f: Function) -> Iterator[Tree]:
-        for group in dict.fromkeys(map(tuple, self._groups(f))):
-            if group and len(f.terms(group)) > 1:
-                yield self.collected(f, group)
-        yield from self._squares(f)
-
-    def _factor(self, f: Function, lowered: Sequence[Generator]) -> Tree:
-        """Write an irreducible polynomial, over the highest powers of some exponentials."""
-        if not (inside := [g for g in lowered if g in f.generators]):
-            return self._primes.get(f) or self._primes.setdefault(f, shortest(self._sums(f)))
-        groups = dict.fromkeys([tuple(inside), f.generators])
-        return shortest(
-            self.collected(f, group, [f.top.degree(g.variable) * (g in inside) for g in group])
-            for group in groups
-        )
-
-    def _factored(self, f: Function, moved: dict[Generator, int], lowered: list[Generator]) -> Tree:
-        """Write ``f`` times powers of generators as a product."""
-        tower, unit = self.tower, f.unit()
-        powers, sums = [(tower.of(g), e) for g, e in moved.items()], []
-        for factor, e in f.factors:
-            if factor.is_generator():
-                powers.append((factor, e))
+            if f.degree(c) != 2 or f.denominator().degree(c) or f.weight() > LARGE:
                 continue
-            powers += [(tower.of(g), e * factor.top.degree(g.variable)) for g in lowered]
-            sums.append((factor, trees.power(self._factor(factor, lowered), trees.number(e))))
-        plain = powers_tree(tower, [(g, e) for g, e in powers if e], self)
-        late = [tree for tree in plain if tree.has_function]
-        early = [tree for tree in plain if tree not in late]
-        sums.sort(key=lambda pair: bool(pair[0].variables))
-        front = number_tree(tower, unit)
-        if unit * unit == 1 and len(sums) == 1 and not plain and sums[0][1].head == "+":
-            return sums[0][1] if unit == 1 else opposite(sums[0][1])
-        return signed(trees.product([front, *early, *(tree for _, tree in sums), *late]))
+            _, b, a = f.coefficients(c)
+            if b.variables and not a.variables:
+                side = (c + b / (2 * a)).numerator()
+                side /= side.unit()
+                lead = a / side.coefficients(c)[1] ** 2
+                square = self._times(lead, trees.power(self(side), trees.number(2)))
+                yield summed([square, self(f - lead * side**2)])
 
-    def _quotient(self, f: Function) -> Tree:
-        """Return the shortest product, for which powers of the radicals are taken out."""
+    def _as_sums(self, f: Function) -> Iterator[Tree]:
+        for generators in dict.fromkeys(map(tuple, self._main_generators(f))):
+            if generators and len(f.terms(generators)) > 1:
+                yield self.collected(f, generators)
+        yield from self._completed_squares(f)
+
+    def _prime(self, f: Function, lowered: Sequence[Generator]) -> Tree:
+        """Write an irreducible polynomial, over its highest powers of some exponentials."""
+        if inside := tuple(g for g in lowered if g in f.generators):
+            choices = dict.fromkeys([inside, f.generators])
+            return shortest(self.collected(f, generators, inside) for generators in choices)
+        if f not in self._primes:
+            self._primes.setdefault(f, shortest(self._as_sums(f)))  # a part may have set it
+        return self._primes[f]
+
+    def _factorization(
+        self, f: Function, radicals: Mapping[Generator, int], lowered: Sequence[Generator] = ()
+    ) -> Tree:
+        """Write ``f`` times powers of ``radicals``, with ``lowered`` taken out of each factor."""
+        tower, unit = self.tower, f.unit()
+        powers = [(tower.of(g), e) for g, e in radicals.items()]
+        constant_sums, varying_sums = list[Tree](), list[Tree]()
+        for prime, e in f.factors:
+            if prime.is_generator():
+                powers.append((prime, e))
+                continue
+            powers += [(tower.of(g), e * prime.top.degree(g.variable)) for g in lowered]
+            tree = trees.power(self._prime(prime, lowered), trees.number(e))
+            (varying_sums if prime.variables else constant_sums).append(tree)
+        sums = constant_sums + varying_sums
+        monomial = powers_tree(tower, [(g, e) for g, e in powers if e], self)
+        if unit * unit == 1 and not monomial and len(sums) == 1 and sums[0].head == "+":
+            return sums[0] if unit == 1 else opposite(sums[0])
+        algebraic = [tree for tree in monomial if not tree.has_function]
+        functions = [tree for tree in monomial if tree.has_function]
+        return signed(trees.product([number_tree(tower, unit), *algebraic, *sums, *functions]))
+
+    def _trades(self, start: _Product, g: Generator) -> Iterator[_Product]:
+        """Yield a product with those powers of a radicand traded for ``g`` that cancel a factor."""
+        radicand, f = self.tower.radicand(g), start.rest
+        if not radicand or g.kind == "wp_prime" or (is_monomial(radicand) and not g.variables):
+            return
+        present = dict(f.factors)
+        quotients = {present[h] // e for h, e in radicand.factors if h in present}
+        multiples = quotients | {k + 1 for k in quotients}
+        if radicand.algebraic() and f.bottom != 1:  # the denominator may be its norm
+            multiples.add(-1)
+        for k in sorted(multiples - {0}):
+            rest, radicals = f / radicand**k, {**start.radicals, g: k * g.degree}
+            yield _Product(self._factorization(rest, radicals), rest, radicals)
+
+    def _shortest_product(self, f: Function) -> Tree:
+        """Choose greedily: for one radical after another, and then for each exponential."""
+        best = _Product(self._factorization(f, {}), f, {})
+        if f.weight() > LARGE:
+            return best.tree
+        cosines = [self.tower.applied("cos", angle).generator for angle in angles(f)]
+        for g in sorted({*f.algebraic(), *cosines}, reverse=True):
+            best = min([best, *self._trades(best, g)], key=lambda product: product.tree.size)
+        tree, rest, radicals = best
+        lowered: list[Generator] = []
+        for g in rest.generators:
+            if g.kind == "exp" and as_power(self.tower, g).base is None:
+                other = self._factorization(rest, radicals, [*lowered, g])
+                if other.size < tree.size:
+                    tree, lowered = other, [*lowered, g]
+        return tree
+
+    def _as_product(self, f: Function) -> Tree:
         if f not in self._products:
             self._products[f] = self._shortest_product(f)
         return self._products[f]
-
-    def _shortest_product(self, f: Function) -> Tree:
-        moved: dict[Generator, int] = {}
-        best, lowered = self._factored(f, moved, []), list[Generator]()
-        if f.weight() > LARGE:
-            return best
-        partners = [
-            self.tower.applied("cos", *g.arguments) for g in f.generators if g.kind == "sin"
-        ]
-        for g in sorted({*f.algebraic(), *(c.generator for c in partners)}, reverse=True):
-            radicand, start = self.tower.radicand(g), f
-            if not radicand or g.kind == "wp_prime" or (radicand.weight() == 2 and not g.variables):
-                continue
-            here = dict(f.factors)
-            multiples = {here[h] // e + k for h, e in radicand.factors if h in here for k in (0, 1)}
-            multiples |= {-1} if radicand.algebraic() and f.bottom != 1 else set()
-            for k in sorted(multiples - {0}):
-                rest, more = start / radicand**k, {**moved, g: k * g.degree}
-                if (tree := self._factored(rest, more, [])).size < best.size:
-                    best, f, chosen = tree, rest, more
-            moved = moved if f is start else chosen
-        for g in f.generators:
-            if g.kind == "exp" and as_power(self.tower, g)[0] is None:
-                tree = self._factored(f, moved, [*lowered, g])
-                if tree.size < best.size:
-                    best, lowered = tree, [*lowered, g]
-        return best

@@ -1,10 +1,11 @@
 r"""
 Roots in a tower, with a new generator only for one that is not there yet.
 
-By Kummer's theory a root of prime index lies in an extension by radicals exactly if its radicand
-is such a power times a product of theirs. That is linear algebra on the exponents of irreducible
-factors: first of those that vary, then of the constant ones, then of the primes. The root of a
-positive number is the principal one; any other is on some branch.
+By Kummer's theory, `g^{1/n}` for a prime `n` lies in an extension by radicals exactly if `g` is an
+`n`-th power times a product of their radicands. That is linear algebra modulo `n` on the exponents
+of irreducible factors. It is done for one *level* of factors after another: those that vary, those
+that are constant, and the algebraic numbers. The root of a positive number is the principal one;
+any other is on some branch.
 """
 
 from __future__ import annotations
@@ -22,41 +23,50 @@ from sage_aode.algebra.polynomials import Element, Ring
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.towers import Tower
 
-Exponents = Counter[Function]
+Exponents = Counter[Function]  # of the irreducible factors of an element
+NUMBER, CONSTANT, VARYING = range(3)  # the levels
 
 
 def combination(
     ring: Ring, target: Mapping[Any, Any], basis: Sequence[Mapping[Any, Any]]
 ) -> list[Element] | None:
-    """Return elements of a field that combine the basis to the target, if there are any."""
+    """Return elements of a field that combine sparse vectors to the target, if there are any."""
     columns = [*basis, target]
-    rows = [[v.get(key, 0) for v in columns] for key in {k: 0 for v in columns for k in v}]
-    return next(([-q for q in v[:-1]] for v in kernel(ring, rows, len(columns)) if v[-1]), None)
+    keys = dict.fromkeys(key for column in columns for key in column)
+    rows = [[column.get(key, 0) for column in columns] for key in keys]
+    for *multiples, last in kernel(ring, rows, len(columns)):
+        if last:
+            return [-q for q in multiples]
+    return None
 
 
 def exponents(f: Function) -> Exponents:
     """Return those of the factors of a nonzero element, with -1 and the primes among them."""
-    found, unit = Counter(dict(f.factors)), f.unit()
+    tower, vector, unit = f.tower, Counter(dict(f.factors)), f.unit()
     if unit not in QQ:
-        found[f.tower(unit)] = 1
-        return found
-    found.update({f.tower(p): e for p, e in small_factors(QQ(unit))})
-    found.update({f.tower(-1): 1} if QQ(unit) < 0 else {})
-    return found
+        vector[tower(unit)] = 1
+        return vector
+    vector.update({tower(p): e for p, e in small_factors(QQ(unit))})
+    if QQ(unit) < 0:
+        vector[tower(-1)] += 1
+    return vector
 
 
 def is_negative(f: Function) -> bool:
-    """Tell whether the leading number is; of ``f`` and ``-f``, this holds for one."""
-    return bool(f) and bool(next(c for c in reversed(f.top.lc().list()) if c) < 0)
+    """Tell whether the leading number is; of a nonzero ``f`` and ``-f``, this holds for one."""
+    coordinates = [c for c in f.top.lc().list() if c]
+    return bool(coordinates and coordinates[-1] < 0)
 
 
 def level(f: Function | Generator) -> int:
-    """Return 2 for what varies, 1 for another constant than an algebraic number, and else 0."""
-    return 2 if f.variables else int(any(not g.degree for g in f.reach))
+    """Return ``VARYING``, ``NUMBER`` for an algebraic number, or else ``CONSTANT``."""
+    if f.variables:
+        return VARYING
+    return NUMBER if all(g.degree for g in f.reach) else CONSTANT
 
 
-def at_level(vector: Exponents, wanted: int) -> dict[Function, int]:
-    """Return the exponents of the factors of one level."""
+def at_level(vector: Mapping[Function, int], wanted: int) -> dict[Function, int]:
+    """Return the nonzero exponents of the factors of one level."""
     return {f: e for f, e in vector.items() if e and level(f) == wanted}
 
 
@@ -64,24 +74,52 @@ def apart(parts: Iterable[Function]) -> list[list[Function]]:
     """Return groups of elements of which no two share a variable; constants join the first."""
     groups: list[list[Function]] = []
     for f in sorted(parts, key=lambda f: not f.variables):
-        near = [g for g in groups if any(f.variables & h.variables for h in g)]
-        near = near if f.variables else groups[:1]
-        rest = [g for g in groups if all(g is not h for h in near)]
-        groups = [[*(h for g in near for h in g), f], *rest]
+        joined, others = list[Function](), []
+        for k, group in enumerate(groups):
+            belongs = any(f.variables & h.variables for h in group) if f.variables else k == 0
+            if belongs:
+                joined += group
+            else:
+                others.append(group)
+        groups = [[*joined, f], *others]
     return groups
 
 
-def _connected(
-    vectors: list[Exponents], target: Iterable[Function], wanted: int
-) -> list[Exponents]:
-    """Return the vectors that share a factor with the target, directly or through others."""
-    reached, found = set(target), list[Exponents]()
-    while more := [
-        v for v in vectors if all(v is not w for w in found) and not reached.isdisjoint(v)
-    ]:
-        found += more
-        reached.update(f for v in more for f in at_level(v, wanted))
-    return [v for v in vectors if any(v is w for w in found)]
+def _connected(vectors: list[Exponents], start: Iterable[Function], wanted: int) -> list[Exponents]:
+    """Return the vectors that have one of some factors, or are linked to such by others."""
+    factors, linked = set(start), set[int]()
+    while more := {k for k, v in enumerate(vectors) if not factors.isdisjoint(v)} - linked:
+        linked |= more
+        factors.update(f for k in more for f in at_level(vectors[k], wanted))
+    return [vectors[k] for k in sorted(linked)]
+
+
+def _divmod(
+    vector: Exponents, n: int, *, towards_zero: bool
+) -> tuple[dict[Function, int], dict[Function, int]]:
+    """Return the exponents that leave an `n`-th root, and those that stay under it."""
+    outside = {f: -(-e // n) if towards_zero and e < 0 else e // n for f, e in vector.items()}
+    return outside, {f: e - n * outside[f] for f, e in vector.items()}
+
+
+def _separate_radicands(vector: Mapping[Function, int]) -> list[list[Function]]:
+    """Return groups of factors that get a root each: by their variables, an exponential alone."""
+    factors = [f for f, e in vector.items() if e]
+    exponentials = [[f] for f in factors if f.is_exponential()]
+    return apart(f for f in factors if not f.is_exponential()) + exponentials
+
+
+def _separate_powers(g: Function, n: Element) -> list[tuple[Function, int]]:
+    """Return ``g`` as a product of powers, if its `n`-th root should be taken factor by factor.
+
+    That avoids the nested radicals of a composite `n`, and makes `(x^2)^{1/3}` a square.
+    """
+    bases: dict[tuple[int, int], Function] = {}
+    for f, e in exponents(g).items():
+        bases[level(f), e] = f * bases.get((level(f), e), 1)
+    powers = [(f, e) for (_, e), f in bases.items()]
+    is_better = powers[0][1] != 1 if len(powers) == 1 else not n.is_prime()
+    return powers if is_better else []
 
 
 class Radicals(Tower):
@@ -94,13 +132,14 @@ class Radicals(Tower):
         return g.arguments[0] if g.kind == "root" else self.of(g) ** g.degree
 
     def _relations(self, wanted: int) -> list[Exponents]:
-        """Return the products of factors that are one."""
-        found = []
+        r"""Return `g/w^n = 1` for each radical `w = g^{1/n}` of a level; a cosine is one."""
+        relations = []
         for g in self.known("root", "cos"):
             if level(g) == wanted and (radicand := self.radicand(g)):
-                found.append(exponents(radicand))
-                found[-1][self.of(g)] -= g.degree
-        return found
+                vector = exponents(radicand)
+                vector[self.of(g)] -= g.degree
+                relations.append(vector)
+        return relations
 
     def _root_in_numbers(self, f: Function, n: int) -> Function | None:
         """Return the root of a number nearest to the principal one, if the field has any."""
@@ -112,69 +151,70 @@ class Radicals(Tower):
             roots.sort(key=lambda r: abs(complex(r) - complex(value) ** (1 / n)))
         return self(roots[0]) if roots else None
 
+    def _radical(self, radicand: Function, n: int, wanted: int) -> Function:
+        """Return a root as a new generator, unless it is a number, or that times a known root."""
+        if (root := self._root_in_numbers(radicand, n)) is not None:
+            return root
+        if wanted == NUMBER:
+            for g in (g for g in self.known("root") if g.degree == n):
+                if (ratio := self._root_in_numbers(radicand / g.arguments[0], n)) is not None:
+                    return self.of(g) * ratio
+        return self.whole_root(radicand, n)
+
     def _new_root(self, vector: Exponents, n: int, wanted: int) -> Function:
-        """Return a new generator, times the powers that leave the radicand."""
-        whole = {f: e // n if e > 0 or not wanted else -(-e // n) for f, e in vector.items()}
-        rest = {f: e - n * whole[f] for f, e in vector.items()}
-        alone = [f for f, e in rest.items() if e and f.is_exponential()]
-        groups = apart(f for f, e in rest.items() if e and f not in alone) + [[f] for f in alone]
-        if len(groups) > 1 and wanted == 2:
-            roots = (self._prime_root(self.product((f, rest[f]) for f in g), n) for g in groups)
-            return self.product([*whole.items(), *((w, 1) for w in roots)])
-        if n == 2 and any(e > 0 for e in at_level(Counter(rest), wanted).values()):
-            whole = {f: e // n for f, e in vector.items()}
-            rest = {f: e % n for f, e in vector.items()}
-        sign = -1 if all(e < 0 for e in at_level(Counter(rest), wanted).values()) else 1
-        radicand = self.product((f, sign * e) for f, e in rest.items())
-        known = [
-            (self(1), self(1)),
-            *(
-                (self.of(g), g.arguments[0])
-                for g in self.known("root")
-                if g.degree == n and not wanted
-            ),
-        ]
-        roots = (w * root for w, g in known if (root := self._root_in_numbers(radicand / g, n)))
-        w = next(roots, None) or self.whole_root(radicand, n)
-        return self.product(whole.items()) * w**sign
+        """Return the root of a product for which the known radicals of a level do not suffice."""
+        outside, inside = _divmod(vector, n, towards_zero=wanted != NUMBER)
+        if wanted == VARYING and len(groups := _separate_radicands(inside)) > 1:
+            radicands = [self.product((f, inside[f]) for f in group) for group in groups]
+            roots = [(self._prime_root(g, n), 1) for g in radicands]
+            return self.product([*outside.items(), *roots])
+        is_reciprocal = all(e < 0 for e in at_level(inside, wanted).values())
+        if n == 2 and not is_reciprocal:  # the root of a/b is that of a*b, over b
+            outside, inside = _divmod(vector, n, towards_zero=False)
+        sign = -1 if is_reciprocal else 1
+        w = self._radical(self.product((f, sign * e) for f, e in inside.items()), n, wanted)
+        return self.product(outside.items()) * w**sign
 
     def _prime_root(self, g: Function, n: int) -> Function:
-        if (found := self._root_in_numbers(g, n)) is not None:
-            return found
+        """Return a root of prime index. Throughout, `g` is ``root^n`` times the ``vector``."""
+        if (number := self._root_in_numbers(g, n)) is not None:
+            return number
         for known in self.known("root"):
             if (known.degree, known.arguments) == (n, (g,)):
                 return self.of(known)
-        vector, found, minus = exponents(g), self(1), self(-1)
-        for wanted in (2, 1, 0):
-            odd = vector.pop(minus, 0) % 2
-            if odd and not wanted and (n > 2 or any(vector.values())):
-                found *= minus if n > 2 else self._prime_root(minus, 2)
-            elif odd:
-                vector[minus] = 1
+        root, vector, minus = self(1), exponents(g), self(-1)
+        for wanted in (VARYING, CONSTANT, NUMBER):
+            if vector.pop(minus, 0) % 2:
+                if wanted == NUMBER and n > 2:
+                    root = -root
+                elif wanted == NUMBER and any(vector.values()):
+                    root *= self._prime_root(minus, 2)
+                else:
+                    vector[minus] = 1
             target = at_level(vector, wanted)
             if any(e % n for e in target.values()):
                 relations = _connected(self._relations(wanted), target, wanted)
                 multiples = combination(GF(n), target, [at_level(v, wanted) for v in relations])
                 if multiples is None:
-                    return found * self._new_root(vector, n, wanted)
+                    return root * self._new_root(vector, n, wanted)
                 for k, relation in zip(multiples, relations):
                     vector.subtract({f: int(k) * e for f, e in relation.items()})
-            found *= self.product((f, vector.pop(f) // n) for f in at_level(vector, wanted))
-        return found
+            root *= self.product((f, vector.pop(f) // n) for f in at_level(vector, wanted))
+        return root
 
-    def _positive(self, f: Function) -> Function:
-        """Return ``f`` or ``-f``: the one that is radicals times a positive leading number."""
+    def _with_positive_sign(self, f: Function) -> Function:
+        """Return ``f`` or ``-f``: the one that is square roots times a positive leading number."""
         if f.is_generator():
             return f
-        rest = f
+        cofactor = f
         for w in (self.of(g) for g in f.algebraic() if g.kind == "root" and g.degree == 2):
             if len(w.generator.arguments[0].algebraic()) > 1:  # its reciprocal would be huge
-                low, *high = rest.coefficients(w)
-                forms = [rest * w, *([] if low else high)]
+                low, *high = cofactor.coefficients(w)
+                forms = [cofactor * w] if low else [cofactor * w, *high]
             else:
-                forms = [rest * w**k for k in (-1, 1, -3, 3)]
-            rest = min(forms, key=lambda h: h.top.degree() + h.bottom.degree())
-        return -f if is_negative(rest) else f
+                forms = [cofactor * w**k for k in (-1, 1, -3, 3)]
+            cofactor = min(forms, key=lambda h: h.top.degree() + h.bottom.degree())
+        return -f if is_negative(cofactor) else f
 
     def root(self, g: Function, exponent: Any) -> Function:
         r"""
@@ -190,20 +230,17 @@ class Radicals(Tower):
             (True, 5)
         """
         exponent = QQ(exponent)
+        if not g:
+            return g ** exponent.numerator()
         if g.algebraic() and g.denominator().variables and (~g).weight() < g.weight():
             g, exponent = ~g, -exponent
-        if g and (n := exponent.denominator()) > 1 and n != 2:
-            groups: dict[tuple[int, int], Function] = {}
-            for f, e in exponents(g).items():
-                groups[level(f), e] = f * groups.get((level(f), e), 1)
-            if (len(groups) == 1 or not n.is_prime()) and (
-                len(groups) > 1 or any(e != 1 for _, e in groups)
-            ):  # lest radicals be nested
-                return self.product((self.root(f, e * exponent), 1) for (_, e), f in groups.items())
-        for prime, e in exponent.denominator().factor() if g else ():
-            for _ in range(e):
-                plain, g = not g.generators, self._prime_root(g, int(prime))
-                g = self._positive(g) if prime == 2 and (g.generators or not plain) else g
+        n = exponent.denominator()
+        if n > 2 and (powers := _separate_powers(g, n)):
+            return self.product((self.root(f, e * exponent), 1) for f, e in powers)
+        for p in (int(p) for p, e in n.factor() for _ in range(e)):
+            w = self._prime_root(g, p)
+            is_principal = not (g.generators or w.generators)
+            g = self._with_positive_sign(w) if p == 2 and not is_principal else w
         return g ** exponent.numerator()
 
     def whole_root(self, g: Function, n: int) -> Function:
@@ -215,14 +252,16 @@ class Radicals(Tower):
         return self.root(self(g), QQ((1, 2)))
 
     def root_of(self, row: Sequence[Function]) -> Function:
-        """Return a root of an irreducible polynomial, which stands for each of them."""
+        """Return a root, which stands for each, of an irreducible polynomial's coefficients."""
         row = [c / row[-1] for c in row]
         return self.applied("alpha", *row, row=row)
 
     def roots(self, row: Sequence[Function]) -> list[Function]:
         """Return those of an irreducible polynomial; above degree two, one that stands for all."""
+        if len(row) == 2:
+            return [-row[0] / row[1]]
         if len(row) != 3:
-            return [-row[0] / row[1] if len(row) == 2 else self.root_of(row)]
+            return [self.root_of(row)]
         mean = -row[1] / (2 * row[2])
         root = self.sqrt(mean * mean - row[0] / row[2])
         return [mean + root, mean - root] if root else [mean]

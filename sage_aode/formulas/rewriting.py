@@ -1,5 +1,8 @@
 r"""
 An element by other functions: one logarithm for several, or a tangent for a sine and a cosine.
+
+Terms `c n_i \log u_i` with integers `n_i` are `c \log \prod u_i^{n_i}`. A rational function of
+`\sin u` and `\cos u` is rational in `\tan(u/2)`, and in `\tan u` if it has the period `\pi`.
 """
 
 from __future__ import annotations
@@ -7,52 +10,99 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from math import gcd
-from typing import Any
+from typing import NamedTuple
 
+from sage_aode.algebra.polynomials import Element
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.monomials import is_monomial
 from sage_aode.formulas.radicals import is_negative
 
-_POWER = 24  # up to which a multiple of a logarithm becomes an exponent
+# The largest exponents under a joined logarithm. A tower expands the power of a sum, whose terms
+# grow with the exponent; that of a monomial only adds to the degree.
+_POWER_OF_SUM, _POWER_OF_MONOMIAL = 24, 96
 
 
-def log_groups(
-    f: Function, logs: Sequence[Generator] = ()
-) -> list[tuple[Function, Function, dict[Generator, int]]]:
-    """Return the logarithms that are terms of ``f``, as multiples of one logarithm for each group.
+class LogGroup(NamedTuple):
+    r"""
+    The terms `c \sum n_i \log u_i`, with the coprime integers `n_i` as ``exponents``.
 
-    An entry has the coefficient, the argument, and the exponents in that of the old arguments. The
-    argument is 1 if these are too large.
+    The ``argument`` is `\prod u_i^{n_i}`, or 1 if the exponents are too large for that.
     """
-    tower, groups = f.tower, list[tuple[Function, dict[Generator, Any]]]()
-    logs = logs or [g for g in f.generators if g.kind == "log" and g.variables]
+
+    coefficient: Function
+    argument: Function
+    exponents: dict[Generator, int]
+
+    def total(self) -> Function:
+        """Return the sum of the terms."""
+        tower = self.coefficient.tower
+        return self.coefficient * tower.total(tower.of(g) * n for g, n in self.exponents.items())
+
+
+def _log_group(coefficient: Function, ratios: dict[Generator, Element]) -> LogGroup:
+    tower = coefficient.tower
+    unit = reduce(lambda a, b: a.gcd(b), ratios.values())
+    exponents = {g: int(q / unit) for g, q in ratios.items()}
+    powers = [(g.arguments[0], n) for g, n in exponents.items()]
+    fits = all(
+        abs(n) <= (_POWER_OF_MONOMIAL if is_monomial(u) else _POWER_OF_SUM) for u, n in powers
+    )
+    return LogGroup(coefficient * unit, tower.product(powers) if fits else tower(1), exponents)
+
+
+def log_groups(f: Function, logs: Sequence[Generator] = ()) -> list[LogGroup]:
+    r"""
+    Return the terms of ``f`` that are linear in ``logs``, by default in all logarithms that vary.
+
+    The coefficients in one group have rational ratios.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: from sage_aode.formulas.rewriting import log_groups
+        sage: T = Elementary(QQ); x = T.variable("x")
+        sage: (group,) = log_groups(x*T.log(x)/2 - x*T.log(x + 1))
+        sage: group.coefficient == x/2, group.argument == x/(x + 1)^2
+        (True, True)
+    """
+    if not logs:
+        logs = [g for g in f.generators if g.kind == "log" and g.variables]
     logs = [g for g in logs if not f.bottom.degree(g.variable)]
-    for exponents, share in sorted(f.terms(logs).items(), reverse=True):
+    ratios: dict[Function, dict[Generator, Element]] = {}  # to the first coefficient of a group
+    for exponents, c in sorted(f.terms(logs).items(), reverse=True):
         if sum(exponents) == 1:
-            first, row = next((p for p in groups if (share / p[0]).number()), (share, {}))
-            groups += [] if row else [(first, row)]
-            row[logs[exponents.index(1)]] = (share / first).number()
-    found = []
-    for first, row in groups:
-        unit = reduce(lambda a, b: a.gcd(b), row.values())
-        whole = {g: int(q / unit) for g, q in row.items()}
-        small = all(abs(n) <= _POWER or g.arguments[0].weight() == 2 for g, n in whole.items())
-        small &= max(map(abs, whole.values())) <= 4 * _POWER
-        argument = tower.product((g.arguments[0], n * small) for g, n in whole.items())
-        found.append((first * unit, argument, whole))
-    return found
+            first = next((first for first in ratios if (c / first).number()), c)
+            ratios.setdefault(first, {})[logs[exponents.index(1)]] = (c / first).number()
+    return [_log_group(first, row) for first, row in ratios.items()]
+
+
+def circle_by_tangent(t: Function) -> tuple[Function, Function]:
+    """Return the sine and the cosine of an angle whose tangent is ``t``."""
+    secant = t.tower.sqrt(1 + t * t)
+    return t / secant, ~secant
+
+
+def circle_by_half_tangent(t: Function) -> tuple[Function, Function]:
+    """Return the sine and the cosine of an angle whose half has the tangent ``t``."""
+    return 2 * t / (1 + t * t), (1 - t * t) / (1 + t * t)
 
 
 def by_tangent(f: Function, angle: Function) -> Iterator[tuple[Function, Function]]:
     """Yield the tangent of an angle and of its half, each with ``f`` if that is rational in it."""
     tower = f.tower
-    sine, cosine = tower.applied("sin", angle), tower.applied("cos", angle)
+    circle = sine, cosine = tower.applied("sin", angle), tower.applied("cos", angle)
     if replaced(f, {sine: -sine, cosine: -cosine}) == f:
         t = tower.applied("tan", angle)
-        secant = tower.sqrt(1 + t * t)
-        yield t, replaced(f, {sine: t / secant, cosine: ~secant})
+        yield t, replaced(f, dict(zip(circle, circle_by_tangent(t))))
     t = tower.applied("tan", angle / 2)
-    yield t, replaced(f, {sine: 2 * t / (1 + t * t), cosine: (1 - t * t) / (1 + t * t)})
+    yield t, replaced(f, dict(zip(circle, circle_by_half_tangent(t))))
+
+
+def _positive_after_zero(f: Function, t: Function) -> Function:
+    """Return a polynomial or its opposite: the one whose lowest term in ``t`` is positive."""
+    lowest = next(c for c in f.coefficients(t) if c)
+    return -f if is_negative(lowest) else f
 
 
 def circular_logarithm(f: Function, angle: Function) -> Function:
@@ -64,14 +114,14 @@ def circular_logarithm(f: Function, angle: Function) -> Function:
     sine, cosine = tower.applied("sin", angle), tower.applied("cos", angle)
     with tower.aside():
         *_, (t, form) = by_tangent(f, angle)
-    powers = [(g, e) for g, e in form.factors if g.degree(t)]
+    powers = [(_positive_after_zero(g, t), e) for g, e in form.factors if g.degree(t)]
     n = gcd(*(e for _, e in powers))
-    lowest = (next(filter(None, g.coefficients(t))) for g, _ in powers)
-    signed = (-g if is_negative(c) else g for c, (g, _) in zip(lowest, powers))
-    root = tower.product((g, e // n) for g, (_, e) in zip(signed, powers))
-    above, below = (replaced(g, {t: sine / (1 + cosine)}) for g in (root, ~root))
-    if above.denominator().variables and (
-        below.bottom == 1 or not root.denominator().coefficients(t)[0]
-    ):
-        above, n = below, -n
-    return n * tower.log(above / abs(tower(above.unit()).number() or 1))
+    root = tower.product((g, e // n) for g, e in powers)
+    half_tangent = {t: sine / (1 + cosine)}
+    argument, inverse = replaced(root, half_tangent), replaced(~root, half_tangent)
+    has_pole_at_zero = not root.denominator().coefficients(t)[0]
+    if argument.denominator().variables and (inverse.bottom == 1 or has_pole_at_zero):
+        argument, n = inverse, -n
+    if (unit := tower(argument.unit()).number()) is not None:
+        argument /= abs(unit)
+    return n * tower.log(argument)
