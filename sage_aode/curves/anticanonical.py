@@ -19,6 +19,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.bivariate import VARIABLES, degrees
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import echelon, kernel
+from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms, Univariate, partial
 from sage_aode.algebra.subresultants import pseudo_division
 from sage_aode.curves.genus import critical_values, double_point, ramification_index
@@ -71,11 +72,12 @@ def _monomials_by_weight(field: Field, curve: Terms) -> list[tuple[int, int]] | 
 
     It is if all roots grow as the same power of `y`, with distinct leading terms.
     """
-    n = degrees(curve)[0]
-    top, bottom = (max(j for i, j in curve if i == k) for k in (n, 0))
-    slope = QQ((bottom - top, n))
+    sides = NewtonPolygon((i, -j) for i, j in curve).sides
+    if len(sides) > 1:
+        return None
+    slope, n, bottom = sides[0].slope, sides[0].right.degree, -sides[0].left.valuation
     edge = field.line({i: c for (i, j), c in curve.items() if i * slope + j == bottom})
-    if any(i * slope + j > bottom for i, j in curve) or edge.gcd(edge.derivative()).degree() > 0:
+    if edge.gcd(edge.derivative()).degree() > 0:
         return None
     weight = bottom - slope + 1 + ~QQ(slope.denominator())
     return [(i, j) for i in range(n) for j in range((weight - i * slope).floor() + 1)]

@@ -25,6 +25,7 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Extension, Field
+from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
 
 Series = Any
@@ -100,8 +101,8 @@ def taylor_shift(coefficients: Sequence[Series], by: Series) -> list[Series]:
     return shifted
 
 
-def _polygon(coefficients: Sequence[Series]) -> list[tuple[int, int]] | None:
-    """Return the vertices of the Newton polygon, or ``None`` if the precision is too low.
+def _polygon(coefficients: Sequence[Series]) -> NewtonPolygon | None:
+    """Return the Newton polygon, or ``None`` if the precision is too low.
 
     If the constant coefficient is not known, but so small that it belongs to one isolated root,
     the polygon starts at 1.
@@ -109,19 +110,11 @@ def _polygon(coefficients: Sequence[Series]) -> list[tuple[int, int]] | None:
     known = [(i, int(c.valuation())) for i, c in enumerate(coefficients) if c]
     if not coefficients[-1] or known[0][0] > 1:
         return None
-    hull: list[tuple[int, int]] = []
-    for i, v in known:
-        while len(hull) > 1 and (
-            (hull[-1][1] - hull[-2][1]) * (i - hull[-2][0])
-            >= (v - hull[-2][1]) * (hull[-1][0] - hull[-2][0])
-        ):
-            hull.pop()
-        hull.append((i, v))
-    for (i, v), (j, w) in zip(hull, hull[1:]):
-        for k, c in enumerate(coefficients):
-            if not c and c.prec() * (j - i) <= v * (j - i) + (w - v) * (k - i):
-                return None
-    return hull
+    polygon = NewtonPolygon(known)
+    errors = [(k, c.prec()) for k, c in enumerate(coefficients) if not c]
+    if any(order <= side.at(k) for side in polygon.sides for k, order in errors):
+        return None
+    return polygon
 
 
 class Place:
@@ -225,11 +218,11 @@ class _Roots:
             )
             return
         attempts = (taylor_shift(self.coefficients(n), known)[: count + 1] for n in precisions())
-        shifted, hull = next((row, found) for row in attempts if (found := _polygon(row)))
-        for (i, v), (j, w) in zip(hull, hull[1:]):
-            slope = QQ((v - w, j - i))
-            if i == hull[0][0] == 1:
-                yield from self.near(known, slope, 1)
+        shifted, polygon = next((row, found) for row in attempts if (found := _polygon(row)))
+        if polygon.sides and polygon.vertices[0].degree == 1:
+            yield from self.near(known, -polygon.sides[0].slope, 1)
+        for side in polygon.sides:
+            (i, v), (j, _), slope = side.left, side.right, -side.slope
             m, q = slope.numerator(), slope.denominator()
             edge = [shifted[k][v - m * (k - i) // q] for k in range(i, j + 1, q)]
             for factor, multiplicity in self.place.field.factors(self.place.field.line(edge)):

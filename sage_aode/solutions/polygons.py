@@ -10,6 +10,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra import newton_polygon
 from sage_aode.algebra.polynomials import Element, Fraction
 from sage_aode.algebra.printing import LATEX, Plain
 from sage_aode.control import interruptible
@@ -40,6 +41,9 @@ class NewtonPolygon(Result):
     def __init__(self, problem: Statement, at: Fraction | None, points: Iterable[Any]) -> None:
         self._problem, self._at = problem, at
         self._points = sorted((QQ(str(a)), ZZ(d)) for a, d in points)
+
+    def _hull(self) -> newton_polygon.NewtonPolygon:
+        return newton_polygon.NewtonPolygon((degree, weight) for weight, degree in self._points)
 
     def _lines(self, style: Plain) -> list[str]:
         point = f"{style.name(self._problem.signature.variable)} = {written(self._at, style)}"
@@ -80,10 +84,7 @@ class NewtonPolygon(Result):
             sage: DifferentialSystem("y' = y^2 + x*y").newton_polygon().vertices()
             [(0, 2), (-1, 1)]
         """
-        found = [min(self._points, key=lambda point: (-point[1], point[0]))]
-        while lower := [point for point in self._points if point[1] < found[-1][1]]:
-            found.append(min(lower, key=lambda point: (_slope(found[-1], point), point[1])))
-        return found
+        return [(weight, degree) for degree, weight in reversed(self._hull().vertices)]
 
     def exponents(self) -> list[Element]:
         r"""
@@ -95,8 +96,8 @@ class NewtonPolygon(Result):
             sage: DifferentialSystem("y' = y^2 + x").newton_polygon(at="infinity").exponents()
             [1/2]
         """
-        corners, sign = self.vertices(), -1 if self._at is None else 1
-        return [sign * _slope(*side) for side in zip(corners, corners[1:])]
+        sign = -1 if self._at is None else 1
+        return [-sign * side.slope for side in reversed(self._hull().sides)]
 
     @interruptible
     def plot(self, *, timeout: float | None = None) -> Any:
@@ -112,7 +113,3 @@ class NewtonPolygon(Result):
         from sage_aode.solutions.plots import plot_polygon
 
         return plot_polygon(self._points, self.vertices(), [*map(LATEX.rational, self.exponents())])
-
-
-def _slope(upper: Place, lower: Place) -> Element:
-    return (lower[0] - upper[0]) / (upper[1] - lower[1])

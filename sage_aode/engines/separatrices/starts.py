@@ -14,13 +14,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations, count, product
+from itertools import count, product
 from math import comb
 from operator import mul
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Extension, Field
+from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Terms, Univariate
 from sage_aode.control import checkpoint
 from sage_aode.engines.surfaces import Surface
@@ -103,11 +104,9 @@ class Start:
 
     def exponents(self) -> list[Element]:
         """Return the rational exponents with which `u` can begin."""
-        lowest: dict[int, int] = {}
-        for k, j, i in self.equation:
-            lowest[k + j] = min(i, lowest.get(k + j, i))
-        found = {QQ((i - n, g - h)) for (h, i), (g, n) in combinations(lowest.items(), 2)}
-        for h, i in lowest.items():
+        polygon = NewtonPolygon((k + j, i) for k, j, i in self.equation)
+        found = {-side.slope for side in polygon.sides}
+        for h, i in polygon.vertices:
             indicial = self.field.line([self.equation.get((k, h - k, i), 0) for k in range(h + 1)])
             found.update(self.field.rational_roots(indicial))
         allowed = (mu for mu in sorted(found) if mu > 0 or not self.known)

@@ -13,6 +13,7 @@ from itertools import combinations
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, substitute
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.equations import Local, falling
@@ -54,9 +55,12 @@ def logarithmic_powers(local: Local, exponent: Element) -> Sequence[Element]:
         if (m := next((m for m, f in enumerate(row) if _is_present(f, case)), None)) is not None:
             starts[point[1][0], m] = row[m]
     found = []
-    for (d, m), (e, n) in combinations(starts, 2):
-        power = QQ((m - n, d - e))
-        if power and all(power * f - o <= power * d - m for f, o in starts):
-            ends = (substitute(starts[end], {"K__": power}) for end in ((d, m), (e, n)))
-            found += [power] * all(_is_present(f, case) for f in ends)
-    return sorted(set(found))
+    for side in NewtonPolygon(starts).sides:
+        if side.slope:
+            on_side = [f for (d, m), f in starts.items() if side.at(d) == m]
+            terms = [substitute(f, {"K__": side.slope}) for f in on_side]
+            if any(
+                _is_present(f, case) and _is_present(g, case) for f, g in combinations(terms, 2)
+            ):
+                found.append(side.slope)
+    return found

@@ -13,6 +13,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.solvers.local.cases import ROOT, Case
 from sage_aode.solvers.local.equations import Local, falling
@@ -40,13 +41,10 @@ class Polygon:
     def __init__(self, equation: Polynomial, unknown: str, node: Node) -> None:
         self.case, self.bound = node.case, node.bound
         self.local = Local.of(equation, node.case, [unknown])
-        self.lowest = {d: a for (d,), a in self.local.lowest().items()}
-        self.height = max(self.lowest)
-        if self.bound is not None:
-            self.height = min(d for _, (d,) in self.local.line(self.bound))
-        self.pivot = (a := self.lowest[self.height]), (self.height,)
-        below = ((b - a) / (self.height - d) for d, b in self.lowest.items() if d < self.height)
-        self.side = min(below, default=None)
+        hull = NewtonPolygon((d, a) for a, (d,) in self.local.points)
+        pivot = hull.vertices[-1] if self.bound is None else hull.lightest_vertex(self.bound)
+        self.height, self.pivot = pivot.degree, (pivot.valuation, (pivot.degree,))
+        self.side = next((-side.slope for side in hull.sides if side.right == pivot), None)
 
     def polynomial(self, slope: Element) -> Polynomial:
         """Return the polynomial for the coefficient at an exponent."""
