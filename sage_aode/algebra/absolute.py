@@ -37,9 +37,9 @@ from sage_aode.algebra.bivariate import (
 from sage_aode.algebra.conjugates import by_interpolation
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
+from sage_aode.algebra.guessing import algebraic_relation, rectangle
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.modular import SMALL, reductions, simple_roots
-from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate, flat_ring, names_in
 from sage_aode.algebra.series import simple_root
 from sage_aode.algebra.subresultants import resultant
@@ -135,10 +135,10 @@ def _by_a_point(field: Field, terms: Terms) -> tuple[Extension, Terms] | None:
     line, t, precision = extension.field.line, extension.embed(t), 2 * degree + 1
     rows = rows_of(extension.terms(terms), line)
     w = simple_root([row(line([t, 1])) for row in rows], extension.root, precision)
-    found = approximant([line.one(), w], precision, degree)
-    if found is None or not found[1]:
+    found = algebraic_relation(w, line([t, 1]), precision, rectangle(1, degree))
+    if found is None:
         return None
-    low, high = (g(line([-t, 1])) for g in found)
+    low, high = rows_of(found, line)
     value = evaluate({(i, n - i): row for i, row in enumerate(rows)}, [-low, high], line.zero())
     return None if value else (extension, monic(from_rows([low, high])))
 

@@ -10,10 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache
 from math import comb
-from typing import Any
 
-from sage.libs.pari import pari
-
+from sage_aode.algebra.guessing import Expansions, Support
 from sage_aode.algebra.modular import Reduction, simple_roots
 from sage_aode.algebra.polynomials import Element, Terms, Univariate
 from sage_aode.algebra.series import exponential, inverse, product
@@ -140,17 +138,12 @@ class Leaf:
         *_, f = (next(slopes) for _ in range(kind.order - 1))
         return [power, at.times(f, power).integral().truncate(precision)]
 
-    def columns(
-        self, multiplier: Univariate, monomials: Sequence[Monomial], precision: int
-    ) -> list[Any]:
-        """Return the coefficients of a series times each monomial, as PARI's columns."""
-        at, one = self._expansion(precision), pari(1).Mod(self.line.base_ring().order())
-        x, shifts = pari([int(self._x[0]), 1]).Polrev() * one, dict[Monomial, list[Any]]()
-        beyond = pari([0, 1]).Polrev() ** precision  # Colrev would cut off the wrong end
-        for e in monomials:
-            if (key := e[:-1]) not in shifts:
-                series = at.times(multiplier, at.power(*key))
-                shifts[key] = [pari([int(c) for c in series.list()]).Polrev() * one]
-            while len(row := shifts[key]) <= e[-1]:
-                row.append(row[-1] * x % beyond)
-        return [shifts[e[:-1]][e[-1]].Colrev(precision) for e in monomials]
+    def expansions(
+        self, multipliers: Sequence[Univariate], supports: Sequence[Support], precision: int
+    ) -> Expansions:
+        """Return each multiplier times its monomials; an index begins with its position."""
+        at, series = self._expansion(precision), {}
+        for position, (multiplier, support) in enumerate(zip(multipliers, supports)):
+            for e in {monomial[:-1] for monomial in support}:
+                series[(position, *e)] = at.times(multiplier, at.power(*e))
+        return Expansions(series, self._x, precision)

@@ -16,12 +16,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count, islice
 from math import isqrt
-from typing import Any
-
-from sage.libs.pari import pari
 
 from sage_aode.algebra.bivariate import monic
-from sage_aode.algebra.linear import echelon, first_relation
+from sage_aode.algebra.guessing import Expansions, guess
+from sage_aode.algebra.linear import echelon
 from sage_aode.algebra.modular import Reduction
 from sage_aode.algebra.polynomials import Element, Terms
 from sage_aode.algebra.series import product
@@ -53,6 +51,17 @@ def monomials(sheets: int, degree: int, bounded: int = 0) -> list[Monomial]:
     return [(*e[:bounded], k, *e[bounded:]) for e in pairs for k in range(sheets)]
 
 
+def _earliest(
+    supports: Sequence[Sequence[Monomial]], points: Sequence[Expansions], bounded: int = 0
+) -> list[Terms] | None:
+    """Return the polynomial beside each multiplier, in the relation of the lowest rank."""
+    terms = [(position, *e) for position, support in enumerate(supports) for e in support]
+    terms.sort(key=lambda term: (rank(term[1:], bounded), term[0]))
+    if (found := guess(terms, *points)) is None:
+        return None
+    return [{e[1:]: c for e, c in found.items() if e[0] == k} for k in range(len(supports))]
+
+
 class Relations:
     """The searches at one place of the field of constants; they share their leaves."""
 
@@ -73,23 +82,13 @@ class Relations:
             self._leaves.append(self._new_leaf())
         return self._leaves[number]
 
-    def _first(self, blocks: Sequence[dict[Monomial, Any]], bounded: int = 0) -> list[Terms] | None:
-        """Return the earliest relation among some columns, block by block."""
-        keys = sorted((rank(e, bounded), b, e) for b, block in enumerate(blocks) for e in block)
-        found = first_relation(self.reduction.residues, [blocks[b][e] for _, b, e in keys])
-        if found is None:
-            return None
-        entries = [(b, e, c) for (_, b, e), c in zip(keys, found) if c]
-        return [{e: c for b, e, c in entries if b == block} for block in range(len(blocks))]
-
     def on_leaf(
         self, kind: Kind, supports: Sequence[Sequence[Monomial]], number: int = 0, bounded: int = 0
     ) -> list[Terms] | None:
         """Return the relation of a kind, given the monomials for each multiplier and for 1."""
         leaf, precision = self.leaf(number), sum(map(len, supports)) + self.margin
         multipliers = [*leaf.multipliers(kind, precision), leaf.line.one()]
-        pairs = zip(multipliers, supports)
-        return self._first([dict(zip(s, leaf.columns(m, s, precision))) for m, s in pairs], bounded)
+        return _earliest(supports, [leaf.expansions(multipliers, supports, precision)], bounded)
 
     def holds(self, kind: Kind, pair: Pair, number: int) -> bool:
         """Tell whether a fraction makes the expression of its kind constant on a leaf."""
@@ -147,12 +146,16 @@ class Relations:
         self, support: Sequence[Monomial], values: Sequence[tuple[Element, Element]]
     ) -> Pair | None:
         """Return the earliest fraction that has these projective values on the first leaves."""
-        precision, pieces = len(support) + self.margin, []
-        for number, (a, b) in enumerate(values):
-            leaf = self.leaf(number)
-            pieces.append([leaf.columns(leaf.line(c), support, precision) for c in (b, -a)])
-        stacked = ([pari.concat(list(c)) for c in zip(*side)] for side in zip(*pieces))
-        found = self._first([dict(zip(support, side)) for side in stacked])
+        supports, precision, line = (
+            [support, support],
+            len(support) + self.margin,
+            self.reduction.line,
+        )
+        points = [
+            self.leaf(number).expansions([line(b), line(-a)], supports, precision)
+            for number, (a, b) in enumerate(values)
+        ]
+        found = _earliest(supports, points)
         return None if found is None else (found[0], found[1])
 
     def _generator(self, support: Sequence[Monomial]) -> Pair | None:

@@ -10,35 +10,33 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage_aode.algebra.bivariate import degrees, fibre, from_rows, monic, rows_of
+from sage_aode.algebra.bivariate import degrees, fibre, monic, rows_of
+from sage_aode.algebra.guessing import Expansions, algebraic_relation, guess, rectangle
 from sage_aode.algebra.lifting import lifted_answer
-from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.modular import Reduction
-from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import Ring, Terms, evaluate
 from sage_aode.curves.places import Series, taylor_shift
-from sage_aode.engines.separatrices.shapes import (
-    Monomials,
-    Shape,
-    coordinates,
-    data_of,
-    matrix_rows,
-)
+from sage_aode.engines.separatrices.shapes import Shape, coordinates, data_of
 from sage_aode.engines.separatrices.starts import Start
 from sage_aode.engines.surfaces import COORDINATES, PLANE, Surface
 
 _FIBRES = 4  # of a curve, among which a square-free one is sought
 
 
-def _pade(y: Series, x: Series, degree: int) -> Terms | None:
-    """Return the earliest relation of degree one in `y`, without a matrix of all monomials."""
+def _rational_relation(y: Series, x: Series, degree: int) -> Terms | None:
+    """Return the earliest relation of degree one in `y`, from power series in the local variable.
+
+    For those an order basis does the work, without a matrix of all monomials.
+    """
     line, pole = y.base_ring()["T__"], -min(y.valuation(), 0)
-    series = [line.one().shift(pole), line([y[n - pole] for n in range(y.prec())])]
-    if (found := approximant(series, y.prec(), degree)) is None:
-        return None
-    if x.valuation() < 0:
-        return monic(from_rows([f.reverse(max(g.degree() for g in found)) for f in found]))
-    return monic(from_rows([f(line([-x[0], 1])) for f in found]))
+    series = {(0,): line.one().shift(pole), (1,): line([y[n - pole] for n in range(y.prec())])}
+    at_infinity = x.valuation() < 0
+    variable = line.gen() if at_infinity else line([x[0], 1])
+    found = guess(rectangle(1, degree), Expansions(series, variable, y.prec()))
+    if found and at_infinity:  # the variable is 1/x
+        top = degrees(found)[1]
+        return {(j, top - i): c for (j, i), c in found.items()}
+    return found
 
 
 class _Curve:
@@ -52,15 +50,16 @@ class _Curve:
 
     def _first(self, numbers: Ring, data: Terms, like: Terms | None, attempt: int) -> Terms | None:
         """Return the earliest relation; if it is to be like another, fewer terms will do."""
-        monomials: Monomials = [e for e in self.shape.monomials() if like is None or e in like]
+        monomials = [e for e in self.shape.monomials() if like is None or e in like]
         precision = self.shape.precision
         if like is not None:
             precision = min(precision, self.shape.of(like).precision << attempt)
         y, x = coordinates(self.start, numbers, data, precision)
         if self.shape.rational and like is None:
-            return _pade(y, x, self.shape.degree)
-        found = kernel(numbers, matrix_rows(y, x, monomials), len(monomials))
-        return monic({e: c for e, c in zip(monomials, found[0]) if c}) if found else None
+            found = _rational_relation(y, x, self.shape.degree)
+        else:
+            found = algebraic_relation(y, x, precision, monomials)
+        return found and monic(found)
 
     def solve(
         self, reduction: Reduction, image: Terms, attempt: int, like: Terms | None

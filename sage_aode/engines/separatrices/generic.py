@@ -16,10 +16,10 @@ from itertools import islice
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.guessing import Expansions, Support
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate, terms_of
 from sage_aode.control import checkpoint
 from sage_aode.curves.places import Series
-from sage_aode.engines.separatrices.shapes import Monomials, matrix_rows
 from sage_aode.engines.separatrices.starts import LINEAR, Start, further_terms
 
 
@@ -77,10 +77,11 @@ class Generic:
         self.provisos.append(self.flat(content))
         return [f // content for f in entries]
 
-    def minors(self, monomials: Monomials, precision: int) -> Iterator[Polynomial]:
+    def minors(self, monomials: Support, precision: int) -> Iterator[Polynomial]:
         """Yield nonzero maximal minors of the monomials' series, by Bareiss's elimination."""
         y, e = self._series(precision), self.start.ramification
-        rows = matrix_rows(y, y.parent().one().shift(-e if self.start.at is None else e), monomials)
+        x = y.parent().one().shift(-e if self.start.at is None else e)
+        rows = Expansions.of_powers(y, x, precision, monomials).rows(monomials)
         pivots: list[tuple[int, dict[int, Element]]] = []
         for given in zip(*map(self._primitive, zip(*rows))):
             row, last = dict(enumerate(self._primitive(given))), self.ring.one()

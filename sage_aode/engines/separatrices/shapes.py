@@ -8,17 +8,16 @@ earliest relation among the monomials.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 
-from sage_aode.algebra.polynomials import Element, Ring, Terms
+from sage_aode.algebra.guessing import Support, rectangle
+from sage_aode.algebra.polynomials import Ring, Terms
 from sage_aode.curves.places import Series
 from sage_aode.engines.separatrices.starts import Start, further_terms
 
-Monomials = Sequence[tuple[int, int]]  # the exponents of y and x
 _MARGIN = 8  # terms beyond the contact
 
 
@@ -39,10 +38,10 @@ class Shape:
         """The number of terms that are looked at."""
         return (2 if self.rational else self.degree) * self.degree + _MARGIN
 
-    def monomials(self) -> Monomials:
-        """Return the monomials in the order of their degrees."""
+    def monomials(self) -> Support:
+        """Return the exponents of `y` and `x` in the order of their degrees."""
         if self.rational:
-            return [(j, i) for i in range(self.degree + 1) for j in (0, 1)]
+            return rectangle(1, self.degree)
         return [(j, d - j) for d in range(self.degree + 1) for j in range(d + 1)]
 
     def of(self, curve: Terms) -> Shape:
@@ -64,14 +63,3 @@ def coordinates(start: Start, numbers: Ring, data: Terms, precision: int) -> tup
     y += sum(ring(data[i,]).shift(i) for i in start.known)
     t = ring.one().shift(start.ramification)
     return y.add_bigoh(precision), ~t if start.at is None else data.get((), zero) + t
-
-
-def matrix_rows(y: Series, x: Series, monomials: Monomials) -> list[list[Element]]:
-    """Return the known coefficients of the monomials, from the first that is not zero."""
-    powers = [y.parent().one()]
-    while len(powers) <= max(j for j, _ in monomials):
-        powers.append(powers[-1] * y)
-    columns = [powers[j] * x**i for j, i in monomials]
-    last = min(f.prec() for f in columns)
-    first = min(last, *(f.valuation() for f in columns))
-    return [[f[n] for f in columns] for n in range(first, min(last, first + y.prec()))]

@@ -38,9 +38,9 @@ from sage_aode.algebra.bivariate import (
     rows_of,
 )
 from sage_aode.algebra.fields import Field
+from sage_aode.algebra.guessing import algebraic_relation, rectangle
 from sage_aode.algebra.interpolation import Lifter
 from sage_aode.algebra.lifting import lifted_answer
-from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import (
     Element,
     Ring,
@@ -64,13 +64,11 @@ def _relation(
     t, precision = rows[0].parent().gen(), len(rows) * (bound + 1) + margin
     p = series.simple_root([row(t + y0) for row in rows], p0, precision)
     x = series.inverse(p, precision).integral()
-    powers = [t.parent().one()]
-    while len(powers) < len(rows):
-        powers.append(series.product(powers[-1], x, precision))
-    found = approximant(powers, precision, bound)
+    found = algebraic_relation(x, t + y0, precision, rectangle(len(rows) - 1, bound))
     if found is None:
         return None
-    return canonical([q(t - y0) for q in found]) if found[-1] else {}
+    has_full_degree = degrees(found)[0] == len(rows) - 1
+    return canonical(rows_of(found, t.parent())) if has_full_degree else {}
 
 
 def _modular_relation(

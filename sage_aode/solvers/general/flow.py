@@ -12,10 +12,10 @@ from __future__ import annotations
 
 from itertools import islice
 
-from sage_aode.algebra.bivariate import degrees, from_rows, swapped, through_fibres
+from sage_aode.algebra.bivariate import degrees, from_rows, rows_of, swapped, through_fibres
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
-from sage_aode.algebra.pade import approximant
+from sage_aode.algebra.guessing import algebraic_relation, rectangle
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate, partial
 from sage_aode.curves.genus import faithful_specializations
 from sage_aode.curves.parametrization import Parametrization, parametrize
@@ -41,11 +41,12 @@ def _trajectories(
             continue
         germ = Germ(problem.signature.variable, field, field.parent(x0), {y: field.line(start)})
         series = germ.extended(problem.equations, [(y, 1)], 0, 1, precision).series[y]
-        relation = approximant([field.line.one(), series], precision, degree)
-        if relation is None or not relation[1][0]:
+        relation = algebraic_relation(series, field.line.gen(), precision, rectangle(1, degree))
+        if relation is None or (1, 0) not in relation:
             return None
-        scale = weight / relation[1][0]
-        trajectories.append((c, -scale * relation[0], scale * relation[1]))
+        low, high = rows_of(relation, field.line)
+        scale = weight / high[0]
+        trajectories.append((c, -scale * low, scale * high))
         if len(trajectories) == wanted:
             break
     trajectories.sort(key=lambda t: -max(t[1].degree(), t[2].degree()))
