@@ -1,5 +1,6 @@
 r"""
 Input as people write it: text, files, JSON, and Sage symbolic and SymPy expressions.
 
-Every form is first turned into the tree of :mod:`.tree`. Text is never evaluated as code.
+Every form is first turned into a :class:`~sage_aode.formulas.trees.Tree`. Text is never evaluated
+as code.
 """

@@ -7,17 +7,27 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sage.rings.rational_field import QQ
-
 from sage_aode.algebra.polynomials import Fraction
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.conditions import Conditions, Jet, written
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError
+from sage_aode.formulas.trees import ZERO, Tree
 from sage_aode.reading import limits
 from sage_aode.reading.naming import VARIABLES, Usage
-from sage_aode.reading.tree import Node, Relation
+from sage_aode.reading.tree import (
+    Relation,
+    bare_name,
+    derivative,
+    difference,
+    operands,
+    operation,
+    sides,
+    subtrees,
+    under_derivatives,
+    value_at,
+)
 
 _INFINITE = ("infinity", "inf", "oo", "zoo", "\u221e", r"\infty")
 _FORM = "an initial condition gives one value, as in y'(0) = 2"
@@ -26,64 +36,71 @@ _FORM = "an initial condition gives one value, as in y'(0) = 2"
 class Condition(NamedTuple):
     """The trees of what is evaluated, of the point and of the value; ``None`` is infinity."""
 
-    function: Node
-    point: Node | None
-    value: Node | None
+    function: Tree
+    point: Tree | None
+    value: Tree | None
 
     @staticmethod
-    def of(function: Node, point: Node, value: Node) -> Condition:
+    def of(function: Tree, point: Tree, value: Tree) -> Condition:
         """Return the condition for some trees, of which the last two may be infinity."""
         return Condition(function, _finite(point), _finite(value))
 
-    def as_function(self) -> Node:
+    def as_function(self) -> Tree:
         """Return a tree that shows what is evaluated to be a function."""
-        return Node("derivative", (0, None), (self.function,), self.function.span)
+        return derivative(self.function, 0, span=self.function.span)
 
     def jet(self) -> Jet:
         """Return the unknown and the order of its derivative."""
-        node, order = self.function, 0
-        while node.kind == "derivative":
-            node, order = node.children[0], order + node.value[0]
-        if node.kind not in ("name", "function"):
-            raise node.error(f"{_FORM}, of an unknown or a derivative")
+        inner, order = under_derivatives(self.function)
+        name = bare_name(inner)
+        if name is None:
+            raise inner.error(f"{_FORM}, of an unknown or a derivative")
         if order > limits.ORDER:
-            raise node.error(f"the order of a derivative is above the limit of {limits.ORDER}")
-        return node.value if node.kind == "name" else node.value[0], order
+            raise inner.error(limits.ORDER_TOO_HIGH)
+        return name, order
 
-    def trees(self) -> list[Node]:
+    def trees(self) -> list[Tree]:
         """Return the point and the value, if finite."""
         return [tree for tree in (self.point, self.value) if tree]
 
 
 def is_infinity(value: Any) -> bool:
     """Tell whether a point or an initial value is the point at infinity, which has no sign."""
+    if isinstance(value, Tree):  # in a condition that is read, infinity is None
+        return False
     return str(value).strip().lstrip("+-\u2212").lower() in _INFINITE
 
 
-def _finite(tree: Node) -> Node | None:
-    inner = tree.children[0] if tree.kind == "sum" and len(tree.children) == 1 else tree
-    infinite = inner.kind == "infinity" or (inner.kind == "name" and is_infinity(inner.value))
+def _finite(tree: Tree) -> Tree | None:
+    """Return a tree, unless it is infinity, with or without a minus."""
+    inner = operands(tree)[0][1] if tree.head == "+" and len(tree.parts) == 1 else tree
+    infinite = inner.head == "infinity" or (inner.head == "name" and is_infinity(inner.parts[0]))
     return None if infinite else tree
 
 
-def _values(tree: Node) -> list[Node]:
-    return [node for node in tree.walk() if node.kind == "value"]
+def _values(tree: Tree) -> list[Tree]:
+    return [node for node in subtrees(tree) if node.head == "value"]
 
 
-def _solved(tree: Node, value: Node) -> Node:
+def _solve_for(value: Tree, tree: Tree) -> Tree:
     """Return what the one value in a tree must be for the tree to vanish."""
-    if tree.kind == "sum" and tree.value == (1, -1) and any(c is value for c in tree.children):
-        return tree.children[tree.children[0] is value]
-    rest = Node("number", QQ.zero())
-    while tree is not value:
-        (i,) = (i for i, child in enumerate(tree.children) if _values(child))
-        if tree.kind != "sum" and (tree.kind != "product" or tree.value[i] < 0):
+    if tree.head == "+" and [sign for sign, _ in operands(tree)] == [1, -1]:
+        left, right = sides(tree)
+        if value is left or value is right:
+            return right if value is left else left
+    other_side = ZERO
+    while tree is not value:  # from tree = other_side, move all but the operand with the value
+        if tree.head not in ("+", "*"):
             raise value.error(_FORM)
-        signs = [1 if j == i else -sign for j, sign in enumerate(tree.value)]
-        children = (*tree.children[:i], rest, *tree.children[i + 1 :])
-        rest = Node(tree.kind, tuple(tree.value[i] * s for s in signs), children, tree.span)
-        tree = tree.children[i]
-    return rest
+        signed = operands(tree)
+        (i,) = (i for i, (_, operand) in enumerate(signed) if _values(operand))
+        sign, inner = signed[i]
+        if tree.head == "*" and sign < 0:
+            raise value.error(_FORM)
+        moved = [(-sign * s, operand) for s, operand in signed]
+        moved[i] = sign, other_side
+        tree, other_side = inner, operation(tree.head, moved, tree.span)
+    return other_side
 
 
 def condition_of(relation: Relation) -> Condition | None:
@@ -95,38 +112,37 @@ def condition_of(relation: Relation) -> Condition | None:
         raise values[1].error(f"{_FORM}; conditions that relate values or points are not solved")
     if not relation.equal:
         raise values[0].error(f"{_FORM}, and cannot be an inequation")
-    (function, point), variable = values[0].children, values[0].value
+    (value,) = values
+    variable, function, point = value.parts
     if variable:
-        function = Node("derivative", (0, variable), (function,), values[0].span)
-    return Condition.of(function, point, _solved(relation.left, values[0]))
+        function = derivative(function, 0, variable, value.span)
+    return Condition.of(function, point, _solve_for(value, relation.left))
 
 
-def _applied_alone(relation: Relation) -> tuple[Node, Node] | None:
-    """Return ``y'(a)`` and its innermost node, if a relation sets it equal to a constant."""
-    if not (relation.explicit and relation.equal and relation.left.kind == "sum"):
+def _applied_side(relation: Relation) -> Tree | None:
+    """Return the side ``y'(a)`` of an equation whose other side is constant."""
+    if not (relation.explicit and relation.equal and relation.left.head == "+"):
         return None
-    for side, other in zip(relation.left.children, relation.left.children[::-1]):
-        inner = side
-        while inner.kind == "derivative":
-            inner = inner.children[0]
-        if inner.kind == "function" and not Usage([other]).functions:
-            return side, inner
+    left, right = sides(relation.left)
+    for side, other in ((left, right), (right, left)):
+        if under_derivatives(side)[0].head == "applied" and not Usage([other]).functions:
+            return side
     return None
 
 
-def _at_name(relation: Relation, side: Node, inner: Node) -> Relation:
-    def unapplied(node: Node) -> Node:
-        if node is inner:
-            return Node("name", inner.value[0], (), inner.span)
-        # SymPy writes y'(a) as the derivative of y(a) by a.
-        order, variable = node.value
-        by = None if variable == inner.value[1] else variable
-        return node._replace(value=(order, by), children=(unapplied(node.children[0]),))
+def _as_value(side: Tree) -> Tree:
+    """Return ``y'(a)`` as a value at the point ``a``."""
+    applied, _ = under_derivatives(side)
+    name, point = applied.parts
 
-    point = Node("name", inner.value[1], (), inner.span)
-    value = Node("value", None, (unapplied(side), point), side.span)
-    sides = tuple(value if child is side else child for child in relation.left.children)
-    return Relation(relation.left._replace(children=sides), explicit=True)
+    def without_point(node: Tree) -> Tree:
+        if node is applied:
+            return Tree("name", (name,), applied.span)
+        order, variable, inner = node.parts
+        by = None if variable == point else variable  # SymPy differentiates y(a) by a
+        return derivative(without_point(inner), order, by, node.span)
+
+    return value_at(without_point(side), Tree("name", (point,), applied.span), span=side.span)
 
 
 def separated(
@@ -140,12 +156,13 @@ def separated(
     ``unknowns``. The variable must be known to be another name, or ``a`` not look like one.
     """
     relations = [relation for group in groups for relation in group]
-    candidates = [_applied_alone(relation) for relation in relations]
-    others = [r.left for r, found in zip(relations, candidates) if not found]
+    candidates = [_applied_side(relation) for relation in relations]
+    others = [r.left for r, side in zip(relations, candidates) if side is None]
     usage = Usage(others if any(candidates) else [])
     named = {variable} if variable else set(usage.variables)
 
-    def is_point(relation: Relation, name: str, at: str) -> bool:
+    def is_at_point(relation: Relation, side: Tree) -> bool:
+        name, at = under_derivatives(side)[0].parts
         known, beside = name in usage.functions or name in unknowns, Usage([relation.left]).names
         if named:
             return at not in named and (known or name in usage.names)
@@ -153,9 +170,10 @@ def separated(
         return known and at not in VARIABLES and not moving
 
     members, conditions = [], []
-    for relation, found in zip(relations, candidates):
-        if found and is_point(relation, *found[1].value):
-            relation = _at_name(relation, *found)
+    for relation, side in zip(relations, candidates):
+        if side is not None and is_at_point(relation, side):
+            left, right = (_as_value(s) if s is side else s for s in sides(relation.left))
+            relation = Relation(difference(left, right), explicit=True)
         if condition := condition_of(relation):
             conditions.append(condition)
         elif relation.entry:
@@ -185,9 +203,11 @@ def joined(
     problem: Statement, conditions: Sequence[Condition], fractions: Iterator[Fraction]
 ) -> Conditions:
     """Return conditions as one, given the values of all their trees."""
-    read = [[tree and next(fractions) for tree in (c.point, c.value)] for c in conditions]
-    values = [(c.jet(), value) for c, (_, value) in zip(conditions, read)]
-    return merged(problem, [point for point, _ in read], values)
+    points, values = [], []
+    for condition in conditions:
+        points.append(None if condition.point is None else next(fractions))
+        values.append((condition.jet(), None if condition.value is None else next(fractions)))
+    return merged(problem, points, values)
 
 
 def merged(

@@ -14,12 +14,12 @@ from sage_aode.differential.conditions import INFINITY, Conditions, Jet
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError
+from sage_aode.formulas.spans import printable
 from sage_aode.reading.conditions import check_conditions, is_infinity, merged, separated
 from sage_aode.reading.items import Entry, are_relations, items_of, parsed
 from sage_aode.reading.naming import Usage
 from sage_aode.reading.statements import Trees, own_signature
 from sage_aode.reading.text.reader import Declared
-from sage_aode.reading.tree import printable
 
 # An unknown, perhaps with one argument, as text or as Sage and SymPy print it.
 _KEY = re.compile(r"(?P<name>\w+) *(?:\((?P<point>(?:[^()]|\((?:[^()]|\([^()]*\))*\))+)\))?")

@@ -11,11 +11,13 @@ from typing import Any
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.source import Source
 from sage_aode.errors import InputError
+from sage_aode.formulas.spans import printable
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading.naming import Usage, with_constants
 from sage_aode.reading.objects import relation_of
 from sage_aode.reading.symbols import source_of
 from sage_aode.reading.text.reader import Declared, Texts, read_texts
-from sage_aode.reading.tree import Node, Relation, difference, printable
+from sage_aode.reading.tree import Relation, difference
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,11 @@ class Parsed:
     texts: Texts
     symbols: Source
 
-    def trees(self) -> list[Node]:
+    def trees(self) -> list[Tree]:
         """Return the left-hand sides."""
         return [relation.left for group in self.relations for relation in group]
 
-    def only(self, position: int, item: Any) -> Node:
+    def only(self, position: int, item: Any) -> Tree:
         """Return the tree of an item that must be one expression."""
         group = self.relations[position]
         if len(group) != 1 or group[0].explicit:

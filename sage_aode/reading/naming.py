@@ -12,8 +12,9 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.differential.jets import Signature, in_order
 from sage_aode.errors import InputError
+from sage_aode.formulas.trees import ONE, Tree
 from sage_aode.reading import limits
-from sage_aode.reading.tree import Node, unknown_function
+from sage_aode.reading.tree import bare_name, is_typed_i, subtrees, unknown_function, with_names
 
 _UNKNOWN_LETTERS = {"u", "v", "w", "y", "z"}
 
@@ -30,57 +31,53 @@ def _stem(name: str) -> str:
     return name.rstrip("_0123456789")
 
 
-def _names_in(tree: Node) -> set[str]:
+def _names_in(tree: Tree) -> set[str]:
     """Return the names in a tree; a ring element counts as its unknowns."""
     names = set()
-    for node in tree.walk():
-        if node.kind in ("name", "function"):
-            names.add(node.value if node.kind == "name" else node.value[0])
-        elif node.kind == "flat":
-            names.update(node.value[2].unknowns)
+    for node in subtrees(tree):
+        if name := bare_name(node):
+            names.add(name)
+        elif node.head == "flat":
+            names.update(node.parts[2].unknowns)
     return names
 
 
 class Usage:
     """How the trees use their names."""
 
-    def __init__(self, trees: Sequence[Node]) -> None:
-        self.names: dict[str, Node] = {}
-        self.functions: dict[str, Node] = {}
-        self.variables: dict[str, Node] = {}
+    def __init__(self, trees: Sequence[Tree]) -> None:
+        self.names: dict[str, Tree] = {}
+        self.functions: dict[str, Tree] = {}
+        self.variables: dict[str, Tree] = {}
         self.differentiated: set[str] = set()  # with the names in differentiated expressions
-        self.compound: list[Node] = []  # the derivatives of such expressions
+        self.compound: list[Tree] = []  # the derivatives of such expressions
         self.rings: list[Signature] = []
         self.has_calls = False
-        for node in (node for tree in trees for node in tree.walk()):
-            if node.is_typed_i():
-                continue  # a number, unless something else gives the name a role
-            if node.kind == "name":
-                self.names.setdefault(node.value, node)
-            elif node.kind == "function":
-                self.functions.setdefault(node.value[0], node)
-                self.variables.setdefault(node.value[1], node)
-            elif node.kind == "derivative":
-                (inner,), variable = node.children, node.value[1]
-                if variable:
-                    self.variables.setdefault(variable, node)
-                if inner.kind == "name" and inner.value != variable:
-                    self.functions.setdefault(inner.value, node)
-                if node.value[0]:
-                    self._add_derivative(node)
-            elif node.kind == "call":
+        for node in subtrees(*trees):
+            if node.head == "name":
+                if not is_typed_i(node):  # a number, unless something else gives the name a role
+                    self.names.setdefault(node.parts[0], node)
+            elif node.head == "applied":
+                name, variable = node.parts
+                self.functions.setdefault(name, node)
+                self.variables.setdefault(variable, node)
+            elif node.head == "derivative":
+                self._add_derivative(node)
+            elif node.head == "flat" and (signature := node.parts[2]) not in self.rings:
+                self.rings.append(signature)
+                self.variables.setdefault(signature.variable, node)
+            elif node.is_call():
                 self.has_calls = True
-            elif node.kind == "flat" and node.value[2] not in self.rings:
-                self.rings.append(node.value[2])
-                self.variables.setdefault(node.value[2].variable, node)
 
-    def _add_derivative(self, node: Node) -> None:
-        (inner,) = node.children
-        if inner.kind == "name":
-            self.differentiated.add(inner.value)
-        elif inner.kind == "function":
-            self.differentiated.add(inner.value[0])
-        else:
+    def _add_derivative(self, node: Tree) -> None:
+        order, variable, inner = node.parts
+        if variable:
+            self.variables.setdefault(variable, node)
+        if inner.head == "name" and inner.parts[0] != variable:
+            self.functions.setdefault(inner.parts[0], node)
+        if order and (name := bare_name(inner)):
+            self.differentiated.add(name)
+        elif order:
             self.compound.append(node)
             self.differentiated |= _names_in(inner)
 
@@ -90,29 +87,36 @@ class Usage:
         return {name for name in (*self.names, *self.functions) if _stem(name) in stems}
 
 
-def with_constants(trees: Sequence[Node], declared: Collection[str]) -> tuple[list[Node], set[str]]:
+def with_constants(trees: Sequence[Tree], declared: Collection[str]) -> tuple[list[Tree], set[str]]:
     """Return the trees with Euler's number for an ``e`` that has a name in its exponent.
 
     Where there are elementary functions, ``Pi`` is ``pi``. A symbol, which has no span, is never a
     number. The names that were replaced are returned too.
     """
-    nodes = [node for tree in trees for node in tree.walk()]
-    found = {
-        base.value
-        for base, exponent in (node.children for node in nodes if node.kind == "power")
-        if base.kind == "name" and base.value in ("e", "E") and base.span and _names_in(exponent)
-    }
-    if any(node.kind == "name" and node.value == "Pi" for node in nodes):
-        found |= {"Pi"} if any(node.kind == "call" for node in nodes) else set()
-    found -= {*declared, *(Usage(trees).functions if found else ())}
+    nodes, found = [*subtrees(*trees)], set[str]()
+    for node in nodes:
+        if node.head == "^":
+            base, exponent = node.parts
+            is_e = base.head == "name" and base.parts[0] in ("e", "E")
+            if is_e and base.span and _names_in(exponent):
+                found.add(base.parts[0])
+        elif node.head == "name" and node.parts[0] == "Pi":
+            found.add("Pi")
+    if "Pi" in found and not any(map(Tree.is_call, nodes)):
+        found.remove("Pi")
+    if found:
+        found -= {*declared, *Usage(trees).functions}
+    if not found:
+        return list(trees), found
 
-    def changed(node: Node) -> Node:
-        if node.kind == "name" and node.value in found and node.span:
-            euler = Node("call", "exp", (Node("number", QQ.one()),), node.span)
-            return node._replace(value="pi") if node.value == "Pi" else euler
-        return node._replace(children=tuple(map(changed, node.children)))
+    def number(name: Tree) -> Tree:
+        if name.parts[0] not in found or not name.span:
+            return name
+        if name.parts[0] == "Pi":
+            return Tree("name", ("pi",), name.span)
+        return Tree("exp", (ONE,), name.span)
 
-    return [*map(changed, trees)] if found else list(trees), found
+    return [with_names(tree, number) for tree in trees], found
 
 
 def _variable(usage: Usage, given: str | None, declared: set[str], fixed: Collection[str]) -> str:

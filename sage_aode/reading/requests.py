@@ -14,12 +14,12 @@ from sage_aode.algebra.polynomials import Polynomial, convert, names_in
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.formulas.spans import printable
 from sage_aode.options import is_integer, natural_number, positive_integer
 from sage_aode.reading import limits
 from sage_aode.reading.conditions import is_infinity
 from sage_aode.reading.initial import Given, by_unknown, is_list
 from sage_aode.reading.systems import declared_names, read_values
-from sage_aode.reading.tree import printable
 from sage_aode.solvers.general.decision import with_derivation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER, Request
 from sage_aode.solvers.scope import unconditioned

@@ -18,9 +18,11 @@ from sage_aode.control import in_main_thread
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.statement import Statement
+from sage_aode.formulas.literal import expanded
+from sage_aode.formulas.trees import Tree, number, power
 from sage_aode.reading.evaluation import Evaluator, has_functions
 from sage_aode.reading.functions.evaluator import FunctionEvaluator, with_functions
-from sage_aode.reading.tree import Node, Relation, operation
+from sage_aode.reading.tree import Relation, derivative, ratio
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def _members(evaluator: Evaluator, relations: Sequence[Relation]) -> list[list[P
 def evaluated(
     signature: Signature,
     relations: Sequence[Relation],
-    values: Sequence[Node] = (),
+    values: Sequence[Tree] = (),
     point: Mapping[str, int] | None = None,
 ) -> Evaluated:
     """Return the system of some relations, with the values of further trees.
@@ -86,33 +88,33 @@ class Trees:
     """The trees for the polynomials of a statement, with its functions spelled out."""
 
     def __init__(self, problem: Statement) -> None:
-        self._problem, self._atoms = problem, dict[str, Node]()
+        self._problem, self._atoms = problem, dict[str, Tree]()
         for d in problem.definitions:
             arguments = tuple(self.fraction(p) for p in (d.argument, d.exponent) if p)
-            kind, value = ("power", None) if d.exponent else ("call", d.function)
-            self._atoms[d.variable] = Node(kind, value, arguments)
+            self._atoms[d.variable] = Tree("^" if d.exponent else d.function, arguments)
 
-    def _atom(self, variable: str) -> Node:
+    def _atom(self, variable: str) -> Tree:
+        if variable in self._atoms:
+            return self._atoms[variable]
         name, order = split_jet(variable)
-        plain = Node("name", name)
-        return self._atoms.get(variable) or (
-            plain if order is None else Node("derivative", (order, None), (plain,))
-        )
+        return Tree("name", (name,)) if order is None else derivative(Tree("name", (name,)), order)
 
-    def polynomial(self, f: Polynomial) -> Node:
+    def polynomial(self, f: Polynomial) -> Tree:
         """Return the tree of a flat polynomial."""
-        names, terms = f.parent().variable_names(), [Node("number", QQ.zero())]
-        for exponents, number in f.dict().items():
-            powers = [
-                Node("power", None, (self._atom(names[i]), Node("number", QQ(e))))
-                for i, e in exponents.sparse_iter()
-            ]
-            terms.append(operation("product", [Node("number", number), *powers]))
-        return operation("sum", terms)
+        names, numbers = f.parent().variable_names(), f.base_ring()
+        tree = expanded(f, lambda position: self._atom(names[position]))
+        if numbers is QQ:
+            return tree
+        generator = Tree("name", (numbers.variable_name(),))  # as it is written there
+        powers = {
+            power(generator, number(k)): Tree("number", (numbers.gen() ** k,))
+            for k in range(1, numbers.degree())
+        }
+        return tree.with_subtrees(powers)
 
-    def fraction(self, pair: Fraction) -> Node:
+    def fraction(self, pair: Fraction) -> Tree:
         """Return the tree of a flat fraction."""
-        return Node("product", (1, -1), tuple(map(self.polynomial, pair)))
+        return ratio(self.polynomial(pair[0]), self.polynomial(pair[1]))
 
     def relations(self) -> list[Relation]:
         """Return the members that the user has stated."""
@@ -128,7 +130,7 @@ def own_signature(problem: Statement) -> Signature:
 
 
 def restated(
-    problem: Statement, new: Sequence[str], values: Sequence[Node], point: Mapping[str, int] | None
+    problem: Statement, new: Sequence[str], values: Sequence[Tree], point: Mapping[str, int] | None
 ) -> Evaluated:
     """Return a system, with ``new`` names as further parameters, and values in its space."""
     signature = own_signature(problem)

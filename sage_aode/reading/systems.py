@@ -20,6 +20,8 @@ from sage_aode.differential.source import PI_SYMBOL, Source
 from sage_aode.differential.statement import Statement
 from sage_aode.differential.texts import GENERAL_READER
 from sage_aode.errors import InputError
+from sage_aode.formulas.spans import printable
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading.conditions import Condition, check_conditions, joined, separated
 from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.items import are_relations, items_of, parsed
@@ -34,7 +36,7 @@ from sage_aode.reading.statements import Evaluated, evaluated, own_signature, re
 from sage_aode.reading.text.calls import listed_jets
 from sage_aode.reading.text.reader import Declared
 from sage_aode.reading.text.tokens import tokenize
-from sage_aode.reading.tree import Node, not_polynomial, printable
+from sage_aode.reading.tree import derivative, is_typed_i, not_polynomial, with_names
 
 Names = Optional[tuple[str, ...]]
 
@@ -96,11 +98,11 @@ def _agreed(given: Names, called: Sequence[str], role: str) -> Names:
     return tuple(in_order(called)) if given is None and called else given
 
 
-def _listed(unknowns: Sequence[str], point: Node, values: Sequence[Node]) -> list[Condition]:
+def _listed(unknowns: Sequence[str], point: Tree, values: Sequence[Tree]) -> list[Condition]:
     """Return the conditions for Sage's list."""
     if not (jets := listed_jets(unknowns, len(values))):
         raise InputError(f"ics must list the point and then the values of {', '.join(unknowns)}")
-    functions = (Node("derivative", (k, None), (Node("name", u),)) for u, k in jets)
+    functions = (derivative(Tree("name", (u,)), k) for u, k in jets)
     return [Condition.of(function, point, value) for function, value in zip(functions, values)]
 
 
@@ -190,23 +192,22 @@ def _with_number_pi(problem: Statement) -> Statement:
 
 def expressions(
     signature: Signature, items: Sequence[Any], *, new_names: bool = False
-) -> tuple[list[Node], list[str], Source]:
+) -> tuple[list[Tree], list[str], Source]:
     """Return a tree for each item, with ``new_names`` the further names, and their record."""
     declared = {*signature.unknowns, *signature.parameters, signature.variable}
     found = parsed(items, Declared.by(signature))
-    generator = {
-        n: Node("number", signature.numbers.gen()) for n in signature.names() if n not in declared
-    }
+    generators = set(signature.names()) - declared  # of the number field
 
-    def with_generator(node: Node) -> Node:
-        if node.kind == "name" and node.value in generator:
-            if node.value == "I" and not node.is_typed_i():
-                raise InputError("I is the imaginary unit in this system; rename the symbol I")
-            return generator[node.value]
-        return node._replace(children=tuple(map(with_generator, node.children)))
+    def number(name: Tree) -> Tree:
+        if name.parts[0] not in generators:
+            return name
+        if name.parts[0] == "I" and not is_typed_i(name):
+            raise InputError("I is the imaginary unit in this system; rename the symbol I")
+        return Tree("number", (signature.numbers.gen(),))
 
     trees = [found.only(i, item) for i, item in enumerate(items)]
-    trees = [*map(with_generator, trees)] if generator else trees
+    if generators:
+        trees = [with_names(tree, number) for tree in trees]
     usage, known = Usage(trees), None if new_names else signature.parameters
     larger = infer_signature(usage, signature.unknowns, known, signature.variable)
     new = [name for name in larger.parameters if name not in signature.parameters]

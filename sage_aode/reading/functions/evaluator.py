@@ -22,11 +22,11 @@ from sage_aode.algebra.printing import JET, PLAIN
 from sage_aode.differential.definitions import FUNCTIONS, Definition, Definitions
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading import limits
 from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.functions.independence import IndependentTower
 from sage_aode.reading.functions.tower import Again, Hints, Quotient
-from sage_aode.reading.tree import Node
 
 T = TypeVar("T")
 
@@ -39,35 +39,37 @@ class FunctionEvaluator(Evaluator):
 
     takes_functions = True
 
-    def __init__(self, signature: Signature, trees: Sequence[Node], hints: Hints) -> None:
+    def __init__(self, signature: Signature, trees: Sequence[Tree], hints: Hints) -> None:
         names = (name for k in count() if (name := f"F{k}") not in signature.names())
         self._signature, spare = signature, tuple(islice(names, hints.spare))
-        numbers = [Node("number", number) for number in hints.numbers]
+        numbers = [Tree("number", (number,)) for number in hints.numbers]
         larger = signature.changed(parameters=(*signature.parameters, *spare))
         super().__init__(larger, [*trees, *numbers])
         self.tower = IndependentTower(self.space, spare, hints, self._raised)
         self._values: dict[tuple[str, tuple[Fraction, ...]], Fraction] = {}
 
-    def define(self, trees: Sequence[Node]) -> None:
+    def define(self, trees: Sequence[Tree]) -> None:
         """Evaluate the functions, the inner and the simple ones first.
 
         So the generators do not depend on the order in which the input has them.
         """
-        levels: dict[int, list[Node]] = {}
+        levels: dict[int, list[Tree]] = {}
 
-        def depth(node: Node) -> int:
+        def depth(node: Tree) -> int:
             if id(node) in self._numbers:
                 return 0
             rational = id(node) in self._exponents  # then only the base is evaluated
-            inner = max(map(depth, node.children[: 1 if rational else None]), default=0)
+            inner = 0
+            for branch in node.branches()[: 1 if rational else None]:
+                inner = max(inner, depth(branch))
             if self._is_call(node):
                 levels.setdefault(inner, []).append(node)
             return inner + self._is_call(node)
 
-        def size(node: Node) -> tuple[Any, ...]:
-            sides = [f for child in node.children for f in self.fraction(child)]
+        def size(node: Tree) -> tuple[Any, ...]:
+            sides = [f for child in node.parts for f in self.fraction(child)]
             terms, degree = sum(f.number_of_terms() for f in sides), sum(f.degree() for f in sides)
-            return terms, degree, [len(str(f)) for f in sides], [*map(str, sides)], str(node.value)
+            return terms, degree, [len(str(f)) for f in sides], [*map(str, sides)], node.head
 
         for tree in trees:
             depth(tree)
@@ -76,9 +78,9 @@ class FunctionEvaluator(Evaluator):
                 self._call(node)
 
     def _raised(self, f: Polynomial, n: int) -> Polynomial:
-        return self._power(Node("call", None), f, n)
+        return self._power(Tree("^"), f, n)
 
-    def fraction(self, node: Node) -> Fraction:
+    def fraction(self, node: Tree) -> Fraction:
         """Return numerator and denominator in lowest terms, and modulo the relations."""
         return self.tower.fraction(self.tower.quotient(super().fraction(node)))
 
@@ -101,7 +103,7 @@ class FunctionEvaluator(Evaluator):
     def _is_divisor(self, f: Polynomial) -> bool:
         return any(map(f.divides, self.divisors))
 
-    def _differentiated(self, node: Node, top: Polynomial, bottom: Polynomial) -> Fraction:
+    def _differentiated(self, node: Tree, top: Polynomial, bottom: Polynomial) -> Fraction:
         self._times(node, bottom, bottom)
         return self._recorded(self.tower.derivative(self.tower.quotient((top, bottom))))
 
@@ -117,9 +119,9 @@ class FunctionEvaluator(Evaluator):
                 self._divided_by(g)
         return top, bottom
 
-    def _call(self, node: Node) -> Fraction:
-        function = "power" if node.kind == "power" else node.value
-        key = function, tuple(map(self.fraction, node.children))
+    def _call(self, node: Tree) -> Fraction:
+        function = "power" if node.head == "^" else node.head
+        key = function, tuple(map(self.fraction, node.parts))
         if key not in self._values:
             try:
                 value = self._applied(function, *map(self.tower.quotient, key[1]))
@@ -256,7 +258,7 @@ class Naming:
 
 
 def with_functions(
-    signature: Signature, trees: Sequence[Node], work: Callable[[FunctionEvaluator], T]
+    signature: Signature, trees: Sequence[Tree], work: Callable[[FunctionEvaluator], T]
 ) -> T:
     r"""
     Return the result of ``work`` with an evaluator whose generators are fine enough for it.

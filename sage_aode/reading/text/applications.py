@@ -12,9 +12,10 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from sage_aode.differential.jets import Signature
+from sage_aode.formulas.spans import Span
 from sage_aode.reading.text.dialects import Dialect
 from sage_aode.reading.text.tokens import GREEK, Token
-from sage_aode.reading.tree import Span, unknown_function
+from sage_aode.reading.tree import unknown_function
 
 _FUNCTION_LETTERS = {
     *"f g h F G H J W phi Phi psi Psi chi delta theta Theta Gamma Zeta zeta".split()

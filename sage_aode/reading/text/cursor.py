@@ -4,9 +4,9 @@ A position in the tokens of a system, for the parser to move along.
 
 from __future__ import annotations
 
+from sage_aode.formulas.spans import Span
 from sage_aode.reading import limits
 from sage_aode.reading.text.tokens import CLOSING, Token, closing_index
-from sage_aode.reading.tree import Span
 
 SEPARATORS = {",", "\n", ".", ":"}
 _CONTINUES_LINE = {"+", "-", "*", "/", "//", "^", "**", "=", "!="}

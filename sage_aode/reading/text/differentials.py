@@ -11,8 +11,8 @@ import re
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 
+from sage_aode.formulas.spans import Span
 from sage_aode.reading.text.tokens import GREEK, Token, closing_index, leibniz_token
-from sage_aode.reading.tree import Span
 
 LETTER = rf"(?:{'|'.join(GREEK)}|[A-Za-z])"
 _DIFFERENTIAL = re.compile(rf"d({LETTER}\d*(?:_\w+)?)?")

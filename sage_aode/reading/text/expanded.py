@@ -11,8 +11,10 @@ import re
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.formulas.spans import Span
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading import limits
-from sage_aode.reading.tree import Node, Relation, Span
+from sage_aode.reading.tree import Relation, derivative
 
 _POWER = r"[0-9]{1,9}\^\(1/[1-9][0-9]?\)"
 _ROOT = rf"sqrt\([0-9]{{1,9}}\)|{_POWER}|\({_POWER}\)"
@@ -21,22 +23,22 @@ _TERM = re.compile(rf" *([-+=]?) *(?:({_FACTOR})|([0-9]+))((?:\*{_FACTOR}){{0,9}
 _PARTS = re.compile(rf"({_ROOT}|[A-Za-z][0-9]*)('*)(?:\^([0-9]+))?")
 
 
-def _atom(text: str, part: re.Match[str]) -> Node:
+def _atom(text: str, part: re.Match[str]) -> Tree:
     """Return the tree for a derivative, a name, or a root of a natural number."""
     span = Span(text, part.start(), part.end(2))
     if "(" in part[1]:
         radicand, *rest = (ZZ(digits, 10) for digits in re.findall("[0-9]+", part[1]))
         numbers = QQ(radicand), 1 / (rest[-1] if rest else ZZ(2))
-        return Node("power", None, tuple(Node("number", q, (), span) for q in numbers), span)
-    name = Node("name", part[1], (), span)
-    return Node("derivative", (len(part[2]), None), (name,), span) if part[2] else name
+        return Tree("^", tuple(Tree("number", (q,), span) for q in numbers), span)
+    name = Tree("name", (part[1],), span)
+    return derivative(name, len(part[2]), span=span) if part[2] else name
 
 
 def expanded_relation(text: str) -> Relation | None:
     """Return the relation for a sum of monomials, perhaps with ``=``; otherwise ``None``."""
     atoms: dict[tuple[str, str], int] = {}
-    nodes: list[Node] = []
-    terms: list[tuple[int, list[tuple[int, int]]]] = []
+    nodes: list[Tree] = []
+    terms: list[tuple[int, tuple[tuple[int, int], ...]]] = []
     position, side = 0, 1
     while position < len(text) <= limits.LENGTH:
         match = _TERM.match(text, position)
@@ -54,10 +56,10 @@ def expanded_relation(text: str) -> Relation | None:
                 atoms[key] = len(nodes)
                 nodes.append(_atom(text, part))
             powers.append((atoms[key], int(part[3] or 1)))
-        terms.append((ZZ(match[3] or "1", 10) * (-side if match[1] == "-" else side), powers))
+        sign = -side if match[1] == "-" else side
+        terms.append((sign * ZZ(match[3] or "1", 10), tuple(powers)))
         position = match.end()
     if not terms or any(name in ("I", "e", "E") for name, _ in atoms):
         return None
-    return Relation(
-        Node("expanded", terms, tuple(nodes), Span(text, 0, len(text))), explicit=side < 0
-    )
+    tree = Tree("expanded", (tuple(terms), *nodes), Span(text, 0, len(text)))
+    return Relation(tree, explicit=side < 0)

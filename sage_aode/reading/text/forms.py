@@ -10,11 +10,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
-from sage.rings.integer_ring import ZZ
-
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading.text.differentials import LETTER
 from sage_aode.reading.text.tokens import DERIVATIVES, Token
-from sage_aode.reading.tree import Node, Relation
+from sage_aode.reading.tree import Relation, is_integer
 
 Tokens = list[Token]
 
@@ -98,19 +97,20 @@ def with_forms(
     return [[*map(derivative, tokens)] for tokens in marked], variable
 
 
-def _degree(node: Node) -> int | None:
+def _degree(node: Tree) -> int | None:
     """Return the degree of a tree in the differentials, or ``None`` for zero."""
-    if node.kind == "derivative":
+    if node.head == "derivative":
         return 1
-    if node.kind == "number":
-        return 0 if node.value else None
-    degrees = [*map(_degree, node.children)]
-    if node.kind == "product":
-        return None if None in degrees else sum(e * d for e, d in zip(node.value, degrees))
-    if node.kind == "sum" and len({*degrees} - {None}) <= 1:
-        return next((degree for degree in degrees if degree is not None), None)
-    if node.kind == "power" and node.children[1].kind == "number" and node.children[1].value in ZZ:
-        return degrees[0] and degrees[0] * int(node.children[1].value)
+    if node.head == "number":
+        return 0 if node.value() else None
+    degrees = [*map(_degree, node.branches())]
+    of_nonzero = [degree for degree in degrees if degree is not None]
+    if node.head == "*":
+        return None if None in degrees else sum(of_nonzero)
+    if node.head == "+" and len(set(of_nonzero)) <= 1:
+        return of_nonzero[0] if of_nonzero else None
+    if node.head == "^" and is_integer(node.parts[1]):
+        return None if degrees[0] is None else degrees[0] * int(node.parts[1].value())
     if any(degrees):
         raise node.error(
             "the terms differ in their degree in the differentials; write derivatives, or declare "

@@ -13,6 +13,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import algebraic_field
+from sage_aode.formulas.spans import Span
+from sage_aode.formulas.trees import ONE, Tree
 from sage_aode.reading import limits
 from sage_aode.reading.naming import VARIABLES, looks_unknown
 from sage_aode.reading.text.applications import Application
@@ -27,13 +29,23 @@ from sage_aode.reading.text.tokens import (
     Token,
     closing_index,
 )
-from sage_aode.reading.tree import PARTIAL, Node, Relation, Span, unknown_function
+from sage_aode.reading.tree import (
+    PARTIAL,
+    Relation,
+    bare_name,
+    derivative,
+    operation,
+    ratio,
+    under_derivatives,
+    unknown_function,
+    value_at,
+)
 
 _COMMANDS = (r"\frac", r"\sqrt", r"\dot", r"\ddot", r"\infty")
 STARTS_ATOM = {"name", "constant", "leibniz", "(", "{", "[", *_COMMANDS}
 STARTS_PRIMES = {"'", "^", r"\dotted"}
 STARTS_POSTFIX = {*STARTS_PRIMES, "**", ".", "at"}
-_HALF = Node("number", QQ((1, 2)))
+_HALF = Tree("number", (QQ((1, 2)),))
 
 
 def exact_decimal(text: str, span: Span) -> Any:
@@ -45,19 +57,17 @@ def exact_decimal(text: str, span: Span) -> Any:
     return QQ(ZZ(whole + fraction, 10) * ZZ(10) ** (int(exponent or 0) - len(fraction)))
 
 
-def _constant(token: Token) -> Node:
+def _constant(token: Token) -> Tree:
     if token.text == "%i":
-        return Node("number", algebraic_field().gen(), (), token.span)
+        return Tree("number", (algebraic_field().gen(),), token.span)
     if token.text == "%e":
-        return Node("call", "exp", (Node("number", QQ.one()),), token.span)
-    return Node("name", "pi", (), token.span)
+        return Tree("exp", (ONE,), token.span)
+    return Tree("name", ("pi",), token.span)
 
 
-def _is_jet(node: Node) -> bool:
+def _is_jet(node: Tree) -> bool:
     """Tell whether a tree is a derivative of a name."""
-    if node.kind != "derivative":
-        return False
-    return node.children[0].kind in ("name", "function") or _is_jet(node.children[0])
+    return node.head == "derivative" and bare_name(under_derivatives(node)[0]) is not None
 
 
 class Doubt(NamedTuple):
@@ -105,13 +115,13 @@ class Operands(Cursor, ABC):
         self._exponent_start = -1  # the position of the first token of the latest exponent
 
     @abstractmethod
-    def _sum(self) -> Node: ...
+    def _sum(self) -> Tree: ...
 
     @abstractmethod
-    def _factor(self) -> Node: ...
+    def _factor(self) -> Tree: ...
 
     @abstractmethod
-    def _exponent(self) -> Node: ...
+    def _exponent(self) -> Tree: ...
 
     def _natural(self) -> int:
         token = self._take("number")
@@ -123,16 +133,16 @@ class Operands(Cursor, ABC):
         """Tell whether the next token is the user's own bracket, not one around a value."""
         return unicodedata.normalize("NFKC", str(self._here())) in CLOSING
 
-    def _group(self) -> Node:
+    def _group(self) -> Tree:
         closing = self._open()
         node = self._sum()
         self._take(closing)
         return node
 
-    def _atom(self) -> Node:
+    def _atom(self) -> Tree:
         start, kind = self._here(), self._peek()
         if kind == "number":
-            return Node("number", exact_decimal(self._take(kind).text, start), (), start)
+            return Tree("number", (exact_decimal(self._take(kind).text, start),), start)
         if kind == "name":
             return self._named(self._take(kind).text, start)
         if kind == "constant":
@@ -148,59 +158,62 @@ class Operands(Cursor, ABC):
             raise self._unexpected("a number, a name or (")
         token = self._take(kind)
         if kind == "leibniz":
-            inner = Node("name", token.text, (), start) if token.text else self._factor()
-            applied = token.text and self._ahead("(", "name", ")")  # as in dy/dx (x)
-            if applied and self.tokens[self.index + 1].text == token.detail[1]:
-                self.index += 3
-            node = Node("derivative", token.detail, (inner,), self._since(start))
-            return self._applied(node, start) if token.text and self._peek(1) == "number" else node
+            return self._leibniz(token)
         if kind == r"\infty":
-            return Node("infinity", None, (), start)
+            return Tree("infinity", (), start)
         if kind == r"\frac":
-            return Node(
-                "product", (1, -1), (self._argument(), self._argument()), self._since(start)
-            )
+            return ratio(self._argument(), self._argument(), self._since(start))
         if kind == r"\sqrt":
-            power = _HALF
+            exponent = _HALF
             if self._peek() == "[":
-                power = Node("product", (-1,), (self._group(),), self._since(start))
-            return Node("power", None, (self._argument(one_digit=False), power), self._since(start))
-        node = Node("derivative", (len(kind) - 3, None), (self._argument(),), self._since(start))
-        return self._applied(node, start)
+                exponent = operation("*", [(-1, self._group())], self._since(start))
+            return Tree("^", (self._argument(one_digit=False), exponent), self._since(start))
+        order = 1 if kind == r"\dot" else 2
+        return self._applied(derivative(self._argument(), order, span=self._since(start)), start)
 
-    def _at_point(self, node: Node, start: Span, *, is_operator: bool = False) -> Node:
+    def _leibniz(self, token: Token) -> Tree:
+        """Take what follows ``dy/dx``, or the operand of ``d/dx``."""
+        (order, variable), start = token.detail, token.span
+        if not token.text:
+            return derivative(self._factor(), order, variable, self._since(start))
+        if self._ahead("(", "name", ")") and self.tokens[self.index + 1].text == variable:
+            self.index += 3  # as in dy/dx (x)
+        node = derivative(Tree("name", (token.text,), start), order, variable, self._since(start))
+        return self._applied(node, start) if self._peek(1) == "number" else node
+
+    def _at_point(self, node: Tree, start: Span, *, is_operator: bool = False) -> Tree:
         """Take the point in ``(y')(0)`` or ``diff(y, x)(0)``, and any in ``(D(y))(a)``."""
         if self._peek() != "(" or not _is_jet(node) or not self._is_typed_bracket():
             return node
         if is_operator:
             return self._applied(node, start)
         if self._ahead("(", "number", ")") or self._ahead("(", "-", "number", ")"):
-            return Node("value", None, (node, self._group()), self._since(start))
+            return value_at(node, self._group(), span=self._since(start))
         return node
 
-    def _argument(self, one_digit: bool = True) -> Node:
+    def _argument(self, one_digit: bool = True) -> Tree:
         """Take the argument of a LaTeX command; ``\\frac12`` has two."""
         token = self.tokens[self.index]
         if one_digit and token.kind == "number" and len(token.text) > 1 and token.text.isdigit():
             self.tokens[self.index] = token._replace(text=token.text[1:])
-            return Node("number", QQ(int(token.text[0])), (), token.span)
+            return Tree("number", (QQ(int(token.text[0])),), token.span)
         self._deepen()
         node = self._atom()
         self.depth -= 1
         return node
 
-    def _named(self, name: str, start: Span) -> Node:
+    def _named(self, name: str, start: Span) -> Tree:
         if name == "Derivative" and self._ahead("[", "number", "]"):
             self.index += 1
             order, _ = self._natural(), self._take("]")
             return self._operator_applied(order, start)
         if self._peek() in ("(", "[") and name in ("sqrt", "Sqrt"):
-            return Node("power", None, (self._group(), _HALF), self._since(start))
+            return Tree("^", (self._group(), _HALF), self._since(start))
         if name not in self.declared and (node := self._keyword(name, start)):
             return node
-        return self._applied(Node("name", name, (), None if name in self.symbols else start), start)
+        return self._applied(Tree("name", (name,), None if name in self.symbols else start), start)
 
-    def _keyword(self, name: str, start: Span) -> Node | None:
+    def _keyword(self, name: str, start: Span) -> Tree | None:
         """Take what follows the name of an operator or a function, if it is one."""
         called = self._peek() in ("(", "[")
         if name == "D" and self.dialect.call_bracket == "[":
@@ -208,7 +221,7 @@ class Operands(Cursor, ABC):
         if called and name in (*DERIVATIVES, "D", "differentiate"):
             closing, inner = self._open(), self._sum()
             if name == "D" and self._accept(closing):
-                node = Node("derivative", (1, None), (inner,), self._since(start))
+                node = derivative(inner, 1, span=self._since(start))
                 if not _is_jet(node):
                     self.operators.append(self._since(start))
                 return self._applied(node, start)
@@ -218,7 +231,7 @@ class Operands(Cursor, ABC):
         if called and name == "Rational":
             closing, top, _, bottom = self._open(), self._sum(), self._take(","), self._sum()
             self._take(closing)
-            return Node("product", (1, -1), (top, bottom), self._since(start))
+            return ratio(top, bottom, self._since(start))
         if called and name in ("Subs", "eval", "at"):
             closing, inner, _ = self._open(), self._sum(), self._take(",")
             return self._substituted(inner, start, closing)
@@ -230,7 +243,7 @@ class Operands(Cursor, ABC):
             raise self._not_polynomial(start)
         return None
 
-    def _elementary(self, word: str, start: Span) -> Node | None:
+    def _elementary(self, word: str, start: Span) -> Tree | None:
         """Take the rest of ``sin(x)``, ``\\sin^2 x``, ``log(x, 2)`` or ``log[2](x)``."""
         name, base = word.lower(), None
         if name == "ln" or name.startswith("log"):
@@ -238,7 +251,7 @@ class Operands(Cursor, ABC):
         if "_" in word and base is None:
             return None
         exponent = self._exponent() if self._accept("^") else None
-        if exponent and not (exponent.kind == "number" and exponent.value > 0):
+        if exponent and not (exponent.head == "number" and exponent.parts[0] > 0):
             raise start.error(f"{self._since(start)} could be an inverse function or a reciprocal")
         if self._peek() in CLOSING:
             closing, argument = self._open(), self._sum()
@@ -248,18 +261,18 @@ class Operands(Cursor, ABC):
         else:
             argument = self._bare_argument(name)
         span = self._since(start)
-        node = Node("call", name, (argument,), span)
+        node = Tree(name, (argument,), span)
         if base:
-            node = Node("product", (1, -1), (node, Node("call", name, (base,), span)), span)
-        return Node("power", None, (node, exponent), span) if exponent else node
+            node = ratio(node, Tree(name, (base,), span), span)
+        return Tree("^", (node, exponent), span) if exponent else node
 
-    def _base(self, word: str, start: Span) -> Node | None:
+    def _base(self, word: str, start: Span) -> Tree | None:
         """Return the base in ``log10`` or ``log_b``, or take that in Maple's ``log[b](x)``."""
         index = word[3:].lstrip("_")
         if index.isdigit():
-            return Node("number", QQ(ZZ(index, 10)), (), start)
+            return Tree("number", (QQ(ZZ(index, 10)),), start)
         if len(index) == 1 and self._peek() in STARTS_ATOM:
-            return _constant(Token("", "%e", start)) if index == "e" else Node("name", index)
+            return _constant(Token("", "%e", start)) if index == "e" else Tree("name", (index,))
         if word != "log" or self._peek() != "[":
             return None
         last = closing_index(self.tokens, self.index)
@@ -271,15 +284,14 @@ class Operands(Cursor, ABC):
         return None
 
     def _argument_and_base(
-        self, first: Node, second: Node, closing: str, start: Span
-    ) -> tuple[Node, Node]:
+        self, first: Tree, second: Tree, closing: str, start: Span
+    ) -> tuple[Tree, Tree]:
         """Return the two arguments of a logarithm in the order of SymPy and Sage."""
         if closing == "]" or self.dialect.logarithm_base == "first":
             return second, first
-        is_moving = (
-            second.kind != "name" or second.value in VARIABLES or looks_unknown(second.value)
-        )
-        is_base = second.kind == "number" or not (is_moving or first.kind == "number")
+        name = second.parts[0] if second.head == "name" else None
+        is_parameter = name is not None and name not in VARIABLES and not looks_unknown(name)
+        is_base = second.head == "number" or (is_parameter and first.head != "number")
         if not self.dialect.logarithm_base and not is_base:
             raise start.error(
                 f"either argument in {start.to(self._here())} could be the base; write a "
@@ -287,44 +299,41 @@ class Operands(Cursor, ABC):
             )
         return first, second
 
-    def _bare_argument(self, name: str) -> Node:
+    def _bare_argument(self, name: str) -> Tree:
         """Take ``x`` or ``2x`` after a function, if nothing that follows could belong to it."""
         start = self._here()
         factors = [self._argument(one_digit=False)]
-        if factors[0].kind == "number" and self._peek() in ("name", "constant"):
+        if factors[0].head == "number" and self._peek() in ("name", "constant"):
             factors.append(self._argument())
         word = self.tokens[self.index].text
         if self._peek() in {*STARTS_ATOM, *STARTS_POSTFIX, "/"} - {"."} and word not in ELEMENTARY:
             raise start.error(f"it is not clear where the argument of {name} ends; add parentheses")
-        return Node("product", (1,) * len(factors), tuple(factors), self._since(start))
+        return Tree("*", tuple(factors), self._since(start))
 
-    def _substituted(self, node: Node, start: Span, closing: str) -> Node:
+    def _substituted(self, node: Tree, start: Span, closing: str) -> Tree:
         """Take the rest of ``subs(x, 0)``, ``subs(x=0)`` or ``subs({x: 0})``."""
         braces, variable = self._accept("{"), self._take("name").text
         self._take(self._peek() if self._peek() in ("=", ":") else ",")
         point = self._sum()
         for kind in "}" * braces + closing:
             self._take(kind)
-        return Node("value", variable, (node, point), self._since(start))
+        return value_at(node, point, variable, self._since(start))
 
     def _not_polynomial(self, start: Span) -> Exception:
         last = closing_index(self.tokens, self.index) if self._peek() in CLOSING else None
         span = start if last is None else start.to(self.tokens[last].span)
         return span.error(unknown_function(span))
 
-    def _operator_applied(self, order: int, start: Span) -> Node:
+    def _operator_applied(self, order: int, start: Span) -> Tree:
         inner = self._group()
-        return self._applied(Node("derivative", (order, None), (inner,), self._since(start)), start)
+        return self._applied(derivative(inner, order, span=self._since(start)), start)
 
-    def _applied(self, node: Node, start: Span) -> Node:
+    def _applied(self, node: Tree, start: Span) -> Tree:
         """Take the ``(x)`` after a name or its derivative; other parentheses start a factor."""
-        orders, inner = [], node
-        while inner.kind == "derivative":
-            orders.append(inner.value[0])
-            inner = inner.children[0]
-        if inner.kind != "name":
+        inner, order = under_derivatives(node)
+        if inner.head != "name":
             return node
-        name = inner.value
+        name = inner.parts[0]
         use = self._application(name, start) if self._peek() in CLOSING else None
         if use is None:
             self.standalone.add(name)
@@ -333,12 +342,12 @@ class Operands(Cursor, ABC):
             self.index += 3
             self.of_names.append(use)
             self.standalone.add(name)
-            node = Node("function", (name, use.argument[0].text), (), self._since(start))
-            return Node("derivative", (sum(orders), None), (node,), node.span) if orders else node
+            applied = Tree("applied", (name, use.argument[0].text), self._since(start))
+            return applied if node is inner else derivative(applied, order, span=applied.span)
         if self._ahead("(", "name", "="):  # Sage's y(x=0)
             return self._substituted(node, start, self._open())
         if (name, start.start) in self.values:
-            return Node("value", None, (node, self._group()), self._since(start))
+            return value_at(node, self._group(), span=self._since(start))
         if "," in use.outer_kinds():
             of_names = {token.kind for token in use.argument} == {"name", ","}
             hint = f"; {PARTIAL}" if of_names and len(name) == 1 else ""
@@ -370,22 +379,22 @@ class Operands(Cursor, ABC):
             relation=len(self.found),
         )
 
-    def _applied_after_exponent(self, base: Node, start: Span) -> Node:
+    def _applied_after_exponent(self, base: Tree, start: Span) -> Tree:
         """Take the argument in ``y^{2}{(x)}``; without the braces it could be a factor."""
         last, following = self.tokens[self.index - 1 : self.index + 1]
         touches = following.kind == "(" and last.touches(following)
         applies = self.dialect.call_bracket == "{" and (touches or self._ahead("{", "("))
         if applies or self._ahead("{", "(", "name", ")", "}"):
             return self._applied(base, start)
-        inner = base.children[0] if base.kind == "derivative" else base
-        if inner.kind == "name" and self._ahead("(", "name", ")"):
+        inner = base.parts[2] if base.head == "derivative" else base
+        if inner.head == "name" and self._ahead("(", "name", ")"):
             _, argument, last = self.tokens[self.index : self.index + 3]
             span = start.to(last.span)
             message = f"{span} could be a product or a power of a value; write * or y(x)^2"
-            self.doubts.append(Doubt(inner.value, (argument.text,), span, message))
+            self.doubts.append(Doubt(inner.parts[0], (argument.text,), span, message))
         return base
 
-    def _differentiated(self, node: Node, start: Span, closing: str) -> Node:
+    def _differentiated(self, node: Tree, start: Span, closing: str) -> Tree:
         """Take the rest of ``diff(f, ...)``: ``x, x`` or ``x, 2`` or ``x$2`` or ``(x, 2)``."""
         order, variable = 0, None
         while not self._accept(closing):
@@ -404,6 +413,6 @@ class Operands(Cursor, ABC):
                     self._take(inner)
             if self._peek() != closing:
                 self._take(",")
-        return Node(
-            "derivative", (order if order or variable else 1, variable), (node,), self._since(start)
-        )
+        if not order and not variable:  # diff(f)
+            order = 1
+        return derivative(node, order, variable, self._since(start))

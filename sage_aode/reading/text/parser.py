@@ -13,6 +13,8 @@ This is the grammar that the dialects share::
 
 from __future__ import annotations
 
+from sage_aode.formulas.spans import Span
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading.naming import VARIABLES
 from sage_aode.reading.text.applications import is_function_letter, is_special_function
 from sage_aode.reading.text.cursor import SEPARATORS
@@ -23,7 +25,7 @@ from sage_aode.reading.text.operands import (
     Doubt,
     Operands,
 )
-from sage_aode.reading.tree import Node, Relation, Span, difference
+from sage_aode.reading.tree import Relation, derivative, difference, operation, ratio, value_at
 
 _CONTINUES_PRODUCT = {"*", "/", *STARTS_ATOM}
 
@@ -71,27 +73,22 @@ class Parser(Operands):
         self.found += first
         return last
 
-    def _sum(self) -> Node:
-        start, signs, terms = self._here(), [1], [self._product()]
+    def _sum(self) -> Tree:
+        start, terms = self._here(), [(1, self._product())]
         while self._peek() in ("+", "-"):
-            signs.append(1 if self._take(self._peek()).kind == "+" else -1)
-            terms.append(self._product())
-        if len(terms) == 1:
-            return terms[0]
-        return Node("sum", tuple(signs), tuple(terms), self._since(start))
+            sign = 1 if self._take(self._peek()).kind == "+" else -1
+            terms.append((sign, self._product()))
+        return terms[0][1] if len(terms) == 1 else operation("+", terms, self._since(start))
 
-    def _product(self) -> Node:
-        start, exponents, factors = self._here(), [1], [self._factor()]
+    def _product(self) -> Tree:
+        start, factors = self._here(), [(1, self._factor())]
         while (kind := self._peek()) in _CONTINUES_PRODUCT or self._is_juxtaposed_number():
             if kind in ("*", "/"):
                 self.index += 1
             else:
-                self._check_juxtaposition(after_divisor=exponents[-1] == -1)
-            exponents.append(-1 if kind == "/" else 1)
-            factors.append(self._factor())
-        if len(factors) == 1:
-            return factors[0]
-        return Node("product", tuple(exponents), tuple(factors), self._since(start))
+                self._check_juxtaposition(after_divisor=factors[-1][0] < 0)
+            factors.append((-1 if kind == "/" else 1, self._factor()))
+        return factors[0][1] if len(factors) == 1 else operation("*", factors, self._since(start))
 
     def _is_juxtaposed_number(self) -> bool:
         return self.dialect.products_run_left and self._peek() == "number"
@@ -134,18 +131,18 @@ class Parser(Operands):
             return False
         return not self.applications or self.applications[-1].argument != [zero]
 
-    def _factor(self) -> Node:
+    def _factor(self) -> Tree:
         start, node = self._here(), self._signed()
         outer = self.depth
         while self._accept("//"):
             self._deepen()
-            node = Node("product", (1, -1), (node, self._signed()), self._since(start))
+            node = ratio(node, self._signed(), self._since(start))
             if self._peek() in STARTS_ATOM:
                 self._check_juxtaposition(after_divisor=True)
         self.depth = outer
         return node
 
-    def _signed(self) -> Node:
+    def _signed(self) -> Tree:
         start, sign = self._here(), 1
         while self._peek() in ("+", "-"):
             sign *= 1 if self._take(self._peek()).kind == "+" else -1
@@ -153,18 +150,18 @@ class Parser(Operands):
         self._deepen()
         node = self._postfix(self._here(), self._with_coefficient(self._atom()))
         self.depth = outer
-        return node if sign == 1 else Node("sum", (-1,), (node,), self._since(start))
+        return node if sign == 1 else operation("+", [(-1, node)], self._since(start))
 
-    def _with_coefficient(self, node: Node) -> Node:
+    def _with_coefficient(self, node: Tree) -> Tree:
         """Take the rest of Julia's ``2x^3``, which is one operand even of ``/`` and ``^``."""
         if not self.dialect.coefficients_bind or self._peek() not in ("name", "constant", "("):
             return node
         previous, following = self.tokens[self.index - 1 : self.index + 1]
-        is_group = previous.kind == ")" and node.kind in ("sum", "product")
+        is_group = previous.kind == ")" and node.head in ("+", "*")
         is_coefficient = previous.kind == "number" or (is_group and following.kind != "(")
         if not (is_coefficient and previous.touches(following)):
             return node
-        return Node("product", (1, 1), (node, self._signed()), self._since(previous.span))
+        return Tree("*", (node, self._signed()), self._since(previous.span))
 
     def _primes(self) -> int:
         """Take primes, also in the forms ``^\\prime``, ``^{\\prime\\prime}`` and ``^{(4)}``."""
@@ -196,26 +193,18 @@ class Parser(Operands):
                 break
         return order
 
-    def _postfix(self, start: Span, node: Node) -> Node:
+    def _postfix(self, start: Span, node: Tree) -> Tree:
         while self._peek() in STARTS_POSTFIX:
             if order := self._primes():
-                node = Node("derivative", (order, None), (node,), self._since(start))
+                node = derivative(node, order, span=self._since(start))
                 node = self._applied(node, start)
             elif self._peek() in ("^", "**"):
-                if self._ahead("^", "(", self._peek(2), ")") and node.kind == "name":
-                    k = self.tokens[self.index + 2].text
-                    if k.isdigit() or k in ("n", "k", "m"):
-                        message = (
-                            f"{node.value}^({k}) could be a power or a derivative; write "
-                            f"{node.value}^{k} for the power, "
-                            f"diff({node.value}, x, {k}) for the derivative"
-                        )
-                        self.doubts.append(Doubt(node.value, (), start, message))
+                self._doubt_order(node, start)
                 self.index += 1
                 exponent = self._exponent()
                 self._check_exponent(node, start)
                 node = self._applied_after_exponent(node, start)
-                node = Node("power", None, (node, exponent), self._since(start))
+                node = Tree("^", (node, exponent), self._since(start))
                 if self._peek() == "'":
                     raise self._here().error("a prime after an exponent: write y'^2 or (y^2)'")
             elif self._ahead(".", "name", "(") and self.tokens[self.index + 1].text in (
@@ -228,41 +217,54 @@ class Parser(Operands):
                 self.index += 3
                 node = self._substituted(node, start, ")")
             elif self._accept("at"):
-                node = Node("value", None, (node, self._group()), self._since(start))
+                node = value_at(node, self._group(), span=self._since(start))
             else:
                 break
             self._deepen()
         return node
 
-    def _check_exponent(self, base: Node, start: Span) -> None:
+    def _doubt_order(self, base: Tree, start: Span) -> None:
+        """Record that in ``y^(4)`` or ``y^(n)`` the exponent could be the order of a derivative."""
+        if base.head != "name" or not self._ahead("^", "(", self._peek(2), ")"):
+            return
+        y, k = base.parts[0], self.tokens[self.index + 2].text
+        if k.isdigit() or k in ("n", "k", "m"):
+            message = (
+                f"{y}^({k}) could be a power or a derivative; write {y}^{k} for the power, "
+                f"diff({y}, x, {k}) for the derivative"
+            )
+            self.doubts.append(Doubt(y, (), start, message))
+
+    def _check_exponent(self, base: Tree, start: Span) -> None:
         """Warn of ``e^2x``, ``a^2x(t)`` and ``f^2(x + y)``, which are read like ``a^2x``."""
         last, following = self.tokens[self.index - 1 : self.index + 1]
-        if base.kind != "name" or not last.touches(following):
+        if base.head != "name" or not last.touches(following):
             return
+        name = base.parts[0]
         if following.kind == "name" and last.kind in ("number", "name"):
             after = "".join(token.text for token in self.tokens[self.index + 1 : self.index + 4])
-            if base.value == "e" or (last.kind == "number" and after == "(t)"):  # as in Julia
+            if name == "e" or (last.kind == "number" and after == "(t)"):  # as in Julia
                 exponent = "-" * (self._peek(-2) == "-") + last.text
-                power = f"{base.value}^{exponent}"
+                power = f"{name}^{exponent}"
                 factor = following.text + after if after == "(t)" else following.text
                 self.warnings.append(
                     f"{power}{factor} is read as {power}*{factor}, not as "
-                    f"{base.value}^({exponent}*{factor}); write * to say so"
+                    f"{name}^({exponent}*{factor}); write * to say so"
                 )
-        elif following.kind == "(" and is_function_letter(base.value):
+        elif following.kind == "(" and is_function_letter(name):
             power = str(start.to(last.span))
             self.warnings.append(
                 f"{power}(...) is read as the product {power}*(...), not as a function; write * "
                 "to say so"
             )
 
-    def _exponent(self) -> Node:
+    def _exponent(self) -> Tree:
         start, negative = self._here(), self._accept("-")
         outer = self.depth
         self._deepen()
         self._exponent_start = self.index
         node = self._with_coefficient(self._atom())
         if self._accept("^") or self._accept("**"):
-            node = Node("power", None, (node, self._exponent()), self._since(start))
+            node = Tree("^", (node, self._exponent()), self._since(start))
         self.depth = outer
-        return Node("sum", (-1,), (node,), self._since(start)) if negative else node
+        return operation("+", [(-1, node)], self._since(start)) if negative else node

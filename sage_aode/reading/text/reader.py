@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sage_aode.differential.jets import Signature
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading.naming import Usage
 from sage_aode.reading.text.applications import (
     Application,
@@ -30,7 +31,7 @@ from sage_aode.reading.text.parser import Parser
 from sage_aode.reading.text.programs import Program, read_program
 from sage_aode.reading.text.tokens import GREEK, Token, refuse_foreign, tokenize
 from sage_aode.reading.text.words import refuse_prose, split_products
-from sage_aode.reading.tree import Node, Relation, unknown_function
+from sage_aode.reading.tree import Relation, unknown_function
 
 Tokens = list[Token]
 
@@ -177,10 +178,10 @@ def _members(program: Program, declared: Declared, texts: Texts) -> tuple[list[T
 
 def _atoms(relations: Collection[list[Relation]]) -> list[str]:
     """Return the names and derivatives in the texts that took the fast path."""
-    return [str(node.span) for (relation,) in relations for node in relation.left.children]
+    return [str(node.span) for (relation,) in relations for node in relation.left.branches()]
 
 
-def read_texts(texts: Sequence[str], declared: Declared, objects: Sequence[Node]) -> Texts:
+def read_texts(texts: Sequence[str], declared: Declared, objects: Sequence[Tree]) -> Texts:
     """Return the relations of some distinct texts; the trees of ``objects`` stand beside them."""
     read = {text: [relation] for text in texts if (relation := expanded_relation(text))}
     if len(read) == len(texts):

@@ -11,9 +11,10 @@ from functools import cache
 from typing import NamedTuple
 
 from sage_aode.errors import InputError
+from sage_aode.formulas.spans import Span
 from sage_aode.reading import limits
 from sage_aode.reading.text.dialects import PLAIN_TEXT, Dialect
-from sage_aode.reading.tree import PARTIAL, Span
+from sage_aode.reading.tree import PARTIAL
 
 GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho "
