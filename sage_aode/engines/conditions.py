@@ -1,5 +1,11 @@
 r"""
 Initial conditions in a tower, and the values of closed forms at their point.
+
+The value of `N/D` at `x_0` is found by l'Hopital's rule: `N` and `D` are differentiated until `D`
+does not vanish there. Three things that are not analytic at `x_0` are removed first. A Weierstrass
+function with its pole there gives way to its Laurent series. Radicals that branch there become
+analytic in `t`, where `x = x_0 + t^n`. And in a polynomial in `\log(x - x_0)`, the coefficients of
+the logarithm must tend to zero.
 """
 
 from __future__ import annotations
@@ -7,65 +13,108 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
-from typing import Optional
+from typing import NamedTuple
 
 from sage_aode.engines.equations import Stated, jet
+from sage_aode.engines.generators import generators_in, is_indefinite_integral, moving
 from sage_aode.engines.residuals import Relation, Trial
 from sage_aode.formulas.calculus import defined, derivative, replaced, substituted
 from sage_aode.formulas.division import in_lowest_terms
 from sage_aode.formulas.elements import Function
 
-_STEPS = 12  # of l'Hopital's rule
+# Steps of l'Hopital's rule, each of which enlarges the formula; a denominator that vanishes to this
+# order leaves the value undecided. As many terms of a Laurent series in `z^2` reach twice as far.
+_STEPS = 12
 
 
-def _near_poles(f: Function, x: Function, point: Function) -> Function:
-    """Put the first terms of its series for a Weierstrass function that has its pole there."""
+class Step(NamedTuple):
+    """The values at a point of the `k`-th derivatives of a numerator and of its denominator."""
+
+    top: Function
+    bottom: Function
+
+
+def _laurent_series(z: Function, g2: Function, g3: Function) -> Function:
+    r"""Return the first terms of `\wp(z) = \sum c_k z^{2k - 2}`.
+
+    Sage has them only for invariants in one of its own fields, which a tower is not.
+    """
+    tower = z.tower
+    c = [tower(1), tower.zero(), g2 / 20, g3 / 28]
+    for k in range(4, _STEPS):
+        square = tower.total(c[m] * c[k - m] for m in range(2, k - 1))
+        c.append(3 * square / ((2 * k + 1) * (k - 3)))
+    return tower.total(c[k] * z ** (2 * k - 2) for k in range(_STEPS))
+
+
+def _with_laurent_series(f: Function, x: Function, point: Function) -> Function:
+    """Put its series for each Weierstrass function that has its pole at the point."""
     tower, values = f.tower, dict[Function, Function]()
-    for g in (
-        g for g in f.generators if g.kind == "wp" and defined(g.arguments[0], {x: point}) == 0
-    ):
-        z, g2, g3 = g.arguments
-        row = [z**0, 0 * z, g2 / 20, g3 / 28]
-        for k in range(4, _STEPS):
-            square = tower.total(row[m] * row[k - m] for m in range(2, k - 1))
-            row.append(3 * square / ((2 * k + 1) * (k - 3)))
-        value = tower.total(c * z ** (2 * k - 2) for k, c in enumerate(row))
-        slope = derivative(value, x) / derivative(z, x)
-        values |= {tower.of(g): value, tower.applied("wp_prime", *g.arguments): slope}
+    for g in f.generators:
+        if g.kind == "wp" and defined(z := g.arguments[0], {x: point}) == 0:
+            values[tower.of(g)] = series = _laurent_series(*g.arguments)
+            slope = derivative(series, x) / derivative(z, x)
+            values[tower.applied("wp_prime", *g.arguments)] = slope
     return replaced(f, values)
 
 
-def expansion(f: Function, x: Function, point: Function) -> list[tuple[Function, Function]]:
-    """Return the derivatives of numerator and denominator at a point, until the latter has one.
+def _logarithmic_expansion(f: Function, log: Function, x: Function, point: Function) -> list[Step]:
+    """Return the steps for a polynomial in a logarithm that is infinite at the point.
 
-    They are taken by a root of the distance if a radical branches there. The list is empty if they
-    are not defined.
+    The coefficients of its powers come first and have the denominator 0, since they must vanish.
     """
-    tower, f, found = f.tower, _near_poles(f, x, point), list[tuple[Function, Function]]()
-    for g in (
-        g for g in f.generators if g.kind == "log" and defined(tower.of(g), {x: point}) is None
-    ):
-        if f.bottom.degree(g.variable) or not g.arguments[0].is_rational_in(x):
-            return []
-        first, *others = (expansion(c, x, point) for c in f.coefficients(tower.of(g)))
-        tame = [(top, 0 * top) for row in others for top, _ in row]  # its factors must tend to zero
-        return [*tame, *first] if first and all(others) else []
-    radicals = (g for g in f.reach if g.kind == "root" and g.variables)
-    index = prod(g.degree for g in radicals if defined(g.arguments[0], {x: point}) == 0)
-    if index > 1 and defined(f, {x: point}) is None:
-        t = tower.spare("t", [f])
-        f, x, point = substituted(f, {x: point + t**index}), t, tower.zero()
-    constants = [tower.of(g) for g in tower.within(f.bottom) if g.is_arbitrary()]
-    sides = [*in_lowest_terms(f, constants[0])] if constants else [f.numerator(), f.denominator()]
+    if f.denominator().degree(log) or not log.generator.arguments[0].is_rational_in(x):
+        return []
+    constant, *others = (expansion(c, x, point) for c in f.coefficients(log))
+    if not constant or not all(others):
+        return []
+    vanishing = [Step(step.top, f.tower.zero()) for steps in others for step in steps]
+    return [*vanishing, *constant]
+
+
+def _lhopital(f: Function, x: Function, point: Function) -> list[Step]:
+    constants = [g for g in f.denominator().generators if g.is_arbitrary()]
+    if constants:
+        top, bottom = in_lowest_terms(f, f.tower.of(constants[0]))
+    else:
+        top, bottom = f.numerator(), f.denominator()
+    steps = []
     for _ in range(_STEPS):
-        above, below = (defined(side, {x: point}) for side in sides)
+        above, below = defined(top, {x: point}), defined(bottom, {x: point})
         if above is None or below is None:
             return []
-        found.append((above, below))
+        steps.append(Step(above, below))
         if below:
-            return found
-        sides = [derivative(side, x) for side in sides]
+            return steps
+        top, bottom = derivative(top, x), derivative(bottom, x)
     return []
+
+
+def expansion(f: Function, x: Function, point: Function) -> list[Step]:
+    """Return the steps of l'Hopital's rule, until the denominator is not zero; none if that fails.
+
+    The element is finite at the point if all numerators but the last vanish.
+    """
+    tower, f = f.tower, _with_laurent_series(f, x, point)
+    for g in f.generators:
+        if g.kind == "log" and defined(tower.of(g), {x: point}) is None:
+            return _logarithmic_expansion(f, tower.of(g), x, point)
+    radicals = moving(g for g in f.reach if g.kind == "root")
+    ramification = prod(g.degree for g in radicals if defined(g.arguments[0], {x: point}) == 0)
+    if ramification > 1 and defined(f, {x: point}) is None:
+        t = tower.spare("t", [f])
+        return _lhopital(substituted(f, {x: point + t**ramification}), t, tower.zero())
+    return _lhopital(f, x, point)
+
+
+def _is_finite(f: Function, x: Function, point: Function) -> bool:
+    steps = expansion(f, x, point)
+    return bool(steps) and not any(step.top for step in steps[:-1])
+
+
+def _is_integrable(f: Function, x: Function, point: Function) -> bool:
+    """Tell whether an element is shown to grow at most like `(x - x_0)^{-1/2}`."""
+    return _is_finite(f, x, point) or _is_finite(f**2 * (x - point), x, point)
 
 
 @dataclass(frozen=True)
@@ -96,24 +145,21 @@ class Start:
         values = {v: stated.fraction(value) for v, value in pairs if value}
         return Start(stated.x, stated.fraction(conditions.at), values)
 
-    def at(self, f: Function, more: dict[Function, Function] | None = None) -> Function | None:
+    def at(self, f: Function) -> Function | None:
         """Return the value of an element, if it has one."""
-        return defined(f, {self.x: self.point, **self.values, **(more or {})})
+        return defined(f, {self.x: self.point, **self.values})
 
     def anchored(self, f: Function) -> Function | None:
         """Return an element whose integrals begin at the start, if they converge there."""
-        ends, values = {self.x: self.point, **self.values}, dict[Function, Function]()
-        for g in sorted(g for g in f.reach if g.kind == "integral" and len(g.arguments) == 2):
-            body, v = substituted(g.arguments[0], values), g.arguments[1]
-            if v not in ends or body.variables != v.variables:
+        limits, definite = {self.x: self.point, **self.values}, dict[Function, Function]()
+        for g in filter(is_indefinite_integral, generators_in([f])):
+            integrand, v = substituted(g.arguments[0], definite), g.arguments[1]
+            if v not in limits or integrand.variables != v.variables:
                 return None
-            near = (body, body**2 * (v - ends[v]))
-            if not any(
-                (row := expansion(h, v, ends[v])) and not any(t for t, _ in row[:-1]) for h in near
-            ):
+            if not _is_integrable(integrand, v, limits[v]):
                 return None
-            values[f.tower.of(g)] = f.tower.definite(body, v, ends[v])
-        return substituted(f, values)
+            definite[f.tower.of(g)] = f.tower.definite(integrand, v, limits[v])
+        return substituted(f, definite)
 
     def value(self, trial: Trial, v: Function) -> Function | None:
         """Return the value of a derivative, if that is decided; a pole gives the variable."""
@@ -128,30 +174,30 @@ class Start:
 
     def meets(self, unknowns: Sequence[Function], relations: Sequence[Relation]) -> bool | None:
         """Tell whether relations meet the conditions; ``None`` if that is not decided."""
-        trial, verdicts = Trial(self.x, unknowns, relations), list[Optional[bool]]()
-        for relation in (r for r in relations if not r.is_explicit()):
-            verdicts.append(self._holds(trial, relation))
+        trial = Trial(self.x, unknowns, relations)
+        verdicts = [self._lies_on(trial, r) for r in relations if not r.is_explicit()]
         for v, wanted in self.values.items():
             found = self.value(trial, v)
             verdicts.append(None if found is None else self.x.tower.is_zero(found - wanted))
-        return False if False in verdicts else None if None in verdicts else True
+        if False in verdicts:
+            return False
+        return None if None in verdicts else True
 
-    def _holds(self, trial: Trial, relation: Relation) -> bool | None:
+    def _lies_on(self, trial: Trial, relation: Relation) -> bool | None:
         """Tell whether an implicit relation passes through the point."""
-        y = relation.y
-        whole = trial.value(relation.difference(), y).numerator()
-        if relation.curve is None:  # the line through the point that has no slope is no solution
-            whole = y.tower.product((f, 1) for f, _ in whole.factors if f.over(y))
-            if y in self.values and defined(whole, {self.x: self.point}) == 0:
+        y, tower = relation.y, self.x.tower
+        h = trial.value(relation.difference(), y).numerator()
+        if y not in self.values:
+            return True
+        if relation.curve is None:  # the vertical line through the point is no solution
+            h = tower.product((f, 1) for f, _ in h.factors if f.over(y))
+            if defined(h, {self.x: self.point}) == 0:
                 return None
-        h = self.at(whole)
-        if h is None or y not in self.values:
-            return None if y in self.values else True
-        if relation.curve is None or not h.variables:
-            return y.tower.is_zero(h)
+        if (value := self.at(h)) is None:
+            return None
+        if relation.curve is None or not value.variables:
+            return tower.is_zero(value)
         fibre, p = self.at(relation.curve), jet(y)
-        slopes = (
-            [] if not fibre else [f.coefficients(p) for f, _ in fibre.factors if f.degree(p) > 0]
-        )
-        roots = (root for row in slopes for root in y.tower.roots(row))
-        return any(defined(h, {p: root}) == 0 for root in roots) or None
+        factors = [f for f, _ in fibre.factors if f.degree(p) > 0] if fibre else []
+        slopes = (slope for f in factors for slope in tower.roots(f.coefficients(p)))
+        return True if any(defined(value, {p: slope}) == 0 for slope in slopes) else None

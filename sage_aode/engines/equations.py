@@ -1,5 +1,8 @@
 r"""
 A statement in a tower, where its radicals and functions are generators.
+
+A statement has an auxiliary unknown or parameter for each function, and polynomial members. Here
+each of those names gets its function back. The derivatives `y', y'', \ldots` are further variables.
 """
 
 from __future__ import annotations
@@ -17,7 +20,9 @@ from sage_aode.formulas.calculus import Derivation, evaluated
 from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function
 
-_LARGEST_INDEX = 49  # of a radical in the tower, if the system has a hard power
+# Of a radical in a system with a hard power. It is the degree of the relation, and a power with a
+# larger index is an exponential instead. The size keeps out exponents in hundredths and fiftieths.
+_LARGEST_INDEX = 49
 
 
 def jet(y: Function, order: int = 1) -> Function:
@@ -68,8 +73,9 @@ class Equation:
 
 def _is_hard_power(problem: Statement, d: Definition) -> bool:
     """Tell whether a power is one like ``y^0.37``, which is out of reach as a radical."""
-    has_high_index = d.index() > _LARGEST_INDEX and problem.own_orders(*d.argument)
-    return d.has_fitted_exponent() or bool(has_high_index)
+    if d.has_fitted_exponent():
+        return True
+    return d.index() > _LARGEST_INDEX and bool(problem.own_orders(*d.argument))
 
 
 class Stated:
@@ -87,11 +93,9 @@ class Stated:
     """
 
     def __init__(self, problem: Statement, slots: int, tower: Elementary | None = None) -> None:
-        signature = problem.signature
-        self.problem, self.tower = problem, tower or Elementary(signature.numbers, slots)
-        tower, self._defined = self.tower, dict[str, Function]()
-        self._radicands: dict[str, tuple[Function, int]] = {}  # with an index too high for a root
-        self.scope = {name: tower.constant(name) for name in problem.own_parameters()[::-1]}
+        signature, self.problem = problem.signature, problem
+        self.tower = tower = tower or Elementary(signature.numbers, slots)
+        self.scope = {name: tower.constant(name) for name in reversed(problem.own_parameters())}
         self.x = self.scope[signature.variable] = tower.variable(signature.variable)
         self.unknowns = [*map(tower.variable, problem.own_unknowns())]
         self.scope |= {y.generator.name: y for y in self.unknowns}
@@ -99,15 +103,21 @@ class Stated:
             self.scope[signature.numbers.variable_name()] = tower(signature.numbers.gen())
         if any(_is_hard_power(problem, d) for d in problem.definitions):
             tower.largest_index = _LARGEST_INDEX
+        self._defined: dict[str, Function] = {}
+        self._radicands: dict[str, tuple[Function, int]] = {}  # with an index too high for a root
         for d in problem.definitions:
-            u = self.fraction(d.argument)
-            if d.index() and tower.is_general(QQ((1, d.index()))):
-                self._radicands[d.variable] = u, d.index()
-                continue
-            value = tower.power(u, self.fraction(d.exponent)) if d.exponent else None
-            self._defined[d.variable] = tower.function(d.function, u) if value is None else value
+            self._define(d)
         self.equations = [*map(self.element, problem.own_equations())]
         self.inequations = [*map(self.element, problem.inequations)]
+
+    def _define(self, d: Definition) -> None:
+        tower, u = self.tower, self.fraction(d.argument)
+        if d.index() and tower.is_general(QQ((1, d.index()))):
+            self._radicands[d.variable] = u, d.index()
+        elif d.exponent:
+            self._defined[d.variable] = tower.power(u, self.fraction(d.exponent))
+        else:
+            self._defined[d.variable] = tower.function(d.function, u)
 
     def _value(self, name: str) -> Function:
         stem, order = split_jet(name)
@@ -118,10 +128,13 @@ class Stated:
     def element(self, f: Polynomial, given: Mapping[str, Function] | None = None) -> Function:
         """Return a flat polynomial in the names of the statement, and those that are ``given``."""
         given = given or {}
-        for name in sorted(names_in(f) & self._radicands.keys() - given.keys()):
-            (u, index), row = self._radicands[name], coefficients(f, f.parent()(name))
-            powers = ((c, self.tower.root(u, QQ((k, index)))) for k, c in enumerate(row) if c)
-            return self.tower.total(self.element(c, given) * power for c, power in powers)
+        high_roots = (names_in(f) & self._radicands.keys()) - given.keys()
+        if high_roots:  # each power of one is taken from its radicand at once
+            name = min(high_roots)
+            u, index = self._radicands[name]
+            row = coefficients(f, f.parent()(name))
+            terms = ((c, self.tower.root(u, QQ((k, index)))) for k, c in enumerate(row) if c)
+            return self.tower.total(self.element(c, given) * power for c, power in terms)
         values = {n: given[n] if n in given else self._value(n) for n in sorted(names_in(f))}
         return evaluated(self.tower, f, values)
 

@@ -1,5 +1,8 @@
 r"""
 A statement as formulas, for work with numbers. Each function has the argument that the user gave.
+
+A tower may rewrite `\sqrt{x y}` as `\sqrt{x} \sqrt{y}`, which is another branch. Trees do not, so
+the principal values of a statement are taken from them. Parameters get the numbers of a *sample*.
 """
 
 from __future__ import annotations
@@ -39,10 +42,12 @@ def samples(names: Sequence[str]) -> list[Sample]:
 
     Branches are chosen for the first, and tried on the others.
     """
-    small = [QQ((311 + 277 * k * k % 601, 1009)) for k, _ in enumerate(names, 1)]
+    # A quadratic sequence modulo a prime, scaled to lie between 0.3 and 0.91.
+    small = [QQ((311 + 277 * k * k % 601, 1009)) for k in range(1, len(names) + 1)]
     rows = [small]
-    for k in range(len(names)):
-        rows += ([*small[:k], factor * small[k], *small[k + 1 :]] for factor in (11, -1))
+    for k, value in enumerate(small):
+        for other in (11 * value, -value):  # the first is beyond pi
+            rows.append([*small[:k], other, *small[k + 1 :]])
     return [dict(zip(names, row)) for row in rows]
 
 
@@ -65,8 +70,10 @@ class Posed:
         self.parameters = [name for name in problem.own_parameters() if name != "pi"]
         for d in problem.definitions:
             u = self._fraction(d.argument)
-            power = trees.power(u, self._fraction(d.exponent)) if d.exponent else None
-            self._defined[d.variable] = power or trees.call(d.function, u)
+            if d.exponent:
+                self._defined[d.variable] = trees.power(u, self._fraction(d.exponent))
+            else:
+                self._defined[d.variable] = trees.call(d.function, u)
         self.equations = [self._polynomial(f) for f in problem.own_equations() if f]
         self.inequations = [*map(self._polynomial, problem.inequations)]
         self.orders = orders_in(self.equations, self.unknowns)
@@ -79,8 +86,10 @@ class Posed:
         names = f.parent().variable_names()
 
         def atom(position: int) -> Tree:
+            if names[position] in self._defined:
+                return self._defined[names[position]]
             stem, order = split_jet(names[position])
-            return self._defined.get(names[position]) or trees.name(jet_of(stem, order or 0))
+            return trees.name(jet_of(stem, order or 0))
 
         return expanded(f, atom)
 
@@ -110,3 +119,7 @@ class Posed:
         for u, order in self.orders.items():
             values |= {jet_of(u, k): undefined(constants.field) for k in range(order + 1)}
         return constants.with_values(values | {v: constants(t) for v, t in self.values.items()})
+
+    def sample_start(self) -> Point:
+        """Return the point of the initial values, at the first sample of the parameters."""
+        return self.start(self.constants(samples(self.parameters)[0]))

@@ -1,19 +1,22 @@
 r"""
 The exact check that relations solve equations, by differentiation in a tower.
 
-An explicit relation is substituted. An implicit one gives the slope of its unknown, and the
-residual is divided by it. A relation that has the derivative of its unknown comes with a curve, the
-equation of that derivative. It must be constant along the solutions of that, and not across them.
+An explicit relation `y = f(x)` is substituted. An implicit one, `h(x, y) = 0`, gives the slope
+`y' = -h_x/h_y`, and what is left of an equation must be divisible by `h`. A relation
+`h(x, y, y') = c` comes with a curve `F(x, y, y') = 0`, which gives `y''`. Modulo `F`, the function
+`h` must be constant along the solutions, and not across them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from sage_aode.engines.antiderivatives.rules import antiderivative
 from sage_aode.engines.equations import jet, order_in
+from sage_aode.engines.generators import is_definite_integral, is_indefinite_integral, moving
+from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import Derivation, defined, derivative, substituted
 from sage_aode.formulas.division import divided, norm
 from sage_aode.formulas.elements import Function, Generator
@@ -37,15 +40,27 @@ class Relation:
         return self.left - self.right
 
 
-class _Evaluating(Derivation):
+def differences(relations: Iterable[Relation]) -> list[Function]:
+    """Return the elements that vanish by some relations."""
+    return [relation.difference() for relation in relations]
+
+
+class _Modulus(NamedTuple):
+    """A polynomial that vanishes on the solutions, and the unknown that it determines."""
+
+    polynomial: Function
+    y: Function
+
+
+class _EvaluatingDerivation(Derivation):
     """A derivation that evaluates the derivative of an integral by a parameter, if it can."""
 
     def under_integral(self, f: Function, dummy: Function, *limits: Function) -> Function:
         found, rest = antiderivative(f, dummy, changes=False)
-        ends = [defined(found, {dummy: limit}) for limit in limits]
-        if rest or ends[0] is None or ends[1] is None:
+        lower, upper = (defined(found, {dummy: limit}) for limit in limits)
+        if rest or lower is None or upper is None:
             return super().under_integral(f, dummy, *limits)
-        return ends[1] - ends[0]
+        return upper - lower
 
 
 def radical_norm(f: Function, test: Callable[[Generator], Any] = bool) -> Function:
@@ -55,8 +70,8 @@ def radical_norm(f: Function, test: Callable[[Generator], Any] = bool) -> Functi
     """
     while True:
         inner = {h for g in f.generators for h in g.reach if h is not g}
-        radicals = [g for g in f.algebraic() if g.kind == "root" and g.variables and g not in inner]
-        usable = (g for g in reversed(radicals) if test(g) and f.tower.stands_for_conjugates(f, g))
+        outer = [g for g in moving(f.algebraic()) if g.kind == "root" and g not in inner]
+        usable = (g for g in reversed(outer) if test(g) and f.tower.stands_for_conjugates(f, g))
         if (radical := next(usable, None)) is None:
             return f
         f = norm(f, [radical])
@@ -69,49 +84,46 @@ def constant_factors(functions: Iterable[Function]) -> list[Function]:
     return [*dict.fromkeys(h for g in norms if g for h, _ in g.factors)]
 
 
-def _is_identity(f: Function) -> bool:
-    """Tell whether an element is zero because it says what its last definite integral is.
+def _is_symbol(f: Function) -> bool:
+    return f.is_generator() and f.generator.kind == "symbol"
 
-    That holds if the value has the integrand as its derivative, and vanishes at the lower limit.
+
+def _evaluates_integral(f: Function) -> bool:
+    r"""Tell whether `f = 0` says `\int_a^v g = G(v)` of its last integral, and that is true.
+
+    It is if `G' = g` and `G(a) = 0`.
     """
-    for g in [g for g in f.generators if g.kind == "integral" and len(g.arguments) == 4][-1:]:
-        body, dummy, start, end = g.arguments
-        row = f.numerator().coefficients(f.tower.of(g))
-        if (
-            len(row) == 2
-            and end.is_generator()
-            and end.generator.kind == "symbol"
-            and end.variables
-        ):
-            value = -row[0] / row[1]
-            if not start.variables and not body.over(end) and not value.over(f.tower.of(g)):
-                return (
-                    derivative(value, end) == substituted(body, {dummy: end})
-                    and defined(value, {end: start}) == 0
-                )
-    return False
+    integrals = [g for g in f.generators if is_definite_integral(g)]
+    if not integrals:
+        return False
+    integral = f.tower.of(integrals[-1])
+    integrand, dummy, a, v = integrals[-1].arguments
+    if f.degree(integral) != 1 or not (_is_symbol(v) and v.variables):
+        return False
+    low, high = f.numerator().coefficients(integral)
+    value = -low / high
+    if a.variables or integrand.over(v) or value.over(integral):
+        return False
+    has_slope = derivative(value, v) == substituted(integrand, {dummy: v})
+    return has_slope and defined(value, {v: a}) == 0
 
 
-def _divisor(h: Function, f: Function, y: Function) -> Function | None:
+def _main_variable(h: Function, f: Function, y: Function) -> Function | None:
     """Return a generator in which a division by ``h`` tells whether ``f`` vanishes with it."""
-    options = [h.tower.of(g) for g in h.generators if not g.degree]
-    options = [
-        t for t in options if h.is_rational_in(t) and (t.variables or t.generator.is_arbitrary())
-    ]
-    return min(
-        options,
-        key=lambda t: (
-            not f.is_rational_in(t),
-            order_in(t, y) < 0 and bool(t.variables),
-            h.degree(t),
-        ),
-        default=None,
-    )
+
+    def cost(t: Function) -> tuple[bool, bool, int]:
+        varies_without_y = bool(t.variables) and order_in(t, y) < 0
+        return not f.is_rational_in(t), varies_without_y, h.degree(t)
+
+    free = [g for g in h.generators if not g.degree and (g.variables or g.is_arbitrary())]
+    return min(filter(h.is_rational_in, map(h.tower.of, free)), key=cost, default=None)
 
 
 class Trial:
     r"""
     The derivatives of the unknowns under some relations; an unknown without one is arbitrary.
+
+    It ``is_sound`` if the relations determine their unknowns as differentiable functions.
 
     EXAMPLES::
 
@@ -127,49 +139,54 @@ class Trial:
         self.tower, self.x, self.unknowns = x.tower, x, unknowns
         self._rates = {x: self.tower(1)}
         self._values = {y: y for y in unknowns}
-        self._moduli: list[tuple[Function, Function]] = []
+        self._moduli: list[_Modulus] = []
         self._free = [y for y in unknowns if all(r.y != y for r in relations)]
         self.is_sound = all(map(self._add, relations))
 
-    def _derivation(self, f: Function, more: dict[Function, Function]) -> Derivation:
+    def _total_derivative(self, f: Function) -> Function:
         free = {jet(y, k): jet(y, k + 1) for y in self._free for k in range(order_in(f, y) + 1)}
-        return _Evaluating({**self._rates, **free, **more})
+        return _EvaluatingDerivation({**self._rates, **free})(f)
 
     def _slope(self, h: Function, v: Function) -> Function | None:
         """Return the derivative of a variable that keeps ``h`` constant."""
-        across = _Evaluating({v: 1})(h)
-        return -self._derivation(h, {})(h) / across if across else None
+        across = _EvaluatingDerivation({v: 1})(h)
+        return -self._total_derivative(h) / across if across else None
 
     def _add(self, relation: Relation) -> bool:
-        y, curve = relation.y, relation.curve
-        integrals = (g for g in relation.difference().reach if g.kind == "integral")
-        if any(len(g.arguments) == 2 and len(g.variables) > 1 for g in integrals):
-            return False
+        """Take in a relation, and tell whether it determines its unknown."""
+        y, difference = relation.y, relation.difference()
+        if any(is_indefinite_integral(g) and len(g.variables) > 1 for g in difference.reach):
+            return False  # it is known only up to a function of its other variables
         if relation.is_explicit():
             self._values[y] = self.value(relation.right)
             return True
-        h = self.value(relation.difference(), y)
-        if curve is None:
-            if order_in(h, y) or (slope := self._slope(h, y)) is None:
-                return False
-            self._rates[y] = slope
-            self._moduli.append((h.numerator(), y))
-            return not self.vanishes(slope.denominator())
+        h = self.value(difference, y)
+        if relation.curve is None:
+            return self._add_implicit(y, h)
+        return self._add_with_curve(y, h, relation.curve)
+
+    def _add_implicit(self, y: Function, h: Function) -> bool:
+        if order_in(h, y) != 0 or (slope := self._slope(h, y)) is None:
+            return False
+        self._rates[y] = slope
+        self._moduli.append(_Modulus(h.numerator(), y))
+        return not self.vanishes(slope.denominator())
+
+    def _add_with_curve(self, y: Function, h: Function, curve: Function) -> bool:
         p, curve = jet(y), self.value(curve, y)
         self._rates[y] = p
         if order_in(curve, y) != 1 or (second := self._slope(curve, p)) is None:
             return False
         self._rates[p] = second
-        self._moduli.append((curve.numerator(), y))
-        across = _Evaluating({y: derivative(curve, p), p: -derivative(curve, y)})(h)
-        along = self._derivation(h, {})(h)
-        holds = self.vanishes(along) or self.vanishes(radical_norm(along))
-        return holds and not any(map(self.vanishes, (across, along.denominator())))
+        self._moduli.append(_Modulus(curve.numerator(), y))
+        across = _EvaluatingDerivation({y: derivative(curve, p), p: -derivative(curve, y)})(h)
+        along = self._total_derivative(h)
+        is_constant = self.vanishes(along) or self.vanishes(radical_norm(along))
+        return is_constant and not self.vanishes(across) and not self.vanishes(along.denominator())
 
     def _jet(self, y: Function, order: int) -> Function:
         if (v := jet(y, order)) not in self._values:
-            lower = self._jet(y, order - 1)
-            self._values[v] = self._derivation(lower, {})(lower)
+            self._values[v] = self._total_derivative(self._jet(y, order - 1))
         return self._values[v]
 
     def value(self, f: Function, but: Function | None = None) -> Function:
@@ -178,30 +195,35 @@ class Trial:
         values = {jet(y, k): self._jet(y, k) for y, k in jets}
         return substituted(f, {v: value for v, value in values.items() if v != value})
 
-    def vanishes(self, f: Function, depth: int | None = None) -> bool:
+    def vanishes(self, f: Function) -> bool:
         """Tell whether an element is shown to vanish where the implicit relations hold."""
-        depth = len(self._moduli) if depth is None else depth
-        if not f or _is_identity(f):
+        return self._vanishes_modulo(f, self._moduli)
+
+    def _vanishes_modulo(self, f: Function, moduli: Sequence[_Modulus]) -> bool:
+        """Divide by each factor of the last modulus, and the remainders by the earlier ones."""
+        if not f or _evaluates_integral(f):
             return True
-        if not depth:
+        if not moduli:
             return False
-        whole, y = self._moduli[depth - 1]
+        *earlier, (polynomial, y) = moduli
 
-        def divides(h: Function) -> bool:
-            h = h * h if h.is_generator() and h.algebraic() else h
-            if (t := _divisor(h, f, y)) is None:
-                return self.vanishes(f, depth - 1)
-            powers = (f.numerator() ** k for k in (1, 2)[: 1 + any(g.degree for g in f.over(t))])
-            return any(self.vanishes(divided(g, h, t)[1], depth - 1) for g in powers)
+        def vanishes_with(h: Function) -> bool:
+            if h.is_generator() and h.algebraic():  # a square root vanishes with its radicand
+                h = h * h
+            if (t := _main_variable(h, f, y)) is None:
+                return self._vanishes_modulo(f, earlier)
+            exponents = (1, 2) if any(g.degree for g in f.over(t)) else (1,)
+            remainders = (divided(f.numerator() ** k, h, t)[1] for k in exponents)
+            return any(self._vanishes_modulo(rest, earlier) for rest in remainders)
 
-        factors = [h for h, _ in whole.factors if order_in(h, y) >= 0]
+        factors = [h for h, _ in polynomial.factors if order_in(h, y) >= 0]
         factors = [h for h in factors if not h.is_exponential()]
-        return all(map(divides, factors)) and bool(factors)
+        return bool(factors) and all(map(vanishes_with, factors))
 
-    def _vanishes_at(self, f: Function) -> bool:
+    def _is_zero_on_solutions(self, f: Function) -> bool:
         try:
             return self.vanishes(self.value(f))
-        except ZeroDivisionError:
+        except Undefined:
             return False
 
     def satisfies(self, f: Function, *, any_branch: bool = True) -> bool:
@@ -211,8 +233,8 @@ class Trial:
         """
         if not self.is_sound:
             return False
-        every = radical_norm(f, lambda g: any_branch or g.variables != self.x.variables)
-        return any(map(self._vanishes_at, dict.fromkeys([every, f])))
+        on_all_branches = radical_norm(f, lambda g: any_branch or g.variables != self.x.variables)
+        return any(map(self._is_zero_on_solutions, dict.fromkeys([on_all_branches, f])))
 
     def exclusions(
         self, inequations: Sequence[Function], free: Sequence[Function]
@@ -221,17 +243,18 @@ class Trial:
 
         These are polynomials in some ``free`` symbols, which must not make them vanish.
         """
-        values = [] if self._moduli else map(self.value, inequations)
-        symbols = [t for t in free if t.is_generator() and t.generator.kind == "symbol"]
-        return [
-            f
-            for f in constant_factors(values)
-            if (own := [t for t in symbols if f.over(t)]) and f.is_rational_in(own[0])
-        ]
+        if self._moduli:
+            return []
+        found = []
+        for f in constant_factors(map(self.value, inequations)):
+            symbols = [t for t in free if _is_symbol(t) and f.over(t)]
+            if symbols and f.is_rational_in(symbols[0]):
+                found.append(f)
+        return found
 
     def avoids(self, f: Function) -> bool:
         """Tell whether the left side of an inequation is defined, and not shown to vanish."""
         try:
             return not self.vanishes(self.value(f))
-        except ZeroDivisionError:
+        except Undefined:
             return False
