@@ -14,7 +14,9 @@ from scipy.integrate import solve_ivp
 from sage_aode import DifferentialSystem, InputError, UndecidedError, UnsupportedError, load_answer
 from sage_aode.formulas.parsing import read_formula
 from sage_aode.solutions.numerical.jets import Jets
+from sage_aode.solutions.relations import Formulas
 from sage_aode.solvers.closed import through
+from sage_aode.solvers.closed.variations import other_branches
 from sage_aode.solvers.closed.work import Outcome
 
 X = sympy.Symbol("x")
@@ -36,11 +38,13 @@ def printed(form, x):
 
 
 def integrated(slope, start, x):
+    """Return the first unknown at x by SciPy; ``start`` is the point, then the initial values."""
     x0, *state = start
     return solve_ivp(slope, (x0, x), state, "DOP853", rtol=1e-13, atol=1e-15).y[0, -1]
 
 
 def edited(text, position=0, **changes):
+    """Return a verified answer after some keys of one solution have been overwritten."""
     answer = solve(text).to_json()
     assert load_answer(answer).verify()
     answer["result"]["solutions"][position] |= changes
@@ -108,6 +112,22 @@ def test_each_germ_has_its_formula_on_both_sides(text, solutions):
 def test_periods_factors_and_envelopes_are_accounted_for(text, wanted):
     forms = solve(text)
     assert [", ".join(form.relations()) for form in forms] == wanted and forms.is_complete()
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, 5, 6])
+def test_the_other_branches_of_a_root_are_its_conjugates(n):
+    relation = [read_formula(text, "xy") for text in ("y", f"x^(1/{n})")]
+    branches = other_branches(Formulas([relation], [], {}, []), [])
+    at_one = [complex(sympy.sympify(str(f.relations[0][1])).subs(X, 1)) for f in branches]
+    assert at_one == pytest.approx([cmath.exp(2j * math.pi * k / n) for k in range(n)])
+
+
+def test_a_phase_stays_inside_its_sine():
+    """Expanded by the addition theorem, the formula would have the root of 1 + tan(1/4)^2."""
+    (form,) = solve("y' = 3 + cos(y), y(0) = 1/2")
+    assert "tan(1/4)^2" not in str(form)
+    wanted = integrated(lambda x, y: 3 + math.cos(y[0]), (0, 0.5), 0.2)
+    assert printed(form, 0.2) == pytest.approx(wanted, rel=1e-10)
 
 
 def test_germs_in_high_contact_are_two():

@@ -1,21 +1,21 @@
 r"""
 Equations for the constants of integration, and for the integers of a family.
+
+They are solved by substitution. Each factor of the simplest equation is solved for one constant,
+and each value is put into the others. Parameters are generic: a factor in them alone is not zero.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import defined, substituted
 from sage_aode.formulas.division import norm
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.principal import rational_in
 from sage_aode.solvers.closed.isolation import every_constant, solved
-from sage_aode.solvers.closed.work import (
-    Work,
-    constants_in,
-    integers_in,
-)
+from sage_aode.solvers.closed.work import Work, constants_in, integers_in
 
 Values = dict[Function, Function]
 
@@ -30,35 +30,18 @@ class Assignments:
     def __init__(self, work: Work) -> None:
         self.work, self.settled = work, True
 
-    def _integer(self, f: Function) -> Iterator[Values]:
+    def _integer_roots(self, f: Function) -> Iterator[Values]:
         """Yield the values of the one integer in an element at which that vanishes."""
         n, *others = integers_in(f)
-        if others or (values := solved(f, n)) is None:
+        if others or (roots := solved(f, n)) is None:
             raise Unsettled
-        for value in values:
-            if (q := value.number()) is None:
-                if (z := self.work.ball(value, sampled=False)) is None:
+        for root in roots:
+            if (q := root.number()) is None:
+                if (z := self.work.ball(root, sampled=False)) is None:
                     raise Unsettled
                 q = rational_in(z)
             if q is not None and q.is_integer():
                 yield {n: n.tower(q)}
-
-    def _for_one(self, f: Function, constants: Sequence[Function]) -> Iterator[Values]:
-        """Yield the values of one constant that make an irreducible element vanish."""
-        present, integers = [c for c in constants if f.over(c)], integers_in(f)
-        if integers and not present:
-            yield from self._integer(f)
-            return
-        given: Values = {}
-        if integers and not any(map(f.is_rational_in, present)):
-            given, self.settled = {n: 0 * n for n in integers}, False
-            f = substituted(f, given).numerator()
-        for c in sorted(present, key=lambda c: (not f.is_rational_in(c), f.degree(c))):
-            if (values := every_constant(f, c)) is not None:
-                yield from ({**given, c: value} for value in values)
-                return
-        if present or self._may_vanish(f):
-            raise Unsettled
 
     def _may_vanish(self, f: Function) -> bool:
         """Tell whether a constant could be zero, by a relation that the tower does not know."""
@@ -66,20 +49,48 @@ class Assignments:
         z = self.work.ball(f)
         return not f or (z is not None and z.contains_zero())
 
+    def _roots(self, f: Function, constants: Sequence[Function]) -> Iterator[Values]:
+        """Yield the values of one symbol at which an irreducible element vanishes."""
+        present, integers = [c for c in constants if f.over(c)], integers_in(f)
+        if not present:
+            if integers:
+                yield from self._integer_roots(f)
+            elif self._may_vanish(f):
+                raise Unsettled
+            return
+        zeros: Values = {}
+        if integers and not any(map(f.is_rational_in, present)):  # one period has to do
+            zeros, self.settled = dict.fromkeys(integers, f.tower.zero()), False
+            f = substituted(f, zeros).numerator()
+        for c in sorted(present, key=lambda c: (not f.is_rational_in(c), f.degree(c))):
+            if (roots := every_constant(f, c)) is not None:
+                yield from ({**zeros, c: root} for root in roots)
+                return
+        raise Unsettled
+
     def __call__(
         self, equations: Sequence[Function], constants: Sequence[Function]
     ) -> Iterator[Values]:
         """Yield values of some constants, among them all at which the elements vanish."""
-        if not (equations := [f.numerator() for f in equations if f]):
+        equations = [f.numerator() for f in equations if f]
+        if not equations:
             yield {}
             return
         first, *others = sorted(equations, key=lambda f: (len(constants_in(f)), f.weight()))
-        for values in (found for f, _ in first.factors for found in self._for_one(f, constants)):
-            if None in (rest := [defined(g, values) for g in others]):
+        for factor, _ in first.factors:
+            for values in self._roots(factor, constants):
+                yield from self._extensions(values, others, constants)
+
+    def _extensions(
+        self, values: Values, equations: Sequence[Function], constants: Sequence[Function]
+    ) -> Iterator[Values]:
+        """Yield the solutions of further equations that go on from some values."""
+        remaining = [defined(f, values) for f in equations]
+        if None in remaining:
+            return
+        for more in self([f for f in remaining if f], [c for c in constants if c not in values]):
+            try:
+                earlier = {c: substituted(value, more) for c, value in values.items()}
+            except Undefined:
                 continue
-            for more in self([*filter(None, rest)], [c for c in constants if c not in values]):
-                try:
-                    known = {c: substituted(value, more) for c, value in values.items()}
-                except ZeroDivisionError:
-                    continue
-                yield known | more
+            yield earlier | more

@@ -1,133 +1,177 @@
 r"""
 The constant of integration in the form that makes a solution shortest.
 
-A function of the constant alone becomes the constant. Then it is scaled, shifted, and perhaps
-inverted. Only the last changes which solutions a family has: it exchanges those at 0 and infinity.
+A family `y = f(x, c)` is the same after an invertible change of `c`. Three are made in turn:
+
+1. a function of `c` alone, such as `e^c` or `\sqrt{c}`, becomes the constant;
+2. `c` becomes `\pm c/k`, or `\pm 1/(k c)`, where `k` is a factor that stands beside it;
+3. `c` becomes `c + k`, where that cancels a term.
+
+Only the inversion changes which solutions a family has: it exchanges those at 0 and at infinity.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from typing import NamedTuple
 
-from sage_aode.engines.residuals import radical_norm
+from sage_aode.engines.generators import generators_in, moving
+from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import Substitution, defined, substituted
 from sage_aode.formulas.division import content
-from sage_aode.formulas.elements import Function
-from sage_aode.formulas.radicals import level
+from sage_aode.formulas.elements import Function, Generator
 from sage_aode.solvers.closed.isolation import solved
-from sage_aode.solvers.closed.work import Solution, Work, constants_in
-
-_SMALL = 70  # terms of a formula, up to which forms of its constant are compared
-_PRODUCTS = 70  # in the search for a formula's form, above which a rough size must do
-_TRIALS = 13
+from sage_aode.solvers.closed.membership import without_members as without_members
+from sage_aode.solvers.closed.work import Work, constants_in
 
 
-def _places(values: Sequence[Function], c: Function) -> list[Function]:
-    """Return the formulas and the arguments in which a constant occurs outside any function."""
-    inner = (u for f in values for g in sorted(f.reach) for u in g.arguments)
-    return [f for f in (*values, *inner) if c.generator in f.generators]
+class _Limit:
+    """Of the comparison of changes, which affects the length of a formula and no solution.
+
+    Each trial writes the whole formula anew. The first two sizes are several lines of print.
+    """
+
+    terms = 70  # of a formula whose changes are compared
+    labour = 70  # products that writing it may try; beyond, its characters are counted instead
+    trials = 13  # changes in one comparison: the identity, and three factors `k` in four ways each
 
 
-def _absorbed(values: list[Function], c: Function) -> list[Function]:
-    """Put the constant for a function of it, if it occurs only through that or its inverse."""
+class Reparametrization(NamedTuple):
+    """Formulas after a change of their constant, and whether that exchanged 0 and infinity."""
+
+    values: list[Function]
+    is_inverted: bool
+
+
+def _in_new_constant(
+    values: list[Function], change: dict[Function, Function], t: Function, c: Function
+) -> list[Function] | None:
+    """Return the formulas with `t` renamed to `c`, if a change has put `t` for every `c`."""
+    in_t = [*map(Substitution(change), values)]
+    return None if c in constants_in(*in_t) else [*map(Substitution({t: c}), in_t)]
+
+
+def _can_be_constant(g: Generator, c: Function) -> bool:
+    """Tell whether a generator is an invertible function of `c` and of no other constant."""
+    is_invertible = g.kind in ("root", "exp", "log", "atan")
+    return is_invertible and not g.variables and constants_in(c.tower.of(g)) == [c]
+
+
+def _absorb_function(values: list[Function], c: Function) -> list[Function]:
+    """Take a function `t = g(c)` as the constant, if `c` can be written by that."""
     tower = c.tower
-    for g in sorted({g for f in values for g in f.reach if c.generator in g.reach}, reverse=True):
-        if (
-            g.variables
-            or g.kind not in ("root", "exp", "log", "atan")
-            or constants_in(tower.of(g)) != [c]
-        ):
+    for g in reversed(generators_in(values)):
+        if not _can_be_constant(g, c):
             continue
         t = tower.spare("k", values, moving=False)
-        with suppress(ZeroDivisionError):
-            given = {tower.of(g): t}
-            if g.kind == "root" and (back := solved(g.arguments[0] - t**g.degree, c)):
-                given[c] = back[0] if len(back) == 1 else c
-            found = [*map(Substitution(given), values)]
-            if c not in constants_in(*found):
-                return [*map(Substitution({t: c}), found)]
+        change = {tower.of(g): t}
+        with suppress(Undefined):
+            inverses = solved(g.arguments[0] - t**g.degree, c) if g.kind == "root" else None
+            if inverses and len(inverses) == 1:
+                change[c] = inverses[0]
+            if found := _in_new_constant(values, change, t, c):
+                return found
     return values
 
 
-def _out_of_roots(values: list[Function], c: Function) -> list[Function]:
+def _extract_from_root(values: list[Function], c: Function) -> list[Function]:
     """Write `(c u)^{1/n}` as `c u^{1/n}` for `n > 2`, if the constant occurs nowhere else."""
     tower = c.tower
-    for g in sorted({g for f in values for g in f.reach if g.kind == "root" and g.degree > 2}):
-        if (
-            g.variables
-            and c in dict(g.arguments[0].factors)
-            and not (u := g.arguments[0] / c).over(c)
-        ):
-            t = tower.spare("k", values, moving=False)
-            found = [*map(Substitution({tower.of(g): t * tower.whole_root(u, g.degree)}), values)]
-            if c not in constants_in(*found):
-                return [*map(Substitution({t: c}), found)]
+    for g in moving(generators_in(values, "root")):
+        (radicand,) = g.arguments
+        if g.degree <= 2 or c not in dict(radicand.factors) or (u := radicand / c).over(c):
+            continue
+        t = tower.spare("k", values, moving=False)
+        change = {tower.of(g): t * tower.whole_root(u, g.degree)}
+        if found := _in_new_constant(values, change, t, c):
+            return found
     return values
 
 
-def _scales(values: Sequence[Function], c: Function) -> Iterator[Function]:
-    for place in _places(values, c):
-        for f, e in place.factors:
-            row = [k for k in f.coefficients(c) if k]
-            if f == c and not (k := content(place / c**e)).over(c):
-                yield k**e if abs(e) == 1 else c.tower(1)
-            elif len(row) > 1:
-                yield from (
-                    k for k in (content(row[-1] / row[-2]), content(row[-1])) if not k.over(c)
-                )
-        if not place.denominator().degree(c) and place.degree(c) == 1:
-            yield content(place.coefficients(c)[1])
+def _occurrences(values: Sequence[Function], c: Function) -> list[Function]:
+    """Return the formulas, and the arguments in them, that have `c` outside any function."""
+    arguments = [u for f in values for g in sorted(f.reach) for u in g.arguments]
+    return [f for f in (*values, *arguments) if c.generator in f.generators]
+
+
+def _multipliers(f: Function, c: Function) -> Iterator[Function]:
+    """Yield the constants `k` for which an element, or a factor of it, may be simpler in `k c`."""
+    for factor, e in f.factors:
+        row = [a for a in factor.coefficients(c) if a]
+        if len(row) > 1:
+            yield content(row[-1] / row[-2])
+            yield content(row[-1])
+        elif factor == c and not (k := content(f / c**e)).over(c):
+            yield k**e if abs(e) == 1 else c.tower(1)
+    if f.degree(c) == 1 and not f.denominator().degree(c):
+        yield content(f.coefficients(c)[1])
+
+
+def _scalings(values: Sequence[Function], c: Function, *, invert: bool) -> list[Function]:
+    r"""Return the changes `\pm c/k`, and perhaps `\pm 1/(k c)`, with no constant in `k`."""
+    found = [k for f in _occurrences(values, c) for k in _multipliers(f, c)]
+    multipliers = [k for k in dict.fromkeys([*found, c.tower(1)]) if not constants_in(k)]
+    powers = [c, ~c] if invert else [c]
+    return [sign * power / k for k in multipliers for power in powers for sign in (1, -1)]
 
 
 def _shifts(values: Sequence[Function], c: Function) -> Iterator[Function]:
-    for place in _places(values, c):
-        for f in (f for f, _ in place.factors if f.degree(c) == 1):
-            low, high = f.coefficients(c)
-            moving = [g for g in f.generators if g.variables]
-            monomial, lead = max(high.terms(moving).items())
-            if (k := low.terms(moving).get(monomial)) is not None and not (k / lead).over(c):
-                yield -k / lead
+    """Yield the changes `c + k` that take from a factor `a + b c` the leading monomial of `b`."""
+    factors = (factor for f in _occurrences(values, c) for factor, _ in f.factors)
+    for factor in factors:
+        if factor.degree(c) == 1:
+            generators = moving(factor.generators)
+            a, b = (part.terms(generators) for part in factor.coefficients(c))
+            monomial = max(b)
+            if monomial in a and not (k := -a[monomial] / b[monomial]).over(c):
+                yield c + k
 
 
 def _cost(work: Work, f: Function, c: Function) -> float:
-    """Return the size, with more for each use of the constant, its poles and each minus."""
-    tree, name = work.show(f), c.generator.name
-    minus = sum(part.is_negative() for part in tree.walk() if part.head == "*")
-    poles = sum(e < 0 and not g.variables and bool(g.over(c)) for g, e in f.factors)
-    return (
-        tree.size + 4 * poles + 2 * sum(part.parts == (name,) for part in tree.walk()) + minus / 8
-    )
+    """Return the size, with more for each use of `c` and each pole in it; signs break ties."""
+    tree = work.show(f)
+    uses = sum(part.parts == (c.generator.name,) for part in tree.walk())
+    poles = sum(1 for g, e in f.factors if e < 0 and not g.variables and g.over(c))
+    minus_signs = sum(part.is_negative() for part in tree.walk() if part.head == "*")
+    return tree.size + 4 * poles + 2 * uses + minus_signs / 8
 
 
-def _digits(f: Function) -> int:
+def _characters(f: Function) -> int:
     """Return a rough size of an element, which needs no search for its shortest form."""
-    parts = (f, *(u for g in f.reach for u in g.arguments))
-    return sum(len(str(side)) for u in parts for side in (u.top, u.bottom))
+    parts = [f, *(u for g in f.reach for u in g.arguments)]
+    return sum(len(str(u.top)) + len(str(u.bottom)) for u in parts)
 
 
-def _best(work: Work, value: Function, c: Function, changes: Iterable[Function]) -> Function:
-    """Return the change of the constant that makes a formula shortest."""
-    costs, rough = dict[Function, float](), work.show.labour(value) > _PRODUCTS
-    for change in [*dict.fromkeys([c, *changes])][:_TRIALS]:
-        with work.focus(*(u for g in value.reach for u in g.arguments if not u.over(c))):
-            if (moved := value if change == c else defined(value, {c: change})) is not None:
-                costs[change] = _digits(moved) if rough else _cost(work, moved, c)
+def _focus_without(work: Work, f: Function, c: Function) -> AbstractContextManager[None]:
+    """Write new functions by none that has the old constant."""
+    return work.focus(*(u for g in f.reach for u in g.arguments if not u.over(c)))
+
+
+def _best_change(work: Work, f: Function, c: Function, changes: Iterable[Function]) -> Function:
+    """Return the change that makes a formula shortest; the identity wins a tie."""
+    is_laborious = work.show.labour(f) > _Limit.labour
+    trials = [*dict.fromkeys([c, *changes])]
+    costs: dict[Function, float] = {}
+    for change in trials[: _Limit.trials]:
+        with _focus_without(work, f, c):
+            image = f if change == c else defined(f, {c: change})
+            if image is not None:
+                costs[change] = _characters(image) if is_laborious else _cost(work, image, c)
     return min(costs, key=costs.__getitem__)
 
 
-def without_quotient(value: Function, c: Function) -> Function:
-    """Return a formula in which a constant that it is linear in is not divided by other ones."""
-    if not value.is_polynomial_in(c) or value.degree(c) != 1:
-        return value
-    return substituted(value, {c: c * content(value.coefficients(c)[1].denominator())})
+def _is_linear(f: Function, c: Function) -> bool:
+    return f.is_polynomial_in(c) and f.degree(c) == 1
 
 
 def tidied(
     work: Work, values: list[Function], c: Function, *, invert: bool = False
-) -> tuple[list[Function], bool]:
+) -> Reparametrization:
     r"""
-    Return formulas after a change of one constant, and whether that inverts it.
+    Return formulas after the change of their constant that makes the first of them shortest.
+
+    The constant is inverted only if ``invert`` allows it.
 
     EXAMPLES::
 
@@ -136,73 +180,53 @@ def tidied(
         y = k/(1 + c*exp(-r*x))
         for all c
     """
-
-    def changed(change: Function) -> list[Function]:
-        with work.focus(*(u for g in first.reach for u in g.arguments if not u.over(c))):
-            return values if change == c else [*map(Substitution({c: change}), values)]
-
-    values = _out_of_roots(_absorbed(values, c), c)
+    values = _extract_from_root(_absorb_function(values, c), c)
     first = values[0]
-    if first.is_rational_in(c) and (first.degree(c), first.denominator().degree(c)) == (1, 0):
-        scale = content(first.coefficients(c)[1])
-        scales = [c if constants_in(scale) else c / scale]
-    elif first.bulk() > _SMALL:
-        return values, False
+    is_small = first.bulk() <= _Limit.terms
+
+    def apply(change: Function, formulas: list[Function]) -> list[Function]:
+        with _focus_without(work, first, c):
+            return formulas if change == c else [*map(Substitution({c: change}), formulas)]
+
+    if _is_linear(first, c):
+        k = content(first.coefficients(c)[1])
+        scaling = c if constants_in(k) else c / k
+    elif is_small:
+        scaling = _best_change(work, first, c, _scalings(values, c, invert=invert))
     else:
-        found = (k for k in dict.fromkeys([*_scales(values, c), c**0]) if not constants_in(k))
-        powers = (1, -1) if invert else (1,)
-        scales = [sign * c**e / k for k in found for e in powers for sign in (1, -1)]
-    scale = _best(work, first, c, scales) if len(scales) > 1 else scales[0]
-    values = changed(scale)
-    shifts = [c + k for k in _shifts(values, c) if level(k) < 2 and first.bulk() <= _SMALL]
-    return changed(_best(work, values[0], c, shifts) if shifts else c), not scale.degree(c)
+        return Reparametrization(values, is_inverted=False)
+    values = apply(scaling, values)
+    shifts = [*_shifts(values, c)] if is_small else []
+    shift = _best_change(work, values[0], c, shifts) if shifts else c
+    return Reparametrization(apply(shift, values), is_inverted=not scaling.degree(c))
 
 
-def is_member(value: Function, family: Function, constants: Sequence[Function]) -> bool:
-    """Tell whether a formula is shown to be another, at some values of the constants of that."""
-    if not (constants := [c for c in constants if family.over(c)]):
-        return family == value
-    for c in constants:
-        others = [k for k in constants if k != c]
-        gap = radical_norm((family - value).numerator())
-        terms = gap.terms([g for g in gap.generators if g.variables]).values()
-        plain = min((f for f in terms if f.over(c)), key=Function.weight, default=None)
-        roots = (solved(plain, c) or []) if plain is not None and plain.weight() < _SMALL else []
-        for root in dict.fromkeys([*roots, c * 0]):
-            special = None if root.variables else defined(family, {c: root})
-            if special is not None and is_member(value, special, others):
-                return True
-    return False
+def without_quotient(value: Function, c: Function) -> Function:
+    """Return a formula in which a constant that it is linear in is not divided by other ones."""
+    if not _is_linear(value, c):
+        return value
+    return substituted(value, {c: c * content(value.coefficients(c)[1].denominator())})
+
+
+def _symmetries(f: Function, c: Function) -> list[Function]:
+    """Return the changes of the constant that may turn a formula into a conjugate one."""
+    changes = [-c]
+    if _occurrences([f], c) == [f]:
+        changes += [~c, -~c]
+    if any(g.kind == "sin" for g in f.generators):
+        changes.append(c + c.tower.constant("pi"))
+    return changes
 
 
 def distinct(values: list[Function], c: Function) -> list[Function]:
-    """Drop each formula that is an earlier one with the constant's opposite or reciprocal."""
-    found: list[Function] = []
-    for value in values:
-        changes = [-c, ~c, -~c] if _places([value], c) == [value] else [-c]
-        changes += [c + c.tower.constant("pi") for g in value.generators if g.kind == "sin"][:1]
-        moved = []
-        for change in changes if found else ():
-            with c.tower.focus(value, *found):
-                moved.append(defined(value, {c: change}))
-        found += [] if any(other in found for other in moved) else [value]
-    return found
-
-
-def without_members(work: Work, solutions: list[Solution], fixed: list[Function]) -> list[Solution]:
-    """Drop the solutions that are shown to be part of another; the ``fixed`` constants stay."""
-    kept: list[Solution] = []
-    every_constant = any(s.is_explicit() and s.right in s.constants() for s in solutions)
-    for s in sorted(solutions, key=lambda s: -len(s.constants())):
-        if not s.is_explicit():
-            kept += [] if every_constant and s.difference().variables == s.y.variables else [s]
-            continue
-        own = [c for c in s.constants() if c not in fixed]
-        families = [
-            (t.right, [c for c in t.constants() if c not in fixed]) for t in kept if t.is_explicit()
-        ]
-        with work.tower.aside():
-            apart = {c: work.tower.constant(f"k__{c.generator.name}") for c in own if families}
-            value = substituted(s.right, apart)
-            kept += [] if any(is_member(value, *family) for family in families) else [s]
+    r"""Drop each formula that is an earlier one at `-c`, at `\pm 1/c` or at `c + \pi`."""
+    kept: list[Function] = []
+    for f in values:
+        images = []
+        for change in _symmetries(f, c):
+            if kept:
+                with c.tower.focus(f, *kept):
+                    images.append(defined(f, {c: change}))
+        if not any(image in kept for image in images):
+            kept.append(f)
     return kept

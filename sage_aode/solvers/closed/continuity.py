@@ -11,9 +11,10 @@ discontinuities*).
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
+from sage_aode.engines.generators import common_angle, generators_in, moving
 from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.division import in_lowest_terms
@@ -23,7 +24,19 @@ from sage_aode.formulas.rewriting import by_tangent
 from sage_aode.formulas.signs import summed
 from sage_aode.solvers.closed.work import Work
 
-_LARGE = 60  # terms in the argument of an arctangent, above which it stays as it is
+# Terms in the argument of an arctangent that is tested for being a Moebius function of a tangent.
+# One that is has few unless its coefficients are long, and those are squared in the new formula.
+_TERMS = 60
+
+
+class _Moebius(NamedTuple):
+    r"""The function `(a \tan \varphi + b)/(c \tan \varphi + d)` of the ``angle`` `\varphi`."""
+
+    angle: Function
+    a: Function
+    b: Function
+    c: Function
+    d: Function
 
 
 def _is_negative(work: Work, f: Function) -> bool:
@@ -31,94 +44,108 @@ def _is_negative(work: Work, f: Function) -> bool:
     return z is not None and z.is_real() and bool(z.real() < 0)
 
 
-def _own(work: Work, f: Function, *kinds: str) -> list[Generator]:
-    """Return the functions of some kinds that vary, and that the equations do not have."""
-    given = frozenset().union(*(g.reach for g in work.stated.equations))
-    return sorted(g for g in f.reach - given if g.kind in kinds and g.variables)
+def _new_functions(work: Work, f: Function, kind: str) -> list[Generator]:
+    """Return the functions of one kind that vary, and that the equations do not have."""
+    given = generators_in(work.stated.equations, kind)
+    return [g for g in moving(generators_in([f], kind)) if g not in given]
 
 
 def real_logarithms(work: Work, f: Function) -> dict[Function, Function]:
     """Return new logarithms for those of a family; its constant takes up the difference."""
-    tower, start = work.tower, work.start
-    assert start is not None
-    values = ((g, start.at(g.arguments[0])) for g in _own(work, f, "log"))
-    negative = (g for g, value in values if value and _is_negative(work, value))
-    return {tower.of(g): tower.applied("log", -g.arguments[0]) for g in negative}
+    assert work.start is not None
+    found = {}
+    for g in _new_functions(work, f, "log"):
+        (u,) = g.arguments
+        if (value := work.start.at(u)) and _is_negative(work, value):
+            found[work.tower.of(g)] = work.tower.applied("log", -u)
+    return found
 
 
 def real_roots(work: Work, f: Function) -> dict[Function, Function]:
     """Return the square roots and odd roots of what is negative by those of its opposite."""
     tower, found = work.tower, {}
-    for g in _own(work, f, "root"):
+    for g in _new_functions(work, f, "root"):
         if _is_negative(work, g.arguments[0]):
             unit = tower.sqrt(-1) if g.degree == 2 else tower(-1)
             found[tower.of(g)] = unit * tower.whole_root(-g.arguments[0], g.degree)
     return found
 
 
+def _by_reciprocal(u: Function) -> Function:
+    r"""Return `\pi/2 - \arctan(1/u)`, which jumps at the zeros of `u` and not at its poles."""
+    return u.tower.constant("pi") / 2 - u.tower.atan(~u)
+
+
 def inverted_arctangents(work: Work, f: Function) -> dict[Function, Function]:
-    """Return each arctangent by that of the reciprocal, which jumps at other places."""
-    tower = work.tower
-    angles = (g for g in sorted(f.reach) if g.kind == "atan" and g.variables)
-    return {tower.of(g): tower.constant("pi") / 2 - tower.atan(~g.arguments[0]) for g in angles}
+    """Return each arctangent by that of the reciprocal."""
+    arctangents = moving(generators_in([f], "atan"))
+    return {work.tower.of(g): _by_reciprocal(g.arguments[0]) for g in arctangents}
 
 
 def finite_arctangents(work: Work, f: Function) -> dict[Function, Function]:
     """Return the same for those whose argument has a pole at the point, or has only poles."""
     assert work.start is not None
     found = {}
-    for g in (g for g in sorted(f.reach) if g.kind == "atan" and g.variables):
+    for g in moving(generators_in([f], "atan")):
         (u,) = g.arguments
         if work.start.at(u) is None or not u.numerator().variables:
-            found[work.tower.of(g)] = inverted_arctangents(work, work.tower.of(g))[work.tower.of(g)]
+            found[work.tower.of(g)] = _by_reciprocal(u)
     return found
 
 
-def _moebius(u: Function) -> tuple[Function, list[Function]] | None:
-    r"""Return `\varphi` and the constants in `u = (a \tan \varphi + b)/(c \tan \varphi + d)`."""
-    moving = [g for g in u.generators if g.variables]
-    if {g.kind for g in moving} - {"sin", "cos"} or len({g.arguments for g in moving}) != 1:
+def _as_moebius(u: Function) -> _Moebius | None:
+    if (angle := common_angle(moving(u.generators))) is None:
         return None
     with u.tower.aside():
-        t, form = next(by_tangent(u, moving[0].arguments[0]))
-    sides = in_lowest_terms(form, t)
-    if max(side.degree(t) for side in sides) != 1:
+        t, form = next(by_tangent(u, angle))
+    top, bottom = in_lowest_terms(form, t)
+    if max(top.degree(t), bottom.degree(t)) != 1:
         return None
-    (b, a, *_), (d, c, *_) = ([*side.coefficients(t), 0 * t] for side in sides)
-    return t.generator.arguments[0], [a, b, c, d]
+    b, a, *_ = *top.coefficients(t), u.tower.zero()
+    d, c, *_ = *bottom.coefficients(t), u.tower.zero()
+    return _Moebius(t.generator.arguments[0], a, b, c, d)
 
 
-def _phase(work: Work, angle: Function, row: Sequence[Function]) -> Function:
-    """Return the continuous antiderivative of such an arctangent's derivative, for `ad > bc`."""
-    (a, b, c, d), tower, show = row, work.tower, work.show
+def _phase(work: Work, moebius: _Moebius) -> Function:
+    r"""Return `\varphi + \arg(1 + (B/A) e^{-2 i \varphi})`, for `ad > bc`.
+
+    Here `2A = d + a + i (b - c)` and `2B = d - a + i (b + c)`, so `B/A` is ``real`` plus `i` times
+    ``imaginary``, over ``norm``.
+    """
+    (angle, a, b, c, d), tower, show = moebius, work.tower, work.show
     norm = (d + a) ** 2 + (b - c) ** 2
     real, imaginary = d * d - a * a + b * b - c * c, 2 * (a * b + c * d)
-    if not (unit := real or imaginary):
+    if not real and not imaginary:
         return angle
+    unit = real if real else imaginary
     unit = -unit if _is_negative(work, unit) else unit
     norm, real, imaginary = norm / unit, real / unit, imaginary / unit
     sine, cosine = tower.circle(2 * angle)
     tangent = (imaginary * cosine - real * sine) / (norm + real * cosine + imaginary * sine)
-    s, k = (trees.call(name, show(2 * angle)) for name in ("sin", "cos"))
-    above = summed([trees.product([show(-real), s]), trees.product([show(imaginary), k])])
-    below = [show(norm), trees.product([show(real), k]), trees.product([show(imaginary), s])]
-    show.prescribe(tangent, trees.quotient(above, summed(below)))
+
+    def term(coefficient: Function, name: str) -> trees.Tree:
+        return trees.product([show(coefficient), trees.call(name, double)])
+
+    double = show(2 * angle)  # the tower's own form may have a denominator with zeros
+    above = summed([term(-real, "sin"), term(imaginary, "cos")])
+    below = summed([show(norm), term(real, "cos"), term(imaginary, "sin")])
+    show.prescribe(tangent, trees.quotient(above, below))
     return angle + tower.applied("atan", tangent)
 
 
-def _continuous(work: Work, g: Generator) -> Function | None:
-    """Return a function without jumps that differs from an arctangent by a constant, if any."""
-    (u,) = g.arguments
-    if u.weight() > _LARGE or (found := _moebius(u)) is None:
+def _continuous_arctangent(work: Work, u: Function) -> Function | None:
+    r"""Return a function without jumps that is locally `\arctan u` plus a constant, if any."""
+    if u.weight() > _TERMS or (moebius := _as_moebius(u)) is None:
         return None
-    angle, (a, b, c, d) = found
-    if any(map(level, (a, b, c, d))):  # the formula would be too long to read, or to check
+    angle, a, b, c, d = moebius
+    if any(map(level, (a, b, c, d))):  # with transcendentals it is too long to read, or to check
         return None
     numbers = [work.ball(f, sampled=False) for f in (a, b, c, d)]
     if not all(z is not None and z.is_real() for z in numbers):
         return None
-    sign = -1 if _is_negative(work, a * d - b * c) else 1
-    return sign * _phase(work, angle, [sign * a, sign * b, c, d])
+    if _is_negative(work, a * d - b * c):
+        return -_phase(work, _Moebius(angle, -a, -b, c, d))
+    return _phase(work, moebius)
 
 
 def without_jumps(work: Work, f: Function, *, anchored: bool = False) -> Function:
@@ -134,10 +161,12 @@ def without_jumps(work: Work, f: Function, *, anchored: bool = False) -> Functio
         y = x - 2*atan(sin(x)/(2 + cos(x)))
     """
     start, x = work.start, work.stated.x
-    for g in (g for g in _own(work, f, "atan") if g.variables == x.variables):
+    for g in _new_functions(work, f, "atan"):
+        if g.variables != x.variables:
+            continue
         with suppress(ZeroDivisionError):
-            if (new := _continuous(work, g)) is not None:
-                old = work.tower.of(g)
+            old, new = work.tower.of(g), _continuous_arctangent(work, g.arguments[0])
+            if new is not None:
                 offset = substituted(old - new, {x: start.point}) if start and anchored else 0
                 f = substituted(f, {old: new + offset})
     return f

@@ -1,26 +1,27 @@
 r"""
-The members of a closed form that meet initial conditions.
+The members of a family that meet initial conditions.
 
-The conditions are equations for the constants. Where a formula is `0/0` at the point they are
-imposed by l'Hopital's rule, so a constant may stay free there. A formula that has no value at the
-point, or an equation for a constant that is not solved, leaves a gap.
+A condition `y^{(k)}(x_0) = a` is an equation for the constants. The conditions are imposed one by
+one, the lowest first, and each solution of one gives a smaller family for the next. Where a formula
+is `N/D` with `D(x_0) = 0`, l'Hopital's rule asks `N` to vanish to a higher order than `D`; so one
+condition may be several equations, or leave a constant free.
+
+A fit is *settled* if no member can have been missed. It is not if a formula has no value at the
+point, or if an equation for a constant is not solved.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, product
-from math import prod
-
-from sage.rings.rational_field import QQ
+from typing import NamedTuple
 
 from sage_aode.engines.conditions import Start, expansion
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.engines.residuals import Trial
+from sage_aode.engines.generators import generators_in, moving
+from sage_aode.engines.residuals import Trial, differences
 from sage_aode.engines.weierstrass import is_elliptic
-from sage_aode.errors import UndecidedError
+from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import defined, replaced, substituted
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.radicals import level
@@ -29,7 +30,6 @@ from sage_aode.solvers.closed.certificates import Cause, Reason
 from sage_aode.solvers.closed.continuity import finite_arctangents, real_logarithms
 from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
 from sage_aode.solvers.closed.isolation import every_constant
-from sage_aode.solvers.closed.linear import linear_form
 from sage_aode.solvers.closed.lost import lost_solutions
 from sage_aode.solvers.closed.periods import by_parity
 from sage_aode.solvers.closed.sheets import components, is_polynomial
@@ -44,189 +44,135 @@ from sage_aode.solvers.closed.work import (
     is_periodic_in_logarithm,
 )
 
-_RADICALS = 4  # in a formula and the value of its constant, up to which that is put below a line
-_ANGLES = 28  # terms of a formula, up to which a constant in its angles gets a value
-_SHEETS = 12  # of the roots in a family, up to which each is fitted
+
+class _Limit:
+    """Of the formulas into which values are put. Beyond them a fit is not settled."""
+
+    radicals = 4  # in all; clearing `r` square roots from a denominator takes `2^r` conjugates
+    terms = 28  # if a constant is in an angle; each sine in a term then becomes a sum of two
 
 
-def fixed(
-    work: Work, equation: Equation, constants: list[Function], start: Start
-) -> list[Function] | None:
-    """Return an equation for each value of its constants at the start, if that determines them."""
-    real = substituted(equation.f, real_logarithms(work, equation.f) if constants else {})
-    if (f := start.anchored(real)) is None:
-        return None
-    if not (value := start.at(f)) or value.variables or len(constants) > 1:
-        return None
-    try:
-        found = (defined(f, values) for values in Assignments(work)([value], constants))
-        return [g.numerator() for g in found if g and not start.at(g)]
-    except Unsettled:
-        return None
+class Fit(NamedTuple):
+    """The members that may meet the conditions, and whether no other on these branches does."""
+
+    chains: list[Chain]
+    is_settled: bool
 
 
-def elliptic_through(work: Work, equation: Equation, start: Start) -> Outcome | None:
-    """Return the solutions with the initial value, if the equation has elliptic ones."""
-    x, y, f = equation.x, equation.y, equation.f
-    if equation.has(x) or not is_polynomial(f) or f.degree(jet(y)) < 2 or y not in start.values:
-        return None
-    bridge, curve = curve_of(equation)
-    if components(equation) != [equation] or not is_elliptic(bridge.field, curve):
-        return None
-    if not (values := elliptic_solutions(equation, x - start.point, start.values[y])):
-        return None
-    outcome = Outcome(reason=Reason.INTEGRAL)
-    if f.degree(jet(y)) == 2:  # the other one runs backwards
-        slopes = {work.tower.of(g) for g in values[0].generators if g.kind == "wp_prime"}
-        values = [values[0], replaced(values[0], {w: -w for w in slopes})]
-    else:
-        outcome.leave(Cause.CONJUGATES)
-    outcome.extend(formula(y, value) for value in values)
-    outcome.add(lost_solutions(work, equation, [], [], work.constant(f)))
-    return outcome
-
-
-def other_sheets(work: Work, family: Chain) -> tuple[list[Chain], bool]:
-    """Return a family on the other branches of its roots and inverse sines, and if that is all.
-
-    A linear equation needs none, since its families have all its solutions.
-    """
-    stated, tower = work.stated, work.tower
-    constants = constants_in(stated.x, *(s.difference() for s in family))
-    is_linear = all(
-        s.is_explicit() and s.right.is_polynomial_in(c) for s in family for c in constants
-    )
-    if is_linear and all(linear_form(f, stated.unknowns) for f in stated.equations):
-        return [], True
-    given = {g for f in stated.equations for g in f.reach if g.variables <= stated.x.variables}
-    own = sorted({g for s in family for g in s.difference().reach if g.variables} - given)
-    has_periods = bool(integers_in(stated.x, *(s.difference() for s in family)))
-    kinds = ("root",) if has_periods else ("root", "asin", "acos")
-    orders = {tower.of(g): g.degree or 2 for g in own if g.kind in kinds}
-    found = []
-    for turns in islice(product(*map(range, orders.values())), 1, _SHEETS):
-        units = (tower.root_of_unity(QQ((2 * k, n))) for k, n in zip(turns, orders.values()))
-        values = {t: unit * t for t, unit in zip(orders, units)}
-        with suppress(ZeroDivisionError):
-            sheet = tuple(replace(s.with_values(values), curve=s.curve) for s in family)
-            if all(map(Trial(stated.x, stated.unknowns, sheet).satisfies, stated.equations)):
-                found.append(sheet)
-    return found, prod(orders.values()) <= _SHEETS and all(g.kind != "alpha" for g in own)
-
-
-def _prepared(work: Work, solution: Solution, start: Start) -> Solution:
-    """Return a relation whose integrals begin at the start, and whose functions are real there."""
-    if values := real_logarithms(work, solution.difference()):
-        solution = solution.with_values(values)
-    if solution.is_explicit() and is_periodic_in_logarithm(solution, work.stated.equations):
-        tower, f = work.tower, solution.right
-        turn = 2 * tower.constant("pi") * tower.sqrt(-1) * tower.spare("n", [f], moving=False)
-        log = tower.of(max(g for g in f.reach if g.kind == "log" and g.variables))
-        solution = solution.with_values({log: log + turn})
-    left, right = start.anchored(solution.left), start.anchored(solution.right)
-    if left is None or right is None:
-        raise Unsettled
-    if right in solution.constants() and (angles := finite_arctangents(work, left)):
-        left = substituted(
-            left, {t: angle - work.tower.constant("pi") / 2 for t, angle in angles.items()}
-        )
-    return replace(solution, left=left, right=right)
-
-
-def _equations(
-    chain: Chain, unknowns: Sequence[Function], v: Function, start: Start
-) -> list[Function]:
-    """Return the equations for the constants that one condition gives."""
-    x, own = start.x, next((s for s in chain if s.y == v), None)
-    if own is not None and not own.is_explicit():
-        f = Trial(x, unknowns, chain[: chain.index(own)]).value(own.difference(), v)
-    else:
-        f = Trial(x, unknowns, chain).value(v) - start.values[v]
-    if f.variables <= x.variables:
-        tops = [top for top, _ in expansion(f, x, start.point)]
-    else:
-        tops = [top for top in [start.at(f.numerator())] if top is not None and not top.variables]
-    if not tops:
-        raise Unsettled
-    return tops
-
-
-def _is_heavy(chain: Chain, values: Values) -> bool:
-    """Tell whether putting in values would clear a denominator of many radicals or sines."""
-    sines = {g for s in chain for g in s.difference().reach if g.kind == "sin"}
-    bulk = max((s.difference().bulk() for s in chain), default=0)
-    for c, value in values.items():
-        if any(c.generator in g.reach for g in sines) and value.generators and bulk > _ANGLES:
-            return True
-    parts = (*values.values(), *(s.difference() for s in chain))
-    radicals = {g for f in parts for g in f.reach if g.kind == "root"}
-    plain = all(s.difference().is_polynomial_in(c) for s in chain for c in values)
-    return len(radicals) > _RADICALS and not plain
-
-
-def _with_named_phases(work: Work, chain: Chain, values: Values) -> Values:
-    """Replace each value that would be spread over the sines of a formula by a symbol.
-
-    That is an arctangent in an angle. The symbol is printed as the value, and the tower knows no
-    more of it, so it serves only where the printed formula is all that counts.
-    """
-    sines = [g for s in chain for g in s.difference().reach if g.kind == "sin"]
-    found = dict(values)
-    for c, value in values.items():
-        has_phase = any(g.kind == "atan" and level(g.arguments[0]) for g in value.generators)
-        is_plain = not constants_in(value) and all(g.kind != "alpha" for g in value.reach)
-        if has_phase and is_plain and any(c.generator in g.reach for g in sines):
-            found[c] = work.tower.constant(f"k__{len(work.tower.generators)}")
-            phase = substituted(value, dict.fromkeys(integers_in(value), 0))
-            work.show.prescribe(found[c], work.show(phase))
-    return found
-
-
-def _members(
-    assignments: Assignments, chain: Chain, jets: Sequence[Function], start: Start
-) -> Iterator[Chain]:
-    if not jets:
-        yield chain
-        return
-    constants = constants_in(start.x, *(s.difference() for s in chain))
-    equations = _equations(chain, assignments.work.stated.unknowns, jets[0], start)
-    for values in assignments(equations, constants):
-        if len(jets) == 1 and assignments.work.germs == 1:
-            values = _with_named_phases(assignments.work, chain, values)
-        if _is_heavy(chain, values):
-            raise Unsettled
-        try:
-            special = tuple(s.with_values(values) for s in chain) if values else chain
-        except ZeroDivisionError:
-            continue
-        for member in by_parity(special):
-            yield from _members(assignments, member, jets[1:], start)
-
-
-def _with_slopes(chain: Chain, start: Start) -> list[Start]:
-    """Return the start with each value of a derivative that occurs in a relation."""
+def _starts_with_slope(chain: Chain, start: Start) -> list[Start]:
+    """Return the start with each value that a curve `F(x, y, y') = 0` allows for `y'`."""
     for s in chain:
-        if s.curve is not None and (p := jet(s.y)) not in start.values:
-            fibre = start.at(s.curve)
-            if (
-                not fibre
-                or fibre.variables - p.variables
-                or (roots := every_constant(fibre, p)) is None
-            ):
-                raise Unsettled
-            return [replace(start, values={**start.values, p: root}) for root in roots]
+        if s.curve is None or (p := jet(s.y)) in start.values:
+            continue
+        fibre = start.at(s.curve)
+        if not fibre or not fibre.variables <= p.variables:
+            raise Unsettled
+        if (slopes := every_constant(fibre, p)) is None:
+            raise Unsettled
+        return [replace(start, values={**start.values, p: slope}) for slope in slopes]
     return [start]
 
 
-def _loses_slopes(chain: Chain, start: Start) -> bool:
-    """Tell whether the curve of a derivative has fewer roots at the start than elsewhere."""
-    count = len(_with_slopes(chain, start))
-    return any(count < s.curve.degree(jet(s.y)) for s in chain if s.curve is not None)
+def _on_all_logarithms(s: Solution) -> Solution:
+    r"""Return a formula with `2 \pi i n` added to its last logarithm, for a new integer `n`."""
+    tower = s.y.tower
+    period = 2 * tower.constant("pi") * tower.sqrt(-1)
+    n = tower.spare("n", [s.right], moving=False)
+    log = tower.of(max(moving(generators_in([s.right], "log"))))
+    return s.with_values({log: log + period * n})
 
 
-def members(work: Work, chain: Chain, start: Start) -> tuple[list[Chain], bool]:
+def _adapt_to_start(work: Work, s: Solution, start: Start) -> Solution:
+    """Return a relation whose integrals begin at the start, and whose functions are real there."""
+    if logarithms := real_logarithms(work, s.difference()):
+        s = s.with_values(logarithms)
+    if s.is_explicit() and is_periodic_in_logarithm(s, work.stated.equations):
+        s = _on_all_logarithms(s)
+    left, right = start.anchored(s.left), start.anchored(s.right)
+    if left is None or right is None:
+        raise Unsettled
+    if right in s.constants() and (arctangents := finite_arctangents(work, left)):
+        right_angle = work.tower.constant("pi") / 2  # which the constant on the right takes up
+        left = substituted(left, {old: new - right_angle for old, new in arctangents.items()})
+    return replace(s, left=left, right=right)
+
+
+def _equations_for(work: Work, chain: Chain, v: Function, start: Start) -> list[Function]:
+    """Return the equations for the constants by which the derivative `v` has its value."""
+    x, unknowns = start.x, work.stated.unknowns
+    own = next((s for s in chain if s.y == v), None)
+    if own is None or own.is_explicit():
+        f = Trial(x, unknowns, chain).value(v) - start.values[v]
+    else:
+        earlier = chain[: chain.index(own)]
+        f = Trial(x, unknowns, earlier).value(own.difference(), v)
+    if f.variables <= x.variables:
+        if terms := expansion(f, x, start.point):
+            return [term.top for term in terms]
+    elif (value := start.at(f.numerator())) is not None and not value.variables:
+        return [value]
+    raise Unsettled
+
+
+def _is_in_angle(c: Function, chain: Chain) -> bool:
+    return any(c.generator in g.reach for g in generators_in(differences(chain), "sin"))
+
+
+def _would_swell(chain: Chain, values: Values) -> bool:
+    """Tell whether putting in values would expand many sines, or divide by many radicals."""
+    formulas = differences(chain)
+    expands_sines = any(value.generators and _is_in_angle(c, chain) for c, value in values.items())
+    if expands_sines and any(f.bulk() > _Limit.terms for f in formulas):
+        return True
+    radicals = generators_in([*values.values(), *formulas], "root")
+    may_divide = not all(f.is_polynomial_in(c) for f in formulas for c in values)
+    return may_divide and len(radicals) > _Limit.radicals
+
+
+def _is_phase(value: Function) -> bool:
+    """Tell whether a value has the arctangent of a transcendental, and can be printed as it is."""
+    has_arctangent = any(g.kind == "atan" and level(g.arguments[0]) for g in value.generators)
+    return has_arctangent and not constants_in(value) and not generators_in([value], "alpha")
+
+
+def _symbol_for(work: Work, value: Function) -> Function:
+    r"""Return a new symbol that is printed as a value, without the periods of that.
+
+    The tower would expand `\sin(x + \arctan a)` into radicals of `1 + a^2`. Of a symbol it knows
+    nothing, so one serves only where no further condition is imposed, and one germ is wanted.
+    """
+    symbol = work.tower.constant(f"k__{len(work.tower.generators)}")
+    principal = substituted(value, dict.fromkeys(integers_in(value), 0))
+    work.show.prescribe(symbol, work.show(principal))
+    return symbol
+
+
+def _impose(
+    assignments: Assignments, chain: Chain, jets: Sequence[Function], start: Start
+) -> Iterator[Chain]:
+    """Yield the members in which some derivatives have their values."""
+    if not jets:
+        yield chain
+        return
+    work, (v, *later) = assignments.work, jets
+    constants = constants_in(start.x, *differences(chain))
+    for values in assignments(_equations_for(work, chain, v, start), constants):
+        if not later and work.germs == 1:
+            phases = [c for c in values if _is_phase(values[c]) and _is_in_angle(c, chain)]
+            values = values | {c: _symbol_for(work, values[c]) for c in phases}
+        if _would_swell(chain, values):
+            raise Unsettled
+        try:
+            member = tuple(s.with_values(values) for s in chain) if values else chain
+        except Undefined:
+            continue
+        for case in by_parity(member):
+            yield from _impose(assignments, case, later, start)
+
+
+def members(work: Work, chain: Chain, start: Start) -> Fit:
     r"""
-    Return the members that may meet the conditions, and whether no other on these branches does.
+    Fit a family to the conditions.
 
     EXAMPLES::
 
@@ -239,10 +185,57 @@ def members(work: Work, chain: Chain, start: Start) -> tuple[list[Chain], bool]:
     assignments, found = Assignments(work), list[Chain]()
     jets = sorted(start.values, key=lambda v: (v.generator.name.count("'"), v.generator.slot))
     try:
-        for at in _with_slopes(chain, start):
-            ready = tuple(_prepared(work, work.reread(s), at) for s in chain)
-            for member in _members(assignments, ready, jets, at):
+        starts = _starts_with_slope(chain, start)
+        for at in starts:
+            family = tuple(_adapt_to_start(work, work.reread(s), at) for s in chain)
+            for member in _impose(assignments, family, jets, at):
                 found.append(member)
     except (Unsettled, UndecidedError, ZeroDivisionError):
-        return found, False
-    return found, assignments.settled and not _loses_slopes(chain, start)
+        return Fit(found, is_settled=False)
+    generic_slopes = [s.curve.degree(jet(s.y)) for s in chain if s.curve is not None]
+    return Fit(found, assignments.settled and len(starts) >= max(generic_slopes, default=0))
+
+
+def fixed(
+    work: Work, equation: Equation, constants: list[Function], start: Start
+) -> list[Function] | None:
+    """Return an equation of reduced order at each value that the start gives its one constant.
+
+    The result is ``None`` if the start does not determine the constant.
+    """
+    logarithms = real_logarithms(work, equation.f) if constants else {}
+    if (f := start.anchored(substituted(equation.f, logarithms))) is None:
+        return None
+    condition = start.at(f)
+    if not condition or condition.variables or len(constants) > 1:
+        return None
+    try:
+        special = (defined(f, values) for values in Assignments(work)([condition], constants))
+        return [g.numerator() for g in special if g and not start.at(g)]
+    except Unsettled:
+        return None
+
+
+def elliptic_through(work: Work, equation: Equation, start: Start) -> Outcome | None:
+    """Return the solutions with the initial value, if `F(y, y') = 0` has elliptic ones.
+
+    They are built around the start, so no constant has to be found by inverting the function.
+    """
+    x, y, f = equation.x, equation.y, equation.f
+    if equation.has(x) or not is_polynomial(f) or f.degree(jet(y)) < 2 or y not in start.values:
+        return None
+    bridge, curve = curve_of(equation)
+    if components(equation) != [equation] or not is_elliptic(bridge.field, curve):
+        return None
+    if not (values := elliptic_solutions(equation, x - start.point, start.values[y])):
+        return None
+    outcome = Outcome(reason=Reason.INTEGRAL)
+    if f.degree(jet(y)) == 2:  # the other solution runs backwards
+        forwards = values[0]
+        slopes = [work.tower.of(g) for g in forwards.generators if g.kind == "wp_prime"]
+        values = [forwards, replaced(forwards, {w: -w for w in slopes})]
+    else:
+        outcome.leave(Cause.CONJUGATES)
+    outcome.extend(formula(y, value) for value in values)
+    outcome.add(lost_solutions(work, equation, [], [], work.constant(f)))
+    return outcome

@@ -14,7 +14,7 @@ from itertools import combinations
 
 from sage.matrix.constructor import matrix
 
-from sage_aode.engines.posed import Posed, jet_of, samples
+from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.formulas.balls import Point, is_finite, is_unit, roots
 from sage_aode.formulas.differentiation import partial
 from sage_aode.formulas.trees import Tree
@@ -23,9 +23,8 @@ from sage_aode.formulas.trees import Tree
 def _is_analytic(posed: Posed, point: Point) -> bool:
     """Tell whether the equations have values, and no root or logarithm in them branches."""
     radicands = (w.parts[0] for w in posed.branched())
-    return all(is_unit(point(u)) for u in radicands) and all(
-        is_finite(point(f)) for f in posed.equations
-    )
+    is_unramified = all(is_unit(point(u)) for u in radicands)
+    return is_unramified and all(is_finite(point(f)) for f in posed.equations)
 
 
 def _simple_roots(f: Tree, top: str, point: Point) -> int | None:
@@ -37,7 +36,7 @@ def _simple_roots(f: Tree, top: str, point: Point) -> int | None:
     return None if any(a.overlaps(b) for a, b in combinations(found, 2)) else len(found)
 
 
-def _is_invertible(equations: Sequence[Tree], tops: Sequence[str], point: Point) -> bool:
+def _has_invertible_jacobian(equations: Sequence[Tree], tops: Sequence[str], point: Point) -> bool:
     jacobian = [[point(partial(f, v)) for v in tops] for f in equations]
     return is_unit(matrix(point.field, jacobian).determinant())
 
@@ -58,19 +57,22 @@ def germ_count(posed: Posed) -> int | None:
         [3, None, 0]
     """
     equations, orders = posed.equations, posed.orders
-    tops = [jet_of(*pair) for pair in orders.items()]
+    tops = [jet_of(u, n) for u, n in orders.items()]
     lower = [jet_of(u, k) for u, n in orders.items() for k in range(n)]
-    if not len(equations) == len(tops) == len(posed.unknowns) or {*lower} - posed.values.keys():
+    is_square = len(equations) == len(tops) == len(posed.unknowns)
+    if not is_square or not all(v in posed.values for v in lower):
         return None
-    start = posed.start(posed.constants(samples(posed.parameters)[0]))
-    unknown = [v for v in tops if v not in posed.values]
-    if not all(f.is_polynomial_in(unknown) for f in equations):
+    sought = [v for v in tops if v not in posed.values]
+    if not all(f.is_polynomial_in(sought) for f in equations):
         return None
-    point = start.with_values(dict.fromkeys(unknown, start.field.zero()))
+    start = posed.sample_start()
+    point = start.with_values(dict.fromkeys(sought, start.field.zero()))
     if not _is_analytic(posed, point):
         return None
-    if any(is_unit(point(f)) for f in equations if f.names().isdisjoint(unknown)):
+    is_violated = any(is_unit(point(f)) for f in equations if f.names().isdisjoint(sought))
+    if is_violated:  # at another sample, a root may be on the branch where the equation holds
         return None if posed.parameters and posed.branched() else 0
-    if all(partial(f, v).names().isdisjoint(unknown) for f in equations for v in tops):
-        return 1 if _is_invertible(equations, tops, point) else None
+    is_linear = all(partial(f, v).names().isdisjoint(sought) for f in equations for v in tops)
+    if is_linear:
+        return 1 if _has_invertible_jacobian(equations, tops, point) else None
     return _simple_roots(equations[0], tops[0], point) if len(tops) == 1 else None

@@ -1,5 +1,9 @@
 r"""
-The curves on which formulas are not analytic, brought from a sheet to the plane of `x` and `y`.
+The curves on which formulas are not analytic.
+
+They are the zeros of denominators, and the places where a function is at a branch point. If the
+formulas are in the coordinates `u, v` of a sheet, or have `y'`, their curves are projected to the
+plane of `x` and `y`.
 """
 
 from __future__ import annotations
@@ -7,54 +11,75 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from sage_aode.engines.equations import Equation, jet
+from sage_aode.engines.generators import is_definite_integral, is_inverse_sine, moving
 from sage_aode.formulas.calculus import defined, derivative, substituted
 from sage_aode.formulas.division import divided, eliminated, norm
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Generator
 from sage_aode.solvers.closed.isolation import every_value
 from sage_aode.solvers.closed.sheets import Sheet, is_polynomial
 
 
+def _branch_locus(g: Generator) -> Function | None:
+    """Return an element whose zeros and poles are the branch points of a function, if any."""
+    u = g.arguments[0]
+    if g.kind in ("log", "root"):
+        return u
+    if g.kind == "atan":
+        return 1 + u * u
+    return 1 - u * u if is_inverse_sine(g) else None
+
+
 def singular_factors(functions: Iterable[Function]) -> list[Function]:
-    """Return polynomials outside whose zeros some elements are analytic."""
-    found, pending, seen = list[Function](), list(functions), set()
+    r"""
+    Return polynomials outside whose zeros some elements are analytic.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: from sage_aode.solvers.closed.loci import singular_factors
+        sage: T = Elementary(QQ); x, y = map(T.variable, "xy")
+        sage: singular_factors([T.log(x + y)/(y*T.exp(x))]) == [y, x + y]
+        True
+    """
+    found, pending, seen = list[Function](), list(functions), set[Generator]()
     while pending:
         f = pending.pop()
-        found += (g for g, _ in f.denominator().factors)
-        for g in (g for g in f.generators if g.arguments and g.kind != "rootsum" and g not in seen):
+        found += (h for h, _ in f.denominator().factors)
+        for g in f.generators:
+            if not g.arguments or g.kind == "rootsum" or g in seen:
+                continue
             seen.add(g)
-            u, definite = g.arguments[0], g.kind == "integral" and len(g.arguments) == 4
-            branching = {"log": u, "root": u, "atan": 1 + u * u}.get(g.kind)
-            branching = 1 - u * u if g.kind in ("asin", "acos") else branching
-            found += (h for h, _ in branching.factors) if branching else ()
-            pending += g.arguments[2:] if definite else g.arguments
+            if locus := _branch_locus(g):
+                found += (h for h, _ in locus.factors)
+            pending += g.arguments[2:] if is_definite_integral(g) else g.arguments
     return [f for f in dict.fromkeys(found) if not f.is_exponential()]
+
+
+def _may_be_invariant(sheet: Sheet, g: Function) -> bool:
+    r"""Tell whether `g = 0` may solve the form `a\,du + b\,dv`: then `g` divides its own rate."""
+    a, b = sheet.form().values()
+    rate = (derivative(g, sheet.u) * b - derivative(g, sheet.v) * a) * (a / b).denominator() / b
+    if not (is_polynomial(rate) and is_polynomial(g)) or rate.denominator().variables:
+        return True
+    if any(g in dict(value.denominator().factors) for value in sheet.point()):
+        return True
+    _, remainder = divided(rate, g, sheet.v if g.over(sheet.v) else sheet.u)
+    return not remainder
 
 
 def curves_of(sheet: Sheet, f: Function) -> Iterator[Function]:
     """Yield curves in `x` and `y` that hold the solutions on which a function vanishes."""
     equation = sheet.equation
-    f = norm(f, [g for g in f.algebraic() if g.variables and g not in equation.f.reach])
+    f = norm(f, [g for g in moving(f.algebraic()) if g not in equation.f.reach])
     for g in (g for g, _ in f.factors if g.variables):
+        fixes_v = sheet.u == equation.x and g.variables == sheet.v.variables
         if sheet.is_plane():
             yield g
-        elif (
-            sheet.u == equation.x
-            and g.variables == sheet.v.variables
-            and (places := every_value(g, sheet.v))
-        ):
+        elif fixes_v and (places := every_value(g, sheet.v)):
             heights = (defined(sheet.point()[1], {sheet.v: place}) for place in places)
             yield from (equation.y - height for height in heights if height is not None)
         elif _may_be_invariant(sheet, g):
             yield from without_slope(equation, substituted(g, sheet.back))
-
-
-def _may_be_invariant(sheet: Sheet, g: Function) -> bool:
-    a, b = sheet.form().values()
-    slope = (derivative(g, sheet.u) * b - derivative(g, sheet.v) * a) * (a / b).denominator() / b
-    t = sheet.v if g.over(sheet.v) else sheet.u
-    plain = is_polynomial(slope) and is_polynomial(g) and not slope.denominator().variables
-    poles = (f for value in sheet.point() for f, _ in value.denominator().factors)
-    return not plain or g in poles or not divided(slope, g, t)[1]
 
 
 def without_slope(equation: Equation, f: Function) -> Iterator[Function]:

@@ -1,9 +1,10 @@
 r"""
 One verified formula for each solution through a point.
 
-A candidate is a variation of some formulas that passes the numerical tests beside the point.
-Candidates with the same values there are the same germ. Of these, the best is kept whose exact
-check on the principal branches succeeds.
+A *candidate* is a variation of some formulas that passes the numerical tests beside the point, on
+one side or on both. Candidates with the same values there are the same germ. Of these, the best is
+kept whose exact check on the principal branches succeeds. It is *ideal* if no other could be much
+better. So numbers only choose among formulas, and every listed one is proved.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
@@ -27,13 +29,37 @@ from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.numerical.jets import STEP, Jets
 from sage_aode.solutions.proofs import first_samples, is_solution, starts, stated_at
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
-from sage_aode.solvers.closed.variations import HALF_TURN, PI, periods, sheets, shifted
+from sage_aode.solvers.closed.variations import (
+    HALF_TURN,
+    PI,
+    add_multiple,
+    other_branches,
+    other_periods,
+    parts_of,
+)
 
-_SLOTS = 40  # of the tower in which a level is evaluated
-_SOON = QQ((1, 4))  # a distance from the point, within which a formula should not jump
-_FAR = QQ((1, 128))  # where germs differ visibly that have high contact at a singular point
-_DRIFT = 2.0**-10  # of a derivative between the point and beside it
-_ROUNDING = 2.0**-36  # of a value beside the point, as the value at the point
+_SLOTS = 40  # of the tower in which one side of a relation is evaluated: half of a solver's first
+
+
+class _Scale:
+    """Of the tests beside the point, which are made at the distance ``STEP``."""
+
+    jump = QQ((1, 4))  # a formula that jumps within this distance fails in a first plot or table
+    contact = QQ((1, 128))  # at this distance germs differ visibly that agree to a high order
+    drift = 2.0**-10  # the relative change allowed to a derivative over one ``STEP``
+    rounding = 2.0**-36  # the change allowed to a value over ``STEP**4``
+
+
+class _Rank(NamedTuple):
+    """The order among the candidates for one germ; the least is the best."""
+
+    minus_constants: int
+    minus_sides: int
+    is_not_ideal: bool
+    implicit_coordinates: int
+    failures: int
+    is_complex: bool
+    size: int
 
 
 @dataclass(eq=False)
@@ -46,34 +72,39 @@ class Candidate:
     points: dict[int, list[Point]]
     is_regular: bool = False  # so that the highest derivatives tell its germ from the others
 
+    def _conjugates(self) -> list[Point]:
+        """Return the points on the first side."""
+        return next(iter(self.points.values()), [])
+
     @cached_property
     def failures(self) -> list[Sample]:
         """The samples of the parameters and constants at which the formulas fail."""
         posed, formulas = self.jets.posed, self.formulas
-        rows = samples([*posed.parameters, *formulas.constants]) if self.points else []
-        if len(rows) < 2 or not _has_branches(posed, formulas):
+        if not self.points:
+            return []
+        all_samples = samples([*posed.parameters, *formulas.constants])
+        has_branches = posed.branched() or any(p.is_branched() for p in parts_of(formulas))
+        if len(all_samples) == 1 or not has_branches:
             return []
 
         def holds(sample: Sample) -> bool:
             conjugates = starts(posed, formulas, sample)
             return all(self.jets.solving(start, formulas.sides[0]) for start in conjugates)
 
-        return [sample for sample in rows if not holds(sample)]
+        return [sample for sample in all_samples if not holds(sample)]
 
     @cached_property
     def jumps_soon(self) -> bool:
         """Whether explicit formulas leave the solution close to the point, by crossing a cut."""
         posed, formulas = self.jets.posed, self.formulas
         parts = (part for _, right in formulas.relations for part in right.walk())
-        if self.jets.coordinates or not any(
-            p.is_branched() and posed.x in p.names() for p in parts
-        ):
+        has_cut = any(p.is_branched() and posed.x in p.names() for p in parts)
+        if self.jets.coordinates or not has_cut:
             return False
         from sage_aode.solutions.numerical.following import Follower  # which loads NumPy
 
-        points = next(iter(self.points.values()))
-        followers = (Follower(posed, formulas, point) for point in points)
-        offsets = [side * _SOON for side in formulas.sides]
+        followers = (Follower(posed, formulas, point) for point in self._conjugates())
+        offsets = [side * _Scale.jump for side in formulas.sides]
         return not all(f.is_principal_at(offset) for f in followers for offset in offsets)
 
     @cached_property
@@ -89,25 +120,33 @@ class Candidate:
         """Tell whether the formulas hold at all samples that are positive."""
         return all(min(sample.values()) < 0 for sample in self.failures)
 
-    def rank(self) -> tuple[int, ...]:
+    def rank(self) -> _Rank:
         """Return the key by which the best of the candidates for one germ is chosen."""
         formulas = self.formulas
-        sides = [side for pair in formulas.relations for side in pair]
-        is_complex = any(part.head == "I" for side in sides for part in side.walk())
-        size = sum(side.size for side in (*sides, *formulas.roots.values()))
-        shape = -len(formulas.constants), -len(formulas.sides), not self.is_ideal()
-        return *shape, len(self.jets.coordinates), len(self.failures), is_complex, size
+        written = [
+            *(side for pair in formulas.relations for side in pair),
+            *formulas.roots.values(),
+        ]
+        return _Rank(
+            minus_constants=-len(formulas.constants),
+            minus_sides=-len(formulas.sides),
+            is_not_ideal=not self.is_ideal(),
+            implicit_coordinates=len(self.jets.coordinates),
+            failures=len(self.failures),
+            is_complex=any(part.head == "I" for part in parts_of(formulas)),
+            size=sum(tree.size for tree in written),
+        )
 
-    def _tops(self) -> Iterator[list[Ball]]:
-        """Yield the highest derivatives of each conjugate, as they are at the point."""
-        tops = [self.jets[jet_of(*pair)] for pair in self.jets.posed.orders.items()]
-        for point in next(iter(self.points.values())):
-            yield [point(top).add_error(_DRIFT * (1 + largest(point(top)))) for top in tops]
+    def _highest_derivatives(self) -> Iterator[list[Ball]]:
+        """Yield those of each conjugate, as they are at the point."""
+        tops = [self.jets[jet_of(u, order)] for u, order in self.jets.posed.orders.items()]
+        for point in self._conjugates():
+            yield [z.add_error(_Scale.drift * (1 + largest(z))) for z in map(point, tops)]
 
     def meets(self, other: Candidate) -> bool:
         """Tell whether two candidates may have a solution in common."""
         if self.is_regular and self.points.keys().isdisjoint(other.points):
-            pairs = product(self._tops(), other._tops())
+            pairs = product(self._highest_derivatives(), other._highest_derivatives())
             return any(all(a.overlaps(b) for a, b in zip(*pair)) for pair in pairs)
         if not self.points or not other.points:
             return self.formulas == other.formulas
@@ -123,89 +162,105 @@ class Candidate:
             return False
         if self.is_regular or self.jets.coordinates or other.jets.coordinates:
             return True
-        x = self.jets.posed.x
-        point, theirs = (p.with_values({x: p.values[x] + side * _FAR}) for p in (point, theirs))
+        x, offset = self.jets.posed.x, side * _Scale.contact
+        point, theirs = (p.with_values({x: p.values[x] + offset}) for p in (point, theirs))
         return self.jets.coincide(point, other.jets, theirs)
 
     def germs(self) -> int:
         """Return the number of conjugates that are shown to differ."""
-        points = next(iter(self.points.values()), [])
-        pairs = ((point, points[:k]) for k, point in enumerate(points))
-        return sum(not any(self.jets.coincide(p, self.jets, q) for q in row) for p, row in pairs)
-
-
-def _has_branches(posed: Posed, formulas: Formulas) -> bool:
-    sides = (side for pair in formulas.relations for side in pair)
-    return bool(posed.branched()) or any(p.is_branched() for side in sides for p in side.walk())
+        points, jets = self._conjugates(), self.jets
+        return sum(
+            not any(jets.coincide(point, jets, earlier) for earlier in points[:k])
+            for k, point in enumerate(points)
+        )
 
 
 class Selection:
-    """The candidates for one problem; ``is_regular`` if no constant can stay free in it."""
+    r"""
+    The candidates for one problem; ``is_regular`` if no constant can stay free in it.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("sin(y) = x, y(0) = pi").solve()[0]
+        y = pi - asin(x)
+    """
 
     def __init__(self, posed: Posed, *, is_regular: bool) -> None:
         self.posed, self.is_regular, self.candidates = posed, is_regular, list[Candidate]()
         self._tested: dict[str, Candidate | None] = {}
 
+    def _first_starts(self, formulas: Formulas) -> list[Point]:
+        """Return the initial point for each conjugate, at the first sample."""
+        return starts(self.posed, formulas, next(first_samples(self.posed, formulas)))
+
     def _points(self, jets: Jets, formulas: Formulas, sample: Sample) -> dict[int, list[Point]]:
+        """Return a point for each conjugate, on the sides where all of them pass."""
         conjugates, found = starts(self.posed, formulas, sample), dict[int, list[Point]]()
         for side in (RIGHT, LEFT):
-            rows = [jets.solving(start, side) for start in conjugates]
-            found |= {side: [row[0] for row in rows]} if rows and all(rows) else {}
+            passing = [jets.solving(start, side) for start in conjugates]
+            if passing and all(passing):
+                found[side] = [points[0] for points in passing]
         return found
 
-    def _candidate(self, formulas: Formulas, kind: str) -> Candidate | None:
+    def _test(self, formulas: Formulas, kind: str) -> Candidate | None:
         """Return the formulas with the sides on which they pass, if there are any."""
-        if (key := str(formulas)) not in self._tested:
-            jets, self._tested[key] = Jets(self.posed, formulas), None
-            found = (
-                self._points(jets, formulas, sample)
-                for sample in first_samples(self.posed, formulas)
-            )
-            conjugates = starts(self.posed, formulas, next(first_samples(self.posed, formulas)))
-            if conjugates and jets.is_exact_alone(conjugates[0]):
-                self._tested[key] = Candidate(formulas, kind, jets, {})
-            elif points := next(filter(None, found), None):
+        jets, conjugates = Jets(self.posed, formulas), self._first_starts(formulas)
+        if conjugates and jets.is_exact_alone(conjugates[0]):
+            return Candidate(formulas, kind, jets, {})
+        for sample in first_samples(self.posed, formulas):
+            if points := self._points(jets, formulas, sample):
                 formulas = replace(formulas, sides=tuple(points))
-                self._tested[key] = Candidate(formulas, kind, jets, points, self.is_regular)
+                return Candidate(formulas, kind, jets, points, self.is_regular)
+        return None
+
+    def _candidate(self, formulas: Formulas, kind: str) -> Candidate | None:
+        if (key := str(formulas)) not in self._tested:
+            self._tested[key] = None  # which stays if the test raises
+            self._tested[key] = self._test(formulas, kind)
         return self._tested[key]
 
     def _with_periods(self, formulas: Formulas) -> Formulas:
-        """Add the multiples of `\\pi` or `\\pi i` by which explicit formulas miss their values."""
+        r"""Add the multiples of `\pi` or `\pi i` by which explicit formulas miss their values."""
         posed = self.posed
-        for start in starts(posed, formulas, next(first_samples(posed, formulas)))[:1]:
-            point = start.with_values({posed.x: start.values[posed.x] + STEP**4})
-            for k, (left, _) in enumerate(formulas.relations):
-                jets, u = Jets(posed, formulas), str(left)
-                if u in posed.values and not jets.coordinates:
-                    gap = (start.values[u] - point(jets[u])).add_error(_ROUNDING)
-                    for unit in (PI, HALF_TURN):
-                        if q := rational_in(gap / point(unit)):
-                            formulas = shifted(formulas, k, q, unit)
+        if not (conjugates := self._first_starts(formulas)):
+            return formulas
+        start = conjugates[0]
+        beside = start.with_values({posed.x: start.values[posed.x] + STEP**4})
+        for k, (left, _) in enumerate(formulas.relations):
+            jets, y = Jets(posed, formulas), str(left)
+            if y not in posed.values or jets.coordinates:
+                continue
+            gap = (start.values[y] - beside(jets[y])).add_error(_Scale.rounding)
+            for unit in (PI, HALF_TURN):
+                if q := rational_in(gap / beside(unit)):
+                    formulas = add_multiple(formulas, k, q, unit)
         return formulas
 
-    def _levelled(self, formulas: Formulas) -> Iterator[Formulas]:
-        """Yield one implicit relation with the principal value of its left side at the point."""
+    def _with_principal_level(self, formulas: Formulas) -> Formulas | None:
+        """Return one relation `H(x, y) = c` with the principal value of `H` at the point as `c`."""
         posed, (left, right) = self.posed, formulas.relations[0]
         known = {posed.x, "pi", *posed.values, *posed.parameters}
         is_level = posed.x not in right.names() and left.head != "name" and left.names() <= known
         if len(formulas.relations) > 1 or not is_level or formulas.curves:
-            return
-        start = posed.start(posed.constants(samples(posed.parameters)[0]))
+            return None
+        start = posed.sample_start()
         with suppress(NotAnalytic, UndecidedError, ZeroDivisionError, Full):
             stated = stated_at(posed, start, _SLOTS)
             at = Start.of(stated)
             assert at is not None
-            scope = stated.scope | {v.generator.name: value for v, value in at.values.items()}
-            scope[posed.x] = at.point
-            level = Display(stated.tower)(stated.tower.read(left, scope))
-            yield replace(formulas, relations=[(left, level)], roots={})
+            values = {v.generator.name: value for v, value in at.values.items()}
+            level = stated.tower.read(left, stated.scope | values | {posed.x: at.point})
+            return replace(formulas, relations=[(left, Display(stated.tower)(level))], roots={})
+        return None
 
-    def _repairs(self, formulas: Formulas, constants: Sequence[str]) -> Iterator[Formulas]:
+    def _up_to_periods(self, formulas: Formulas, constants: Sequence[str]) -> Iterator[Formulas]:
         """Yield the formulas, and then those that differ from them by periods."""
         yield formulas
         yield self._with_periods(formulas)
-        yield from self._levelled(formulas)
-        yield from map(self._with_periods, periods(formulas, constants))
+        if (principal := self._with_principal_level(formulas)) is not None:
+            yield principal
+        yield from map(self._with_periods, other_periods(formulas, constants))
 
     def offer(self, form: ClosedForm) -> list[Candidate]:
         """Take in the variations of a closed form that pass, and return them."""
@@ -213,30 +268,37 @@ class Selection:
         if self.is_regular and (formulas.constants or formulas.integers):
             return []
         constants = [*self.posed.problem.signature.parameters, "pi", *formulas.roots]
-        for sheet in sheets(formulas, [*constants, *formulas.constants]):
-            for repaired in self._repairs(sheet, constants):
-                if candidate := self._candidate(repaired, form.kind()):
+        one_is_enough = self.is_regular or bool(formulas.constants)
+        for branch in other_branches(formulas, [*constants, *formulas.constants]):
+            for variation in self._up_to_periods(branch, constants):
+                if candidate := self._candidate(variation, form.kind()):
                     found.append(candidate)
                     if len(candidate.formulas.sides) == 2:
                         break
-            if found and (formulas.constants or self.is_regular) and found[-1].is_ideal():
+            if found and one_is_enough and found[-1].is_ideal():
                 break
-        self.candidates += (c for c in dict.fromkeys(found) if c not in self.candidates)
+        self.candidates += [c for c in dict.fromkeys(found) if c not in self.candidates]
         return found
 
     def is_extraneous(self, form: ClosedForm) -> bool:
-        """Tell whether formulas without a candidate solve only another branch of the equations."""
+        """Tell whether formulas without a candidate solve only another branch of the equations.
+
+        One sample decides that if nothing is sampled, or if those branches depend on `x` alone.
+        """
         posed, formulas = self.posed, form._formulas
-        radicals = posed.branched()
-        is_fixed = not posed.parameters and not formulas.constants
-        if not radicals or not (is_fixed or all(w.names() <= {posed.x} for w in radicals)):
+        if not (branched := posed.branched()):
+            return False
+        is_sampled = posed.parameters or formulas.constants
+        if is_sampled and not all(w.names() <= {posed.x} for w in branched):
             return False
         jets = Jets(posed, formulas)
-        conjugates = starts(posed, formulas, next(first_samples(posed, formulas)))
-        beside = [
-            (p, s) for s in conjugates for k in (RIGHT, LEFT) for p in jets.beside(s, k * STEP)
+        tests = [
+            (point, start)
+            for start in self._first_starts(formulas)
+            for side in (RIGHT, LEFT)
+            for point in jets.beside(start, side * STEP)
         ]
-        return bool(beside) and not any(jets.solves(point, start) for point, start in beside)
+        return bool(tests) and not any(jets.solves(point, start) for point, start in tests)
 
     def chosen(self) -> list[Candidate]:
         """Return the best verified candidate for each germ, in the order in which they came."""

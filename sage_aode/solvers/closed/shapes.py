@@ -1,5 +1,9 @@
 r"""
-Functions of a first integral that are easier to solve for the unknown, or shorter to print.
+The forms of a first integral `H`.
+
+Any function of `H` is a first integral too, with the same level sets. To solve `H = c` for the
+unknown, its logarithms are *folded*: `k \log u + r` becomes `u e^{r/k}`, and outer radicals are
+raised away. To print `H = c`, the shortest of a few multiples and powers is taken.
 """
 
 from __future__ import annotations
@@ -8,6 +12,7 @@ from collections.abc import Iterator
 from math import lcm
 
 from sage_aode.engines.equations import Equation
+from sage_aode.engines.generators import generators_in, is_indefinite_integral, moving
 from sage_aode.formulas.calculus import derivative, replaced
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
@@ -16,14 +21,17 @@ from sage_aode.formulas.radicals import level
 from sage_aode.formulas.rewriting import log_groups
 from sage_aode.solvers.closed.work import Work
 
-COMPARED = 70  # terms of an integral, up to which its forms are compared
+# Terms of an integral whose forms are compared, which are several lines of print. Each form is
+# written out for that, and the choice affects no solution.
+COMPARED = 70
+_COEFFICIENTS = 4  # of an integral, each of which is tried as its unit: two more forms to write
 
 
-def _without_constant(h: Function) -> Function:
-    moving = [g for g in h.generators if g.variables]
+def _without_constant_term(h: Function) -> Function:
     if h.denominator().variables:
         return h
-    return h - h.terms(moving).get((0,) * len(moving), 0)
+    generators = moving(h.generators)
+    return h - h.terms(generators).get((0,) * len(generators), 0)
 
 
 def _cancels(exponent: Function, f: Function, v: Function) -> bool:
@@ -34,14 +42,24 @@ def _cancels(exponent: Function, f: Function, v: Function) -> bool:
 
 
 def folded(h: Function, v: Function) -> Function:
-    """Return a function of an integral that has no logarithm or radical of ``v`` around it."""
+    r"""
+    Return a function of an integral that has no logarithm or radical of ``v`` around it.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: from sage_aode.solvers.closed.shapes import folded
+        sage: T = Elementary(QQ); x, y = map(T.variable, "xy")
+        sage: folded(2*T.log(y) + 2*x + 1, y) == y*T.exp(x)
+        True
+    """
     tower = h.tower
-    for share, argument, row in log_groups(h):
-        rest = h - share * tower.total(tower.of(g) * n for g, n in row.items())
-        if argument != 1 and not share.variables and _cancels(rest / share, argument, v):
-            h = argument * tower.exp(_without_constant(rest / share))
+    for k, u, exponents in log_groups(h):
+        r = h - k * tower.total(tower.of(g) * n for g, n in exponents.items())
+        if u != 1 and not k.variables and _cancels(r / k, u, v):
+            h = u * tower.exp(_without_constant_term(r / k))
             break
-    radicals = [g for g in h.algebraic() if g.kind == "root" and g.variables]
+    radicals = [g for g in moving(h.algebraic()) if g.kind == "root"]
     if any(v.generator in g.reach for g in radicals) and len(h.terms(radicals)) == 1:
         h = folded(h ** lcm(*(g.degree for g in radicals)), v)
     return h / content(h)
@@ -51,84 +69,99 @@ def without_square(h: Function, y: Function) -> Function:
     """Return the root of an integral that is a square by the relation of a sine and a cosine."""
     tower = h.tower
     cosines = [tower.applied("cos", *g.arguments) for g in h.generators if g.kind == "sin"]
-    if cosines and h.weight() <= COMPARED:
-        for sign in (1, -1):
-            with tower.focus(h, *cosines), tower.aside():
-                root = tower.sqrt(sign * h / content(h))
-            new = (g for g in root.reach - h.reach if g.kind == "root")
-            if all(g.arguments[0].is_exponential() and not g.arguments[0].over(y) for g in new):
-                return root / content(root)
+    if not cosines or h.weight() > COMPARED:
+        return h
+    for sign in (1, -1):
+        with tower.focus(h, *cosines), tower.aside():
+            root = tower.sqrt(sign * h / content(h))
+        radicands = [g.arguments[0] for g in root.reach - h.reach if g.kind == "root"]
+        if all(u.is_exponential() and not u.over(y) for u in radicands):
+            return root / content(root)
     return h
 
 
-def _scaled(h: Function, y: Function) -> Iterator[Function]:
-    """Yield multiples of an integral, its reciprocal, and a power without radicals.
+def _logarithmic_unit(h: Function, y: Function) -> Function | None:
+    """Return the largest coefficient of a logarithm of the unknown, if there is a largest.
 
-    The largest coefficient of a logarithm of the unknown is made 1, if these have rational ratios
-    or it is rational. Small values of the constant then give curves that lie well apart.
+    With that made 1, small values of the constant give curves that lie well apart.
     """
-    h = _without_constant(h)
-    plain = h / content(h)
     logs = [g for g in h.over(y) if g.kind == "log" and h.is_polynomial_in(h.tower.of(g))]
-    shares = [k for e, k in h.terms(logs).items() if sum(e) == 1 and not k.variables]
-    if shares and all((k / shares[0]).number() for k in shares):
-        yield h / max(shares, key=lambda k: abs((k / shares[0]).number() or 0))
+    coefficients = [k for e, k in h.terms(logs).items() if sum(e) == 1 and not k.variables]
+    ratios = {k: (k / coefficients[0]).number() for k in coefficients}
+    sizes = {k: abs(q) for k, q in ratios.items() if q}
+    if len(sizes) < len(ratios):  # among algebraic numbers, the rational ones are compared
+        if any(map(level, coefficients)):
+            return None
+        sizes = {k: abs(q) for k in coefficients if (q := k.number())}
+    return max(sizes, key=sizes.__getitem__, default=None)
+
+
+def _equivalents(h: Function, y: Function) -> Iterator[Function]:
+    """Yield multiples of an integral, its reciprocal, and a power without radicals."""
+    h = _without_constant_term(h)
+    if (unit := _logarithmic_unit(h, y)) is not None:
+        yield h / unit
         return
-    if not any(level(k) for k in shares) and (numbers := [k for k in shares if k.number()]):
-        yield h / max(numbers, key=lambda k: abs(k.number() or 0))
-        return
-    apart = [g for g in h.generators if g.variables and not h.bottom.degree(g.variable)]
-    shares = [content(k) for k in h.terms([g for g in apart if g.kind != "symbol"]).values()]
-    for f in (plain, *(h / k for k in dict.fromkeys(shares[:4]))):
+    primitive, generators = h / content(h), moving(h.generators)
+    above = [g for g in generators if g.kind != "symbol" and not h.bottom.degree(g.variable)]
+    units = [content(k) for k in h.terms(above).values()]
+    for f in (primitive, *(h / k for k in dict.fromkeys(units[:_COEFFICIENTS]))):
         yield from (f, -f)
-    if all(g.kind in ("symbol", "exp", "root") for g in h.generators if g.variables):
-        yield ~plain
-        if len(plain.terms(plain.algebraic())) == 1:
-            yield plain ** lcm(*(g.degree for g in plain.algebraic()))
+    if all(g.kind in ("symbol", "exp", "root") for g in generators):
+        yield ~primitive
+        radicals = primitive.algebraic()
+        if len(primitive.terms(radicals)) == 1:
+            yield primitive ** lcm(*(g.degree for g in radicals))
 
 
-def _unfolded(h: Function, equation: Equation) -> Function:
+def _unfold(h: Function, equation: Equation) -> Function:
     """Return the logarithm of a product that has an exponential of the unknown only by folding."""
-    tower, inner = h.tower, h.over(equation.y)
-    new = [g for g in inner if g.kind == "exp" and g not in equation.f.reach]
+    tower = h.tower
+    new = [g for g in h.over(equation.y) if g.kind == "exp" and g not in equation.f.reach]
     rest = h / tower.product((f, e) for f, e in h.factors if f.is_exponential())
-    algebraic = all(g.kind in ("symbol", "root") for g in rest.generators if g.variables)
-    if algebraic and any(as_power(tower, g)[0] is None for g in new):
+    is_algebraic = all(g.kind in ("symbol", "root") for g in moving(rest.generators))
+    if is_algebraic and any(as_power(tower, g)[0] is None for g in new):
         return tower.log(h, exact=False)
     return h
 
 
-def _into_logarithms(h: Function) -> Iterator[Function]:
-    """Yield an integral in which a logarithm has taken in a multiple of an exponent."""
+def _with_exponents_in_logarithms(h: Function) -> Iterator[Function]:
+    r"""Yield an integral with `\log(u/e^{n w})` for `\log u - n w`, where that saves terms."""
     tower = h.tower
-    for share, argument, row in log_groups(h) if h.bulk() <= COMPARED else ():
-        for g in (g for g in argument.generators if g.kind == "exp" and len(row) == 1):
-            n, (old,) = argument.degree(tower.of(g)), row
-            rest = h - share * (tower.of(old) * row[old] - n * g.arguments[0])
+    for k, u, exponents in log_groups(h):
+        if len(exponents) > 1:
+            continue
+        ((log, multiple),) = exponents.items()
+        for g in (g for g in u.generators if g.kind == "exp"):
+            n, (w,) = u.degree(tower.of(g)), g.arguments
+            rest = h - k * (tower.of(log) * multiple - n * w)
             if rest.weight() < h.weight() - 1:
                 with tower.aside():
-                    new = tower.applied("log", argument / tower.of(g) ** n)
-                yield rest + share * new
+                    new = tower.applied("log", u / tower.of(g) ** n)
+                yield rest + k * new
 
 
-def _as_curve(h: Function) -> Function:
+def _with_limits(h: Function) -> Function:
     """Give limits to the integrals of a function that has nothing else, so that it has values."""
-    tower, moving = h.tower, [g for g in h.generators if g.variables]
-    if any(g.kind == "alpha" and g.variables for g in h.reach):
+    tower, generators = h.tower, moving(h.generators)
+    if moving(generators_in([h], "alpha")) or not all(map(is_indefinite_integral, generators)):
         return h
-    if any(g.kind != "integral" or len(g.arguments) > 2 for g in moving):
-        return h
-    return replaced(h, {tower.of(g): tower.definite(*g.arguments) for g in moving})
+    return replaced(h, {tower.of(g): tower.definite(*g.arguments) for g in generators})
 
 
 def presented(work: Work, equation: Equation, h: Function) -> Function:
     """Return the form of an integral in which it is equated to a constant."""
 
     def cost(f: Function) -> float:
-        tree, poles = work.show(f), sum(e < 0 and bool(g.over(equation.y)) for g, e in f.factors)
-        return tree.size + 2 * poles + tree.is_negative() / 2 + tree.written().count("-") / 64
+        """Return the size, with more for poles in the unknown; signs break ties."""
+        tree = work.show(f)
+        poles = sum(1 for g, e in f.factors if e < 0 and g.over(equation.y))
+        signs = tree.is_negative() / 2 + tree.written().count("-") / 64
+        return tree.size + 2 * poles + signs
 
     with work.focus(h, *map(h.tower.of, h.tower.known("log"))):
-        y, h = equation.y, _unfolded(h, equation)
-    h = min(dict.fromkeys(_scaled(h, y)), key=cost) if h.bulk() <= COMPARED else next(_scaled(h, y))
-    return _as_curve(min([h, *_into_logarithms(h)], key=cost))
+        h = _unfold(h, equation)
+    forms = _equivalents(h, equation.y)
+    h = min(dict.fromkeys(forms), key=cost) if h.bulk() <= COMPARED else next(forms)
+    others = _with_exponents_in_logarithms(h) if h.bulk() <= COMPARED else ()
+    return _with_limits(min([h, *others], key=cost))

@@ -1,9 +1,13 @@
 r"""
 The solutions through a point, from the families that solve the equations.
 
-At a regular point the number of germs is known. Ever less handsome formulas are then tried until
-each germ has one, which completes the list. At any other point it is complete if the families are
-all solutions, and each of their members that could pass through the point is accounted for.
+Each family is fitted to the conditions, and its members are offered to a
+:class:`~.selection.Selection`, which finds their branches and verifies them. Then the same is done
+for the conjugates of the family, and for the level sets `H(x, y) = c` from which it was solved.
+
+At a regular point the number of germs is known. The search stops when each germ has an ideal
+formula, and the list is complete if each has any. At another point it is complete if the families
+are all solutions, and each member is *accounted for*: listed, or shown to be no solution.
 """
 
 from __future__ import annotations
@@ -13,7 +17,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from sage_aode.engines.conditions import Start
-from sage_aode.engines.residuals import Trial
+from sage_aode.engines.residuals import Trial, differences
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas.calculus import defined, derivative
 from sage_aode.formulas.division import content
@@ -22,25 +26,27 @@ from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solvers.closed.algebraic import algebraic_chains
 from sage_aode.solvers.closed.answers import Answer, closed_form
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
-from sage_aode.solvers.closed.constants import without_members
+from sage_aode.solvers.closed.conjugates import conjugate_families
 from sage_aode.solvers.closed.continuity import (
     finite_arctangents,
     inverted_arctangents,
     real_roots,
     without_jumps,
 )
-from sage_aode.solvers.closed.fitting import members, other_sheets
+from sage_aode.solvers.closed.fitting import Fit, members
 from sage_aode.solvers.closed.isolation import branches, solved
+from sage_aode.solvers.closed.membership import without_members
 from sage_aode.solvers.closed.selection import Candidate, Selection
 from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, formula, integers_in
 
-_SMALL = 24  # terms of a formula, up to which other explicit forms are tried
-_SAMPLED = "the branches are those for {}positive values of {}"
+# Terms of a formula for which further explicit forms are tried. Each needs an exact check of its
+# own, and beyond a line or two of print it would read no better than an implicit one.
+_TERMS = 24
 
-Changes = Callable[[Work, Function], dict[Function, Function]]
+Rewriting = Callable[[Work, Function], dict[Function, Function]]  # new values for some generators
 
 
-def _distinct(chains: Iterable[Chain]) -> Iterator[Chain]:
+def _without_repeats(chains: Iterable[Chain]) -> Iterator[Chain]:
     """Yield each once, without asking for the next before it is needed."""
     seen = set[Chain]()
     for chain in chains:
@@ -49,9 +55,50 @@ def _distinct(chains: Iterable[Chain]) -> Iterator[Chain]:
             yield chain
 
 
-def _by_level(work: Work, chain: Chain) -> Chain | None:
-    """Return a solved family as its first integral again, which needs no inverse function."""
-    if len(chain) != 1 or not (s := chain[0]).is_explicit() or s.level is None:
+def _rewrite(work: Work, member: Chain, rewriting: Rewriting) -> Chain:
+    with suppress(ZeroDivisionError):
+        values = {t: new for f in differences(member) for t, new in rewriting(work, f).items()}
+        return tuple(s.with_values(values) for s in member) if values else member
+    return member
+
+
+def _forms(work: Work, member: Chain) -> Iterator[Chain]:
+    """Yield ways to write a member, first those that may be real and continuous."""
+    member = tuple(s if s.right else replace(s, left=s.left / content(s.left)) for s in member)
+    real = _rewrite(work, member, real_roots)
+    finite = _rewrite(work, real, finite_arctangents)
+    yield tuple(replace(s, right=without_jumps(work, s.right, anchored=True)) for s in finite)
+    yield from (finite, real, member)
+    if all(s.is_explicit() and s.right.bulk() <= _TERMS for s in member):
+        yield _rewrite(work, real, inverted_arctangents)
+
+
+def _plane_curve(member: Chain) -> Solution | None:
+    """Return the relation of a member, if that is a single implicit one without derivatives."""
+    if len(member) == 1 and not member[0].is_explicit() and member[0].curve is None:
+        return member[0]
+    return None
+
+
+def _squared_form(work: Work, member: Chain, start: Start) -> ClosedForm | None:
+    """Return a relation `B(y) = A(x)` that vanishes at the point as `B^2 = A^2`.
+
+    From rest, `B` changes its sign with the direction of time, and the square holds for both.
+    """
+    if (s := _plane_curve(member)) is None:
+        return None
+    h = s.difference()
+    if derivative(derivative(h, start.x), s.y):
+        return None
+    if not (in_x := defined(h, {s.y: start.values.get(s.y, s.y)})):
+        return None
+    unit = content(in_x)
+    return closed_form(work, (Solution(s.y, (h - in_x) / unit, in_x / unit),), squared=True)
+
+
+def _level_sets(work: Work, family: Chain) -> Chain | None:
+    """Return an explicit family as `H(x, y) = c` again, which needs no inverse function."""
+    if len(family) != 1 or not (s := family[0]).is_explicit() or s.level is None:
         return None
     if not s.level.variables <= s.y.variables | work.stated.x.variables:
         return None
@@ -59,98 +106,72 @@ def _by_level(work: Work, chain: Chain) -> Chain | None:
 
 
 class _Search:
+    """The search at one point; ``count`` is the number of its germs, if it is regular."""
+
     def __init__(self, work: Work, start: Start, count: int | None) -> None:
         self.work, self.start, self.count = work, start, count
-        self.selection = Selection(work.posed, is_regular=count is not None)
-        self._members: dict[Chain, tuple[list[Chain], bool]] = {}
+        self.is_regular = count is not None
+        self.selection = Selection(work.posed, is_regular=self.is_regular)
+        self._fits: dict[Chain, Fit] = {}
 
     def _is_done(self) -> bool:
         """Tell whether each germ of a regular point has a formula that cannot be bettered."""
         chosen = self.selection.chosen() if self.count else []
         return sum(c.germs() for c in chosen if c.is_ideal()) == self.count
 
-    def _changed(self, member: Chain, changes: Changes) -> Chain:
-        with suppress(ZeroDivisionError):
-            values = {t: v for s in member for t, v in changes(self.work, s.difference()).items()}
-            return tuple(s.with_values(values) for s in member) if values else member
-        return member
+    def _fit(self, family: Chain) -> Fit:
+        if family not in self._fits:
+            with self.work.focus(*differences(family)):
+                self._fits[family] = members(self.work, family, self.start)
+        return self._fits[family]
 
-    def _shapes(self, member: Chain) -> Iterator[Chain]:
-        """Yield forms of a member, first those that may be real and continuous."""
-        member = tuple(s if s.right else replace(s, left=s.left / content(s.left)) for s in member)
-        real = self._changed(member, real_roots)
-        finite = self._changed(real, finite_arctangents)
-        yield tuple(
-            replace(s, right=without_jumps(self.work, s.right, anchored=True)) for s in finite
-        )
-        yield from (finite, real, member)
-        if all(s.is_explicit() and s.right.bulk() <= _SMALL for s in member):
-            yield self._changed(real, inverted_arctangents)
-
-    def _squared(self, member: Chain) -> ClosedForm | None:
-        """Return a relation `B(y) = A(x)` that vanishes at the point as `B^2 = A^2`.
-
-        From rest, `B` changes its sign with the direction of time, and the square holds for both.
-        """
-        s, x = member[0], self.start.x
-        if len(member) > 1 or s.is_explicit() or s.curve is not None:
-            return None
-        if derivative(derivative(h := s.difference(), x), s.y):
-            return None
-        if (rest := defined(h, {s.y: self.start.values.get(s.y, s.y)})) is None or not rest:
-            return None
-        unit = content(rest)
-        relation = Solution(s.y, (h - rest) / unit, rest / unit)
-        return closed_form(self.work, (relation,), squared=True)
+    def _components(self, member: Chain) -> list[Chain]:
+        """Return the components of a member that may pass through a singular point."""
+        s = _plane_curve(member)
+        if self.is_regular or s is None or s.y not in self.start.values:
+            return [member]
+        factors = [f for f, _ in s.difference().numerator().factors]
+        if len(factors) < 2:
+            return [member]
+        passing = (f for f in factors if f.over(s.y) and not self.start.at(f))
+        return [(component,) for f in passing for component in branches(s.y, f)]
 
     def _offer(self, member: Chain) -> list[Candidate]:
-        """Return the candidates that a member gives, in the first of its shapes to have any."""
-        if self.count is not None:
-            zeros = {n: 0 * n for s in member for n in integers_in(s.difference())}
+        """Return the candidates from the forms of a member, up to the first that is ideal."""
+        if self.is_regular:  # the selection finds the right periods
+            zeros = {n: 0 * n for f in differences(member) for n in integers_in(f)}
             member = tuple(s.with_values(zeros) for s in member) if zeros else member
         found: list[Candidate] = []
-        for shape in _distinct(self._shapes(member)):
-            found += self.selection.offer(closed_form(self.work, shape))
+        for form in _without_repeats(_forms(self.work, member)):
+            found += self.selection.offer(closed_form(self.work, form))
             if any(c.is_ideal() and c.is_verified for c in found):
                 return found
-        if all(len(c.formulas.sides) == 1 for c in found) and (squared := self._squared(member)):
+        are_one_sided = all(len(c.formulas.sides) == 1 for c in found)
+        if are_one_sided and (squared := _squared_form(self.work, member, self.start)):
             found += self.selection.offer(squared)
         return found
 
-    def _is_accounted_for(self, member: Chain) -> bool:
-        """Offer a member, and tell whether it is now listed, or is shown to be no solution."""
+    def _offer_member(self, member: Chain) -> bool:
+        """Offer a member, and tell whether it is accounted for."""
         stated = self.work.stated
         trial = Trial(stated.x, stated.unknowns, member)
-        if stated.inequations and not all(map(trial.avoids, stated.inequations)):
+        if not all(map(trial.avoids, stated.inequations)):
             return True
-        candidates, chosen = self._offer(member), self.selection.chosen
-        if self.count is not None:  # then only the number of germs completes the list
+        candidates = self._offer(member)
+        if self.is_regular:  # then only the number of germs completes the list
             return False
         if candidates:
-            return any(c.meets(other) for c in candidates for other in chosen())
+            return any(c.meets(other) for c in candidates for other in self.selection.chosen())
         misses = self.start.meets(stated.unknowns, member) is False
         return misses or self.selection.is_extraneous(closed_form(self.work, member))
 
-    def _pieces(self, member: Chain) -> list[Chain]:
-        """Return the factors of a level that may pass through a singular point."""
-        s = member[0] if len(member) == 1 else None
-        if s is None or s.is_explicit() or s.curve is not None or self.count is not None:
-            return [member]
-        if s.y not in self.start.values or len(factors := s.difference().numerator().factors) < 2:
-            return [member]
-        passing = (f for f, _ in factors if f.over(s.y) and not self.start.at(f))
-        return [(piece,) for f in passing for piece in branches(s.y, f)]
-
-    def _fit(self, families: Sequence[Chain]) -> bool:
+    def _offer_families(self, families: Sequence[Chain]) -> bool:
         """Offer the members of some families, and tell whether all are accounted for."""
         settled, found = True, list[Chain]()
         for family in families:
-            if family not in self._members:
-                with self.work.focus(*(s.difference() for s in family)):
-                    self._members[family] = members(self.work, family, self.start)
-            fitting, decided = self._members[family]
-            found += (piece for member in fitting for piece in self._pieces(member))
-            settled &= decided
+            fit = self._fit(family)
+            found += (part for member in fit.chains for part in self._components(member))
+            settled &= fit.is_settled
         has_constants = any(s.constants() for member in found for s in member)
         if len(families) > 1 and has_constants and all(len(member) == 1 for member in found):
             found = [(s,) for s in without_members(self.work, [s for (s,) in found], [])]
@@ -158,53 +179,67 @@ class _Search:
             if self._is_done():
                 break
             try:
-                with self.work.focus(*(s.difference() for s in member)):
-                    settled &= self._is_accounted_for(member)
+                with self.work.focus(*differences(member)):
+                    settled &= self._offer_member(member)
             except (UndecidedError, ZeroDivisionError):
                 settled = False
         return settled
 
-    def _fit_sheets(self, family: Chain) -> bool:
-        """Do the same on each branch of the family's roots, unless that is of no use."""
-        self._fit([family])
-        fitting, decided = self._members[family]
-        is_hopeless = not fitting and not decided
+    def _offer_conjugates(self, family: Chain) -> bool:
+        """Do the same for one family on each of its branches, unless that is of no use."""
+        self._offer_families([family])
+        fit = self._fit(family)
+        is_hopeless = not fit.chains and not fit.is_settled
         if is_hopeless or self._is_done():
             return False
-        sheets, are_all = other_sheets(self.work, family)
-        return self._fit([family, *sheets]) and are_all
+        conjugates = conjugate_families(self.work, family)
+        return self._offer_families([family, *conjugates.families]) and conjugates.are_all
 
-    def _solve_level(self, level: Chain) -> None:
-        """Offer the formulas that result if the level is evaluated before it is solved."""
-        for (s,) in members(self.work, level, self.start)[0]:
+    def _offer_solved_level(self, level_sets: Chain) -> None:
+        """Offer the formulas that result if `H = c` is solved after `c` has got its value."""
+        for (s,) in members(self.work, level_sets, self.start).chains:
             with self.work.focus(s.difference()), suppress(UndecidedError, ZeroDivisionError):
                 for value in solved(s.difference().numerator(), s.y) or ():
                     self._offer((formula(s.y, value),))
 
+    def _offer_level_sets(self, family: Chain) -> bool:
+        """Offer the members of a family as level sets, and tell whether all are accounted for."""
+        if (level_sets := _level_sets(self.work, family)) is None:
+            return False
+        is_small = all(f.bulk() <= _TERMS for f in differences(family))
+        if is_small and self.is_regular and not self.selection.chosen():
+            self._offer_solved_level(level_sets)
+        return not self._is_done() and self._offer_conjugates(level_sets)
+
     def take(self, families: Sequence[Chain]) -> bool:
         """Offer what some families give, and tell whether all their members are accounted for."""
-        if self.count is not None:
-            self._fit(families)
+        if self.is_regular:  # the first branches of all families often have every germ
+            self._offer_families(families)
         settled = True
         for family in families:
-            if self._is_done() or self._fit_sheets(family) or self._is_done():
-                continue
-            level = _by_level(self.work, family)
-            is_small = all(s.difference().bulk() <= _SMALL for s in family)
-            if level and is_small and self.count is not None and not self.selection.chosen():
-                self._solve_level(level)
-            settled &= level is not None and not self._is_done() and self._fit_sheets(level)
+            if self._is_done():
+                break
+            if not self._offer_conjugates(family) and not self._is_done():
+                settled &= self._offer_level_sets(family)
         return settled
 
 
-def _notes(work: Work, chosen: Sequence[Candidate]) -> list[str]:
+def _notes_on_branches(work: Work, chosen: Sequence[Candidate]) -> list[str]:
     """Return the remark on the values for which the formulas are on the right branches, if any."""
     limited = [c for c in chosen if c.failures]
-    names = dict.fromkeys(
-        [*work.posed.parameters, *(n for c in limited for n in c.formulas.constants)]
-    )
-    size = "" if all(c.holds_if_positive() for c in limited) else "small "
-    return [_SAMPLED.format(size, ", ".join(names))] if limited else []
+    if not limited:
+        return []
+    constants = [name for c in limited for name in c.formulas.constants]
+    names = ", ".join(dict.fromkeys([*work.posed.parameters, *constants]))
+    values = "positive" if all(c.holds_if_positive() for c in limited) else "small positive"
+    return [f"the branches are those for {values} values of {names}"]
+
+
+def _may_exclude_germs(work: Work, start: Start) -> bool:
+    """Tell whether an inequation or a further value could exclude a germ of a regular point."""
+    posed = work.posed
+    has_further_value = any(v.count("'") > posed.orders[v.rstrip("'")] for v in posed.values)
+    return has_further_value or not all(map(start.at, work.stated.inequations))
 
 
 def through_point(
@@ -226,30 +261,22 @@ def through_point(
     assert work.start is not None
     search, gaps, notes = _Search(work, work.start, count), general.open_gaps(), general.notes
     settled = search.take(families)
-    found = sum(c.germs() for c in search.selection.chosen())
-    if found < (count or 1) and (gaps or not settled):
-        algebraic, searched = algebraic_chains(work)
+    germs = sum(c.germs() for c in search.selection.chosen())
+    if germs < (count or 1) and (gaps or not settled):
+        algebraic, bounds = algebraic_chains(work)
         search.take(algebraic)
-        notes = [*notes, *searched]
+        notes = [*notes, *bounds]
     chosen = search.selection.chosen()
     forms = [ClosedForm(work.stated.problem, c.formulas, c.kind) for c in chosen]
-    found = sum(c.germs() for c in chosen)
-    if found == count:
-        return Answer(forms, Reason.GERMS, [], _notes(work, chosen))
-    if count is not None and _may_exclude(work):
+    germs = sum(c.germs() for c in chosen)
+    if germs == count:
+        return Answer(forms, Reason.GERMS, [], _notes_on_branches(work, chosen))
+    if count is None:
+        gaps = gaps if settled else [*gaps, Gap(Cause.UNSETTLED)]
+    elif _may_exclude_germs(work, work.start):
         work.germs = None
         return through_point(work, families, general, None)
-    if count is not None:
-        missing = [Gap(Cause.GERM, (str(count - found), str(count)))] if found or not gaps else []
-        gaps = [*missing, *gaps]
-    elif not settled:
-        gaps = [*gaps, Gap(Cause.UNSETTLED)]
-    return Answer(forms, Reason.MEMBERS, gaps, [*(notes if gaps else ()), *_notes(work, chosen)])
-
-
-def _may_exclude(work: Work) -> bool:
-    """Tell whether an inequation or a further value could exclude a germ of a regular point."""
-    posed, start = work.posed, work.start
-    assert start is not None
-    is_further = any(v.count("'") > posed.orders[v.rstrip("'")] for v in posed.values)
-    return is_further or not all(map(start.at, work.stated.inequations))
+    elif germs or not gaps:
+        gaps = [Gap(Cause.GERM, (str(count - germs), str(count))), *gaps]
+    notes = notes if gaps else []
+    return Answer(forms, Reason.MEMBERS, gaps, [*notes, *_notes_on_branches(work, chosen)])

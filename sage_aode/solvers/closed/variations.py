@@ -21,73 +21,87 @@ from sage_aode.formulas.signs import signed, summed
 from sage_aode.formulas.trees import IMAGINARY, Tree
 from sage_aode.solutions.relations import Formulas
 
-_CHOICES = 36  # of the branches of all roots and inverse sines in some formulas
+# Of the branches of all roots and inverse sines in some formulas, each of which is tested with
+# balls. They are all for two square roots together with two cube roots or inverse sines.
+_CHOICES = 36
 PI = trees.name("pi")
 HALF_TURN = trees.product([PI, IMAGINARY])
 
 Change = Callable[[Tree], Tree]  # of one part of a formula, whose own parts are changed already
 
 
-def _root_of_unity(q: Element) -> Tree:
-    """Return `e^{\\pi i q}`."""
-    q -= 2 * ((q + 1) / 2).ceil() - 2
-    if q.denominator() <= 2:
-        return trees.number(1 - 2 * q) if q.is_integer() else _multiple(2 * q, IMAGINARY)
-    if q.denominator() != 3:
-        return trees.power(trees.number(-1), trees.number(q))
-    root = trees.power(trees.number(3), trees.number(QQ((1, 2))))
-    sine = trees.product([trees.number(q.sign()), root, IMAGINARY])
-    return _multiple(QQ((1, 2)), summed([trees.number(1 if abs(q) < 1 / 2 else -1), sine]))
-
-
 def _multiple(q: Element, tree: Tree) -> Tree:
     return trees.product([trees.number(q), tree])
 
 
-def _tidy(tree: Tree) -> Tree:
-    """Return a sum or a product with the signs that a change has left in it resolved."""
+def _root_of_unity(q: Element) -> Tree:
+    r"""Return `e^{\pi i q}`, by square roots if its order divides 4 or 6."""
+    q -= 2 * ((q - 1) / 2).ceil()  # now -1 < q <= 1
+    if q.denominator() == 1:
+        return trees.number(1 - 2 * q)
+    if q.denominator() == 2:
+        return _multiple(2 * q, IMAGINARY)
+    if q.denominator() == 3:
+        root = trees.power(trees.number(3), trees.number(QQ((1, 2))))
+        real = trees.number(1 if 2 * abs(q) < 1 else -1)
+        imaginary = trees.product([trees.number(q.sign()), root, IMAGINARY])
+        return _multiple(QQ((1, 2)), summed([real, imaginary]))
+    return trees.power(trees.number(-1), trees.number(q))
+
+
+def _resolve_signs(tree: Tree) -> Tree:
+    """Return a sum or a product without the double signs that a change has left in it."""
     if tree.head == "+":
         return summed(tree.parts)
     return signed(trees.product(tree.parts)) if tree.head == "*" else tree
 
 
-def _changed(tree: Tree, changes: dict[Tree, Change]) -> Tree:
-    parts = tuple(_changed(part, changes) for part in tree.branches())
-    new = tree if parts == tree.branches() else _tidy(Tree(tree.head, parts))
+def _change_tree(tree: Tree, changes: dict[Tree, Change]) -> Tree:
+    parts = tuple(_change_tree(part, changes) for part in tree.branches())
+    new = tree if parts == tree.branches() else _resolve_signs(Tree(tree.head, parts))
     return changes[tree](new) if tree in changes else new
 
 
-def _with(formulas: Formulas, changes: dict[Tree, Change]) -> Formulas:
-    relations = [(_changed(a, changes), _changed(b, changes)) for a, b in formulas.relations]
-    return replace(formulas, relations=relations)
+def _change_formulas(formulas: Formulas, changes: dict[Tree, Change]) -> Formulas:
+    pairs = [(_change_tree(a, changes), _change_tree(b, changes)) for a, b in formulas.relations]
+    return replace(formulas, relations=pairs)
+
+
+def parts_of(formulas: Formulas) -> Iterator[Tree]:
+    """Yield the subexpressions of both sides of all relations."""
+    return (part for pair in formulas.relations for side in pair for part in side.walk())
 
 
 def _moving_parts(formulas: Formulas, constants: Collection[str]) -> list[Tree]:
-    parts = (part for pair in formulas.relations for side in pair for part in side.walk())
-    return [part for part in dict.fromkeys(parts) if not part.names() <= {*constants}]
+    return [part for part in dict.fromkeys(parts_of(formulas)) if not part.names() <= {*constants}]
 
 
-def _turned(turns: int) -> Change:
-    return lambda w: trees.product([_root_of_unity(2 * turns * w.parts[1].value()), w])
+def _exponent(radical: Tree) -> Element:
+    return radical.parts[1].value()
 
 
-def _moved(step: Tree) -> Change:
+def _rotation(turns: int) -> Change:
+    """Return the change of a power whose base goes around zero so many times."""
+    return lambda w: trees.product([_root_of_unity(2 * turns * _exponent(w)), w])
+
+
+def _translation(step: Tree) -> Change:
     return lambda f: trees.total([f, step])
 
 
-def _options(parts: list[Tree]) -> Iterator[list[dict[Tree, Change]]]:
+def _branch_choices(parts: list[Tree]) -> Iterator[list[dict[Tree, Change]]]:
     """Yield the branches of each radicand and of each inverse sine or cosine."""
-    radicals = [w for w in parts if w.is_radical() and w.parts[1].value() is not None]
-    radicals = [w for w in radicals if not is_fitted(w.parts[1].value())]
+    radicals = [w for w in parts if w.is_radical() and _exponent(w) is not None]
+    radicals = [w for w in radicals if not is_fitted(_exponent(w))]
     for radicand in dict.fromkeys(w.parts[0] for w in radicals):
         powers = [w for w in radicals if w.parts[0] == radicand]
-        index = lcm(*(int(w.parts[1].value().denominator()) for w in powers))
-        yield [{}, *(dict.fromkeys(powers, _turned(k)) for k in range(1, index))]
+        index = lcm(*(int(_exponent(w).denominator()) for w in powers))
+        yield [{}, *(dict.fromkeys(powers, _rotation(k)) for k in range(1, index))]
     for angle in (part for part in parts if part.head in ("asin", "acos")):
         yield [{}, {angle: trees.negative}, {angle: lambda a: trees.difference(PI, a)}]
 
 
-def sheets(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas]:
+def other_branches(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas]:
     r"""
     Yield the formulas, and then those on the other branches of their roots and inverse sines.
 
@@ -95,34 +109,38 @@ def sheets(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas]
 
         sage: from sage_aode.formulas.parsing import read_formula
         sage: from sage_aode.solutions.relations import Formulas
-        sage: from sage_aode.solvers.closed.variations import sheets
+        sage: from sage_aode.solvers.closed.variations import other_branches
         sage: relation = [read_formula(text, "xy") for text in ("y", "1 - sqrt(2*x)")]
-        sage: [f.relations[0][1] for f in sheets(Formulas([relation], [], {}, []), [])]
+        sage: [f.relations[0][1] for f in other_branches(Formulas([relation], [], {}, []), [])]
         [1 - sqrt(2*x), 1 + sqrt(2*x)]
     """
-    for choice in islice(product(*_options(_moving_parts(formulas, constants))), _CHOICES):
-        yield _with(formulas, {part: change for row in choice for part, change in row.items()})
+    choices = product(*_branch_choices(_moving_parts(formulas, constants)))
+    for choice in islice(choices, _CHOICES):
+        changes = {part: change for branch in choice for part, change in branch.items()}
+        yield _change_formulas(formulas, changes)
 
 
-def periods(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas]:
+def other_periods(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas]:
     """Yield the formulas with one logarithm or inverse function on a neighbouring branch."""
-    steps = {"log": _multiple(2, HALF_TURN), "atan": PI, "asin": _multiple(2, PI)}
-    steps["acos"] = steps["asin"]
+    turn = _multiple(2, PI)
+    periods = {"log": _multiple(2, HALF_TURN), "atan": PI, "asin": turn, "acos": turn}
     for part, sign in product(_moving_parts(formulas, constants), (1, -1)):
-        if part.head in steps:
-            yield _with(formulas, {part: _moved(_multiple(sign, steps[part.head]))})
+        if part.head in periods:
+            step = _multiple(sign, periods[part.head])
+            yield _change_formulas(formulas, {part: _translation(step)})
 
 
-def shifted(formulas: Formulas, position: int, q: Element, unit: Tree) -> Formulas:
+def add_multiple(formulas: Formulas, position: int, q: Element, unit: Tree) -> Formulas:
     """Return the formulas with a rational multiple of a unit added to one right side."""
     relations = [*formulas.relations]
     left, right = relations[position]
-    terms = []
+    others = []
     for term in right.terms():
-        share = term.parts[0].value() if term.head == "*" else None
-        if term == _multiple(share or 1, unit):
-            q += share or 1
+        number = term.parts[0].value() if term.head == "*" else None
+        coefficient = 1 if number is None else number
+        if term == _multiple(coefficient, unit):
+            q += coefficient
         else:
-            terms.append(term)
-    relations[position] = left, summed([*terms, _multiple(q, unit)])
+            others.append(term)
+    relations[position] = left, summed([*others, _multiple(q, unit)])
     return replace(formulas, relations=relations)
