@@ -146,11 +146,8 @@ class Relations:
         self, support: Sequence[Monomial], values: Sequence[tuple[Element, Element]]
     ) -> Pair | None:
         """Return the earliest fraction that has these projective values on the first leaves."""
-        supports, precision, line = (
-            [support, support],
-            len(support) + self.margin,
-            self.reduction.line,
-        )
+        supports, precision = [support, support], len(support) + self.margin
+        line = self.reduction.line
         points = [
             self.leaf(number).expansions([line(b), line(-a)], supports, precision)
             for number, (a, b) in enumerate(values)

@@ -29,7 +29,8 @@ def _rational_relation(y: Series, x: Series, degree: int) -> Terms | None:
     For those an order basis does the work, without a matrix of all monomials.
     """
     line, pole = y.base_ring()["T__"], -min(y.valuation(), 0)
-    series = {(0,): line.one().shift(pole), (1,): line([y[n - pole] for n in range(y.prec())])}
+    regular = line([y[n - pole] for n in range(y.prec())])
+    series: Terms = {(0,): line.one().shift(pole), (1,): regular}
     at_infinity = x.valuation() < 0
     variable = line.gen() if at_infinity else line([x[0], 1])
     found = guess(rectangle(1, degree), Expansions(series, variable, y.prec()))

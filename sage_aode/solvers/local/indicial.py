@@ -1,5 +1,7 @@
 r"""
 The roots of an indicial polynomial: rational, irrational, or varying with the constants.
+
+They are the exponents at which the dominant terms of an equation cancel for any coefficient.
 """
 
 from __future__ import annotations
@@ -7,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sage.arith.misc import gcd
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import guarded
@@ -23,6 +26,7 @@ from sage_aode.algebra.polynomials import (
 from sage_aode.solvers.local.cases import Case
 
 EXPONENT = "R__"  # the variable of such a polynomial
+_COLUMN = "J__"  # its exponent tells the entries of a row apart, which get one denominator
 
 
 @dataclass(frozen=True)
@@ -39,22 +43,35 @@ class Indicial:
 
     @staticmethod
     def of(f: Polynomial, case: Case) -> Indicial | None:
-        """Return a polynomial of ``case.ring(EXPONENT)`` with its roots, unless it vanishes."""
+        r"""
+        Return a polynomial of ``case.ring(EXPONENT)`` with its roots, unless it vanishes.
+
+        This may split the case.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: from sage_aode.solvers.local.cases import Case
+            sage: from sage_aode.solvers.local.indicial import EXPONENT, Indicial
+            sage: case = Case.empty(DifferentialSystem("y' = y")._problem, None)
+            sage: r = case.ring(EXPONENT).gen()
+            sage: indicial = Indicial.of((2*r - 1)^2*(r^2 - 3), case)
+            sage: indicial.rational, indicial.irrational
+            ([1/2, 1/2], [R__^2 - 3])
+        """
         r, field = f.parent()(EXPONENT), case.field
         row = coefficients(case.reduced(f), r)
         while row and case.vanishes(row[-1]):
             row.pop()
         if not row:
             return None
-        f = sum(c * r**k for k, c in enumerate(row))
-        line = field.univariate(f, EXPONENT)
-        line *= case.inverse(line.leading_coefficient())
-        flat = field.flat_univariate(line, EXPONENT)
-        # Rational roots come from a gcd, since factoring over a large field is slow.
-        roots = _rational_roots(flat)
+        monic = field.univariate(sum(c * r**k for k, c in enumerate(row)), EXPONENT)
+        monic *= case.inverse(monic.leading_coefficient())
+        flat = field.flat_univariate(monic, EXPONENT)
+        roots, rest = _rational_roots(flat), monic
         for root in roots:
-            line //= field.line([-root, 1])
-        others = [field.flat_univariate(g, EXPONENT) for g, _ in field.factors(line)]
+            rest //= field.line([-root, 1])
+        others = [field.flat_univariate(g, EXPONENT) for g, _ in field.factors(rest)]
         varying = [g for g in others if case.varies(g)]
         return Indicial(flat, roots, [g for g in others if g not in varying], varying)
 
@@ -64,33 +81,36 @@ class Indicial:
 
 
 def _rational_roots(f: Polynomial) -> list[Element]:
-    """Return the rational roots that a reduced flat polynomial has in its first variable."""
+    """Return the rational roots that a reduced flat polynomial has in its first variable.
+
+    They come from the gcd of its coordinates over ``QQ``, as factoring over a large field is slow.
+    """
     rows: dict[tuple[int, ...], dict[int, Element]] = {}
     for exponents, number in f.dict().items():
         power, *others = exponents
         for i, c in enumerate(number.list()):
             rows.setdefault((i, *others), {})[power] = c
-    common = (line := QQ["T"]).zero()
-    for row in rows.values():
-        common = common.gcd(line(row))
+    common = gcd([QQ["T"](row) for row in rows.values()])
     return sorted(root for root, multiplicity in common.roots() for _ in range(multiplicity))
 
 
 def real_parts(g: Polynomial, case: Case) -> list[Element] | None:
-    """Return those of the roots of a factor and its conjugates; ``None`` with parameters."""
-    if names_in(g := case.field.norm(g)) != {EXPONENT}:
+    """Return the real parts of the roots of a factor's norm; ``None`` if that has parameters."""
+    norm, numbers = case.field.norm(g), case.field.numbers
+    if names_in(norm) != {EXPONENT}:
         return None
-    g = convert(g, case.field.ring(EXPONENT))
-    g, numbers = squarefree_part(g, g.parent()(EXPONENT)), case.field.numbers
-    embedded = numbers is not QQ and numbers.coerce_embedding() is not None
-    return [r.real() for r in (algebraic_roots(g) if embedded else conjugates(rational_norm(g)))]
+    norm = convert(norm, case.field.ring(EXPONENT))
+    norm = squarefree_part(norm, norm.parent()(EXPONENT))
+    is_embedded = numbers is not QQ and numbers.coerce_embedding() is not None
+    roots = algebraic_roots(norm) if is_embedded else conjugates(rational_norm(norm))
+    return [root.real() for root in roots]
 
 
-def determinant_of(rows: Sequence[Terms], case: Case) -> Indicial | None:
-    """Return that of a square matrix, whose rows have coefficients by column and by power."""
-    ring, names, found = case.ring(EXPONENT), ["J__", EXPONENT], []
+def indicial_determinant(rows: Sequence[Terms], case: Case) -> Indicial | None:
+    """Return the determinant of a square matrix, whose rows are keyed by column and by power."""
+    ring, matrix = case.ring(EXPONENT), []
     for row in rows:
-        flat = case.field.fraction(row, names)[0]
-        entries = [convert(f, ring) for f in coefficients(flat, flat.parent()("J__"))]
-        found.append(entries + [ring.zero()] * (len(rows) - len(entries)))
-    return Indicial.of(guarded.determinant(found), case)
+        flat = case.field.fraction(row, [_COLUMN, EXPONENT])[0]
+        entries = [convert(f, ring) for f in coefficients(flat, flat.parent()(_COLUMN))]
+        matrix.append(entries + [ring.zero()] * (len(rows) - len(entries)))
+    return Indicial.of(guarded.determinant(matrix), case)

@@ -16,17 +16,41 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, substitute
 from sage_aode.solvers.local.cases import Case
-from sage_aode.solvers.local.equations import Local, falling
+from sage_aode.solvers.local.equations import LocalEquation, NewtonPoint, falling
+
+_RECIPROCAL, _POWER = "S__", "K__"  # the variables for 1/log(t) and for k
 
 
 def _is_present(f: Polynomial, case: Case) -> bool:
     """Tell whether a polynomial is not zero; only special parameters are split for that."""
     if not f or not case.problem.special:
         return bool(f)
-    return not case.all_vanish(coefficients(f, f.parent()("K__")))
+    return not case.all_vanish(coefficients(f, f.parent()(_POWER)))
 
 
-def logarithmic_powers(local: Local, exponent: Element) -> Sequence[Element]:
+def _first_terms(
+    local: LocalEquation, points: Sequence[NewtonPoint], p: Element
+) -> dict[tuple[int, int], Polynomial]:
+    r"""Return the points `(d, m)`, with their coefficients as polynomials in `k`.
+
+    If `W_j` multiplies `t^p` by `P(p)`, it multiplies `t^p (\log t)^k` by the sum of the
+    `P^{(i)}(p) \binom{k}{i} (\log t)^{-i}`.
+    """
+    case, ring = local.case, local.case.ring(_RECIPROCAL, _POWER)
+    s, k = ring.gens()[:2]
+    values, found = {}, {}
+    for u, j in local.jets:
+        taylor = falling(QQ["T"].gen() + case.sign * p, j).list()
+        values[u, j] = sum(c * falling(k, i) * s**i for i, c in enumerate(taylor))
+    for point in points:
+        row = coefficients(case.reduced(local.value([point], values, ring)), s)
+        m = next((m for m, f in enumerate(row) if _is_present(f, case)), None)
+        if m is not None:
+            found[point.degrees[0], m] = row[m]
+    return found
+
+
+def logarithmic_powers(local: LocalEquation, exponent: Element) -> Sequence[Element]:
     r"""
     Return the powers of the logarithm that solve the dominant terms at an exponent.
 
@@ -34,33 +58,21 @@ def logarithmic_powers(local: Local, exponent: Element) -> Sequence[Element]:
 
         sage: from sage_aode import DifferentialSystem
         sage: from sage_aode.solvers.local.cases import Case
-        sage: from sage_aode.solvers.local.equations import Local
+        sage: from sage_aode.solvers.local.equations import LocalEquation
         sage: from sage_aode.solvers.local.logarithms import logarithmic_powers
         sage: problem = DifferentialSystem("y*y'' = 1, y(0) = 0")._problem
         sage: case = Case.empty(problem, problem.conditions.at)
-        sage: logarithmic_powers(Local.of(problem.equations[0], case, ["y"]), 1)
+        sage: logarithmic_powers(LocalEquation.of(problem.equations[0], case, ["y"]), 1)
         [1/2]
     """
-    if len(points := local.line(exponent)) < 2:
+    points = local.lightest([exponent])
+    if len(points) < 2:
         return []
-    case, ring = local.case, local.case.ring("S__", "K__")
-    (s, k), step = ring.gens()[:2], QQ["T"].gen() + case.sign * exponent
-    jets = {
-        jet: sum(c * falling(k, i) * s**i for i, c in enumerate(falling(step, jet[1]).list()))
-        for jet in local.jets
-    }
-    starts: dict[tuple[int, int], Polynomial] = {}
-    for point in points:
-        row = coefficients(case.reduced(local.value([point], jets, ring)), s)
-        if (m := next((m for m, f in enumerate(row) if _is_present(f, case)), None)) is not None:
-            starts[point[1][0], m] = row[m]
-    found = []
-    for side in NewtonPolygon(starts).sides:
-        if side.slope:
-            on_side = [f for (d, m), f in starts.items() if side.at(d) == m]
-            terms = [substitute(f, {"K__": side.slope}) for f in on_side]
-            if any(
-                _is_present(f, case) and _is_present(g, case) for f, g in combinations(terms, 2)
-            ):
-                found.append(side.slope)
-    return found
+    case, first_terms, powers = local.case, _first_terms(local, points, exponent), []
+    for side in NewtonPolygon(first_terms).sides:
+        if not (k := side.slope):
+            continue
+        terms = [substitute(f, {_POWER: k}) for (d, m), f in first_terms.items() if side.at(d) == m]
+        if any(_is_present(f, case) and _is_present(g, case) for f, g in combinations(terms, 2)):
+            powers.append(k)
+    return powers

@@ -25,7 +25,7 @@ from sage_aode.solutions.truncations import Writer
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.indicial import EXPONENT
 
-_TERMS = 3  # that name a series
+_NAMING_TERMS = 3  # of a series, which stand for it in a remark; that is to fit on a line
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class Remarks:
 
     @property
     def _name(self) -> str:
+        """The letter for an exponent."""
         problem = self.case.problem
         taken = (*problem.own_unknowns(), problem.signature.variable, *self.case.field.names)
         return fresh_name("r", taken)
@@ -55,7 +56,8 @@ class Remarks:
         terms = [(e, c) for e, c in terms if before is None or e < before]
         if not terms:
             return self.unknown
-        text = f"{self.unknown} = {self._writer.beginning(self._style, dict(terms[:_TERMS]))}"
+        beginning = self._writer.beginning(self._style, dict(terms[:_NAMING_TERMS]))
+        text = f"{self.unknown} = {beginning}"
         where = conditions_line(self._style, self.case.field, (), self.case.coefficients.conditions)
         return f"{text} ({where[0]})" if where else text
 
@@ -63,15 +65,16 @@ class Remarks:
         self, exponent: Element, unless: Sequence[Polynomial] = (), *, certain: bool = True
     ) -> str:
         """Say where a logarithm enters, and on which conditions it does not."""
-        factors = ([*filter(self.case.varies, irreducible_factors(f))] for f in unless)
-        ways = [f"{self._style.factored((g, 1) for g in row)} = 0" for row in factors]
-        avoidable = ways and all(map(self.case.varies, unless))
         place = self.place(exponent if unless else None)
-        return (
-            f"{place} {'takes' if certain else 'may take'} a logarithm at "
-            f"{self._writer.power(self._style, exponent)}"
-            + (f", unless {' and '.join(ways)}" if avoidable else "")
-        )
+        verb, power = "takes" if certain else "may take", self._writer.power(self._style, exponent)
+        text = f"{place} {verb} a logarithm at {power}"
+        if unless and all(map(self.case.varies, unless)):
+            text += f", unless {' and '.join(map(self._condition, unless))}"
+        return text
+
+    def _condition(self, f: Polynomial) -> str:
+        factors = [(g, 1) for g in irreducible_factors(f) if self.case.varies(g)]
+        return f"{self._style.factored(factors)} = 0"
 
     def equation(self, g: Polynomial) -> str:
         """Write a factor of an indicial polynomial as an equation for an exponent of `x`."""
@@ -85,11 +88,10 @@ class Remarks:
 
     def irrational(self, g: Polynomial) -> str:
         """Say which exponents are not rational."""
-        generic = bool(names_in(g) & set(self.case.problem.own_parameters()))
-        return (
-            self._exponent("an irrational", self.equation(g))
-            + " and the parameters are generic" * generic
-        )
+        text = self._exponent("an irrational", self.equation(g))
+        if names_in(g) & set(self.case.problem.own_parameters()):
+            text += " and the parameters are generic"
+        return text
 
     def free(self, low: Element, high: Element) -> str:
         """Say that the exponent is arbitrary between two bounds, either of which may be missing."""
@@ -106,7 +108,7 @@ class Remarks:
         return f"{self._exponent('a free', exponent)}; such solutions are not listed"
 
     def _exponent(self, kind: str, where: str) -> str:
-        verb = "begin" if (place := self.place()) == self.unknown else "go on"
-        return f"{place} may {verb} with {kind} exponent {self._name}" + f", where {where}" * (
-            where != self._name
-        )
+        place = self.place()
+        verb = "begin" if place == self.unknown else "go on"
+        text = f"{place} may {verb} with {kind} exponent {self._name}"
+        return text if where == self._name else f"{text}, where {where}"

@@ -12,12 +12,12 @@ from math import prod
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial
-from sage_aode.solvers.local.equations import Local
+from sage_aode.solvers.local.equations import LocalEquation
 from sage_aode.solvers.painleve.faces import Face
 
 
 def combined(
-    equations: Sequence[Polynomial], near: Sequence[Local], face: Face
+    equations: Sequence[Polynomial], near: Sequence[LocalEquation], face: Face
 ) -> list[Polynomial] | None:
     """Return an equivalent system in which that has been done once; nothing may be known yet."""
     case, unknowns = near[0].case, near[0].unknowns
@@ -27,9 +27,9 @@ def combined(
     contents, columns = [], []
     for local, points in zip(near, face.dominant):
         terms = [
-            (a, dict(zip(local.jets, m)), c)
-            for a, d in points
-            for m, c in local.points[a, d].items()
+            (point.power, dict(zip(local.jets, m)), c)
+            for point in points
+            for m, c in local.points[point].items()
         ]
         content = {jet: min((m.get(jet, 0) for _, m, _ in terms), default=0) for jet in sure}
         least = min((a for a, _, _ in terms), default=0)

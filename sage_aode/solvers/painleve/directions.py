@@ -23,7 +23,8 @@ from sage_aode.algebra.polynomials import (
     terms_of,
 )
 from sage_aode.algebra.subresultants import resultant
-from sage_aode.solvers.local.cases import ROOT, Case
+from sage_aode.solvers.local.cases import Case
+from sage_aode.solvers.local.terms import ROOT
 from sage_aode.solvers.painleve.faces import Face
 from sage_aode.solvers.painleve.leading import Leading
 

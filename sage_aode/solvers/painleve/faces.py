@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 from sage_aode.algebra.polynomials import Element
 from sage_aode.algebra.regions import Region
 from sage_aode.control import checkpoint
-from sage_aode.solvers.local.equations import Local, Vertex
+from sage_aode.solvers.local.equations import LocalEquation, NewtonPoint
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,17 @@ class Face:
     caps: Mapping[int, Element]
     capped: frozenset[int] = frozenset()
     absent: frozenset[int] = frozenset()
-    dominant: tuple[Sequence[Vertex], ...] = ()
+    dominant: tuple[Sequence[NewtonPoint], ...] = ()
 
 
-def _difference(point: Vertex, other: Vertex) -> list[Element]:
+def _difference(point: NewtonPoint, other: NewtonPoint) -> list[Element]:
     """Return the form by which a point is heavier than another."""
-    return [*(d - e for d, e in zip(point[1], other[1])), point[0] - other[0]]
+    return [*(d - e for d, e in zip(point.degrees, other.degrees)), point.power - other.power]
 
 
-def _lightest(points: Sequence[Vertex], region: Region) -> Iterator[tuple[list[Vertex], Region]]:
+def _lightest(
+    points: Sequence[NewtonPoint], region: Region
+) -> Iterator[tuple[list[NewtonPoint], Region]]:
     """Yield each set of points that are the lightest somewhere, with where that is."""
     for i, first in enumerate(points):
         start = region.where(positive=[_difference(point, first) for point in points[:i]])
@@ -59,7 +61,7 @@ def _lightest(points: Sequence[Vertex], region: Region) -> Iterator[tuple[list[V
         yield from found
 
 
-def _may_vanish(local: Local, points: Sequence[Vertex], face: Face) -> bool:
+def _may_vanish(local: LocalEquation, points: Sequence[NewtonPoint], face: Face) -> bool:
     """Tell whether some points, whose coefficients do not all vanish, may add up to zero."""
     forms = [local.points[point] for point in points]
     if len(forms) > 1 or len(forms[0]) > 1:
@@ -85,7 +87,7 @@ def _with_caps(face: Face, pending: Sequence[int]) -> Iterator[Face]:
         yield from _with_caps(replace(face, region=at, capped=face.capped | {i}), pending[1:])
 
 
-def faces(equations: Sequence[Local], start: Face) -> list[Face]:
+def faces(equations: Sequence[LocalEquation], start: Face) -> list[Face]:
     r"""
     Return the faces within the region of one without points; this may split the case.
 
@@ -94,20 +96,18 @@ def faces(equations: Sequence[Local], start: Face) -> list[Face]:
         sage: from sage_aode import DifferentialSystem
         sage: from sage_aode.algebra.regions import Region
         sage: from sage_aode.solvers.local.cases import Case
-        sage: from sage_aode.solvers.local.equations import Local
+        sage: from sage_aode.solvers.local.equations import LocalEquation
         sage: from sage_aode.solvers.painleve.faces import Face, faces
         sage: problem = DifferentialSystem("y'' = y^3, y(0) = 0")._problem
         sage: case = Case.empty(problem, problem.conditions.at)
-        sage: local = Local.of(problem.equations[0], case, ["y"])
-        sage: [face.dominant for face in faces([local], Face(Region.whole(1), {0: 0}))]
-        [([(-2, (1,)), (0, (3,))],), ([(-2, (1,))],)]
+        sage: local = LocalEquation.of(problem.equations[0], case, ["y"])
+        sage: found = faces([local], Face(Region.whole(1), {0: 0}))
+        sage: [[tuple(point) for point in face.dominant[0]] for face in found]
+        [[(-2, (1,)), (0, (3,))], [(-2, (1,))]]
     """
     found = [*_with_caps(start, [*start.caps])]
     for local in equations:
-        lowest = local.lowest().items()
-        points = [
-            (a, degrees) for degrees, a in lowest if not any(degrees[i] for i in start.absent)
-        ]
+        points = [p for p in local.lowest if not any(p.degrees[i] for i in start.absent)]
         refined = []
         for face in found:
             for chosen, region in _lightest(points, face.region) if points else [([], face.region)]:

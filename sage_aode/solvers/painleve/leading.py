@@ -26,8 +26,10 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.solutions.conjugates import embeddings
 from sage_aode.solvers.local.cases import Case
-from sage_aode.solvers.local.equations import Local, falling, falling_slope
-from sage_aode.solvers.local.indicial import EXPONENT, Indicial, determinant_of
+from sage_aode.solvers.local.constants import with_constants
+from sage_aode.solvers.local.equations import LocalEquation, falling, falling_slope
+from sage_aode.solvers.local.indicial import EXPONENT, Indicial, indicial_determinant
+from sage_aode.solvers.local.terms import free_coefficient
 from sage_aode.solvers.painleve.faces import Face
 
 # While the equations are solved, these rows of the terms hold what must move along.
@@ -90,7 +92,7 @@ class Leading:
         rows = [
             {(j, k): c for (row, j, k), c in entries if row == i} for i in range(len(self.unknowns))
         ]
-        return determinant_of(rows, self.solved)
+        return indicial_determinant(rows, self.solved)
 
     def relations(self) -> list[list[Element]]:
         """Return the affine forms over the rationals that vanish at the exponents."""
@@ -153,20 +155,23 @@ def _with_unknowns(case: Case, unknowns: Sequence[str], face: Face) -> Case:
     free, forms = face.region.coordinates()
     names = []
     for _ in free:
-        case = case.with_constants(["p"])[0]
+        case = with_constants(case, ["p"])[0]
         names.append(case.constants[-1])
     values = [*map(case.field.gen, names), case.field.parent.one()]
     exponents = {i: sum(a * v for a, v in zip(form, values)) for i, form in enumerate(forms)}
     case = case.with_terms({_EXPONENTS: exponents, _COEFFICIENTS: {}})
     for i, u in enumerate(unknowns):
-        name, divisor = ("c", 1) if any(forms[i][:-1]) else case.name_at(u, forms[i][-1])
-        case, (c,) = case.with_constants([name])
-        case = case.with_terms({_COEFFICIENTS: {i: c / divisor}})
+        *slopes, exponent = forms[i]
+        if any(slopes):
+            case, (c,) = with_constants(case, ["c"])
+        else:
+            case, c = free_coefficient(case, u, exponent)
+        case = case.with_terms({_COEFFICIENTS: {i: c}})
     return case
 
 
 def leading_terms(
-    equations: Sequence[Local], face: Face, logarithms: Collection[int] = ()
+    equations: Sequence[LocalEquation], face: Face, logarithms: Collection[int] = ()
 ) -> list[Leading]:
     """Return the solutions on a face, for which some unknowns may have a logarithm as a factor."""
     older, unknowns = equations[0].case.constants, equations[0].unknowns

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from sage_aode.algebra.polynomials import Element
 from sage_aode.solvers.local.cases import Case, on_pieces
-from sage_aode.solvers.local.equations import Local, falling
+from sage_aode.solvers.local.equations import LocalEquation, falling
 from sage_aode.solvers.local.logarithms import logarithmic_powers
 from sage_aode.solvers.local.remarks import Remarks
 from sage_aode.solvers.painleve.faces import Face
@@ -21,7 +21,7 @@ from sage_aode.solvers.painleve.leading import Leading, leading_terms
 from sage_aode.solvers.painleve.words import Fault, described
 
 
-def _integrals(near: Sequence[Local], face: Face) -> Iterator[Fault]:
+def _integrals(near: Sequence[LocalEquation], face: Face) -> Iterator[Fault]:
     seen: dict[int, list[bool]] = {}
     for local, points in zip(near, face.dominant):
         monomials = [m for point in points for m in local.points[point]]
@@ -44,7 +44,9 @@ def _integrals(near: Sequence[Local], face: Face) -> Iterator[Fault]:
         yield from (fault for found in on_pieces(leading.solved, work, []) for fault in found)
 
 
-def _merged(near: Sequence[Local], face: Face, exponents: Sequence[Element]) -> Iterator[Fault]:
+def _merged(
+    near: Sequence[LocalEquation], face: Face, exponents: Sequence[Element]
+) -> Iterator[Fault]:
     """Yield the multiple solutions of the leading equations in which a coefficient is zero."""
     if face.capped:
         return
@@ -64,14 +66,14 @@ def _merged(near: Sequence[Local], face: Face, exponents: Sequence[Element]) -> 
         yield from (fault for found in on_pieces(leading.solved, work, []) for fault in found)
 
 
-def _powers(local: Local, exponent: Element, *, small: bool) -> list[Fault]:
+def _powers(local: LocalEquation, exponent: Element, *, small: bool) -> list[Fault]:
     found = [k for k in logarithmic_powers(local, exponent) if k < 0 or not small]
     return [Fault(Remarks(local.case, local.unknowns[0]).logarithm(exponent), local.case)] * bool(
         found
     )
 
 
-def leading_logarithms(near: Sequence[Local], face: Face) -> list[Fault]:
+def leading_logarithms(near: Sequence[LocalEquation], face: Face) -> list[Fault]:
     """Return each such singularity on a face; this may split the case."""
     found, (free, forms) = [*_integrals(near, face)], face.region.coordinates()
     if found or free:
@@ -81,7 +83,7 @@ def leading_logarithms(near: Sequence[Local], face: Face) -> list[Fault]:
     return _powers(near[0], forms[0][0], small=False)
 
 
-def slow_approaches(near: Sequence[Local], exponents: Sequence[Element]) -> list[Fault]:
+def slow_approaches(near: Sequence[LocalEquation], exponents: Sequence[Element]) -> list[Fault]:
     """Do the same where the last term is approached like the reciprocal of a logarithm."""
     if len(near) > 1 or not exponents:
         return []

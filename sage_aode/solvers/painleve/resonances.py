@@ -25,8 +25,10 @@ from sage_aode.algebra.polynomials import (
     names_in,
 )
 from sage_aode.solvers.local.cases import Case, on_pieces
-from sage_aode.solvers.local.indicial import Indicial, determinant_of
-from sage_aode.solvers.local.tails import Tail, eliminated
+from sage_aode.solvers.local.constants import free_constants, is_tunable
+from sage_aode.solvers.local.indicial import Indicial, indicial_determinant
+from sage_aode.solvers.local.linear import echelon_on
+from sage_aode.solvers.local.tails import Tail
 
 TUNABLE = "a resonance varies with a special parameter"
 _CONDITIONS = "Q__"
@@ -61,7 +63,7 @@ class Judged:
     @cached_property
     def structural(self) -> list[str]:
         """Those that no condition removes."""
-        case, indicial, terms = self.tail.case, self.indicial, self.tail.heads()
+        case, indicial, terms = self.tail.case, self.indicial, self.tail.head()
         odd = ((e, u) for u, series in terms.items() for e in sorted(series) if e not in ZZ)
         faults = [f"the exponent {e} of {u} is not an integer" for e, u in odd][:1]
         faults += [
@@ -71,9 +73,10 @@ class Judged:
             generic = bool(names_in(g) & set(case.problem.own_parameters()))
             faults.append("a resonance is irrational" + " for generic parameters" * generic)
         for g in indicial.varying[:1]:
-            own = "varies with a free constant" if case.freedom(g) else "is irrational"
+            own = "varies with a free constant" if free_constants(case, g) else "is irrational"
             own = f"a resonance {own}"
-            faults.append(TUNABLE if all(map(case.is_tunable, indicial.varying)) else own)
+            tunable = all(is_tunable(case, f) for f in indicial.varying)
+            faults.append(TUNABLE if tunable else own)
         return faults + [*map(_logarithm, sorted(self.logarithms))]
 
 
@@ -84,7 +87,7 @@ def _logarithm(resonance: Element) -> str:
 def _essential(f: Polynomial, case: Case) -> Polynomial:
     """Return the distinct factors of a condition that may vanish where the terms have a value."""
     field = case.field
-    bottoms = {field.split(c)[1] for series in case.terms.values() for c in series.values()}
+    bottoms = {field.split(c)[1] for c in case.all_coefficients()}
     units = {g for bottom in bottoms for g in irreducible_factors(bottom)}
     units |= {*case.coefficients.inequations}
     factors = irreducible_factors(convert(f, field.ring()))
@@ -96,7 +99,7 @@ def _indicial(tail: Tail) -> Indicial:
     rows = [
         {(j, k): c for j, f in enumerate(row) for k, c in f.dict().items()} for row in tail.matrix
     ]
-    indicial = determinant_of(rows, tail.case)
+    indicial = indicial_determinant(rows, tail.case)
     assert indicial is not None
     return indicial
 
@@ -106,14 +109,13 @@ def _examined(tail: Tail, isolated: bool, case: Case) -> Judged:
     tail, size = tail.on(case), len(tail.anchors)
     roots = (indicial := _indicial(tail)).rational
     multiple = (r for r in set(roots) if roots.count(r) > 1)
-    short = {
-        r for r in multiple if size - len(eliminated(case, tail.at(r), size)[0]) < roots.count(r)
-    }
+    ranks = {r: len(echelon_on(case, tail.matrix_at(r), size).pivots) for r in multiple}
+    short = {r for r, rank in ranks.items() if size - rank < roots.count(r)}
     return Judged(tail, indicial, frozenset(short | {r for r in roots if isolated and not r}), {})
 
 
 def _crossed(balance: Judged, r: Element, case: Case) -> Judged:
-    tail, found = balance.tail.on(case).crossed(r)
+    tail, found = balance.tail.on(case).cross(r)
     conditions = {(r, i): tail.case.field.element(f) for i, f in enumerate(found)}
     free = {name: r for name in tail.case.constants if name not in case.constants}
     tail = tail.on(tail.case.with_terms({_CONDITIONS: conditions}))

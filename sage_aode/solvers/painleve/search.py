@@ -29,7 +29,8 @@ from sage_aode.algebra.regions import Region
 from sage_aode.control import report
 from sage_aode.errors import UnsupportedError
 from sage_aode.solvers.local.cases import Case, on_pieces
-from sage_aode.solvers.local.equations import Local, weight
+from sage_aode.solvers.local.constants import is_tunable, renumber_constants
+from sage_aode.solvers.local.equations import LocalEquation
 from sage_aode.solvers.local.tails import Tail
 from sage_aode.solvers.painleve.combinations import combined
 from sage_aode.solvers.painleve.directions import straightened
@@ -83,7 +84,9 @@ class Stage:
     last: Sequence[Element] = ()  # the exponents of the terms before
     is_first: bool = False
     doubt: str = ""  # what is left open if this stage is not searched
-    vertices: Sequence[tuple[Stage, Sequence[Local], Face]] = ()  # the first stage's single points
+    vertices: Sequence[
+        tuple[Stage, Sequence[LocalEquation], Face]
+    ] = ()  # the first stage's single points
 
     @staticmethod
     def first(equations: Sequence[Polynomial], case: Case) -> Stage:
@@ -110,8 +113,8 @@ class Stage:
                 found.add([stage._on_face(near, face)])
         return found
 
-    def _faces(self, case: Case) -> tuple[Stage, list[Local], list[Face], list[Fault]]:
-        near = [Local.of(f, case, self.unknowns) for f in self.equations]
+    def _faces(self, case: Case) -> tuple[Stage, list[LocalEquation], list[Face], list[Fault]]:
+        near = [LocalEquation.of(f, case, self.unknowns) for f in self.equations]
         found, faults = faces(near, self.start), slow_approaches(near, self.last)
         if not self.start.absent and not self._is_too_large(found):
             faults += (fault for face in found for fault in leading_logarithms(near, face))
@@ -120,7 +123,7 @@ class Stage:
     def _is_too_large(self, candidates: Sequence[Face]) -> bool:
         return bool(self.depth) and len(self.unknowns) > 1 and len(candidates) > _FACES
 
-    def _on_face(self, near: Sequence[Local], face: Face) -> Findings:
+    def _on_face(self, near: Sequence[LocalEquation], face: Face) -> Findings:
         found, solutions = Findings(), leading_terms(near, face)
         if face.absent:
             doubtful = (s for s in solutions if not self._is_taylor(s))
@@ -139,7 +142,7 @@ class Stage:
             found.add([self._uncapped(face, vanishing, own, None in results) if vanishing else own])
         return found
 
-    def _combined(self, near: Sequence[Local], face: Face) -> Stage | None:
+    def _combined(self, near: Sequence[LocalEquation], face: Face) -> Stage | None:
         if self.depth or self.combinations >= _COMBINATIONS * len(near) or len(near) == 1:
             return None
         if (equations := combined(self.equations, near, face)) is None:
@@ -172,13 +175,13 @@ class Stage:
             if indicial is not None and leading.is_on_face():
                 text = f"{described(leading)} has an exponent that is no fixed integer"
                 tops = [prod(case.field.split(p)) for p in leading.exponents]
-                certain = not any(map(case.is_tunable, tops))
+                certain = not any(is_tunable(case, f) for f in tops)
                 return none, Findings(faults=[Fault(text, case, certain)])
             return none, Findings(doubts=[_degenerate(leading)])
         if indicial is None:
             return none, self._deeper(leading, exponents)
         found = self._judged(leading, isolated=isolated)
-        levels = sum(weight(points[0], exponents) for points in leading.face.dominant)
+        levels = sum(points[0].weight(exponents) for points in leading.face.dominant)
         regular = levels + indicial.degree() == sum(exponents)
         if self._is_taylor(leading) and (regular or all(r <= 0 for r in indicial.rational)):
             # A power series with no condition to meet is not worth listing.
@@ -207,7 +210,7 @@ class Stage:
 
     def _judged(self, leading: Leading, *, isolated: bool) -> Findings:
         anchors, found = dict(zip(self.unknowns, leading.rational or ())), Findings()
-        tail = Tail(leading.case().renumbered(), self.equations, anchors)
+        tail = Tail(renumber_constants(leading.case()), self.equations, anchors)
         found.balances += judged(tail, found.doubts, isolated=isolated)
         return found
 

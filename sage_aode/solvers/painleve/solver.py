@@ -16,10 +16,10 @@ from sage_aode.solutions.branches import Branch, Branches
 from sage_aode.solutions.painleve import PainleveTest, Verdict
 from sage_aode.solutions.stored import Stored
 from sage_aode.solvers.local.cases import Case
-from sage_aode.solvers.local.equations import Local
+from sage_aode.solvers.local.equations import LocalEquation
 from sage_aode.solvers.local.indicial import EXPONENT
 from sage_aode.solvers.local.remarks import Remarks
-from sage_aode.solvers.local.series import Series, sifted
+from sage_aode.solvers.local.series import DeterminedSeries
 from sage_aode.solvers.painleve.resonances import TUNABLE, Judged
 from sage_aode.solvers.painleve.search import Findings, Stage
 from sage_aode.solvers.painleve.verdicts import Locus, is_attained, projection, verdicts
@@ -45,7 +45,7 @@ def _systems(problem: Statement) -> list[list[Polynomial]]:
 
 def _balance(request: Request, found: Judged) -> Balance:
     tail, case = found.tail, found.tail.case
-    start = Branch(request.origin, case.coefficients, 1, case.domain.reduced_terms(tail.heads()))
+    start = Branch(request.origin, case.coefficients, 1, case.domain.reduced_terms(tail.head()))
     resonances = Resonances(
         case.field.univariate(found.indicial.polynomial, EXPONENT).monic(),
         found.indicial.rational,
@@ -81,7 +81,7 @@ def _tested(request: Request) -> tuple[PainleveTest, dict[Balance, Judged]]:
     balances = {_balance(request, judged): judged for judged in found.balances}
     if len(unknowns) == 1:
         equation = problem.essential_part(next(filter(None, problem.equations)))
-        points = [(a, d) for a, (d,) in Local.of(equation, case, unknowns).points]
+        points = [(a, d) for a, (d,) in LocalEquation.of(equation, case, unknowns).points]
     ordered = sorted(balances, key=lambda b: sorted(b.exponents().values()))
     faults, doubts = [*dict.fromkeys(f.text for f in found.faults)], [*dict.fromkeys(found.doubts)]
     return PainleveTest(problem, ordered, faults, doubts, points, _cases(case, found)), balances
@@ -99,7 +99,7 @@ def painleve_test(problem: Statement) -> PainleveTest:
     return test
 
 
-def _series(found: Judged, notes: list[str], doubts: list[str]) -> Iterator[Series]:
+def _series(found: Judged, notes: list[str], doubts: list[str]) -> Iterator[DeterminedSeries]:
     """Yield the series of a balance, on the values of its constants that meet the conditions."""
     tail, problem = found.tail, found.tail.case.problem
     if found.indicial.varying:
@@ -111,12 +111,12 @@ def _series(found: Judged, notes: list[str], doubts: list[str]) -> Iterator[Seri
     bounds = {u: b + tail.known for u, b in tail.anchors.items()}
     for case in tail.case.where([f for _, f in found.conditions]):
         kept = [
-            Series(
+            DeterminedSeries(
                 tail.on(case), tuple(tail.equations), bounds, max(bounds.values()), len(bounds) == 1
             )
         ]
         for f in filter(problem.space.jets_in, problem.inequations):
-            kept = sifted(kept, f, doubts, zero=False)
+            kept = [p for series in kept for p in series.pieces_where(f, doubts, zero=False)]
         yield from kept
 
 

@@ -11,6 +11,7 @@ from sage_aode.algebra.printing import PLAIN
 from sage_aode.solutions.base import conditions_line
 from sage_aode.solutions.truncations import Writer, local_variable, term_text
 from sage_aode.solvers.local.cases import Case
+from sage_aode.solvers.local.constants import renumber_constants
 from sage_aode.solvers.painleve.leading import Leading
 
 
@@ -27,7 +28,8 @@ class Fault(NamedTuple):
 
 def described(leading: Leading, logarithms: Collection[int] = ()) -> str:
     """Return each unknown with its terms up to the new one, and what holds for their constants."""
-    leading = leading.on(case := leading.solved.renumbered())
+    case = renumber_constants(leading.solved)
+    leading = leading.on(case)
     style, variable = case.problem.definitions.spelled(PLAIN), case.problem.signature.variable
     writer, base = Writer(case.field, variable, case.at), local_variable(style, variable, case.at)
     pieces = []

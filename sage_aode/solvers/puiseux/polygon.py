@@ -15,9 +15,10 @@ from functools import cached_property
 
 from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial
-from sage_aode.solvers.local.cases import ROOT, Case
-from sage_aode.solvers.local.equations import Local, falling
+from sage_aode.solvers.local.cases import Case
+from sage_aode.solvers.local.equations import LocalEquation, NewtonPoint, falling
 from sage_aode.solvers.local.indicial import EXPONENT, Indicial
+from sage_aode.solvers.local.terms import ROOT
 
 
 @dataclass(frozen=True)
@@ -36,21 +37,28 @@ class Node:
 
 
 class Polygon:
-    """The polygon of an equation at a node."""
+    """The polygon of an equation at a node.
+
+    The ``height`` is the degree of the pivot, and ``side`` the exponent of the side below it.
+    """
 
     def __init__(self, equation: Polynomial, unknown: str, node: Node) -> None:
         self.case, self.bound = node.case, node.bound
-        self.local = Local.of(equation, node.case, [unknown])
+        self.local = LocalEquation.of(equation, node.case, [unknown])
         hull = NewtonPolygon((d, a) for a, (d,) in self.local.points)
         pivot = hull.vertices[-1] if self.bound is None else hull.lightest_vertex(self.bound)
-        self.height, self.pivot = pivot.degree, (pivot.valuation, (pivot.degree,))
+        self.height, self.pivot = pivot.degree, NewtonPoint(pivot.valuation, (pivot.degree,))
         self.side = next((-side.slope for side in hull.sides if side.right == pivot), None)
+
+    def ensure_pivot(self) -> None:
+        """Split the case, if the terms of the pivot vanish on a part of it."""
+        self.case.all_vanish(self.local.points[self.pivot].values())
 
     def polynomial(self, slope: Element) -> Polynomial:
         """Return the polynomial for the coefficient at an exponent."""
         ring, exponent = self.case.ring(ROOT), self.case.sign * slope
         jets = {jet: ring(ROOT) * falling(exponent, jet[1]) for jet in self.local.jets}
-        return self.local.value(self.local.line(slope), jets, ring)
+        return self.local.value(self.local.lightest([slope]), jets, ring)
 
     @cached_property
     def indicial(self) -> Indicial | None:
@@ -58,8 +66,8 @@ class Polygon:
         ring = self.case.ring(EXPONENT)
         jets = {jet: falling(self.case.sign * ring(EXPONENT), jet[1]) for jet in self.local.jets}
         found = Indicial.of(self.local.value([self.pivot], jets, ring), self.case)
-        if found is None:  # the pivot must be there on the whole case
-            self.case.all_vanish(self.local.points[self.pivot].values())
+        if found is None:
+            self.ensure_pivot()
         return found
 
     def roots(self) -> list[Element]:

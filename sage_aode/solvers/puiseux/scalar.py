@@ -21,8 +21,10 @@ from sage_aode.solutions.branches import PARTIAL, Branches
 from sage_aode.solutions.polygons import NewtonPolygon
 from sage_aode.solutions.truncations import defects
 from sage_aode.solvers.local.cases import Case, on_pieces
-from sage_aode.solvers.local.equations import Local
-from sage_aode.solvers.local.series import Series, sifted
+from sage_aode.solvers.local.constants import renumber_constants
+from sage_aode.solvers.local.equations import LocalEquation
+from sage_aode.solvers.local.series import DeterminedSeries
+from sage_aode.solvers.local.terms import with_free_term
 from sage_aode.solvers.puiseux.polygon import Node
 from sage_aode.solvers.puiseux.search import Search
 from sage_aode.solvers.request import Request, raised_note
@@ -47,17 +49,19 @@ def start_of(request: Request) -> Node:
             value = case.field.quotient(given[k]) / factorial(k)
             case = case.with_terms({y: {QQ(case.sign * k): value}})
         else:
-            case = case.with_free_term(y, QQ(k))
+            case = with_free_term(case, y, QQ(k))
     reach = max((k for k in range(max(given)) if k not in given), default=0)
     return Node(case, max(case.terms[y]), 0 if request.at is None else reach)
 
 
-def _with_radical(series: Series, d: Definition, doubts: list[str]) -> Iterator[Series]:
+def _with_radical(
+    series: DeterminedSeries, d: Definition, doubts: list[str]
+) -> Iterator[DeterminedSeries]:
     for found in on_pieces(series.case, lambda case: series.on(case).with_radical(d), doubts):
         yield from found
 
 
-def _meeting(series: Series, conditions: Conditions) -> list[Series]:
+def _meeting(series: DeterminedSeries, conditions: Conditions) -> list[DeterminedSeries]:
     """Return the pieces that meet some finite conditions."""
     case, order = series.case, max((k + 1 for (_, k), _ in conditions.values), default=0)
     found = defects(series.expand(order), case.field, conditions) if order else ()
@@ -78,7 +82,9 @@ def newton_polygon(request: Request) -> NewtonPolygon:
     problem = request.problem
     if len(problem.own_unknowns()) > 1 or len([*filter(None, problem.own_equations())]) != 1:
         raise UnsupportedError("the Newton polygon is that of one equation in one unknown")
-    local = Local.of(single_equation(problem), start_of(request).case, problem.own_unknowns())
+    local = LocalEquation.of(
+        single_equation(problem), start_of(request).case, problem.own_unknowns()
+    )
     return NewtonPolygon(problem, request.at, [(a, d) for a, (d,) in local.points])
 
 
@@ -103,17 +109,17 @@ def by_polygon(request: Request) -> Branches:
     finite = Conditions(
         request.at, tuple(pair for pair in values if pair[1] and request.at is None)
     )
-    found, notes, unlisted, doubts = list[Series](), list[str](), list[str](), list[str]()
+    found, notes, unlisted, doubts = list[DeterminedSeries](), list[str](), list[str](), list[str]()
     for equation, inequations in _parts(problem):
         search = Search(equation, y, poles, request.order)
         kept = [p for series in search.series(start_of(request)) for p in _meeting(series, finite)]
         for d in problem.radicals():
             kept = [piece for series in kept for piece in _with_radical(series, d, doubts)]
         for f in filter(None, problem.own_equations() if problem.radicals() else ()):
-            kept = sifted(kept, f, doubts, zero=True)
+            kept = [p for series in kept for p in series.pieces_where(f, doubts, zero=True)]
         for f in filter(problem.space.jets_in, inequations):
-            kept = sifted(kept, f, doubts, zero=False)
-        found += (series.on(series.case.renumbered()) for series in kept)
+            kept = [p for series in kept for p in series.pieces_where(f, doubts, zero=False)]
+        found += (series.on(renumber_constants(series.case)) for series in kept)
         notes += search.notes
         unlisted += search.unlisted
         doubts += search.doubts

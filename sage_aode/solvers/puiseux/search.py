@@ -25,8 +25,9 @@ from sage_aode.solvers.local.equations import falling
 from sage_aode.solvers.local.indicial import real_parts
 from sage_aode.solvers.local.logarithms import logarithmic_powers
 from sage_aode.solvers.local.remarks import Remarks
-from sage_aode.solvers.local.series import Series
+from sage_aode.solvers.local.series import DeterminedSeries
 from sage_aode.solvers.local.tails import Tail
+from sage_aode.solvers.local.terms import with_roots
 from sage_aode.solvers.puiseux.polygon import Node, Polygon
 from sage_aode.thomas.decomposition import decompose
 from sage_aode.thomas.parts import Part
@@ -54,7 +55,7 @@ class _Settled:
         return replace(self, tail=self.tail.on(case))
 
 
-Item = Union[Node, _Settled, Series]
+Item = Union[Node, _Settled, DeterminedSeries]
 
 
 @dataclass
@@ -76,7 +77,7 @@ class Search:
         self.doubts: list[str] = []
         self._parts: dict[int, list[Part]] = {}
 
-    def series(self, start: Node) -> Iterator[Series]:
+    def series(self, start: Node) -> Iterator[DeterminedSeries]:
         r"""
         Yield the solutions at a node that are decided.
 
@@ -93,7 +94,7 @@ class Search:
         """
         pending: list[Item] = [start]
         while pending:
-            if isinstance(item := pending.pop(), Series):
+            if isinstance(item := pending.pop(), DeterminedSeries):
                 yield item
                 continue
             report(logger, "Newton polygon: %d cases are open", len(pending) + 1)
@@ -148,7 +149,7 @@ class Search:
             return outcome
         polygon = Polygon(self.equation, self.unknown, node)
         if not polygon.height:
-            case.all_vanish(polygon.local.points[polygon.pivot].values())
+            polygon.ensure_pivot()
             return outcome
         roots, settled = polygon.roots(), polygon.height == 1 and polygon.is_fixed()
         powers = [] if node.bound is None else logarithmic_powers(polygon.local, node.bound)
@@ -176,7 +177,7 @@ class Search:
         case, y, remarks = node.case, self.unknown, Remarks(node.case, self.unknown)
         if exponent is None:
             bounds = {y: node.bound or 0}
-            exact = Series(
+            exact = DeterminedSeries(
                 Tail(case, [], {}), (self.equation,), bounds, node.reach, polygon.is_fixed()
             )
             return [exact]
@@ -195,7 +196,7 @@ class Search:
         multiple = polygon.roots().count(exponent) > polygon.height
         if multiple or logarithmic_powers(polygon.local, exponent):
             outcome.notes.append(remarks.logarithm(exponent, certain=False))
-        pieces = case.with_roots(y, exponent, polygon.polynomial(exponent))
+        pieces = with_roots(case, y, exponent, polygon.polynomial(exponent))
         same = [
             p
             for p in pieces
@@ -222,7 +223,7 @@ class Search:
             polygon = Polygon(f, y, node)
             if polygon.height == 1 and polygon.is_fixed() and not polygon.roots():
                 tail = Tail(node.case, [f], {y: node.bound})
-                series = Series(tail, (f,), {y: node.bound}, node.reach)
+                series = DeterminedSeries(tail, (f,), {y: node.bound}, node.reach)
                 if not any(map(series.is_zero, part.inequations)):
                     return [_Settled(tail, [], node.reach)]
         return []
@@ -232,12 +233,14 @@ class Search:
         if not item.resonances:
             if not self._lacks_pole(tail.case, None, tail):
                 bounds = {y: tail.anchors[y] + tail.known}
-                outcome.items.append(Series(tail, tuple(tail.equations), bounds, item.reach))
+                outcome.items.append(
+                    DeterminedSeries(tail, tuple(tail.equations), bounds, item.reach)
+                )
             return outcome
         exponent, later = item.resonances[0], [r for r in item.resonances if r > item.resonances[0]]
         if self._lacks_pole(tail.case, exponent, tail):
             return outcome
-        beyond, conditions = tail.crossed(exponent - tail.anchors[y])
+        beyond, conditions = tail.cross(exponent - tail.anchors[y])
         pieces = beyond.case.where(conditions)
         remarks = Remarks(beyond.case if conditions else tail.case, y)
         if conditions or item.resonances.count(exponent) > 1:

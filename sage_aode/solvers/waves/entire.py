@@ -14,6 +14,7 @@ from sage_aode.algebra.polynomials import Element, Polynomial, Terms
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.engines.waves import Wave
 from sage_aode.solvers.local.cases import Case
+from sage_aode.solvers.local.constants import with_constants
 from sage_aode.solvers.local.covers import Generic
 
 _TERMS, _RATES = "P__", "K__"  # rows of a case
@@ -33,7 +34,7 @@ def entire_cases(
     The constant of translation is used to make one coefficient 1, or in a polynomial 0.
     """
     powers = [i for i in range(low, high + 1) if i != high - (not exponential)]
-    case, values = start.with_constants(["k"] * exponential + ["c"] * len(powers))
+    case, values = with_constants(start, ["k"] * exponential + ["c"] * len(powers))
     rates, field, one = values[:exponential], case.field, case.field.parent.one()
     terms = dict(zip(powers, values[exponential:])) | ({high: one} if exponential else {})
     (y, order), wave = jets_in(equation)[0], _wave(field, terms, rates)

@@ -13,8 +13,9 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Polynomial, by_monomials, coefficients, convert
 from sage_aode.differential.jets import jet_name, jets_in
-from sage_aode.solvers.local.cases import ROOT, Case, on_pieces
+from sage_aode.solvers.local.cases import Case, on_pieces
 from sage_aode.solvers.local.tails import Tail
+from sage_aode.solvers.local.terms import ROOT, with_roots
 from sage_aode.solvers.puiseux.polygon import Node, Polygon
 
 _BEYOND = 24  # terms, within which a later resonance is still examined
@@ -45,7 +46,7 @@ def pole_orders(equation: Polynomial, unknown: str, case: Case) -> Orders:
             counts[-int(exponent)] = powers[-1] - powers[0]
         node = Node(case, exponent)
     else:
-        case.all_vanish(polygon.local.points[polygon.pivot].values())
+        polygon.ensure_pivot()
     return Orders(counts, bounded)
 
 
@@ -91,13 +92,13 @@ class Expansion:
 
     def _step(self, exponent: Element, case: Case) -> list[Case]:
         polygon = Polygon(self.equation, self.unknown, Node(case))
-        return case.with_roots(self.unknown, exponent, polygon.polynomial(exponent))
+        return with_roots(case, self.unknown, exponent, polygon.polynomial(exponent))
 
     def _after(self, case: Case, bound: Element) -> Iterator[Pole]:
         def work(piece: Case) -> list[Pole]:
             polygon = Polygon(self.equation, self.unknown, Node(piece, bound))
             if not polygon.height:
-                piece.all_vanish(polygon.local.points[polygon.pivot].values())
+                polygon.ensure_pivot()
                 return []
             if polygon.height == 1:
                 fixed, roots = polygon.is_fixed(), {r for r in polygon.roots() if r in ZZ}
@@ -116,7 +117,7 @@ class Expansion:
         if not offsets:
             yield tail.case.with_terms(tail.terms({self.unknown: self.limit}))
             return
-        steps = on_pieces(tail.case, lambda case: tail.on(case).crossed(offsets[0]), self.doubts)
+        steps = on_pieces(tail.case, lambda case: tail.on(case).cross(offsets[0]), self.doubts)
         for beyond, conditions in steps:
             for piece in beyond.case.where(conditions):
                 yield from self._crossed(beyond.on(piece), offsets[1:])

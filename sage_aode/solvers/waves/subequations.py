@@ -20,7 +20,8 @@ from sage_aode.algebra.polynomials import Polynomial, Terms, by_monomials, conve
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.reduction import differential_remainder
 from sage_aode.solvers.local.cases import Case, on_pieces
-from sage_aode.solvers.local.linear import candidates
+from sage_aode.solvers.local.constants import parametrize_by
+from sage_aode.solvers.local.linear import unique_solutions
 from sage_aode.solvers.waves.division import Division
 from sage_aode.solvers.waves.poles import Expansion
 
@@ -110,8 +111,8 @@ class Subequations:
     def cases(self, start: Case) -> Iterator[Case]:
         """Yield the values of the constants with such an equation, in the row ``CURVE``."""
         for case in self._series(start, 0):
-            for piece in candidates(case, self.names, self._equations, CURVE, self.doubts):
+            for piece in unique_solutions(case, self.names, self._equations, CURVE, self.doubts):
                 values = [*map(piece.terms[CURVE].get, self.names), piece.field.parent.one()]
                 curve = replace(piece, terms={CURVE: dict(zip(self.monomials, values))})
                 for found in curve.where(self._remainder(curve)):
-                    yield found.parametrized_by([*found.terms[CURVE].values()][::-1])
+                    yield parametrize_by(found, [*found.terms[CURVE].values()][::-1])
