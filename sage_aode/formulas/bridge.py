@@ -45,47 +45,51 @@ class Bridge:
     def __init__(self, functions: Iterable[Function], names: Mapping[Function, str]) -> None:
         self.tower = tower = next(iter(names)).tower
         self._names = {str(t.top): name for t, name in names.items()}
-        used = {g for f in functions for g in f.generators if not g.variables}
+        self._eliminated: dict[Generator, Polynomial] = {}  # such as a = w^2, for a root w of a
+        self._root: Generator | None = None  # that becomes the generator of the field
+        constants = {g for f in functions for g in f.generators if not g.variables}
         for g in reversed(tower.algebraic):
-            used |= set(tower.within(g.relation)) if g in used else set()
-        self._symbols: list[tuple[Generator, Polynomial]] = []
-        self._root: Generator | None = None
-        for g in sorted(g for g in used if g.degree):
-            relation = self._without_symbols(g.relation)
-            linear = (
-                h
-                for h in tower.within(relation)
-                if not h.degree and relation.degree(h.variable) == 1
-            )
-            h = next((h for h in linear if relation.derivative(h.variable).is_constant()), None)
-            if h is not None:
-                slope = relation.derivative(h.variable).lc()
-                self._symbols.append((h, h.variable - relation * ~slope))
-            elif self._root is None:
+            if g in constants:
+                constants.update(tower.within(g.relation))
+        for g in sorted(g for g in constants if g.degree):
+            if not self._eliminate_by(g.relation) and self._root is None:
                 self._root = g
-        kept = sorted(used - {self._root, *(h for h, _ in self._symbols)})
-        self.field = Field(tower.numbers, [str(g.variable) for g in kept], ALPHA)
+        transcendentals = sorted(constants - {self._root, *self._eliminated})
+        self.field = Field(tower.numbers, [str(g.variable) for g in transcendentals], ALPHA)
         if self._root is not None:
             self._names[str(self._root.variable)] = ALPHA
             relation = self.flat(tower.of(self._root.relation))
-            relation = next(f for f, _ in factorization(relation) if ALPHA in names_in(f))
-            self.field = Field.defined_by(tower.numbers, self.field.names, ALPHA, relation)
+            minimal = next(f for f, _ in factorization(relation) if ALPHA in names_in(f))
+            self.field = Field.defined_by(tower.numbers, self.field.names, ALPHA, minimal)
 
-    def _without_symbols(self, f: Polynomial) -> Polynomial:
-        for h, value in self._symbols:
-            f = substitute_fraction(f, h.variable, value, f.parent().one())
+    def _eliminate_by(self, relation: Polynomial) -> bool:
+        """Solve a relation for a transcendental, if that needs no division; tell whether it did."""
+        relation = self._after_elimination(relation)
+        for g in self.tower.within(relation):
+            slope = relation.derivative(g.variable)
+            if not g.degree and slope.is_constant():
+                self._eliminated[g] = g.variable - relation * ~slope.lc()
+                return True
+        return False
+
+    def _after_elimination(self, f: Polynomial) -> Polynomial:
+        for g, value in self._eliminated.items():
+            f = substitute_fraction(f, g.variable, value, f.parent().one())
         return f
 
     def flat(self, f: Function) -> Polynomial:
-        """Return the numerator of an element."""
+        """Return the numerator of an element, as a flat polynomial of the field."""
         ring = self.field.ring(*(name for name in self._names.values() if name != ALPHA))
-        return convert(self._without_symbols(f.top), ring, self._names)
+        return convert(self._after_elimination(f.top), ring, self._names)
 
     def back(self, f: Polynomial, values: Mapping[str, Function] | None = None) -> Function:
         """Return a flat polynomial as an element, with ``values`` for further names."""
         tower = self.tower
         known = {self._names.get(str(g.variable), str(g.variable)): g for g in tower.generators}
-        given = {n: (values or {}).get(n) or tower.of(known[n]) for n in sorted(names_in(f))}
+        given = {
+            name: values[name] if values and name in values else tower.of(known[name])
+            for name in sorted(names_in(f))
+        }
         return evaluated(tower, f, given)
 
     def generators_of(self, field: Field) -> list[dict[str, Function]]:
@@ -94,8 +98,10 @@ class Bridge:
         Above degree two, one value stands for all. There is none if the bridge's own field has a
         generator, which the new one replaces.
         """
-        if field.modulus is None or field is self.field or self._root is not None:
-            return [{}] * (field.modulus is None or field is self.field)
+        if field.modulus is None or field is self.field:
+            return [{}]
+        if self._root is not None:
+            return []
         t = self.tower.variable("t__alpha")
         row = self.back(field.relation(), {ALPHA: t}).coefficients(t)
         return [{ALPHA: root} for root in self.tower.roots(row)]

@@ -1,7 +1,9 @@
 r"""
 Euclid's algorithm on elements of a tower that are polynomials in one generator `t`.
 
-No other generator in them may be algebraic over `t`.
+Their coefficients are the elements without `t`, which form a field if no other generator in them is
+algebraic over `t`. Singular divides and takes gcds in the flat ring, where it knows nothing of the
+relations of radicals; so with a radical among the coefficients the algorithm is spelled out.
 """
 
 from __future__ import annotations
@@ -33,15 +35,19 @@ def divided(f: Function, g: Function, t: Function) -> tuple[Function, Function]:
     if steps <= 0:
         return tower.zero(), f
     lead = leading(g, t)
-    divisor = (g / lead).top
+    divisor = (g / lead).top  # its leading coefficient has no radical, so it may go below the line
     initial = leading_coefficient(divisor, t.top)
     quotient, rest = pseudo_division(f.top, divisor, t.top)
     bottom = f.bottom * initial**steps
     return tower.fraction(quotient * initial, bottom) / lead, tower.fraction(rest, bottom)
 
 
+def _remainder(f: Function, g: Function, t: Function) -> Function:
+    return divided(f, g, t)[1]
+
+
 def polynomial_part(f: Function, t: Function) -> Function:
-    """Return that of a fraction."""
+    """Return the quotient of the numerator by the denominator."""
     return divided(f.numerator(), f.denominator(), t)[0]
 
 
@@ -50,7 +56,7 @@ def common_divisor(f: Function, g: Function, t: Function) -> Function:
     if g and not (f.algebraic() or g.algebraic()):
         return monic(f.tower.of(f.top.gcd(g.top)), t)
     while g:
-        f, g = g, divided(f, g, t)[1]
+        f, g = g, _remainder(f, g, t)
     return monic(f, t)
 
 
@@ -65,7 +71,7 @@ def in_lowest_terms(f: Function, t: Function) -> tuple[Function, Function]:
 
 def modulo(f: Function, g: Function, t: Function) -> Function:
     r"""
-    Return the polynomial of least degree that is a fraction modulo ``g``.
+    Return the polynomial of least degree that is congruent to a fraction ``f`` modulo ``g``.
 
     EXAMPLES::
 
@@ -78,22 +84,25 @@ def modulo(f: Function, g: Function, t: Function) -> Function:
     top, bottom = f.numerator(), f.denominator()
     if g.algebraic():
         top, bottom = in_lowest_terms(f, t)
-    (a, s), (b, u) = (g, f.tower.zero()), (divided(bottom, g, t)[1], f.tower(1))
+    a, b = g, _remainder(bottom, g, t)
+    s, u = f.tower.zero(), f.tower(1)  # a = s*bottom and b = u*bottom, modulo g
     while b.degree(t) > 0:
         quotient, rest = divided(a, b, t)
-        (a, s), (b, u) = (b, u), (rest, s - quotient * u)
-    return divided(divided(top, g, t)[1] * u / b, g, t)[1]
+        a, b = b, rest
+        s, u = u, s - quotient * u
+    return _remainder(_remainder(top, g, t) * u / b, g, t)
 
 
 def minimal_polynomial(f: Function, g: Function, t: Function) -> list[Function]:
-    """Return the coefficients of the monic one of a polynomial ``f`` modulo ``g``."""
+    """Return the coefficients of the first relation among the powers of ``f`` modulo ``g``."""
     n, powers = g.degree(t), [f.tower(1)]
     while len(powers) <= n:
-        powers.append(divided(powers[-1] * f, g, t)[1])
+        powers.append(_remainder(powers[-1] * f, g, t))
     columns = [p.coefficients(t) for p in powers]
     rows = [[c[k] if k < len(c) else 0 for c in columns] for k in range(n)]
-    found = kernel(f.tower, rows, n + 1)[0]
-    return found[: max(k for k, c in enumerate(found) if c) + 1]
+    relation = kernel(f.tower, rows, n + 1)[0]
+    degree = max(k for k, c in enumerate(relation) if c)
+    return relation[: degree + 1]
 
 
 def eliminated(f: Function, g: Function, t: Function) -> Function:
@@ -112,8 +121,8 @@ def norm(f: Function, generators: list[Generator]) -> Function:
 def trace(f: Function, root: Function) -> Function:
     """Return the sum over the conjugates of an algebraic generator that occurs only outside."""
     tower, n = f.tower, root.generator.degree
-    row = tower.of(root.generator.relation).coefficients(root)[::-1]
-    row, sums = [c / row[0] for c in row], [tower(n)]
-    for k in range(1, n):  # Newton's identities
-        sums.append(-k * row[k] - tower.total(row[i] * sums[k - i] for i in range(1, k)))
-    return tower.total(c * s for c, s in zip(f.coefficients(root), sums))
+    a = monic(tower.of(root.generator.relation), root).coefficients(root)[::-1]
+    power_sums = [tower(n)]
+    for k in range(1, n):  # Newton's identities, for t^n + a_1 t^(n - 1) + ... + a_n
+        power_sums.append(-k * a[k] - tower.total(a[i] * power_sums[k - i] for i in range(1, k)))
+    return tower.total(c * s for c, s in zip(f.coefficients(root), power_sums))

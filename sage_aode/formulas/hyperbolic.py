@@ -8,18 +8,18 @@ from sage_aode.formulas import trees
 from sage_aode.formulas.trees import Tree
 
 
-def _exchanged(tree: Tree, old: str, new: str, sign: int) -> Tree:
-    """Write the powers of a function whose exponents have a sign by its reciprocal."""
+def _by_reciprocal(tree: Tree, old: str, new: str, sign: int) -> Tree:
+    """Write ``old(u)^n`` as ``new(u)^-n``, for the numbers `n` of one sign."""
     base, exponent = tree.parts if tree.head == "^" else (tree, trees.ONE)
-    if base.head == old and sign * (exponent.value() or 0) > 0:
+    if base.head == old and (n := exponent.value()) is not None and n.sign() == sign:
         return trees.power(trees.call(new, *base.parts), trees.negative(exponent))
-    parts = tuple(_exchanged(part, old, new, sign) for part in tree.branches())
+    parts = tuple(_by_reciprocal(part, old, new, sign) for part in tree.branches())
     return Tree(tree.head, parts) if parts else tree
 
 
 def without_secants(tree: Tree) -> Tree:
     """Return a formula as it is stored."""
-    return _exchanged(tree, "sech", "cosh", 1)
+    return _by_reciprocal(tree, "sech", "cosh", 1)
 
 
 def with_secants(tree: Tree) -> Tree:
@@ -33,4 +33,4 @@ def with_secants(tree: Tree) -> Tree:
         sage: with_secants(read_formula("3/cosh(x)^2 + 1/(1 + cosh(x))", "x"))
         3*sech(x)^2 + 1/(1 + cosh(x))
     """
-    return _exchanged(tree, "cosh", "sech", -1)
+    return _by_reciprocal(tree, "cosh", "sech", -1)

@@ -1,5 +1,8 @@
 r"""
 Where the signs of a formula stand, and in which order its terms and factors.
+
+These rearrange trees as a person would, and keep their values: `b - a` for `-a + b`, `x (1 - y)`
+for `-x (y - 1)`, and `c x e^{-x}` for `x c/e^x`.
 """
 
 from __future__ import annotations
@@ -11,17 +14,16 @@ from sage_aode.formulas.trees import Tree
 
 
 def shortest(candidates: Iterable[Tree]) -> Tree:
-    """Return the smallest tree, the first among equals."""
-    return min(candidates, key=lambda tree: tree.size + tree.is_negative() / 2)
+    """Return the smallest tree; among equals, the first without a minus in front."""
+    return min(candidates, key=lambda tree: (tree.size, tree.is_negative()))
 
 
 def summed(terms: Sequence[Tree]) -> Tree:
     """Return a sum that starts with a plus, if it can."""
-    parts = trees.total(terms)
-    if parts.head != "+":
-        return parts
-    first = next((k for k, part in enumerate(parts.parts) if not part.is_negative()), 0)
-    return trees.total([parts.parts[first], *parts.parts[:first], *parts.parts[first + 1 :]])
+    flat = list(trees.total(terms).terms())
+    first = next((k for k, term in enumerate(flat) if not term.is_negative()), 0)
+    flat.insert(0, flat.pop(first))
+    return trees.total(flat)
 
 
 def opposite(tree: Tree) -> Tree:
@@ -42,13 +44,24 @@ def reciprocal(tree: Tree) -> Tree:
 
 
 def signed(tree: Tree) -> Tree:
-    """Move the minus of a product into a difference that is one of its factors."""
+    r"""
+    Move the minus of a product into a difference that is a factor, with an odd exponent.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.parsing import read_formula
+        sage: from sage_aode.formulas.signs import signed
+        sage: signed(read_formula("-2*x/(x - 1)", "x"))
+        2*x/(1 - x)
+    """
     if tree.head != "*" or not tree.is_negative():
         return tree
     for k, factor in enumerate(tree.parts):
         base, exponent = factor.parts if factor.head == "^" else (factor, trees.ONE)
-        odd = (value := exponent.value()) is not None and value.denominator() == 1 and value % 2
-        if odd and base.head == "+" and any(part.is_negative() for part in base.parts):
+        n = exponent.value()
+        is_odd = n is not None and n.is_integer() and n % 2 == 1
+        is_difference = base.head == "+" and any(term.is_negative() for term in base.parts)
+        if is_odd and is_difference:
             flipped = trees.power(opposite(base), exponent)
             return trees.negative(trees.product([*tree.parts[:k], flipped, *tree.parts[k + 1 :]]))
     return tree
