@@ -1,6 +1,7 @@
 r"""
 Antiderivatives in a tower, and potentials of closed forms in two variables.
 
-Each rule returns a pair `(G, r)` with `f = G' + r`. A rest that is not zero proves nothing in
-general. For a rational integrand it is always zero.
+The words are those of M. Bronstein, *Symbolic Integration I*. Each rule gives an additive
+decomposition `f = G' + r`, and :mod:`.rules` has their order. They are parts of Risch's algorithm
+and not the whole, so a rest `r \ne 0` proves nothing. For a rational `f` it is always zero.
 """

@@ -1,8 +1,8 @@
 r"""
 Changes of the variable that may leave fewer functions in an integrand.
 
-They take as the new variable a function that occurs, a tangent, a power of the old variable, or a
-parameter of the curve of a radical that has genus zero.
+The new variable `t` is a power of the old one, a function that occurs, a tangent, or a parameter
+of the curve of a radical, where that has genus zero.
 """
 
 from __future__ import annotations
@@ -10,96 +10,123 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import gcd
+from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.formulas.calculus import substituted
+from sage_aode.errors import Undefined
+from sage_aode.formulas.calculus import replaced, substituted
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.rewriting import circle_by_half_tangent, circle_by_tangent
 
-Change = tuple[Function, dict[Function, Function]]  # the new variable, and old generators by it
+
+class Change(NamedTuple):
+    """The ``new`` variable as a function of the old, and the ``values`` of old generators in it."""
+
+    new: Function
+    values: dict[Function, Function]
+
+
+def functions_of(f: Function, v: Function) -> list[Generator]:
+    """Return the functions of a variable on which an element depends, the earliest first."""
+    return sorted(g for g in f.reach if v.generator in g.variables and g is not v.generator)
 
 
 def stride(functions: list[Function], v: Function) -> int:
-    """Return the gcd of the exponents of the variable."""
-    sides = (side for f in functions for side in (f.numerator(), f.denominator()))
+    """Return the largest `k` for which `v` occurs, outside of functions, only as `v^k`."""
+    sides = [side for f in functions for side in (f.numerator(), f.denominator())]
     return gcd(*(k for side in sides for k, c in enumerate(side.coefficients(v)) if c))
 
 
 def _is_square(f: Function) -> bool:
-    unit = f.tower(f.unit()).number() if f else None
+    unit = f.tower(f.unit()).number()
     return bool(unit and unit.is_square() and not any(e % 2 for _, e in f.factors))
 
 
-def _of_radical(g: Generator, v: Function, t: Function, *, alone: bool) -> Iterator[Change]:
-    tower, (radicand,), n = v.tower, g.arguments, g.degree
-    w, lines = tower.of(g), [f for f, _ in radicand.factors if f.degree(v) == 1]
-    for divisor in dict.fromkeys([tower(1), *lines, *(~f for f in lines), v]):
-        u = radicand / divisor**n
-        k = stride([u], v)
-        row = (u - t**n).numerator().coefficients(v)
-        if len(row) == k + 1 and max(u.degree(v), u.denominator().degree(v)) == k:
+def _by_radical(w: Function, v: Function, t: Function) -> Iterator[Change]:
+    """Yield `t = w/d` for a radical `w` of index `n`, if `t^n` is a Moebius function of `v^k`."""
+    tower, (radicand,), n = v.tower, w.generator.arguments, w.generator.degree
+    lines = [f for f, _ in radicand.factors if f.degree(v) == 1]
+    for d in dict.fromkeys([tower(1), *lines, *(~f for f in lines), v]):
+        power = radicand / d**n
+        k = stride([power], v)
+        row = (power - t**n).numerator().coefficients(v)
+        if k > 0 and len(row) == k + 1:
             value = tower.root(-row[0] / row[k], QQ((1, k)))
-            sides = (
-                tower.total(c * value**j for j, c in enumerate(f.coefficients(v)))
-                for f in (divisor.numerator(), divisor.denominator())
-            )
-            yield w / divisor, {v: value, w: t * next(sides) / next(sides)}
-    if alone and n == 2 and radicand.degree(v) == 2 and not radicand.denominator().degree(v):
-        c, b, a = radicand.coefficients(v)
-        if _is_square(c) and not _is_square(a):  # Euler's substitutions
-            root = tower.sqrt(c)
-            value = (2 * root * t - b) / (a - t * t)
-            yield (w - root) / v, {v: value, w: root + t * value}
-        elif _is_square(a / content(a)):
-            root = tower.sqrt(a)
-            value = (t * t - c) / (b + 2 * root * t)
-            yield w + root * v, {v: value, w: t - root * value}
+            yield Change(w / d, {v: value, w: t * replaced(d, {v: value})})
 
 
-def _of_angle(g: Generator, t: Function) -> Iterator[Change]:
-    tower = t.tower
-    sine, cosine = tower.of(g), tower.applied("cos", *g.arguments)
-    other = tower.sqrt(1 - t * t)
-    yield sine, {sine: t, cosine: other}
-    yield cosine, {sine: other, cosine: t}
-    secant, square = tower.sqrt(1 + t * t), 1 + t * t
-    yield sine / cosine, {sine: t / secant, cosine: ~secant}
-    yield sine / (1 + cosine), {sine: 2 * t / square, cosine: (1 - t * t) / square}
+def _by_euler(w: Function, v: Function, t: Function) -> Iterator[Change]:
+    r"""Yield Euler's substitution for `w = \sqrt{a v^2 + b v + c}`, at `v = 0` or at infinity."""
+    (radicand,) = w.generator.arguments
+    if w.generator.degree != 2 or radicand.degree(v) != 2 or radicand.denominator().degree(v):
+        return
+    c, b, a = radicand.coefficients(v)
+    if _is_square(c) and not _is_square(a):
+        root = v.tower.sqrt(c)
+        value = (2 * root * t - b) / (a - t * t)
+        yield Change((w - root) / v, {v: value, w: root + t * value})
+    elif _is_square(a / content(a)):
+        root = v.tower.sqrt(a)
+        value = (t * t - c) / (b + 2 * root * t)
+        yield Change(w + root * v, {v: value, w: t - root * value})
 
 
-def functions_of(f: Function, v: Function) -> list[Generator]:
-    """Return the functions of a variable on which an element depends."""
-    return sorted(g for g in f.reach if v.generator in g.variables and g is not v.generator)
+def _by_angle(sine: Function, t: Function) -> Iterator[Change]:
+    """Yield the sine, the cosine, the tangent and the tangent of the half angle."""
+    cosine = t.tower.applied("cos", *sine.generator.arguments)
+    other, circle = t.tower.sqrt(1 - t * t), (sine, cosine)
+    yield Change(sine, {sine: t, cosine: other})
+    yield Change(cosine, {sine: other, cosine: t})
+    yield Change(sine / cosine, dict(zip(circle, circle_by_tangent(t))))
+    yield Change(sine / (1 + cosine), dict(zip(circle, circle_by_half_tangent(t))))
 
 
 def _changes(f: Function, v: Function, t: Function) -> Iterator[Change]:
-    tower, inner = v.tower, functions_of(f, v)
-    if (k := stride([f * v, *(g.arguments[0] for g in inner)], v)) > 1:
-        yield v**k, {v: tower.root(t, QQ((1, k)))}
-    for g in inner:
+    tower, functions = v.tower, functions_of(f, v)
+    if (k := stride([f * v, *(g.arguments[0] for g in functions)], v)) > 1:
+        yield Change(v**k, {v: tower.root(t, QQ((1, k)))})
+    for g in functions:
+        w = tower.of(g)
         if g.kind == "sin":
-            yield from _of_angle(g, t)
+            yield from _by_angle(w, t)
         elif g.kind == "root" and g.arguments[0].is_rational_in(v):
-            yield from _of_radical(g, v, t, alone=all(h is g or h.kind == "log" for h in inner))
+            yield from _by_radical(w, v, t)
+            if all(h is g or h.kind == "log" for h in functions):
+                yield from _by_euler(w, v, t)
         elif not g.degree:
-            yield tower.of(g), {tower.of(g): t}
+            yield Change(w, {w: t})
+
+
+def _count_radicals(f: Function, v: Function) -> int:
+    return sum(g.kind == "root" for g in functions_of(f, v))
 
 
 def simplifying(
-    f: Function, v: Function, t: Function, moved: Callable[[Function], Function]
+    f: Function, v: Function, t: Function, transform: Callable[[Function], Function]
 ) -> Iterator[tuple[Function, Function]]:
-    """Yield functions of ``v`` in which ``moved(function)`` has no new radical, with that in ``t``.
+    r"""
+    Yield new variables as functions of ``v``, each with ``transform`` of it, written in ``t``.
 
-    The candidates come from the functions in ``f``.
+    The candidates come from the functions in ``f``. One is kept if ``v`` disappears and no radical
+    is added; one that comes from a radical must remove it.
+
+    EXAMPLES::
+
+        sage: from sage_aode.engines.antiderivatives.changes import simplifying
+        sage: from sage_aode.formulas.calculus import derivative
+        sage: from sage_aode.formulas.display import Display
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: T = Elementary(QQ); x, t = map(T.variable, "xt"); f = T.exp(T.sqrt(x))
+        sage: [*map(Display(T), next(simplifying(f, x, t, lambda new: f/derivative(new, x))))]
+        [sqrt(x), 2*t*exp(t)]
     """
-    radicals = sum(g.kind == "root" for g in functions_of(f, v))
+    radicals = _count_radicals(f, v)
     for new, values in _changes(f, v, t):
-        with suppress(ZeroDivisionError):
-            g = substituted(moved(new), values)
-            allowed = radicals - any(old.generator.kind == "root" for old in values)
-            if (
-                v.generator not in g.variables
-                and sum(h.kind == "root" for h in functions_of(g, t)) <= allowed
-            ):
+        removes_radical = any(old.generator.kind == "root" for old in values)
+        allowed = radicals - 1 if removes_radical else radicals
+        with suppress(Undefined):
+            g = substituted(transform(new), values)
+            if v.generator not in g.variables and _count_radicals(g, t) <= allowed:
                 yield new, g

@@ -1,158 +1,151 @@
 r"""
-The poles of an integrand that is rational in a generator `t`, which may be the variable itself.
+The logarithmic part of an integral, from the residues at its simple poles.
 
-Hermite's reduction lowers each to a simple one. The residues there are the roots of a polynomial,
-and each root has the logarithm of a gcd (M. Bronstein, *Symbolic Integration I*, chapters 2 and 5).
-Two conjugate residues that are not real give an arctangent, and more than two a sum over roots.
+For `p` irreducible in a generator `t`, the residues of `a/p` are the values of `\rho = a/p'` at the
+roots of `p`. They are the roots `z` of the minimal polynomial of `\rho` modulo `p`, which stands
+for the resultant of Rothstein and Trager. If they are constant, the logarithmic part is
+`\sum z \log \gcd(p, \rho - z)`, and otherwise no elementary integral has these poles (Bronstein,
+chapters 2 and 5). Two residues that are not real give an arctangent, and more than two
+conjugate ones a sum over roots.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import derivative, replaced, substituted
-from sage_aode.formulas.division import common_divisor, in_lowest_terms, minimal_polynomial, modulo
+from sage_aode.formulas.calculus import replaced, substituted
+from sage_aode.formulas.division import common_divisor, minimal_polynomial
 from sage_aode.formulas.elements import Function
 
-_LONG = 30  # terms of a residue, above which its minimal polynomial is not computed
-
-Split = tuple[Function, Function]  # an antiderivative of part of an integrand, and the rest
+_LONG = 30  # terms of a residue; a minimal polynomial needs its powers, which grow much longer
+_POINTS = 0, 1, 2  # values for the other variables; small ones keep the sum over roots short
 
 
 def looks_negative(f: Function) -> bool:
     """Tell whether an element is negative for all positive values, by its signs alone."""
-    odd = [g for g, e in f.factors if e % 2]
-    numbers = [f.tower(c).number() for g in odd for c in g.top.coefficients()]
-    return bool((f.tower(f.unit()).number() or 0) < 0 and all(c and c > 0 for c in numbers))
+
+    def sign(number: object) -> int:
+        q = f.tower(number).number()
+        return 0 if q is None else int(q.sign())
+
+    numbers = (c for g, e in f.factors if e % 2 for c in g.top.coefficients())
+    return sign(f.unit()) < 0 and all(sign(c) > 0 for c in numbers)
 
 
-def _logarithm(f: Function) -> Function:
+def _log(f: Function) -> Function:
+    """Return the logarithm of a polynomial in `t`, up to a term without `t`."""
     return f.tower.log(f.numerator(), exact=False)
 
 
-def _poles_with(gap: Function, prime: Function, t: Function) -> Function:
-    """Return the factor of a denominator at whose roots the residue has one of its values."""
-    if not (factor := common_divisor(prime, gap, t)).degree(t):
-        raise Undefined("the generators are dependent")
-    return factor
+class _Residues:
+    """The values of the polynomial ``rho`` at the roots of ``p``, both in ``t``."""
 
+    def __init__(self, rho: Function, p: Function, t: Function) -> None:
+        self.tower, self.rho, self.p, self.t = t.tower, rho, p, t
 
-def _of_two(residue: Function, prime: Function, t: Function, row: list[Function]) -> Function:
-    """Return the terms of the two residues that are the roots of a quadratic polynomial."""
-    tower, mean = t.tower, -row[1] / (2 * row[2])
-    square = mean * mean - row[0] / row[2]
-    c, b, a, *higher = prime.coefficients(t)
-    negative = looks_negative(square) or (not higher and looks_negative(b * b - 4 * a * c))
-    i = tower.sqrt(-1) if negative else tower(1)
-    if i.is_generator() and i.generator not in residue.reach | prime.reach:
-        part = tower.sqrt(-square)
-        a, *imaginary = _poles_with(residue - mean - i * part, prime, t).coefficients(i)
-        for b in imaginary:  # there is none if other radicals stand for the root of -1
-            return mean * _logarithm(a * a + b * b) + 2 * part * tower.atan(a / b)
-    roots = (mean + sign * tower.sqrt(square) for sign in (1, -1))
-    return tower.total(z * _logarithm(_poles_with(residue - z, prime, t)) for z in roots)
+    def _gcd(self, z: Function) -> Function:
+        """Return the factor of `p` at whose roots the residue is ``z``."""
+        return common_divisor(self.p, self.rho - z, self.t)
 
+    def _proper_gcd(self, z: Function) -> Function:
+        if not (factor := self._gcd(z)).degree(self.t):
+            raise Undefined("the generators are dependent")
+        return factor
 
-def _sections(
-    residue: Function, prime: Function, t: Function
-) -> Iterator[tuple[Function, Function]]:
-    """Yield a constant root of the denominator at a point, with the residue there."""
-    tower, n = t.tower, prime.degree(t)
-    moving = [g for g in {*prime.generators, *residue.generators} - {t.generator} if g.variables]
-    deep = any(g.degree for g in moving)
-    moving = [v for g in moving for v in g.variables] if deep else moving
-    for point in ({tower.of(g): k for g in moving} for k in (0, 1, 2)):
-        with suppress(ZeroDivisionError):
-            section, value = (
-                (substituted if deep else replaced)(f, point) for f in (prime, residue)
-            )
-            if section.degree(t) == n and any(f.degree(t) == n for f, _ in section.factors):
-                root = tower.root_of(section.coefficients(t))
-                yield root, replaced(value, {t: root})
-
-
-def _of_many(residue: Function, prime: Function, t: Function, row: list[Function]) -> Function:
-    """Return a sum over roots, those of the denominator at a point if they serve."""
-    tower = t.tower
-    for root, value in _sections(residue, prime, t) if len(row) - 1 == prime.degree(t) else ():
-        if not root.variables and not tower.total(c * value**k for k, c in enumerate(row)):
-            break
-    else:
-        root = value = tower.root_of(row)
-    plain = not replaced(prime, {t: root})
-    argument = t - root if plain else common_divisor(prime, residue - value, t)
-    return tower.rootsum(value * _logarithm(argument), root)
-
-
-def _logarithms(residue: Function, prime: Function, t: Function, v: Function) -> Function | None:
-    """Return the terms for the residues at the roots of ``prime``, if they are constant."""
-    tower = t.tower
-    if residue.degree(t) == 0:
-        return None if v.generator in residue.variables else residue * _logarithm(prime)
-    if (
-        t == v
-        and prime.degree(t) > 2
-        and prime.variables == v.variables
-        and residue.weight() > _LONG
-    ):
-        root = tower.root_of(prime.coefficients(t))
-        return tower.rootsum(replaced(residue, {t: root}) * _logarithm(t - root), root)
-    z = tower.spare("z", [residue, prime], moving=False)
-    minimal = tower.total(c * z**k for k, c in enumerate(minimal_polynomial(residue, prime, t)))
-    if v.generator in minimal.variables:
-        return None
-    found = tower.zero()
-    for row in (f.coefficients(z) for f, _ in minimal.factors if f.degree(z) > 0):
+    def terms(self, row: list[Function]) -> Function:
+        """Return those of the residues that are the roots of an irreducible polynomial."""
         if len(row) == 2:
-            value = -row[0] / row[1]
-            found += value and value * _logarithm(common_divisor(prime, residue - value, t))
-        elif len(row) > 3 and minimal.variables:
+            z = -row[0] / row[1]
+            return z * _log(self._gcd(z)) if z else z
+        return self._pair(row) if len(row) == 3 else self._sum_over_roots(row)
+
+    def _looks_complex(self, square: Function) -> bool:
+        """Tell whether the residues are not real, or else the two roots of a quadratic `p`."""
+        c, b, a, *higher = self.p.coefficients(self.t)
+        return looks_negative(square) or (not higher and looks_negative(b * b - 4 * a * c))
+
+    def _pair(self, row: list[Function]) -> Function:
+        r"""Return the terms of two conjugate residues.
+
+        Those of `m \pm i s`, with the gcds `A \pm i B`, are `m \log(A^2 + B^2) + 2 s \arctan(A/B)`.
+        """
+        tower, mean = self.tower, -row[1] / (2 * row[2])
+        square = mean * mean - row[0] / row[2]
+        if self._looks_complex(square):
+            i = tower.sqrt(-1)
+            if i.is_generator() and i.generator not in self.rho.reach | self.p.reach:
+                s = tower.sqrt(-square)
+                parts = self._proper_gcd(mean + i * s).coefficients(i)
+                if len(parts) == 2:  # there is one only if other radicals stand for i
+                    a, b = parts
+                    return mean * _log(a * a + b * b) + 2 * s * tower.atan(a / b)
+        residues = (mean + sign * tower.sqrt(square) for sign in (1, -1))
+        return tower.total(z * _log(self._proper_gcd(z)) for z in residues)
+
+    def _at_constant_root(self, row: list[Function]) -> tuple[Function, Function] | None:
+        """Return a root of `p`, with numbers for all else that varies, and the residue there.
+
+        It must generate the field of the residues, which are the roots of ``row``.
+        """
+        tower, t, n = self.tower, self.t, self.p.degree(self.t)
+        if len(row) - 1 != n:
             return None
+        others = {g for g in (*self.p.generators, *self.rho.generators) if g.variables}
+        others.discard(t.generator)
+        put = replaced
+        if any(g.degree for g in others):  # a radical takes its value from its variables
+            others, put = {v for g in others for v in g.variables}, substituted
+        for k in _POINTS:
+            point = {tower.of(g): k for g in others}
+            with suppress(Undefined):
+                p, rho = put(self.p, point), put(self.rho, point)
+                if p.degree(t) == n and any(f.degree(t) == n for f, _ in p.factors):
+                    root = tower.root_of(p.coefficients(t))
+                    z = replaced(rho, {t: root})
+                    if not root.variables and not tower.total(c * z**j for j, c in enumerate(row)):
+                        return root, z
+        return None
+
+    def _sum_over_roots(self, row: list[Function]) -> Function:
+        """Return a sum over the roots of `p` if that is possible, or else over the residues."""
+        if (found := self._at_constant_root(row)) is not None:
+            root, z = found
         else:
-            found += (_of_two if len(row) == 3 else _of_many)(residue, prime, t, row)
-    return found
+            root = z = self.tower.root_of(row)
+        is_pole = not replaced(self.p, {self.t: root})
+        return self.tower.rootsum(z * _log(self.t - root if is_pole else self._gcd(z)), root)
 
 
-def without_poles(f: Function, t: Function, v: Function) -> tuple[Function, Function, Function]:
-    """Return an antiderivative by ``v``, the poles that have none, and a polynomial in ``t``.
-
-    An exponential may stay below the line.
-    """
-    found = left = t.tower.zero()
-    for prime, e in f.denominator().factors:
-        if not prime.degree(t) or (prime == t and t.generator.kind == "exp"):
-            continue
-        slope = derivative(prime, v)
-        for m in range(e, 1, -1):
-            term = modulo(f * prime**m / ((1 - m) * slope), prime, t) / prime ** (m - 1)
-            found, f = found + term, f - derivative(term, v)
-        if top := modulo(f * prime, prime, t):
-            if top.algebraic():  # the prime may split, and have poles on one factor only
-                top, prime = in_lowest_terms(top / prime, t)
-                slope = derivative(prime, v)
-            logs = _logarithms(modulo(top / slope, prime, t), prime, t, v)
-            if logs is None:
-                left, f = left + top / prime, f - top / prime
-            else:
-                found, f = found + logs, f - (top / prime if t == v else derivative(logs, v))
-    return found, left, f
-
-
-def of_rational(f: Function, v: Function) -> Split:
+def logarithmic_part(rho: Function, p: Function, t: Function, v: Function) -> Function | None:
     r"""
-    Integrate a rational function of the variable.
+    Return the logarithms with the residues ``rho`` at the roots of ``p``, polynomials in ``t``.
+
+    There are none if the residues depend on the variable ``v``, or if more than two are conjugate
+    and depend on any variable.
 
     EXAMPLES::
 
-        sage: from sage_aode.engines.antiderivatives.poles import of_rational
+        sage: from sage_aode.engines.antiderivatives.poles import logarithmic_part
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x = T.variable("x")
-        sage: Display(T)(of_rational(2/(x^2 + 1)^2, x)[0])
-        x/(x^2 + 1) + atan(x)
+        sage: Display(T)(logarithmic_part(1 - x, x^2 + 1, x, x))
+        log(x^2 + 1) + 2*atan(x)
     """
-    found, left, f = without_poles(f, v, v)
-    terms = (c * v ** (k + 1) / (k + 1) for k, c in enumerate(f.coefficients(v)))
-    return found + v.tower.total(terms), left
+    tower = t.tower
+    if rho.degree(t) == 0:
+        return None if v.generator in rho.variables else rho * _log(p)
+    if t == v and p.degree(t) > 2 and p.variables == v.variables and rho.weight() > _LONG:
+        root = tower.root_of(p.coefficients(t))
+        return tower.rootsum(replaced(rho, {t: root}) * _log(t - root), root)
+    z = tower.spare("z", [rho, p], moving=False)
+    minimal = tower.total(c * z**k for k, c in enumerate(minimal_polynomial(rho, p, t)))
+    if v.generator in minimal.variables:
+        return None
+    residues, logs = _Residues(rho, p, t), tower.zero()
+    for factor in (f for f, _ in minimal.factors if f.degree(z) > 0):
+        if factor.degree(z) > 2 and minimal.variables:
+            return None
+        logs += residues.terms(factor.coefficients(z))
+    return logs

@@ -1,188 +1,218 @@
 r"""
 The order in which the rules are tried on an integrand.
 
-One that is a polynomial in its functions goes term by term: by parts in a logarithm or another
-integral, through exponentials for a sine, and by Hermite's reduction for products of exponentials
-and radicals. For any other, a change of the variable is sought, or else its poles are removed.
+One that is a polynomial in its functions goes term by term: by parts in a primitive, such as a
+logarithm; through complex exponentials for a sine; and by Hermite's reduction and the table for a
+product of exponentials and radicals. For one with a function below the line, a change of the
+variable is sought, or else its poles in the outermost such function are split off.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from sage_aode.control import checkpoint
 from sage_aode.engines.antiderivatives.changes import functions_of, simplifying, stride
-from sage_aode.engines.antiderivatives.hyper import error_function, inverse_sine, reduced
-from sage_aode.engines.antiderivatives.poles import Split, of_rational, without_poles
+from sage_aode.engines.antiderivatives.hermite import (
+    Decomposition,
+    integrate_rational,
+    poles_of,
+    split_off_poles,
+)
+from sage_aode.engines.antiderivatives.hyperexponential import hermite_reduce, kernel_of
+from sage_aode.engines.antiderivatives.table import has_exponential, look_up
+from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import derivative, replaced, substituted
 from sage_aode.formulas.division import polynomial_part
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.monomials import is_primitive
 from sage_aode.formulas.rewriting import circular_logarithm, log_groups
 
-_PRIMITIVE = ("log", "atan", "asin", "acos", "erf", "integral", "rootsum")
+# Each change of the variable starts the whole search again, on an integrand that is often larger.
 _TERMS = 80  # of an integrand, up to which its variable is changed
-_DEPTH = 3  # of changes of the variable
+_CHANGES = (
+    3  # in a row: enough to remove a function, a radical and a power; they may go in a circle
+)
 
 
-def _may_be_rational(kernel: Function, v: Function) -> bool:
+def _outer_functions(f: Function, v: Function) -> list[Generator]:
+    """Return the functions of a variable that occur outside the others, the earliest first."""
+    return [g for g in f.over(v) if g is not v.generator]
+
+
+def _angles(generators: Iterable[Generator]) -> list[Function]:
+    return [g.arguments[0] for g in generators if g.kind in ("sin", "cos")]
+
+
+def _is_hyperexponential(h: Function, v: Function) -> bool:
+    return kernel_of(h, v).is_rational_in(v)
+
+
+def _may_have_genus_zero(h: Function, v: Function) -> bool:
     """Tell whether a product of radicals has two branch points, in a power of the variable."""
-    rate = derivative(kernel, v) / kernel
-    primes = [f for f, _ in rate.denominator().factors if f.degree(v)]
-    others = v.tower.product((f, 1) for f in primes if f != v)
-    if (k := stride([others], v)) > 1 and others.degree(v) <= 2 * k:
+    kernel = kernel_of(h, v)
+    primes = [p for p, _ in poles_of(kernel, v)]
+    away_from_zero = v.tower.product((p, 1) for p in primes if p != v)
+    k = stride([away_from_zero], v)
+    if k > 1 and away_from_zero.degree(v) <= 2 * k:
         return True
-    at_infinity = polynomial_part(rate * v, v).number()
-    return (
-        sum(f.degree(v) for f in primes) + (at_infinity is None or not at_infinity.is_integer())
-        <= 2
-    )
+    branch_points = sum(p.degree(v) for p in primes)
+    exponent_at_infinity = polynomial_part(kernel * v, v).number()
+    if exponent_at_infinity is None or not exponent_at_infinity.is_integer():
+        branch_points += 1
+    return branch_points <= 2
 
 
-def _is_settled(f: Function, v: Function) -> bool:
-    """Tell whether Hermite's reduction has done all that a change of the variable could do."""
-    functions = functions_of(f, v)
-    powers = [g for g in f.over(v) if g is not v.generator]
-    if not all((derivative(t := v.tower.of(g), v) / t).is_rational_in(v) for g in powers):
-        return False
-    return not any(g.kind == "exp" for g in functions) or len(f.variables) > 1
+def _change_may_help(rest: Function, v: Function) -> bool:
+    """Tell whether a change of the variable could do more than the rules for single terms did."""
+    if not all(_is_hyperexponential(v.tower.of(g), v) for g in _outer_functions(rest, v)):
+        return True
+    return len(rest.variables) == 1 and any(g.kind == "exp" for g in functions_of(rest, v))
 
 
-def _at(found: Function, t: Function, new: Function) -> Function:
-    """Return an antiderivative in the old variable, with real logarithms of circular functions."""
-    tower, angles = t.tower, [g.arguments[0] for g in new.generators if g.kind in ("sin", "cos")]
-    logs = tower.zero()
-    for share, argument, row in log_groups(found) if angles else ():
-        if argument.variables == t.variables and argument.is_rational_in(t) and not share.variables:
-            found -= share * tower.total(tower.of(g) * n for g, n in row.items())
-            logs += share * circular_logarithm(replaced(argument, {t: new}), angles[0])
-    return substituted(found, {t: new}) + logs
+def _in_old_variable(integral: Function, t: Function, new: Function) -> Function:
+    """Put ``new`` for ``t``, so that the logarithms of circular functions are real."""
+    logs = t.tower.zero()
+    if angles := _angles(new.generators):
+        for group in log_groups(integral):
+            c, u = group.coefficient, group.argument
+            if u.variables == t.variables and u.is_rational_in(t) and not c.variables:
+                integral -= group.total()
+                logs += c * circular_logarithm(replaced(u, {t: new}), angles[0])
+    return substituted(integral, {t: new}) + logs
 
 
 class _Integrator:
-    def __init__(self, v: Function, depth: int = 0) -> None:
-        self.v, self.tower, self.depth = v, v.tower, depth
+    """Decomposes integrands in the variable ``v``, which it may change ``changes`` times."""
 
-    def __call__(self, f: Function) -> Split:
+    def __init__(self, v: Function, changes: int) -> None:
+        self.v, self.tower, self.changes = v, v.tower, changes
+
+    def __call__(self, f: Function) -> Decomposition:
         checkpoint()
-        v, tower = self.v, self.tower
+        v = self.v
         if f.is_rational_in(v):
-            return of_rational(f, v)
-        poles = (g for prime, _ in f.denominator().factors for g in self._poles(prime))
-        if (last := max(poles, default=None)) is None:
-            found, rest = self._by_terms(f)
-            hopeless = _is_settled(rest, v)
-            more = self._changed(rest) if rest and not hopeless else None
-            return (found, rest) if more is None else (found + more, tower.zero())
-        if (whole := self._changed(f)) is not None:
-            return whole, tower.zero()
-        if not f.is_rational_in(t := tower.of(last)) or last.kind not in ("exp", *_PRIMITIVE):
-            return tower.zero(), f
-        found, left, f = without_poles(f, t, v)
-        more, rest = self(f)
-        return found + more, left + rest
+            return integrate_rational(f, v)
+        primes = [p for p, _ in f.denominator().factors if not p.is_exponential()]
+        if below := [g for p in primes for g in _outer_functions(p, v)]:
+            return self._fraction(f, self.tower.of(max(below)))
+        found = self._polynomial(f)
+        if found.rest and _change_may_help(found.rest, v):
+            return found.completed_by(self._by_substitution(found.rest))
+        return found
 
-    def _poles(self, prime: Function) -> list[Generator]:
-        """Return the functions in a factor of the denominator, unless it is an exponential."""
-        if prime.is_exponential():
-            return []
-        return [g for g in prime.over(self.v) if g is not self.v.generator]
-
-    def _changed(self, f: Function) -> Function | None:
+    def _by_substitution(self, f: Function) -> Function | None:
         """Return the whole integral, if a change of the variable gives it."""
         v, t = self.v, self.tower.spare("t", [f])
-        if self.depth == _DEPTH or f.weight() > _TERMS:
+        if not self.changes or f.weight() > _TERMS:
             return None
-        for new, g in simplifying(f, v, t, lambda new: f / derivative(new, v)):
-            with suppress(ZeroDivisionError):
-                found, rest = _Integrator(t, self.depth + 1)(g)
-                if not rest and derivative(found := _at(found, t, new), v) == f:
-                    return found
+        for new, integrand in simplifying(f, v, t, lambda new: f / derivative(new, v)):
+            with suppress(Undefined):
+                integral, rest = _Integrator(t, self.changes - 1)(integrand)
+                if not rest:
+                    integral = _in_old_variable(integral, t, new)
+                    if derivative(integral, v) == f:  # a radical may have changed its branch
+                        return integral
         return None
 
-    def _by_terms(self, f: Function) -> Split:
+    def _fraction(self, f: Function, t: Function) -> Decomposition:
+        """Decompose an integrand whose outermost function below the line is ``t``."""
+        if (integral := self._by_substitution(f)) is not None:
+            return Decomposition(integral, self.tower.zero())
+        if f.is_rational_in(t) and (t.is_exponential() or is_primitive(t.generator)):
+            poles, polynomial = split_off_poles(f, t, self.v)
+            return poles.plus(self(polynomial))
+        return Decomposition.trivial(f)
+
+    def _polynomial(self, f: Function) -> Decomposition:
+        """Decompose an integrand that has no functions below the line but exponentials."""
         tower, v = self.tower, self.v
-        inner = [g for g in f.over(v) if g is not v.generator]
-        if primitives := [g for g in inner if g.kind in _PRIMITIVE]:
+        functions = _outer_functions(f, v)
+        if primitives := [g for g in functions if is_primitive(g)]:
             return self._by_parts(f, tower.of(primitives[-1]))
-        for g in (g for g in inner if g.kind in ("sin", "cos")):
-            if derivative(g.arguments[0], v).is_rational_in(v):
-                return self._by_exponentials(f, *g.arguments)
-        below = tower.product((g, f.bottom.degree(g.variable)) for g in inner)
-        found = rest = tower.zero()
-        for exponents, r in (f * below).terms(inner).items():
-            more, left = self._term(tower.product(zip(inner, exponents)) / below, r)
-            found, rest = found + more, rest + left
-        return found, rest
+        for angle in _angles(functions):
+            if derivative(angle, v).is_rational_in(v):
+                return self._by_exponentials(f, angle)
+        below = tower.product((g, f.bottom.degree(g.variable)) for g in functions)
+        found = Decomposition.trivial(tower.zero())
+        for exponents, r in (f * below).terms(functions).items():
+            found = found.plus(self._term(tower.product(zip(functions, exponents)) / below, r))
+        return found
 
-    def _term(self, kernel: Function, r: Function) -> Split:
-        """Integrate a product of functions, times a rational function."""
-        tower, v = self.tower, self.v
-        if not kernel.over(v):
-            return of_rational(kernel * r, v)
-        if not (derivative(kernel, v) / kernel).is_rational_in(v):
-            return tower.zero(), kernel * r
-        found, rest = reduced(kernel, r, v)
-        if not rest:
-            return found, rest
-        if any(g.kind == "exp" for g in kernel.generators):
-            more = error_function(rest, v)
-        else:
-            plain = (
-                polynomial_part(rest * kernel, v) / kernel
-                if (kernel**2).is_rational_in(v)
-                else None
-            )
-            if plain and (more := inverse_sine(plain, v)) is not None:
-                found, rest = found + more, rest - plain
-            more = (
-                rest if not rest else self._changed(rest) if _may_be_rational(kernel, v) else None
-            )
-        return (found, rest) if more is None else (found + more, tower.zero())
+    def _term(self, h: Function, r: Function) -> Decomposition:
+        """Decompose a product ``h`` of functions, times a rational function."""
+        v = self.v
+        if not h.over(v):
+            return integrate_rational(h * r, v)
+        if not _is_hyperexponential(h, v):
+            return Decomposition.trivial(h * r)
+        exact, rest = hermite_reduce(h, r, v)
+        special, rest = look_up(h, rest, v)
+        found = Decomposition(exact + special, rest)
+        if rest and not has_exponential(h) and _may_have_genus_zero(h, v):
+            return found.completed_by(self._by_substitution(rest))
+        return found
 
-    def _by_parts(self, f: Function, t: Function) -> Split:
-        """Lower the degree in a function whose derivative is simpler."""
-        tower, v = self.tower, self.v
-        found = rest = tower.zero()
+    def _limited_integral(self, a: Function, t: Function) -> tuple[Function, Function]:
+        """Return `b` without new primitives and a constant `c` with `a = b' + c t'` if possible."""
+        tower, integral = self.tower, self(a).integral
+        new = [g for g in integral.over(self.v) if is_primitive(g) and g not in a.generators]
+        b = replaced(integral, {tower.of(g): 0 for g in new})
+        if t.generator not in new:
+            return b, tower.zero()
+        linear_in_t = tuple(int(g is t.generator) for g in new)
+        c = integral.terms(new).get(linear_in_t, tower.zero())
+        return b, tower.zero() if c.over(self.v) else c
+
+    def _by_parts(self, f: Function, t: Function) -> Decomposition:
+        """Lower the degree of a polynomial in a primitive ``t``."""
+        integral = rest = self.tower.zero()
         while (n := f.degree(t)) > 0:
-            lead = f.coefficients(t)[n]
-            factor, _ = self(lead)
-            new = [g for g in factor.over(v) if g.kind in _PRIMITIVE and g not in lead.generators]
-            plain = replaced(factor, {tower.of(g): 0 for g in new})
-            share = factor.terms(new).get(tuple(int(g is t.generator) for g in new), tower.zero())
-            share = share if t.generator in new and not share.over(v) else tower.zero()
-            term = plain * t**n + share * t ** (n + 1) / (n + 1)
-            found, f = found + term, f - derivative(term, v)
+            b, c = self._limited_integral(f.coefficients(t)[n], t)
+            term = b * t**n + c * t ** (n + 1) / (n + 1)
+            integral, f = integral + term, f - derivative(term, self.v)
             if f.degree(t) >= n:
-                left = f - tower.total(c * t**k for k, c in enumerate(f.coefficients(t)[:n]))
-                rest, f = rest + left, f - left
-        more, left = self(f)
-        return found + more, rest + left
+                lower = self.tower.total(a * t**k for k, a in enumerate(f.coefficients(t)[:n]))
+                rest, f = rest + (f - lower), lower
+        return Decomposition(integral, rest).plus(self(f))
 
-    def _by_exponentials(self, f: Function, angle: Function) -> Split:
+    def _by_exponentials(self, f: Function, angle: Function) -> Decomposition:
         """Write the sine and cosine by a complex exponential, and the result by them again."""
-        tower, v = self.tower, self.v
+        tower = self.tower
         sine, cosine = tower.applied("sin", angle), tower.applied("cos", angle)
         i = tower.sqrt(-1)
-        turn = tower.applied("exp", i * angle)
-        g = replaced(f, {sine: (turn - ~turn) / (2 * i), cosine: (turn + ~turn) / 2})
-        found = replaced(self(g)[0], {turn: cosine + i * sine})
-        return found, f - derivative(found, v)
+        e = tower.applied("exp", i * angle)
+        integrand = replaced(f, {sine: (e - ~e) / (2 * i), cosine: (e + ~e) / 2})
+        integral = replaced(self(integrand).integral, {e: cosine + i * sine})
+        return Decomposition(integral, f - derivative(integral, self.v))
 
 
-def _guessed(f: Function, v: Function) -> Function | None:
-    """Return an integral that is an exponential times the quotient by its rate, or a part of it."""
+def _guess_exponential_multiple(f: Function, v: Function) -> Function | None:
+    """Return an integral `g e^u`, where `e^u` is the exponential factor of ``f``.
+
+    Risch's equation is `g' + u' g = f e^{-u}`. If its second term dominates, `g` is `f/(e^u)'` or
+    the polynomial part of that in some generator.
+    """
     tower = v.tower
-    factors = [(g, e) for g, e in f.factors if g.is_exponential()]
-    if slope := derivative(kernel := tower.product(factors), v):
-        ratio = f / slope
-        parts = (polynomial_part(ratio, tower.of(g)) for g in ratio.over(v) if not g.degree)
-        return next((kernel * q for q in (ratio, *parts) if derivative(kernel * q, v) == f), None)
-    return None
+    exponential = tower.product((g, e) for g, e in f.factors if g.is_exponential())
+    if not (slope := derivative(exponential, v)):
+        return None
+    ratio = f / slope
+    parts = [polynomial_part(ratio, tower.of(t)) for t in ratio.over(v) if not t.degree]
+    guesses = (exponential * g for g in (ratio, *parts))
+    return next((guess for guess in guesses if derivative(guess, v) == f), None)
 
 
-def antiderivative(f: Function, v: Function, *, changes: bool = True) -> Split:
+def antiderivative(f: Function, v: Function, *, changes: bool = True) -> Decomposition:
     r"""
     Return `G` and `r` with `f = G' + r`, where `r` is what no rule integrates.
+
+    INPUT:
+
+    - ``f`` -- an element of a tower
+    - ``v`` -- the variable of integration; any other is held constant
+    - ``changes`` -- whether changes of the variable are tried
 
     EXAMPLES::
 
@@ -199,17 +229,19 @@ def antiderivative(f: Function, v: Function, *, changes: bool = True) -> Split:
     """
     v.tower.reveal(f)
     try:
-        found, rest = _Integrator(v, 0 if changes else _DEPTH)(f)
-    except ZeroDivisionError:  # the generators are dependent
-        return v.tower.zero(), f
-    more = _guessed(rest, v) if rest else None
-    return (found, rest) if more is None else (found + more, v.tower.zero())
+        found = _Integrator(v, _CHANGES if changes else 0)(f)
+    except Undefined:  # the generators are dependent
+        return Decomposition.trivial(f)
+    return found.completed_by(_guess_exponential_multiple(found.rest, v)) if found.rest else found
 
 
 def integrated(f: Function, v: Function) -> Function:
-    """Return an antiderivative, with the rest as an integral."""
-    found, rest = antiderivative(f, v)
-    simpler = (rest.bottom.degree(v.top), rest.weight()) < (f.bottom.degree(v.top), f.weight())
-    if rest and not simpler and rest.variables == f.variables:
+    """Return an antiderivative, with an integral sign on the rest, or on ``f`` if as simple."""
+
+    def complexity(g: Function) -> tuple[int, int]:
+        return g.bottom.degree(v.top), g.weight()
+
+    integral, rest = antiderivative(f, v)
+    if rest and complexity(rest) >= complexity(f) and rest.variables == f.variables:
         return v.tower.integral(f, v)
-    return found + v.tower.integral(rest, v)
+    return integral + v.tower.integral(rest, v)
