@@ -1,0 +1,1 @@
+"""Unit tests of towers and their formulas, against values from mpmath and planted answers."""
