@@ -92,6 +92,8 @@ class UndecidedError(LimitError):
     r"""
     Part of the answer could not be decided; ``branches`` holds the part that was.
 
+    From ``solve()``, ``methods`` has the names of those that were tried, in their order.
+
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem, UndecidedError
@@ -101,11 +103,17 @@ class UndecidedError(LimitError):
         ....: except UndecidedError as error:
         ....:     print(error)
         the resonances depend on the free constant c0...
+        sage: try:
+        ....:     DifferentialSystem("y'' = 6*y^2 + x").solve()
+        ....: except UndecidedError as error:
+        ....:     print(error.methods)
+        ('exact equation', 'rational solutions')
     """
 
     def __init__(self, message: str, branches: Sequence[Any] = ()) -> None:
         super().__init__(message)
         self.branches = branches
+        self.methods: tuple[str, ...] = ()
 
 
 class InfiniteVanishingOrderError(UndecidedError):

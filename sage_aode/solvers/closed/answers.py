@@ -4,7 +4,7 @@ From relations in a tower to the formulas of an answer, with names for constants
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas import trees
@@ -15,44 +15,80 @@ from sage_aode.formulas.signs import opposite
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.relations import Formulas
-from sage_aode.solvers.closed.certificates import Gap, Reason
-from sage_aode.solvers.closed.work import Chain, Work, constants_in, integers_in
+from sage_aode.solvers.closed.certificates import Findings
+from sage_aode.solvers.closed.work import (
+    Chain,
+    Solution,
+    Work,
+    constants_in,
+    integers_in,
+    is_periodic_in_logarithm,
+)
 
 
-@dataclass
-class Answer:
-    """Verified closed forms. They are all if there is a ``reason``, and there are no ``gaps``."""
-
-    forms: list[ClosedForm]
-    reason: Reason | None
-    gaps: list[Gap]
-    notes: list[str]
+class Answer(Findings[ClosedForm]):
+    """Closed forms that are verified."""
 
 
-def _is_periodic(g: Generator, x: Function) -> bool:
+def _is_inverse_sine(g: Generator) -> bool:
+    return g.kind in ("asin", "acos")
+
+
+def _is_quadrature(g: Generator) -> bool:
+    return g.kind in ("integral", "erf")
+
+
+def _is_elliptic(g: Generator) -> bool:
+    return g.kind == "wp"
+
+
+def _is_simply_periodic(g: Generator, x: Function) -> bool:
     """Tell whether it is a sine, a cosine or `e^{kx}`, which may be the root of another."""
     if g.kind not in ("exp", "sin", "cos", "root"):
         return False
     rate = derivative(g.arguments[0], x)
-    return not (rate / g.arguments[0] if g.kind == "root" else rate).variables
+    if g.kind == "root":
+        rate /= g.arguments[0]
+    return not rate.variables
+
+
+def has_other_branches(solution: Solution, equations: Sequence[Function]) -> bool:
+    """Tell whether a relation stands for solutions on other branches, which are not listed.
+
+    Both signs of one square root are listed, and integers stand for the branches of inverse sines.
+    """
+    new = solution.difference().reach.difference(*(f.reach for f in equations))
+    roots = [g for g in new if g.variables and g.kind == "root"]
+    has_inverse_sine = any(g.variables and _is_inverse_sine(g) for g in new)
+    if not solution.is_explicit():
+        return bool(roots) or has_inverse_sine
+    if has_inverse_sine and not integers_in(solution.right):
+        return True
+    if len(roots) > 1 or any(g.degree != 2 for g in roots):
+        return True
+    return is_periodic_in_logarithm(solution, equations)
 
 
 def _kind(chain: Chain, x: Function) -> str:
     """Return the first class that has all functions of the solution."""
-    inner = {g for s in chain for g in s.difference().reach if g.variables}
-    kinds = {g.kind for g in inner} - {"symbol"}
-    explicit = all(s.is_explicit() and s.right.variables <= x.variables for s in chain)
-    if kinds & {"integral", "erf", "wp"}:
-        return "quadrature" if kinds & {"integral", "erf"} else "elliptic"
-    if explicit and not kinds:
+    varying = {g for s in chain for g in s.difference().reach if g.variables}
+    functions = [g for g in varying if g.kind != "symbol"]
+    if any(map(_is_quadrature, functions)):
+        return "quadrature"
+    if any(map(_is_elliptic, functions)):
+        return "elliptic"
+    is_explicit = all(s.is_explicit() and s.right.variables <= x.variables for s in chain)
+    if is_explicit and not functions:
         return "rational" if any(s.right.variables for s in chain) else "constant"
-    if kinds <= {"root", "alpha"}:
+    if all(g.kind in ("root", "alpha") for g in functions):
         return "algebraic"
-    outer = (g for s in chain for g in s.right.generators if g.variables)
-    return "exponential" if explicit and all(_is_periodic(g, x) for g in outer) else "elementary"
+    outermost = (g for s in chain for g in s.right.generators if g.variables)
+    if is_explicit and all(_is_simply_periodic(g, x) for g in outermost):
+        return "exponential"
+    return "elementary"
 
 
-def _excluded(work: Work, chain: Chain) -> list[Function]:
+def _inequations(work: Work, chain: Chain) -> list[Function]:
     """Return the factors in the constants alone by which an inequation fails on formulas."""
     stated = work.stated
     if not stated.inequations:
@@ -62,7 +98,8 @@ def _excluded(work: Work, chain: Chain) -> list[Function]:
 
 
 def _starts_with_minus(tree: Tree) -> bool:
-    return (tree.parts[0] if tree.head == "+" else tree).is_negative()
+    first = tree.parts[0] if tree.head == "+" else tree
+    return first.is_negative()
 
 
 def _square(tree: Tree) -> Tree:
@@ -71,51 +108,71 @@ def _square(tree: Tree) -> Tree:
     return trees.power(tree, trees.number(2))
 
 
+def _left_side(work: Work, solution: Solution) -> Tree:
+    """Return the left side, without a minus in front if the right one is zero."""
+    tree = work.show(solution.left)
+    return work.show(-solution.left) if not solution.right and _starts_with_minus(tree) else tree
+
+
 def _right_side(work: Work, f: Function) -> Tree:
     """Return a formula with the multiples of its period last."""
     integers = integers_in(f)
     if not integers or not all(map(f.is_polynomial_in, integers)):
         return work.show(f)
     rest = replaced(f, dict.fromkeys(integers, 0))
-    if constants_in(f - rest) or not rest or rest in constants_in(rest):
+    periods = f - rest
+    if constants_in(periods) or not rest or rest in constants_in(rest):
         return work.show(f)
-    return trees.total([work.show(rest), work.show(f - rest)])
+    return trees.total([work.show(rest), work.show(periods)])
+
+
+def _algebraic_constants(work: Work, names: set[str]) -> dict[str, Tree]:
+    """Return the polynomials of the roots with these names and of those in them, lowest first."""
+    found, needed = dict[str, Tree](), set(names)
+    for g in reversed([g for g in work.tower.algebraic if g.kind == "alpha"]):
+        if (name := f"r__{g.slot}") in needed:
+            found[name] = defining_tree(work.tower.of(g), work.show)
+            needed |= found[name].names()
+    return dict(reversed(found.items()))
 
 
 def closed_form(work: Work, chain: Chain, *, squared: bool = False) -> ClosedForm:
-    """Return the answer for some relations, or for those between the squares of their sides."""
-    problem, show = work.stated.problem, work.show
-    sides = ((show(s.left), s) for s in chain)
-    relations = [
-        (
-            show(-s.left) if not s.right and _starts_with_minus(left) else left,
-            _right_side(work, s.right),
-        )
-        for left, s in sides
-    ]
+    r"""
+    Return the answer for some relations, or for those between the squares of their sides.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y' = c*y").solve()[0]
+        y = C*exp(c*x)
+        for all C
+    """
+    problem, x = work.stated.problem, work.stated.x
+    relations = [(_left_side(work, s), _right_side(work, s.right)) for s in chain]
     if squared:
         relations = [(_square(left), _square(right)) for left, right in relations]
-    curves = [show(s.curve) for s in chain if s.curve is not None]
-    formulas = [*(side for pair in relations for side in pair), *curves]
-    roots = {f"r__{g.slot}": work.tower.of(g) for g in work.tower.algebraic if g.kind == "alpha"}
-    free, conditions = {n for tree in formulas for n in tree.names()}, dict[str, Tree]()
-    for name, root in reversed(roots.items()):
-        if name in free:
-            conditions = {name: defining_tree(root, show), **conditions}
-            free |= conditions[name].names()
-    everything = constants_in(work.stated.x, *(f for s in chain for f in (s.left, s.right)))
-    constants = [c.generator.name for c in everything if c.generator.name in free]
-    dummies = {n: n[0] for tree in formulas for part in tree.walk() if (n := part.bound())}
-    every_integer = integers_in(work.stated.x, *(s.difference() for s in chain))
-    integers = [n.generator.name for n in every_integer if n.generator.name in free]
-    others = dict.fromkeys(conditions, "alpha") | dummies | dict.fromkeys(integers, "n")
-    names = problem.signature.for_formulas(constants, others)
-    named = Formulas(
+    curves = [work.show(s.curve) for s in chain if s.curve is not None]
+    written = [*(side for pair in relations for side in pair), *curves]
+    used = {name for tree in written for name in tree.names()}
+    roots = _algebraic_constants(work, used)
+    used.update(*(tree.names() for tree in roots.values()))
+
+    def names_of(symbols: list[Function]) -> list[str]:
+        return [t.generator.name for t in symbols if t.generator.name in used]
+
+    constants = names_of(constants_in(x, *(f for s in chain for f in (s.left, s.right))))
+    integers = names_of(integers_in(x, *(s.difference() for s in chain)))
+    dummies = [part.bound() for tree in written for part in tree.walk()]
+    stems = dict.fromkeys(roots, "alpha")
+    stems |= {name: name[0] for name in dummies if name}
+    stems |= dict.fromkeys(integers, "n")
+    names = problem.signature.for_formulas(constants, stems)
+    formulas = Formulas(
         [(left.renamed(names), right.renamed(names)) for left, right in relations],
         [names[name] for name in constants],
-        {names[name]: tree.renamed(names) for name, tree in conditions.items()},
+        {names[name]: tree.renamed(names) for name, tree in roots.items()},
         [tree.renamed(names) for tree in curves],
-        [show(f).renamed(names) for f in _excluded(work, chain)],
+        [work.show(f).renamed(names) for f in _inequations(work, chain)],
         [names[name] for name in integers],
     )
-    return ClosedForm(problem, named, _kind(chain, work.stated.x))
+    return ClosedForm(problem, formulas, _kind(chain, x))

@@ -7,8 +7,11 @@ the cases into which that splits has left a :class:`Gap`.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any, Generic, TypeVar
+
+Item = TypeVar("Item")
 
 
 class Reason(Enum):
@@ -56,3 +59,45 @@ class Gap:
 
     def __str__(self) -> str:
         return self.cause.value.format(*self.details)
+
+
+@dataclass
+class Findings(Generic[Item]):
+    """Solutions, with what is proved about them, remarks, and the names of the methods behind them.
+
+    The driver enters the name of the method that returns them.
+    """
+
+    solutions: list[Item] = field(default_factory=list)
+    reason: Reason | None = None
+    gaps: list[Gap] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)
+
+    def is_complete(self) -> bool:
+        """Tell whether it is proved that there are no other solutions."""
+        return self.reason is not None and not self.gaps
+
+    def open_gaps(self) -> list[Gap]:
+        """Return why there may be other solutions; nothing if there are none."""
+        if self.reason is None and not self.gaps:
+            return [Gap(Cause.NO_REASON)]
+        return list(self.gaps)
+
+    def leave(self, cause: Cause, *details: str) -> None:
+        """Record a gap."""
+        self.gaps.append(Gap(cause, details))
+
+    def rely_on(self, case: Findings[Any]) -> None:
+        """Take over the gaps and notes of one case, and its methods if they have found anything."""
+        self.gaps += case.open_gaps()
+        self.notes += case.notes
+        if case.solutions:
+            self.methods += case.methods
+
+    def summary(self) -> str:
+        """Return the words for the log."""
+        count = f"found {len(self.solutions)}"
+        if self.is_complete():
+            return f"{count}, and there are no others"
+        return "; ".join([count, *dict.fromkeys(map(str, self.gaps))])

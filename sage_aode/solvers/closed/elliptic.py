@@ -1,11 +1,16 @@
 r"""
 The elliptic solutions of an autonomous equation of first order, as functions in a tower.
+
+The engine writes a solution with a pole at `z = 0` as `(A(\wp) + B(\wp) \wp')/C(\wp)`, given
+the place of the curve at that pole. A solution with the value `y_0` there is `y_0 + 1/w`, where `w`
+has the pole. The formula lies over the field of the place, so the one of least degree is taken.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from sage_aode.algebra.polynomials import Terms
 from sage_aode.curves.places import Place, places_over
@@ -23,17 +28,54 @@ def curve_of(equation: Equation) -> tuple[Bridge, Terms]:
     return bridge, bridge.field.terms(bridge.flat(equation.f), ["P__", "Y__"])
 
 
-def _with_pole(
-    bridge: Bridge, curve: Terms, place: Place, z: Function, *, every: bool
-) -> Iterator[Function]:
-    """Yield the solution with its pole at `z = 0` and at this place, or at ``every`` conjugate."""
-    field, tower = place.field, z.tower
-    for alpha in bridge.generators_of(field)[:1]:
-        for found in filter(None, islice(in_weierstrass(curve, place), None if every else 1)):
-            invariants, *rows = ([bridge.element(c, field, alpha) for c in row] for row in found)
-            wp, slope = tower.weierstrass(z, *invariants)
+class _Pole(NamedTuple):
+    """A place at which `y` has a pole, or `w = 1/(y - y_0)`; the curve is that of this unknown."""
+
+    y0: Function | None
+    bridge: Bridge
+    curve: Terms
+    place: Place
+
+    def degree(self) -> int:
+        """Return the degree of the place over the field of the equation."""
+        return self.place.field.degree // self.bridge.field.degree
+
+    def solutions(self, z: Function, count: int | None) -> Iterator[Function]:
+        """Yield solutions that are at this place or a conjugate at `z = 0`, up to a count."""
+        bridge, field, tower = self.bridge, self.place.field, z.tower
+        if not (generators := bridge.generators_of(field)):
+            return
+        for found in islice(in_weierstrass(self.curve, self.place), count):
+            if not found:
+                continue
+            invariants, *rows = (
+                [bridge.element(c, field, generators[0]) for c in row] for row in found
+            )
+            wp, wp_prime = tower.weierstrass(z, *invariants)
             a, b, c = (tower.total(c * wp**j for j, c in enumerate(row)) for row in rows)
-            yield (a + b * slope) / c
+            w = (a + b * wp_prime) / c
+            yield w if self.y0 is None else self.y0 + ~w
+
+
+def _poles(equation: Equation, y0: Function | None) -> list[_Pole]:
+    """Return the places over a value of the unknown; ``None`` is infinity."""
+    (y, p), f = equation.jets(), equation.f
+    if y0 is not None:
+        f = replaced(f, {y: y0 + ~y, p: -p / y**2})
+    bridge, curve = curve_of(equation.with_left(f.numerator()))
+    return [_Pole(y0, bridge, curve, place) for place in places_over(bridge.field, curve, None)]
+
+
+def _simplest_pole(equation: Equation) -> _Pole:
+    """Return a place of least degree, over infinity or over a rational value at which `y' = 0`."""
+    y, p = equation.jets()
+    at_rest = [f.coefficients(y) for f, _ in equation.f.coefficients(p)[0].factors]
+    poles = list[_Pole]()
+    for y0 in (None, *(-row[0] / row[1] for row in at_rest if len(row) == 2)):
+        poles += _poles(equation, y0)
+        if any(pole.place.field is pole.bridge.field for pole in poles):
+            break
+    return min(poles, key=_Pole.degree)
 
 
 def elliptic_solutions(
@@ -49,25 +91,7 @@ def elliptic_solutions(
         y = 4*wp(x + c, 0, -1/16)
         for all c
     """
-    (y, p), trials = equation.jets(), []
-    resting = (f.coefficients(y) for f, _ in equation.f.coefficients(p)[0].factors)
-    values = (
-        [None, *(-row[0] / row[1] for row in resting if len(row) == 2)]
-        if start is None
-        else [start]
-    )
-    for value in values:
-        f = equation.f if value is None else replaced(equation.f, {y: value + ~y, p: -p / y**2})
-        bridge, curve = curve_of(equation.with_left(f.numerator()))
-        trials += [
-            (value, bridge, curve, place) for place in places_over(bridge.field, curve, None)
-        ]
-        if start is None and any(t[3].field is t[1].field for t in trials):
-            break
-    trials.sort(key=lambda t: t[3].field.degree // t[1].field.degree)
-    found = (
-        w if value is None else value + ~w
-        for value, bridge, curve, place in trials[: 1 if start is None else None]
-        for w in _with_pole(bridge, curve, place, z, every=start is not None)
-    )
-    return [*dict.fromkeys(found)]
+    if start is None:
+        return [*_simplest_pole(equation).solutions(z, 1)]
+    poles = sorted(_poles(equation, start), key=_Pole.degree)
+    return [*dict.fromkeys(f for pole in poles for f in pole.solutions(z, None))]

@@ -1,17 +1,22 @@
 r"""
-Two coordinates on the surface of a first-order equation, in which `x`, `y` and `y'` are formulas.
+Parametrizations of the surface `F(x, y, p) = 0` of an equation of first order, where `p = y'`.
 
-An equation that is linear in one of the three has the others as coordinates. One that is quadratic
-or a binomial in it needs a radical. A polynomial one whose curves over one of the three have genus
-zero has a parameter. For any other, `y'` stays a root.
+A *sheet* is a parametrization `(x(u, v), y(u, v), p(u, v))` by formulas in a tower. Its radicals
+stand for each of their branches, so one sheet covers the surface. On it the equation becomes
+`dy - p dx = 0`, a form in `u` and `v`.
+
+If `F` is linear in one of the three variables, the other two are coordinates. If it is quadratic or
+a binomial in one, they are so with a radical. If it is a polynomial whose curves over one variable
+have genus zero, that variable and a parameter of the curves are. For any other, `p` stays a root.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from sage_aode.algebra.polynomials import Univariate, without_content
+from sage_aode.algebra.fields import Field
+from sage_aode.algebra.polynomials import Element, without_content
 from sage_aode.algebra.subresultants import regular_subresultants
 from sage_aode.curves.genus import genus, is_absolutely_irreducible
 from sage_aode.curves.parametrization import parametrize
@@ -22,16 +27,15 @@ from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import in_lowest_terms
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.isolation import every_value, solved
+from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import integers_in
-
-_PARAMETRIZED = 30  # terms of an equation, up to which a parameter is sought
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The coordinates ``u`` and ``v``, and the ``values`` in them of what else the equation has.
+    """The coordinates ``u`` and ``v``, and the ``values`` in them of the other variables.
 
-    ``back`` has some generators in terms of `x`, `y` and `y'`.
+    ``back`` inverts that: it has the parameter or the radical in terms of `x`, `y` and `y'`.
     """
 
     equation: Equation
@@ -59,7 +63,8 @@ class Sheet:
 
     def has_root(self) -> bool:
         """Tell whether the derivative is a root that has no formula."""
-        return any(g.kind == "alpha" and g.variables for g in self.point()[2].generators)
+        _, _, p = self.point()
+        return any(g.kind == "alpha" and g.variables for g in p.generators)
 
 
 def is_polynomial(f: Function) -> bool:
@@ -75,6 +80,17 @@ def surface_of(equation: Equation) -> tuple[Bridge, Surface]:
     return bridge, Surface(bridge.field, without_content(f, f.parent().gen()))
 
 
+def fraction_in_tower(
+    bridge: Bridge, f: Element, t: Function, over: Field, generator: Mapping[str, Function]
+) -> Function:
+    """Return a rational function over the field of a bridge, or an extension, as one of ``t``."""
+    top, bottom = (
+        t.tower.total(bridge.element(c, over, generator) * t**k for k, c in enumerate(side))
+        for side in (f.numerator(), f.denominator())
+    )
+    return top / bottom
+
+
 def components(equation: Equation) -> list[Equation]:
     """Return the factors of an irreducible equation once its constants are closed.
 
@@ -85,85 +101,112 @@ def components(equation: Equation) -> list[Equation]:
     if f.degree(p) == 2 and f.is_rational_in(p):
         roots = f.tower.roots(f.coefficients(p))
         if all(g in f.reach for g in roots[0].reach if g.variables):
-            sides = (in_lowest_terms(root, equation.y) for root in roots)
-            return [equation.with_left((p * b - a).numerator()) for a, b in sides]
+            fractions = (in_lowest_terms(root, equation.y) for root in roots)
+            return [equation.with_left((p * b - a).numerator()) for a, b in fractions]
     elif f.degree(p) > 2 and is_polynomial(f):
         bridge, surface = surface_of(equation)
         piece = surface.component()
-        found = [bridge.back(piece.f, alpha) for alpha in bridge.generators_of(piece.field)]
-        return [*map(equation.with_left, found)] or [equation]
+        if generators := bridge.generators_of(piece.field):
+            return [equation.with_left(bridge.back(piece.f, alpha)) for alpha in generators]
     elif not any(f.over(v) and f.is_rational_in(v) for v in (p, equation.x, equation.y)):
-        slopes = every_value(f, p) or []
-        if integers_in(f) != integers_in(f, *slopes):
+        slopes = every_value(f, p)
+        if slopes and integers_in(f) != integers_in(f, *slopes):
             return [equation.with_left((p - slope).numerator()) for slope in slopes]
     return [equation]
 
 
-def _solved_for(equation: Equation, w: Function, u: Function, v: Function) -> Iterator[Sheet]:
+def _radical_in_variables(f: Function, w: Function, value: Function) -> dict[Function, Function]:
+    """Return the one new radical in the ``value`` of ``w``, if that can be solved for it."""
+    radicals = [g for g in value.algebraic() if g.variables and g not in f.reach]
+    if len(radicals) == 1:
+        t = f.tower.of(radicals[0])
+        for relation in (~value - ~w, value - w):
+            if relation.degree(t) == 1:
+                low, high = relation.numerator().coefficients(t)
+                return {t: -low / high}
+    return {}
+
+
+def _by_radicals(equation: Equation, w: Function, u: Function, v: Function) -> Iterator[Sheet]:
+    """Yield the sheet on which ``w`` is a formula in the other two variables, if there is one."""
     f = equation.f
-    if f.is_rational_in(w) and (values := solved(f, w)):
-        value = values[0]
-        new = [g for g in value.generators if g not in f.reach and g.variables and g.degree]
-        if any(g.kind == "alpha" for g in value.reach - f.reach):
-            return
-        back = {}
-        if len(new) == 1 and (w != jet(equation.y)):
-            t = f.tower.of(new[0])
-            for side in (value - w, ~value - ~w):
-                if len(row := side.numerator().coefficients(t)) == 2:
-                    back = {t: -row[0] / row[1]}
-        yield Sheet(equation, u, v, {w: value}, back)
+    values = solved(f, w)
+    if values and not any(g.kind == "alpha" for g in values[0].reach - f.reach):
+        back = {} if w == jet(equation.y) else _radical_in_variables(f, w, values[0])
+        yield Sheet(equation, u, v, {w: values[0]}, back)
 
 
-def _parametrized(equation: Equation, u: Function, pair: list[Function]) -> Iterator[Sheet]:
-    """Yield the sheet with a parameter of the curve of two variables over the third."""
-    tower, f = u.tower, equation.f
-    bridge = Bridge([f], {pair[0]: "A__", pair[1]: "B__", u: "U__"})
-    over = bridge.field.with_names([*bridge.field.names, *["U__"] * equation.has(u)])
-    if not all(map(equation.has, pair)):
+def _parameter_in_variables(values: dict[Function, Function], t: Function) -> Function | None:
+    """Return the parameter ``t`` of a curve as a function on it, from a linear subresultant."""
+    relations = [(value - w).top for w, value in values.items()]
+    lower, higher = sorted(relations, key=lambda g: g.degree(t.top))
+    chain = [lower] if lower.degree(t.top) == 1 else regular_subresultants(higher, lower, t.top)
+    for g in chain:
+        if g.degree(t.top) == 1:
+            low, high = t.tower.fraction(g, t.tower.ring.one()).coefficients(t)
+            return -low / high
+    return None
+
+
+def _by_parameter(equation: Equation, u: Function, a: Function, b: Function) -> Iterator[Sheet]:
+    """Yield the sheet with a parameter of the curve of ``a`` and ``b`` over ``u``, if any."""
+    if not (equation.has(a) and equation.has(b)):
         return
-    curve = over.terms(bridge.flat(f), ["A__", "B__"])
-    if not is_absolutely_irreducible(over, curve) or genus(over, curve):
+    bridge = Bridge([equation.f], {a: "A__", b: "B__", u: "U__"})
+    base = "U__" if equation.has(u) else None
+    names = bridge.field.names
+    ground = bridge.field.with_names([*names, base] if base else [*names])
+    curve = ground.terms(bridge.flat(equation.f), ["A__", "B__"])
+    if not is_absolutely_irreducible(ground, curve) or genus(ground, curve):
         return
-    found, t = parametrize(over, curve, "U__" if equation.has(u) else None), tower.spare("t", [f])
-    larger = found.extension.field
-    for alpha in [{}] if larger is over else bridge.generators_of(larger)[:1]:
-
-        def lifted(g: Univariate, alpha: dict[str, Function] = alpha) -> Function:
-            return tower.total(bridge.element(c, larger, alpha) * t**k for k, c in enumerate(g))
-
-        values = {
-            w: lifted(r.numerator()) / lifted(r.denominator())
-            for w, r in zip(pair, (found.p, found.y))
-        }
-        a, b = sorted(
-            ((value - w).top for w, value in values.items()), key=lambda g: g.degree(t.top)
-        )
-        chain = [a] if a.degree(t.top) == 1 else regular_subresultants(b, a, t.top)
-        for g in [g for g in chain if g.degree(t.top) == 1][:1]:
-            low, high = tower.fraction(g, tower.ring.one()).coefficients(t)
-            yield Sheet(equation, u, t, values, {t: -low / high})
+    found = parametrize(ground, curve, base)
+    t, larger = u.tower.spare("t", [equation.f]), found.extension.field
+    generators = [{}] if larger is ground else bridge.generators_of(larger)
+    if not generators:
+        return
+    values = {
+        a: fraction_in_tower(bridge, found.p, t, larger, generators[0]),
+        b: fraction_in_tower(bridge, found.y, t, larger, generators[0]),
+    }
+    if (inverse := _parameter_in_variables(values, t)) is not None:
+        yield Sheet(equation, u, t, values, {t: inverse})
 
 
 def sheets(equation: Equation) -> Iterator[Sheet]:
-    """Yield sheets that each cover an absolutely irreducible equation, the simplest first."""
+    r"""
+    Yield sheets that each cover an absolutely irreducible equation, the simplest first.
+
+    EXAMPLES::
+
+        sage: from sage_aode.engines.equations import Equation, jet
+        sage: from sage_aode.formulas.display import Display
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: from sage_aode.solvers.closed.sheets import sheets
+        sage: T = Elementary(QQ); x, y = map(T.variable, "xy")
+        sage: sheet = next(sheets(Equation(jet(y)^3 + x - y, x, y)))
+        sage: [*map(Display(T), sheet.point())]
+        [x, y'^3 + x, y']
+    """
     f, x, (y, p) = equation.f, equation.x, equation.jets()
-    choices = [(p, x, y), (y, x, p), (x, y, p)]
-    degrees = {w: f.degree(w) if f.is_rational_in(w) else 0 for w, _, _ in choices}
-    if degrees[p] == 2 and not (equation.has(x) and equation.has(y)):
-        degrees[p] = 1
-    usable = sorted((c for c in choices if degrees[c[0]]), key=lambda c: degrees[c[0]])
-    for choice in usable:
-        yield from _solved_for(equation, *choice)
-        if f.degree(p) == 1 == degrees[p]:
-            return
-    if not degrees[p] and len(values := solved(f, p) or []) == 1:
-        yield Sheet(equation, x, y, {p: values[0]})
-    if is_polynomial(f) and f.weight() <= _PARAMETRIZED:
-        for u, pair in [(x, [p, y]), (y, [p, x]), (p, [y, x])][: 3 if equation.has(x) else 1]:
-            yield from _parametrized(equation, u, pair)
-    if degrees[p] > 2:
-        row = [c / f.coefficients(p)[-1] for c in f.coefficients(p)]
-        root = f.tower.root_of(row)
+    others = {p: (x, y), y: (x, p), x: (y, p)}
+    degrees = {w: f.degree(w) for w in others if f.is_rational_in(w) and f.degree(w)}
+    if degrees.get(p) == 1:
+        yield from _by_radicals(equation, p, x, y)
+        return
+    if degrees.get(p) == 2 and not (equation.has(x) and equation.has(y)):
+        degrees[p] = 1  # it goes first, since the variables are then separated
+    for w in sorted(degrees, key=degrees.__getitem__):
+        yield from _by_radicals(equation, w, *others[w])
+    if p not in degrees:
+        slopes = solved(f, p)
+        if slopes and len(slopes) == 1:
+            yield Sheet(equation, x, y, {p: slopes[0]})
+    if is_polynomial(f) and f.weight() <= LIMITS.parametrized_size:
+        yield from _by_parameter(equation, x, p, y)
+        if equation.has(x):
+            yield from _by_parameter(equation, y, p, x)
+            yield from _by_parameter(equation, p, y, x)
+    if degrees.get(p, 0) > 2:
+        root = f.tower.root_of(f.coefficients(p))
         root.generator.name = p.generator.name
         yield Sheet(equation, x, y, {p: root}, {root: p})

@@ -1,219 +1,234 @@
 r"""
 The families of solutions of a system, one unknown after the other.
 
-A system is made triangular by Euclid's algorithm if it is linear with constant coefficients, and
-else by the Thomas decomposition. Each equation is solved with the earlier formulas put in.
-Where the coefficient of its highest derivative can vanish, that is a case of its own.
+A method splits the system into triangular parts, in which each equation has a *leader*, its last
+unknown, of its own. Each equation is solved for its leader with the earlier formulas put in. That
+holds for general values of the earlier constants. Where the *initial*, the coefficient of the
+highest derivative, can vanish, that is a case of its own.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
-from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.differential.jets import jets_in
-from sage_aode.engines.equations import Equation, Stated, jet, order_in
+from sage_aode.engines.equations import Equation, jet, order_in
 from sage_aode.engines.residuals import Trial
+from sage_aode.errors import Undefined
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.assignments import Assignments, Unsettled
-from sage_aode.solvers.closed.certificates import Cause, Reason
+from sage_aode.solvers.closed.certificates import Cause, Findings, Reason
+from sage_aode.solvers.closed.driver import Problem
 from sage_aode.solvers.closed.isolation import branches
-from sage_aode.solvers.closed.linear import linear_form, triangular
-from sage_aode.solvers.closed.periods import by_parity
+from sage_aode.solvers.closed.limits import LIMITS
+from sage_aode.solvers.closed.linear import linear_form
+from sage_aode.solvers.closed.periods import by_parity, even_and_odd
 from sage_aode.solvers.closed.scalar import scalar
-from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, constants_in, integers_in
-from sage_aode.solvers.scope import algebraic
-from sage_aode.thomas.decomposition import decompose
-
-_SPLITS = 2  # of the integers in a family, by their parity
-
-Part = tuple[list[Function], list[Function]]  # equations, the lowest first, and inequations
+from sage_aode.solvers.closed.work import Chain, Solution, Work, constants_in, integers_in
 
 
-def _leader(f: Function, unknowns: Sequence[Function]) -> int:
+class Part(NamedTuple):
+    """A triangular system, the lowest equation first."""
+
+    equations: Sequence[Function]
+    inequations: Sequence[Function] = ()
+
+
+def leader(f: Function, unknowns: Sequence[Function]) -> int:
+    """Return the index of the last unknown in an element, or -1 if it has none."""
     return max((k for k, y in enumerate(unknowns) if order_in(f, y) >= 0), default=-1)
 
 
-def _parts(stated: Stated) -> list[Part]:
-    """Return triangular systems that have all solutions."""
-    problem, unknowns = stated.problem, stated.unknowns
-    equations = sorted(filter(None, stated.equations), key=lambda f: _leader(f, unknowns))
-    leaders = [_leader(f, unknowns) for f in equations]
-    if len(equations) <= 1 or (problem.transcendentals() and len(set(leaders)) == len(leaders)):
-        return [(equations, [])]
-    if (found := triangular(equations, unknowns, stated.x)) is not None:
-        return [(found, [])]
-    signature = algebraic(problem).signature.changed(ranking="elimination")
-    parts = decompose(problem.bare().within(signature.space(problem.space.order)))
+class System(Problem[Findings[Chain]]):
+    """The ``equations`` of a statement, sorted by their leaders."""
 
-    def own(members: Sequence[Polynomial]) -> list[Function]:
-        """Leave out the members that say what a radical is."""
-        names = problem.own_unknowns()
-        return [stated.element(f) for f in members if all(u in names for u, _ in jets_in(f))]
+    def __init__(self, work: Work) -> None:
+        self.work, self.unknowns = work, work.stated.unknowns
+        equations = (f for f in work.stated.equations if f)
+        self.equations = sorted(equations, key=lambda f: leader(f, self.unknowns))
 
-    return [(own(part.equations), own(part.inequations)) for part in parts]
+
+def _differences(chain: Chain) -> list[Function]:
+    return [solution.difference() for solution in chain]
 
 
 def _initial(equation: Equation) -> Function:
     """Return the coefficient of the highest monomial in the unknown and its functions."""
+    f, y = equation.f, equation.y
     if equation.order < 0:
-        return equation.f
-    own = [g for g in equation.f.generators if order_in(equation.x.tower.of(g), equation.y) >= 0]
-    top = jet(equation.y, equation.order).generator
-    terms = equation.f.terms(sorted(own, key=lambda g: top not in g.reach))
+        return f
+    with_unknown = [g for g in f.generators if order_in(f.tower.of(g), y) >= 0]
+    top = jet(y, equation.order).generator
+    terms = f.terms(sorted(with_unknown, key=lambda g: top not in g.reach))
     return terms[max(terms)]
 
 
-def _apart(solution: Solution, chain: Chain, f: Function) -> Solution:
+def _with_own_integers(solution: Solution, chain: Chain, f: Function) -> Solution:
     """Return a solution of ``f`` whose new integers are none of those in earlier relations."""
-    taken = [f, solution.difference(), *(s.difference() for s in chain)]
+    earlier = _differences(chain)
     for n in integers_in(solution.difference()):
-        if n in integers_in(f, *taken[2:]) and n not in integers_in(f):
-            solution = solution.with_values({n: f.tower.spare("n", taken, moving=False)})
-            taken[1] = solution.difference()
+        if n in integers_in(f, *earlier) and n not in integers_in(f):
+            fresh = f.tower.spare("n", [f, solution.difference(), *earlier], moving=False)
+            solution = solution.with_values({n: fresh})
     return solution
 
 
-class _System:
-    """The work on one triangular part; its ``inequations`` exclude cases."""
+def _depends_on_constants(equation: Equation) -> bool:
+    """Tell whether special values of earlier constants could change how an equation is solved.
 
-    def __init__(self, work: Work, inequations: Sequence[Function], outcome: Outcome) -> None:
-        self.work, self.stated, self.outcome = work, work.stated, outcome
-        self.inequations = inequations
+    They cannot if it is linear, and has them on its right side only.
+    """
+    if equation.order == 0 or not constants_in(equation.f):
+        return False
+    if (form := linear_form(equation.f, [equation.y])) is None:
+        return True
+    (row,) = form.rows
+    return bool(constants_in(*(c / row[-1] for c in row)))
+
+
+class _BackSubstitution:
+    """The work on one triangular part; the gaps that it leaves go to ``found``."""
+
+    def __init__(self, work: Work, part: Part, found: Findings[Chain]) -> None:
+        self.work, self.part, self.found = work, part, found
+        self.x, self.unknowns = work.stated.x, work.stated.unknowns
 
     def _trial(self, chain: Chain) -> Trial:
-        return Trial(self.stated.x, self.stated.unknowns, chain)
+        return Trial(self.x, self.unknowns, chain)
 
-    def avoids(self, chain: Chain, inequations: Sequence[Function]) -> bool:
+    def _avoids(self, chain: Chain, inequations: Sequence[Function]) -> bool:
         """Tell whether no inequation is shown to fail."""
         return not inequations or all(map(self._trial(chain).avoids, inequations))
 
-    def _is_open(self, chain: Chain, g: Function) -> bool:
-        """Tell whether all unknowns in an element are arbitrary, and no relation has them."""
-        used = (u for u in self.stated.unknowns if order_in(g, u) >= 0)
-        return all(order_in(s.difference(), u) < 0 for u in used for s in chain)
-
-    def _vanishing(self, chain: Chain, g: Function) -> Iterator[Chain]:
+    def _members_where_zero(self, chain: Chain, g: Function) -> Iterator[Chain]:
         """Yield the members of a family on which an irreducible element vanishes identically."""
-        if _leader(g, self.stated.unknowns) >= 0:
-            if not self._is_open(chain, g):
-                raise Unsettled
-            yield from self.solved(chain, g)
+        if unknowns := [u for u in self.unknowns if order_in(g, u) >= 0]:
+            if any(order_in(f, u) >= 0 for u in unknowns for f in _differences(chain)):
+                raise Unsettled  # only an arbitrary unknown can take a further equation
+            yield from self._extensions(chain, g)
         elif constants_in(g) or integers_in(g):
             moving = [h for h in g.generators if h.variables]
             if any(constants_in(g.tower.of(h)) for h in moving):
                 raise Unsettled
-            assignments = Assignments(self.work)
-            for values in assignments([*g.terms(moving).values()], constants_in(g)):
-                with suppress(ZeroDivisionError):
+            coefficients = [*g.terms(moving).values()]
+            for values in Assignments(self.work)(coefficients, constants_in(g)):
+                with suppress(Undefined):
                     yield from by_parity(tuple(s.with_values(values) for s in chain))
 
-    def _degenerate(self, chain: Chain, f: Function, equation: Equation) -> Iterator[Chain]:
-        """Yield the solutions on which the initial of an equation vanishes."""
+    def _special_cases(self, chain: Chain, f: Function, equation: Equation) -> Iterator[Chain]:
+        """Yield the solutions of ``f`` on which the initial of its ``equation`` vanishes."""
         initial = _initial(equation)
-        excluded = (self._trial(chain).value(g) for g in self.inequations)
-        nonzero = {h for g in excluded for h, _ in g.factors}
-        for g in (g for g, e in initial.factors if e > 0 and g not in nonzero):
-            if g.is_exponential():
+        inequations = (self._trial(chain).value(g) for g in self.part.inequations)
+        nonzero = {factor for g in inequations for factor, _ in g.factors}
+        for g, exponent in initial.factors:
+            if exponent < 0 or g in nonzero or g.is_exponential():
                 continue
             try:
-                special = [*self._vanishing(chain, g)]
+                members = [*self._members_where_zero(chain, g)]
             except Unsettled:
-                self.outcome.leave(Cause.VANISHING, self.work.text(g))
+                self.found.leave(Cause.VANISHING, self.work.text(g))
                 continue
-            for member in special:
-                yield from self.solved(member, f)
+            for member in members:
+                yield from self._extensions(member, f)
 
-    def _generic(self, chain: Chain, f: Function, equation: Equation) -> Iterator[Solution]:
-        """Yield the solutions of an equation, for general values of the earlier constants."""
-        work, unknowns, y = self.work, self.stated.unknowns, equation.y
-        earlier = [u for u in unknowns if u != y and order_in(equation.f, u) >= 0]
-        work.reserved = constants_in(equation.x, *(s.difference() for s in chain))
-        if not earlier:
-            outcome = scalar(work, equation, work.start if len(unknowns) == 1 else None)
-            self.outcome.add(outcome, [])
-            if equation.order > 0 and constants_in(equation.f) and not _is_uniform(equation):
-                self.outcome.leave(Cause.LATER_UNKNOWN)
-            yield from outcome.solutions
-        elif equation.order <= 0:
-            yield from (s for g in equation.factors() for s in branches(y, g.f))
-        else:
-            self.outcome.leave(Cause.NO_FORMULA, work.text(f), ", ".join(map(work.text, earlier)))
+    def _general_case(self, chain: Chain, f: Function, equation: Equation) -> list[Solution]:
+        """Return the solutions of an equation, for general values of the earlier constants."""
+        work, y = self.work, equation.y
+        work.reserved = constants_in(self.x, *_differences(chain))
+        without_formula = [u for u in self.unknowns if u != y and order_in(equation.f, u) >= 0]
+        if not without_formula:
+            outcome = scalar(work, equation, work.start if len(self.unknowns) == 1 else None)
+            self.found.rely_on(outcome)
+            if _depends_on_constants(equation):
+                self.found.leave(Cause.LATER_UNKNOWN)
+            return outcome.solutions
+        if equation.order == 0:
+            return [s for factor in equation.factors() for s in branches(y, factor.f)]
+        self.found.leave(Cause.NO_FORMULA, work.text(f), ", ".join(map(work.text, without_formula)))
+        return []
 
-    def solved(self, chain: Chain, f: Function) -> Iterator[Chain]:
-        """Yield the ways to go on with one more equation."""
-        x, unknowns = self.stated.x, self.stated.unknowns
-        if (leader := _leader(f, unknowns)) < 0:
-            yield from [] if f else [chain]
+    def _extensions(self, chain: Chain, f: Function) -> Iterator[Chain]:
+        """Yield the ways in which a chain goes on to solve one more equation."""
+        if (index := leader(f, self.unknowns)) < 0:
+            if not f:
+                yield chain
             return
-        y = unknowns[leader]
-        equation = Equation(self._trial(chain).value(f, y).numerator(), x, y)
+        y = self.unknowns[index]
+        equation = Equation(self._trial(chain).value(f, y).numerator(), self.x, y)
         if not equation.f:
             yield chain
             return
         if equation.order >= 0:
-            for s in [*self._generic(chain, f, equation)]:
-                yield *chain, _apart(s, chain, equation.f)
-        if len(unknowns) > 1:
-            yield from self._degenerate(chain, f, equation)
+            for solution in self._general_case(chain, f, equation):
+                yield *chain, _with_own_integers(solution, chain, equation.f)
+        if len(self.unknowns) > 1:
+            yield from self._special_cases(chain, f, equation)
 
-    def _halves_an_angle(self, chain: Chain) -> bool:
-        """Tell whether the system has a sine that its integers change by more than a sign."""
-        stated = self.stated
-        with suppress(ZeroDivisionError):
+    def _has_integer_in_angle(self, chain: Chain) -> bool:
+        """Tell whether the system has a sine that the integers change by more than a sign."""
+        stated = self.work.stated
+        with suppress(Undefined):
             values = map(self._trial(chain).value, (*stated.equations, *stated.inequations))
             angles = [g.arguments[0] for f in values for g in f.reach if g.kind == "sin"]
-            return bool(integers_in(stated.x, *angles))
+            return bool(integers_in(self.x, *angles))
         return False
 
-    def _allowed(self, chain: Chain, splits: int) -> list[Chain]:
+    def _admissible_cases(self, chain: Chain, splits: int) -> list[Chain]:
         """Return what the inequations leave of a family, split by parity where that matters."""
-        inequations = [*self.inequations, *self.stated.inequations]
-        integers = integers_in(self.stated.x, *(s.difference() for s in chain))
-        if not self.avoids(chain, inequations):
+        inequations = [*self.part.inequations, *self.work.stated.inequations]
+        if not self._avoids(chain, inequations):
             return []
+        integers = integers_in(self.x, *_differences(chain))
         if not integers or not splits:
             return [chain]
-        n = integers[0]
-        cases = [tuple(s.with_values({n: 2 * n + parity}) for s in chain) for parity in (0, 1)]
-        if not self._halves_an_angle(chain) and all(self.avoids(c, inequations) for c in cases):
+        halves = [*even_and_odd(chain, integers[0])]
+        parity_matters = self._has_integer_in_angle(chain) or not all(
+            self._avoids(half, inequations) for half in halves
+        )
+        if not parity_matters:
             return [chain]
-        return [allowed for case in cases for allowed in self._allowed(case, splits - 1)]
+        return [case for half in halves for case in self._admissible_cases(half, splits - 1)]
 
-    def chains(self, equations: Sequence[Function]) -> list[Chain]:
-        """Return the solutions of some equations, the lowest of which comes first."""
+    def chains(self) -> list[Chain]:
+        """Return the solutions of the part."""
         chains: list[Chain] = [()]
-        for f in equations:
+        for f in self.part.equations:
             longer = list[Chain]()
-            for chain in (c for c in chains if self.avoids(c, self.inequations)):
-                try:
-                    longer += self.solved(chain, f)
-                except ZeroDivisionError:
-                    self.outcome.leave(Cause.DEGENERATE)
+            for chain in chains:
+                if self._avoids(chain, self.part.inequations):
+                    try:
+                        longer += self._extensions(chain, f)
+                    except ZeroDivisionError:
+                        self.found.leave(Cause.DEGENERATE)
             chains = longer
-        return [allowed for chain in chains for allowed in self._allowed(chain, _SPLITS)]
+        splits = LIMITS.parity_splits
+        return [case for chain in chains for case in self._admissible_cases(chain, splits)]
 
 
-def _is_uniform(equation: Equation) -> bool:
-    """Tell whether an equation is linear with coefficients that have no constant of integration."""
-    form = linear_form(equation.f, [equation.y])
-    return form is not None and not constants_in(*(c / form[0][0][-1] for c in form[0][0]))
-
-
-def _fails_at_an_integer(solution: Solution) -> bool:
+def _may_fail_at_an_integer(solution: Solution) -> bool:
     """Tell whether a relation may have no value for some of the integers in it."""
     if not integers_in(solution.difference()):
         return False
     sides = solution.left, solution.right
-    parts = [*sides, *(u for f in sides for g in f.reach for u in g.arguments)]
-    poles = (g for f in parts for g, _ in f.denominator().factors)
+    arguments = [u for f in sides for g in f.reach for u in g.arguments]
+    poles = (g for f in (*sides, *arguments) for g, _ in f.denominator().factors)
     return any(integers_in(g) and not g.variables and not constants_in(g) for g in poles)
 
 
-def families(work: Work) -> tuple[list[Chain], Outcome]:
+def back_substitution(work: Work, parts: Iterable[Part]) -> Findings[Chain]:
+    """Solve a system whose solutions are those of some triangular parts."""
+    found = Findings[Chain](reason=Reason.CASES)
+    for part in parts:
+        found.solutions += _BackSubstitution(work, part, found).chains()
+    if any(_may_fail_at_an_integer(s) for chain in found.solutions for s in chain):
+        found.leave(Cause.INTEGER)
+    return found
+
+
+def families(work: Work) -> Findings[Chain]:
     r"""
-    Return families of solutions, and the outcome that says whether they are all.
+    Return families of solutions of the equations and inequations, and whether they are all.
 
     EXAMPLES::
 
@@ -224,9 +239,11 @@ def families(work: Work) -> tuple[list[Chain], Outcome]:
            for all c1, c2
         2. y = 0, z is arbitrary
     """
-    outcome, found = Outcome(reason=Reason.CASES), list[Chain]()
-    for equations, inequations in _parts(work.stated):
-        found += _System(work, inequations, outcome).chains(equations)
-    if any(_fails_at_an_integer(s) for chain in found for s in chain):
-        outcome.leave(Cause.INTEGER)
-    return found, outcome
+    system = System(work)
+    if len(system.unknowns) == len(system.equations) == 1:
+        found = back_substitution(work, [Part(system.equations)])
+    else:
+        found = work.driver.first(system) or Findings()
+    if found.solutions or found.is_complete():
+        work.methods += found.methods
+    return found

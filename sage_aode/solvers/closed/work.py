@@ -1,12 +1,15 @@
 r"""
 What the steps of a solution share, and what each of them returns.
+
+A *solution* is a relation for one unknown, which may have constants of integration. A *chain* has
+one for each unknown of a system that is not arbitrary, the lowest first.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet, order_in
@@ -15,10 +18,11 @@ from sage_aode.engines.residuals import Relation
 from sage_aode.formulas.balls import Ball, is_finite
 from sage_aode.formulas.calculus import Substitution
 from sage_aode.formulas.display import Display
-from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.elements import Function
 from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import as_power
-from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
+from sage_aode.solvers.closed.certificates import Findings
+from sage_aode.solvers.closed.driver import Driver
 from sage_aode.solvers.closed.germs import germ_count
 
 
@@ -47,37 +51,21 @@ class Solution(Relation):
     def with_values(self, values: dict[Function, Function]) -> Solution:
         """Return the relation with values for some symbols."""
         put = Substitution(values)
-        return replace(
-            self, left=put(self.left), right=put(self.right), curve=self.curve and put(self.curve)
-        )
+        left, right = put(self.left), put(self.right)
+        curve = None if self.curve is None else put(self.curve)
+        return replace(self, left=left, right=right, curve=curve)
 
 
-Chain = tuple[Solution, ...]  # a relation for each unknown that has one
-
-
-def branching(solution: Solution, equations: Iterable[Function]) -> list[Generator]:
-    """Return the roots and inverse sines of a relation that vary, and that the equations lack."""
-    new = solution.difference().reach.difference(*(f.reach for f in equations))
-    return sorted(g for g in new if g.variables and g.kind in ("root", "alpha", "asin", "acos"))
+Chain = tuple[Solution, ...]
 
 
 def is_periodic_in_logarithm(solution: Solution, equations: Sequence[Function]) -> bool:
     """Tell whether a formula has a logarithm that inverts an exponential of the unknown."""
-    has_logarithm = any(g.kind == "log" and g.variables for g in solution.right.reach)
+    if not any(g.kind == "log" and g.variables for g in solution.right.reach):
+        return False
     y, tower = solution.y, solution.y.tower
-    inner = (g for f in equations for g in f.generators if order_in(tower.of(g), y) >= 0)
-    return has_logarithm and any(as_power(tower, g)[0] is None for g in inner)
-
-
-def has_other_branches(solution: Solution, equations: Sequence[Function]) -> bool:
-    """Tell whether a relation stands for solutions on other branches, which are not listed."""
-    new = [g for g in branching(solution, equations) if g.kind != "alpha"]
-    if not solution.is_explicit():
-        return bool(new)
-    if integers_in(solution.right):  # these stand for the branches of its inverse sines
-        new = [g for g in new if g.kind == "root"]
-    turns = is_periodic_in_logarithm(solution, equations)
-    return turns or len(new) > 1 or any(g.degree != 2 for g in new)
+    with_unknown = (g for f in equations for g in f.generators if order_in(tower.of(g), y) >= 0)
+    return any(as_power(tower, g)[0] is None for g in with_unknown)
 
 
 def formula(y: Function, value: Function, level: Function | None = None) -> Solution:
@@ -85,22 +73,8 @@ def formula(y: Function, value: Function, level: Function | None = None) -> Solu
     return Solution(y, y, value, level=level)
 
 
-@dataclass
-class Outcome:
-    """Solutions, with remarks. They are all if there is a ``reason``, and there are no ``gaps``."""
-
-    solutions: list[Solution] = field(default_factory=list)
-    reason: Reason | None = None
-    gaps: list[Gap] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def open_gaps(self) -> list[Gap]:
-        """Return why there may be other solutions; nothing if there are none."""
-        return [*self.gaps] or ([Gap(Cause.NO_REASON)] if self.reason is None else [])
-
-    def leave(self, cause: Cause, *details: str) -> None:
-        """Record a gap."""
-        self.gaps.append(Gap(cause, details))
+class Outcome(Findings[Solution]):
+    """What is found about one equation."""
 
     def extend(self, solutions: Iterable[Solution]) -> None:
         """Add the solutions that are new."""
@@ -108,22 +82,23 @@ class Outcome:
             if all(solution.difference() != known.difference() for known in self.solutions):
                 self.solutions.append(solution)
 
-    def add(self, case: Outcome, solutions: Iterable[Solution] | None = None) -> None:
-        """Take over the outcome of one case, with its own solutions or with these."""
-        self.extend(case.solutions if solutions is None else solutions)
-        self.gaps += case.open_gaps()
-        self.notes += case.notes
+    def add(self, case: Outcome) -> None:
+        """Take over the outcome of one case."""
+        self.extend(case.solutions)
+        self.rely_on(case)
 
     def freedom(self) -> int:
-        """Return the largest number of constants in a solution."""
+        """Return the largest number of constants in a solution, or -1 if there is none."""
         return max((len(solution.constants()) for solution in self.solutions), default=-1)
 
 
 class Work:
     """One call of the solver: the statement in its tower, and how elements of that are written."""
 
-    def __init__(self, stated: Stated) -> None:
+    def __init__(self, stated: Stated, driver: Driver | None = None) -> None:
         self.stated, self.tower, self.show = stated, stated.tower, Display(stated.tower)
+        self.driver = driver or Driver()
+        self.methods: list[str] = []  # those whose solutions have gone into the answer
         self.reserved: list[Function] = []  # the constants of the earlier unknowns
         self.start, self.posed = Start.of(stated), Posed(stated.problem)
         self.germs = germ_count(self.posed) if self.start else None  # if the point is regular
@@ -135,10 +110,12 @@ class Work:
         """
         posed, tree = self.posed, Literal(self.tower)(f)
         point = posed.constants(samples(posed.parameters)[0] if sampled else {})
-        point = posed.start(point) if self.start and sampled else point
+        if self.start and sampled:
+            point = posed.start(point)
         if not tree.names() <= {*point.values, "pi"}:
             return None
-        return found if is_finite(found := point(tree)) else None
+        value = point(tree)
+        return value if is_finite(value) else None
 
     def constant(self, *used: Function) -> Function:
         """Return a constant of integration that is not in some elements."""
@@ -151,7 +128,8 @@ class Work:
     def reread(self, solution: Solution) -> Solution:
         """Return a relation with its logarithms as written, which is how its check has them."""
         tower, reach = self.tower, solution.difference().reach
-        if sum(g.kind == "log" for g in reach) < 2 or any(g.kind == "alpha" for g in reach):
+        logarithms = [g for g in reach if g.kind == "log"]
+        if len(logarithms) <= 1 or any(g.kind == "alpha" for g in reach):
             return solution
         scope = self.stated.scope | tower.symbols
         with self.focus():
@@ -159,13 +137,18 @@ class Work:
         return replace(solution, left=left, right=right)
 
     def text(self, f: Function, linear_in: Function | None = None) -> str:
-        """Return an element for a remark; a linear one by the derivatives of its unknown."""
-        jets = [jet(linear_in, k).generator for k in (2, 1, 0)] if linear_in else []
-        tree = self.show.collected(f, jets) if jets else self.show(f)
-        own = sorted(n for part in tree.walk() for n in part.names() if "__" in n)
+        """Return an element for a remark; a linear one by the derivatives of its unknown.
+
+        The solver's own symbols get names that the system does not have.
+        """
+        if linear_in is None:
+            tree = self.show(f)
+        else:
+            tree = self.show.collected(f, [jet(linear_in, k).generator for k in (2, 1, 0)])
+        own = {name for part in tree.walk() for name in part.names() if "__" in name}
         names, signature = dict[str, str](), self.stated.problem.signature
-        for name in dict.fromkeys(own):
+        for name in sorted(own):
             stem = name.rstrip("'")
             names.setdefault(stem, signature.fresh(name[0], [*names.values()]))
-            names[name] = names[stem] + name[len(stem) :]
+            names[name] = names[stem] + name.removeprefix(stem)
         return tree.renamed(names).written()

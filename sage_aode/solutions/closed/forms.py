@@ -1,0 +1,173 @@
+r"""
+A list of solutions in closed form, with what is known about the others.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage_aode.control import interruptible
+from sage_aode.differential.statement import Json, Statement
+from sage_aode.errors import InputError
+from sage_aode.solutions.base import Results
+from sage_aode.solutions.closed.form import ClosedForm
+from sage_aode.solutions.stored import Stored
+
+
+class ClosedForms(Results[ClosedForm]):
+    r"""
+    The general solution and the solutions outside it, or those that meet the initial conditions.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y' = y*(1 - y)").solve()
+        2 solutions, and no others (unknown y of x)
+        1. y = 1/(1 + c*exp(-x))
+           for all c
+        2. y = 0
+    """
+
+    _key = "solutions"
+    _nouns = ("solution", "solutions")
+
+    def __init__(
+        self,
+        problem: Statement,
+        task: str,
+        items: Sequence[ClosedForm],
+        notes: Sequence[str] = (),
+        *,
+        complete: bool,
+        degree: int | None = None,
+        methods: Sequence[str] = (),
+    ) -> None:
+        super().__init__(problem, task, items, notes)
+        self._complete, self._degree, self._methods = complete, degree, tuple(methods)
+
+    def _title(self) -> str:
+        others = ", and no others" if self._complete else ", and perhaps others"
+        if self._task != "elliptic":
+            return super()._title() + (others if self else "")
+        bound = f" up to degree {self._degree}" if self._degree else ""
+        if not self:
+            return f"No elliptic, exponential or rational solution{bound}"
+        title = super()._title().replace(" ", " elliptic, exponential or rational ")
+        return title + (f", complete{bound}" if bound else others)
+
+    def _json(self) -> Json:
+        degree = {"degree": self._degree} if self._degree else {}
+        return super()._json() | {"complete": self._complete, **degree}
+
+    def _provenance(self) -> Json:
+        """Return what is stored besides ``_json``, and so takes no part in a comparison."""
+        return {"methods": list(self._methods)} if self._methods else {}
+
+    def _stored(self) -> Json:
+        return self._json() | self._provenance()
+
+    @classmethod
+    def _from_json(cls, stored: Stored, data: Json) -> ClosedForms:
+        methods = data.get("methods", [])
+        if not isinstance(methods, list) or not all(isinstance(name, str) for name in methods):
+            raise InputError("the methods of an answer must be a list of names")
+        items = [ClosedForm._from_json(stored, item) for item in data["solutions"]]
+        return cls(
+            stored.problem,
+            stored.task,
+            items,
+            data.get("notes", ()),
+            complete=data["complete"] is True,
+            degree=int(data["degree"]) if data.get("degree") else None,
+            methods=methods,
+        )
+
+    def to_json(self) -> Json:
+        r"""
+        Return the JSON answer as a dictionary; :func:`~sage_aode.load_answer` reads it back.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: result = DifferentialSystem("y'' = y").solve().to_json()["result"]
+            sage: result["complete"], result["methods"]
+            (True, ['constant coefficients'])
+        """
+        answer = super().to_json()
+        answer["result"] |= self._provenance()
+        return answer
+
+    def methods(self) -> tuple[str, ...]:
+        r"""
+        Return the names of the methods by which ``solve()`` found these solutions.
+
+        A method comes before those that solved the simpler equations to which it led. With initial
+        values, they gave the families from which the solutions were chosen. There are none for
+        another task, or if a stored result does not name them. ``docs/solve.md`` describes each.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("x^2*y'' + x*y' + y = 0").solve().methods()
+            ('Cauchy-Euler',)
+            sage: DifferentialSystem("y' = y*(1 - y)").solve().methods()
+            ('first integral', 'Lie integrating factor', 'exceptional curves')
+        """
+        return self._methods
+
+    def is_complete(self) -> bool:
+        r"""
+        Tell whether it is proved that there is no other solution.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: [DifferentialSystem(f).solve().is_complete() for f in ("y'' = y", "y'' = y^2")]
+            [True, False]
+        """
+        return self._complete
+
+    def to_symbolic(self) -> list[list[Any]]:
+        r"""
+        Return the relations of each solution; see :meth:`ClosedForm.to_symbolic`.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'^2 = 4*y").solve().to_symbolic()
+            [[y(x) == (c + x)^2], [y(x) == 0]]
+        """
+        return [item.to_symbolic() for item in self]
+
+    def to_sympy(self) -> list[list[Any]]:
+        r"""
+        Return the same as :meth:`to_symbolic`, in SymPy.
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y").solve().to_sympy()
+            [[Eq(y(x), c*exp(x))]]
+        """
+        return [item.to_sympy() for item in self]
+
+    @interruptible
+    def plot(self, *arguments: Any, timeout: float | None = None, **options: Any) -> Any:
+        r"""
+        Return one picture of all solutions.
+
+        INPUT:
+
+        - ``arguments``, ``options`` -- as for :meth:`ClosedForm.plot`
+        - ``timeout`` -- a limit in seconds
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y = x*y' + y'^2").solve().plot()
+            Graphics object consisting of 4 graphics primitives
+        """
+        from sage_aode.solutions.plots import combined
+
+        return combined([item.plot(*arguments, **options) for item in self])

@@ -1,0 +1,113 @@
+r"""
+Irreducible equations of order two or more.
+
+A linear one goes to its own methods first. Then each reduction of the order is tried, until one is
+complete, gives a general solution, or gives the solution through the point. Otherwise the solutions
+of all of them are collected.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sage_aode.engines.conditions import Start
+from sage_aode.engines.equations import Equation
+from sage_aode.engines.residuals import Trial
+from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
+from sage_aode.solvers.closed.constants import tidied, without_members, without_quotient
+from sage_aode.solvers.closed.driver import Problem
+from sage_aode.solvers.closed.fitting import members
+from sage_aode.solvers.closed.limits import LIMITS
+from sage_aode.solvers.closed.linear import linear_equation, spans_all
+from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
+
+
+@dataclass
+class HigherOrder(Problem[Outcome]):
+    """An irreducible equation above first order. Solutions that miss the ``start`` may be left out.
+
+    An incomplete outcome may have relations that are no solutions.
+    """
+
+    work: Work
+    equation: Equation
+    start: Start | None
+    is_linear: bool
+
+
+def _attempts(work: Work, equation: Equation, start: Start | None) -> Iterator[Outcome]:
+    linear = linear_equation(work, equation)
+    if linear is not None:
+        yield linear
+    yield from work.driver.outcomes(HigherOrder(work, equation, start, linear is not None))
+
+
+def _may_solve(equation: Equation, solution: Solution) -> bool:
+    """Tell whether a solution of a reduced equation solves this one, or is too large to try now."""
+    if solution.curve is not None:
+        return False
+    if solution.difference().bulk() > LIMITS.reduced_size:
+        return True
+    return Trial(equation.x, [equation.y], [solution]).satisfies(equation.f)
+
+
+def _has_germ(work: Work, solution: Solution, start: Start) -> bool:
+    """Tell whether a solution meets the conditions, or is a formula for their only germ."""
+    candidates = [solution]
+    if solution.constants():
+        if not solution.is_explicit() or work.germs != 1:
+            return False
+        chains, _ = members(work, (solution,), start)
+        candidates = [member for (member,) in chains]
+    return any(not s.constants() and start.meets([solution.y], [s]) for s in candidates)
+
+
+def _with_simple_constants(work: Work, solution: Solution, given: list[Function]) -> Solution:
+    """Return the shortest formula after a change of each constant that is not ``given``."""
+    if not solution.is_explicit():
+        return solution
+    for c in solution.constants():
+        if c not in given:
+            values, _ = tidied(work, [without_quotient(solution.right, c)], c)
+            solution = formula(solution.y, values[0], solution.level)
+    return solution
+
+
+def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome:
+    r"""
+    Return solutions of an equation; with a ``start``, those that miss it may be left out.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y*y'' = y'^2").solve()[0]
+        y = c2*exp(c1*x)
+        for all c1, c2
+    """
+    given = constants_in(equation.f)
+    best = Outcome(gaps=[Gap(Cause.NO_REDUCTION)])
+    for found in _attempts(work, equation, start):
+        if found.is_complete():
+            return found
+        found.solutions = [s for s in found.solutions if _may_solve(equation, s)]
+        if found.freedom() >= len(given) + equation.order:
+            best = Outcome(found.solutions, gaps=[Gap(Cause.REDUCED)], methods=found.methods)
+            break
+        best.extend(found.solutions)
+        if found.solutions:
+            best.methods += found.methods
+        if found.gaps == [Gap(Cause.NO_BASIS)]:
+            best.gaps = found.gaps
+        if not best.notes:
+            best.notes = found.notes[:1]
+        if start and any(_has_germ(work, s, start) for s in found.solutions):
+            best.gaps = [Gap(Cause.REDUCED)]
+            break
+    simplified = [_with_simple_constants(work, s, given) for s in best.solutions]
+    best.solutions = without_members(work, simplified, given)
+    for solution in best.solutions:
+        if spans_all(equation, solution):
+            return Outcome([solution], Reason.BASIS, methods=best.methods)
+    return best

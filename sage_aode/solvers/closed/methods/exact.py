@@ -1,0 +1,85 @@
+r"""
+Equations of higher order of which a multiple is a total derivative.
+
+An element `f` is a total derivative exactly if its Euler operator `\sum_k (-D)^k f_{y^{(k)}}`
+vanishes. It is then linear in its highest derivative, and integrating that coefficient by the
+derivative below leaves a total derivative of lower order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+
+from sage_aode.engines.antiderivatives.rules import antiderivative, integrated
+from sage_aode.engines.equations import Equation, jet, order_in
+from sage_aode.formulas.calculus import Derivation, derivative
+from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.higher_order import HigherOrder
+from sage_aode.solvers.closed.limits import LIMITS
+from sage_aode.solvers.closed.methods.lower_order import solve_lower
+from sage_aode.solvers.closed.work import Outcome
+
+
+def _euler_operator(equation: Equation, f: Function) -> Function:
+    jets = [jet(equation.y, k) for k in range(2 * equation.order)]
+    total = Derivation({equation.x: 1, **{v: jet(v) for v in jets}})
+    found = f.tower.zero()
+    for v in reversed(equation.jets()):
+        found = derivative(f, v) - total(found)
+    return found
+
+
+def _total_antiderivative(equation: Equation, f: Function) -> Function | None:
+    """Return the element whose total derivative is ``f``, if that needs no integral over `y`."""
+    y, total, found = equation.y, equation.total(), f.tower.zero()
+    while (n := order_in(f, y)) > 0:
+        coefficient = derivative(f, jet(y, n))
+        if coefficient.over(jet(y, n)):
+            return None
+        part, rest = antiderivative(coefficient, jet(y, n - 1))
+        found, f = found + part, f - total(part)
+        if rest or order_in(f, y) >= n:
+            return None
+    return None if n == 0 else found + integrated(f, equation.x)
+
+
+def _separant(equation: Equation) -> Function:
+    return derivative(equation.f, jet(equation.y, equation.order))
+
+
+def _multiples(equation: Equation) -> Iterator[Function]:
+    """Yield the left side times small monomials `x^i y^j y'^k`, and over its separant too."""
+    x, y, separant = equation.x, equation.y, _separant(equation)
+    sides = [equation.f]
+    if separant.top.number_of_terms() > 1 or separant.bottom.number_of_terms() > 1:
+        sides.append(equation.f / separant)
+    triples = product(LIMITS.multiplier_exponents, repeat=3)
+    smallest_first = sorted(triples, key=lambda e: sum(map(abs, e)))
+    for i, j, k in smallest_first[: LIMITS.multipliers]:
+        for f in sides:
+            yield f * x**i * y**j * jet(y) ** k
+
+
+def is_quasilinear(problem: HigherOrder) -> bool:
+    """Tell whether the equation is linear in its highest derivative."""
+    equation = problem.equation
+    return not _separant(equation).over(jet(equation.y, equation.order))
+
+
+def exact_equation(problem: HigherOrder) -> Outcome | None:
+    r"""
+    Integrate the first multiple that is exact, and solve the equation of lower order.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y*y'' + y'^2 = exp(x)").solve().methods()[0]
+        'exact equation'
+    """
+    work, equation = problem.work, problem.equation
+    for f in _multiples(equation):
+        if not _euler_operator(equation, f) and (integral := _total_antiderivative(equation, f)):
+            level = (integral - work.constant(equation.f)).numerator()
+            return solve_lower(work, equation.with_left(level), equation, problem.start)
+    return None

@@ -1,0 +1,68 @@
+r"""
+The methods for closed forms, in the order in which they are tried.
+
+To add one, write its function in this folder, add its row here and in ``docs/solve.md``, and add an
+equation that it solves to ``tests/test_methods.py``. The class of its kind says what it is given.
+Methods for ``Linear`` and ``HigherOrder`` go on until one is good enough, and all run for
+``Unsolved`` and ``Incomplete``. For the other kinds, the first outcome is taken.
+"""
+
+from __future__ import annotations
+
+from sage_aode.solvers.closed.algebraic import Incomplete, Unsolved
+from sage_aode.solvers.closed.driver import Method
+from sage_aode.solvers.closed.first_order import (
+    FirstOrder,
+    Remainder,
+    can_be_examined,
+    exceptional_curves,
+)
+from sage_aode.solvers.closed.higher_order import HigherOrder
+from sage_aode.solvers.closed.linear import Linear
+from sage_aode.solvers.closed.methods import autonomous, exact, particular, symmetries, triangular
+from sage_aode.solvers.closed.methods import constant_coefficients as constant
+from sage_aode.solvers.closed.methods import integrating_factors as factors
+from sage_aode.solvers.closed.methods import variable_coefficients as variable
+from sage_aode.solvers.closed.methods.first_integrals import first_integral
+from sage_aode.solvers.closed.methods.integrating_factors import OnSheet
+from sage_aode.solvers.closed.scalar import FirstOrderAtPoint, OrderZero, inversion
+from sage_aode.solvers.closed.systems import System
+
+
+def always(problem: object) -> bool:
+    """Tell that a method applies to every problem of its kind."""
+    return True
+
+
+METHODS = (
+    Method("back substitution", System, triangular.is_taken_as_given, triangular.as_given),
+    Method("operator elimination", System, triangular.has_operators, triangular.elimination),
+    Method("Thomas decomposition", System, always, triangular.thomas_decomposition),
+    Method("inversion", OrderZero, always, inversion),
+    Method(
+        "elliptic initial value problem",
+        FirstOrderAtPoint,
+        autonomous.is_curve_at_point,
+        autonomous.briot_bouquet_at_point,
+    ),
+    Method("Briot-Bouquet", FirstOrder, autonomous.is_small_curve, autonomous.briot_bouquet),
+    Method("algebraic general solution", FirstOrder, autonomous.is_curve, autonomous.algebraic),
+    Method("first integral", FirstOrder, always, first_integral),
+    Method("Lie integrating factor", OnSheet, factors.has_symmetry, factors.by_symmetry),
+    Method("linear integrating factor", OnSheet, factors.is_linear, factors.by_linearity),
+    Method("Cheze-Combot", OnSheet, factors.is_polynomial_search, factors.search_on_surface),
+    Method("search with functions", OnSheet, factors.is_other_search, factors.search_in_plane),
+    Method("exceptional curves", Remainder, can_be_examined, exceptional_curves),
+    Method("constant coefficients", Linear, constant.is_constant, constant.by_exponentials),
+    Method("Cauchy-Euler", Linear, constant.is_cauchy_euler, constant.cauchy_euler),
+    Method("rational basis", Linear, always, variable.rational_basis),
+    Method("associated Riccati equation", Linear, variable.needs_riccati, variable.by_riccati),
+    Method("missing unknown", HigherOrder, symmetries.lacks_y, symmetries.translation_of_y),
+    Method("autonomous equation", HigherOrder, symmetries.lacks_x, symmetries.translation_of_x),
+    Method("equidimensional in y", HigherOrder, symmetries.scales_in_y, symmetries.scaling_of_y),
+    Method("scale invariance", HigherOrder, symmetries.scales_in_x, symmetries.scaling_of_x),
+    Method("exact equation", HigherOrder, exact.is_quasilinear, exact.exact_equation),
+    Method("rational solutions", Unsolved, particular.lacks_values, particular.rational_solutions),
+    Method("algebraic solutions", Unsolved, particular.has_values, particular.algebraic_solutions),
+    Method("subequation method", Incomplete, particular.may_lack_waves, particular.waves),
+)
