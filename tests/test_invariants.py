@@ -6,7 +6,7 @@ import pytest
 
 from sage_aode import DifferentialSystem, LimitError, UnsupportedError, load_answer
 from sage_aode.algebra import modular
-from sage_aode.engines.separatrices import search
+from sage_aode.engines.separatrices import isolated
 
 FIRST, SECOND, THIRD = islice(modular.primes(modular.LARGE), 3)
 
@@ -27,8 +27,8 @@ def rational(equations, degree=None):
 @pytest.fixture
 def free_coefficients(monkeypatch):
     """The list of the searches that had to solve for a free coefficient."""
-    calls, honest = [], search.special_values
-    monkeypatch.setattr(search, "special_values", lambda *a: calls.append(a) or honest(*a))
+    calls, honest = [], isolated.special_values
+    monkeypatch.setattr(isolated, "special_values", lambda *a: calls.append(a) or honest(*a))
     monkeypatch.setattr("sage_aode.control.calls.PATIENCE", 1e9)  # a child would hide the calls
     return calls
 

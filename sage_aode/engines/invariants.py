@@ -30,14 +30,14 @@ from sage_aode.engines.integrals.shapes import shortened
 from sage_aode.engines.linear_equations import checked_degree, rational_solution_space
 from sage_aode.engines.normal_form import tidy
 from sage_aode.engines.riccati import Riccati, general_family
+from sage_aode.engines.separatrices.ansatz import Shape
 from sage_aode.engines.separatrices.bounds import (
     Bound,
     degree_of_tangency,
     fixed_poles,
     quasi_linear,
 )
-from sage_aode.engines.separatrices.search import Curve, isolated_curves
-from sage_aode.engines.separatrices.shapes import Shape
+from sage_aode.engines.separatrices.isolated import Curve, isolated_curves
 from sage_aode.engines.surfaces import COORDINATES, PLANE, P, Surface, X, Y, space_factors
 
 CONSTANT = "C__"

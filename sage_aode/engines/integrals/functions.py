@@ -32,6 +32,10 @@ _EXPANDED = ("symbol", "root", "alpha", "exp", "log", "sin", "cos", "atan")
 _POINTS = 60
 
 
+def _is_algebraic(g: Generator) -> bool:
+    return g.kind in ("root", "alpha")
+
+
 class Plane:
     """The equation, with its coordinates: the functions, then `v`, then `u`."""
 
@@ -60,7 +64,7 @@ class Plane:
         """Return the independent monomials up to a degree, in which radicals do not count."""
         found: list[tuple[Monomial, int]] = [((), 0)]
         for g in self.coordinates:
-            weight = int(g.kind not in ("root", "alpha"))
+            weight = 0 if _is_algebraic(g) else 1
             pairs = product(found, range(g.degree or degree + 1))
             found = [((*e, k), d + k * weight) for (e, d), k in pairs if d + k * weight <= degree]
         return [e for e, _ in found]
@@ -100,10 +104,13 @@ class _Along(Expansion):
     def _function(self, g: Generator) -> Univariate:
         n, starts, draw = self.precision, self.leaf.starts, self.leaf.draw
         u, *others = (self._fraction(g.slot, k) for k in range(len(g.arguments)))
-        if g.kind in ("root", "alpha"):
+        if _is_algebraic(g):
             row = [u, *others] if others else [-u, *[0 * u] * (g.degree - 1), u**0]
             if g not in starts:
-                (starts[g], *_) = simple_roots(self.line([c[0] for c in row])) or [1 / 0]
+                roots = simple_roots(self.line([c[0] for c in row]))
+                if not roots:
+                    raise ValueError("no simple root at this point")
+                starts[g] = roots[0]
             return series.simple_root(row, starts[g], n)
         start: Element = starts.setdefault(g, draw())
         if g.kind == "exp":

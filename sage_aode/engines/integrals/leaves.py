@@ -1,5 +1,8 @@
 r"""
-The solution through a random regular point, modulo a prime, with its variations.
+A *leaf*: the solution through a random regular point, as a power series modulo a prime.
+
+The solutions of `F(x, y, p) = 0` foliate that surface, and a first integral is constant on each
+leaf of the foliation. A leaf comes with its variations `y_1^w` and `s_m`, from :mod:`.kinds`.
 
 The point lifts to characteristic zero, and the prime exceeds the precision. So a linear relation
 among series on the general solution would reduce to one among these.
@@ -18,7 +21,9 @@ from sage_aode.algebra.series import exponential, inverse, product
 from sage_aode.engines.integrals.kinds import Kind
 
 Monomial = tuple[int, ...]  # the exponents of p, y and x
-_POINTS = 200  # without a root, after which the prime is given up
+# Random points (x, y) without a simple root p, after which the prime is given up. Over a large
+# prime at least about one in deg_p(F) has such a root.
+_POINTS = 200
 
 
 class Unlucky(Exception):
@@ -73,7 +78,7 @@ class Expansion:
 
 class Leaf:
     r"""
-    One solution of the reduced equation, which is extended on demand.
+    A leaf of the equation modulo a prime, whose series is extended on demand.
 
     EXAMPLES::
 

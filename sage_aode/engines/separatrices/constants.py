@@ -24,8 +24,8 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.algebra.subresultants import pseudo_remainder, resultant
 from sage_aode.curves.places import precisions
+from sage_aode.engines.separatrices.ansatz import Shape
 from sage_aode.engines.separatrices.generic import Generic
-from sage_aode.engines.separatrices.shapes import Shape
 from sage_aode.engines.separatrices.starts import Start
 
 FREE = "C__"

@@ -16,7 +16,7 @@ from sage_aode.algebra.lifting import lifted_answer
 from sage_aode.algebra.modular import Reduction
 from sage_aode.algebra.polynomials import Ring, Terms, evaluate
 from sage_aode.curves.places import Series, taylor_shift
-from sage_aode.engines.separatrices.shapes import Shape, coordinates, data_of
+from sage_aode.engines.separatrices.ansatz import Shape, coordinates, data_of
 from sage_aode.engines.separatrices.starts import Start
 from sage_aode.engines.surfaces import COORDINATES, PLANE, Surface
 

@@ -20,8 +20,8 @@ from sage_aode.solvers.local.equations import LocalEquation
 from sage_aode.solvers.local.indicial import EXPONENT
 from sage_aode.solvers.local.remarks import Remarks
 from sage_aode.solvers.local.series import DeterminedSeries
+from sage_aode.solvers.painleve.balances import Findings, Stage
 from sage_aode.solvers.painleve.resonances import TUNABLE, Judged
-from sage_aode.solvers.painleve.search import Findings, Stage
 from sage_aode.solvers.painleve.verdicts import Locus, is_attained, projection, verdicts
 from sage_aode.solvers.request import Request, raised_note
 

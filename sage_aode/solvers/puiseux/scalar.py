@@ -26,7 +26,7 @@ from sage_aode.solvers.local.equations import LocalEquation
 from sage_aode.solvers.local.series import DeterminedSeries
 from sage_aode.solvers.local.terms import with_free_term
 from sage_aode.solvers.puiseux.polygon import Node
-from sage_aode.solvers.puiseux.search import Search
+from sage_aode.solvers.puiseux.steps import Search
 from sage_aode.solvers.request import Request, raised_note
 from sage_aode.thomas.decomposition import decompose
 from sage_aode.thomas.norms import without_radicals

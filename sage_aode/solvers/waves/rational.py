@@ -13,7 +13,7 @@ from sage_aode.differential.statement import Statement
 from sage_aode.engines.waves import Wave
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.covers import Generic
-from sage_aode.solvers.waves.search import Search
+from sage_aode.solvers.waves.pole_sets import Search
 
 
 def rational_subequation(problem: Statement) -> Polynomial | None:

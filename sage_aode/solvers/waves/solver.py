@@ -26,7 +26,7 @@ from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.special import Promotion
 from sage_aode.differential.statement import Statement
-from sage_aode.engines.shapes import variants
+from sage_aode.engines.wave_forms import variants
 from sage_aode.engines.waves import Wave
 from sage_aode.errors import UndecidedError, UnsupportedError
 from sage_aode.solutions.closed import ClosedForm, ClosedForms
@@ -34,7 +34,7 @@ from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.covers import Generic, cover
 from sage_aode.solvers.waves.answers import Answer, closed_form
 from sage_aode.solvers.waves.numbers import written
-from sage_aode.solvers.waves.search import Search
+from sage_aode.solvers.waves.pole_sets import Search
 from sage_aode.thomas.decomposition import decompose
 
 Found = tuple[list[Answer], list[Polynomial]]

@@ -90,7 +90,7 @@ def variants(wave: Wave) -> list[Wave]:
     EXAMPLES::
 
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.engines.shapes import variants
+        sage: from sage_aode.engines.wave_forms import variants
         sage: from sage_aode.engines.waves import wave_of
         sage: soliton = wave_of(Field(QQ), {(2, 0): QQ(1), (0, 2): QQ(-1), (0, 3): QQ(1)})
         sage: [wave.shape for wave in variants(soliton)]

@@ -86,7 +86,7 @@ class Search:
             sage: from sage_aode import DifferentialSystem
             sage: from sage_aode.solvers.local.cases import Case
             sage: from sage_aode.solvers.puiseux.polygon import Node
-            sage: from sage_aode.solvers.puiseux.search import Search
+            sage: from sage_aode.solvers.puiseux.steps import Search
             sage: problem = DifferentialSystem("x*y' = -3*y + x")._problem
             sage: search = Search(problem.equations[0], "y", [], 10)
             sage: [s.expand(4) for s in search.series(Node(Case.empty(problem, None)))]

@@ -17,6 +17,7 @@ from sage_aode.algebra.bivariate import rows_of
 from sage_aode.algebra.fields import Extension
 from sage_aode.algebra.polynomials import Element, Terms, irreducible_factors, names_in
 from sage_aode.control import report
+from sage_aode.engines.separatrices.ansatz import Shape
 from sage_aode.engines.separatrices.constants import (
     FREE,
     Polynomials,
@@ -25,7 +26,6 @@ from sage_aode.engines.separatrices.constants import (
     with_free_coefficient,
 )
 from sage_aode.engines.separatrices.fitting import fitted_curve
-from sage_aode.engines.separatrices.shapes import Shape
 from sage_aode.engines.separatrices.starts import Start
 from sage_aode.engines.surfaces import Surface
 
@@ -106,7 +106,7 @@ def isolated_curves(
     EXAMPLES::
 
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.engines.separatrices.search import Shape, isolated_curves
+        sage: from sage_aode.engines.separatrices.isolated import Shape, isolated_curves
         sage: from sage_aode.engines.surfaces import COORDINATES, PLANE, Surface
         sage: p, y, x, _ = Field(QQ).ring(*COORDINATES).gens()
         sage: found = isolated_curves(Surface(Field(QQ), p + y^2 - x*y - 1), Shape(3, False))
