@@ -58,10 +58,10 @@ def has_functions(signature: Signature, trees: Sequence[Tree]) -> bool:
 
 
 def _bits(number: Element) -> int:
-    coordinates = (
-        [number] if number.parent() is QQ else [*number.list(), *number.parent().polynomial()]
-    )
-    return int(max(c.height().nbits() for c in coordinates))
+    """Return the size of the longest rational in a number and in its field's polynomial."""
+    field = number.parent()
+    rationals = [number] if field is QQ else [*number.list(), *field.polynomial()]
+    return int(max(q.height().nbits() for q in rationals))
 
 
 class _Constants:
@@ -186,7 +186,8 @@ class Evaluator:
         order = max(map(_order, trees), default=0)
         if len(signature.unknowns) * (order + 1) > limits.JETS:
             raise InputError(limits.TOO_MANY_JETS)
-        order += self.takes_functions  # for the derivative of an argument
+        if self.takes_functions:
+            order += 1  # for the derivative of an argument
         constants = _Constants(signature, self.takes_functions)
         for tree in trees:
             constants.collect(tree)
@@ -283,7 +284,8 @@ class Evaluator:
             terms.append((top if sign > 0 else -top, bottom))
         while len(terms) > 1:  # adding in pairs keeps long sums quasi-linear
             pairs = zip(terms[::2], terms[1::2])
-            terms = [self._add(node, f, g) for f, g in pairs] + terms[len(terms) // 2 * 2 :]
+            unpaired = terms[-1:] if len(terms) % 2 else []
+            terms = [self._add(node, f, g) for f, g in pairs] + unpaired
         return terms[0]
 
     def _add(self, node: Tree, f: Fraction, g: Fraction) -> Fraction:

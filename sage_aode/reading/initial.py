@@ -38,10 +38,10 @@ def by_unknown(problem: Statement, given: Any, option: str) -> tuple[dict[str, A
     for key, value in given.items():
         match = _KEY.fullmatch(str(key).strip())
         if match is None or match["name"] not in problem.own_unknowns():
-            raise InputError(
-                f"{option} names {printable(str(key))}, which is not an unknown"
-                + "; give its derivatives as a list, as in {y: [1, 0]}" * (option == "initial")
-            )
+            message = f"{option} names {printable(str(key))}, which is not an unknown"
+            if option == "initial":
+                message += "; give its derivatives as a list, as in {y: [1, 0]}"
+            raise InputError(message)
         if match["name"] in named:
             raise InputError(f"{option} names {match['name']} twice")
         named[match["name"]] = value

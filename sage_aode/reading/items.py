@@ -40,8 +40,8 @@ def items_of(given: Any) -> list[Any]:
 
 def are_relations(items: Sequence[Any]) -> bool:
     """Tell whether items are initial conditions, as opposed to bare values."""
-    signs = ({"=", ":"} & set(str(item)) or str(item).startswith("Eq(") for item in items)
-    return all(isinstance(item, Entry) or sign for item, sign in zip(items, signs))
+    texts = (str(item) for item in items if not isinstance(item, Entry))
+    return all("=" in text or ":" in text or text.startswith("Eq(") for text in texts)
 
 
 @dataclass
@@ -74,7 +74,7 @@ class Parsed:
         return self.symbols | Source(tuple(warnings), notes, exact_pi=self.texts.has_pi)
 
 
-def _parsed(items: Sequence[Any], declared: Declared) -> Parsed:
+def _relations_of_plain_items(items: Sequence[Any], declared: Declared) -> Parsed:
     objects = {i: [relation_of(item)] for i, item in enumerate(items) if not isinstance(item, str)}
     distinct = dict.fromkeys(item for item in items if isinstance(item, str))
     texts = read_texts(list(distinct), declared, [r.left for (r,) in objects.values()])
@@ -98,14 +98,13 @@ def _parsed(items: Sequence[Any], declared: Declared) -> Parsed:
 def parsed(items: Sequence[Any], declared: Declared) -> Parsed:
     """Return the relations of some items."""
     pieces = [(item.key, item.value) if isinstance(item, Entry) else (item,) for item in items]
-    found = _parsed([piece for group in pieces for piece in group], declared)
+    found = _relations_of_plain_items([piece for group in pieces for piece in group], declared)
     groups, position = [], 0
     for group in pieces:
-        sides = [found.only(position + i, piece) for i, piece in enumerate(group) if len(group) > 1]
-        groups.append(
-            [Relation(difference(*sides), explicit=True, entry=True)]
-            if sides
-            else found.relations[position]
-        )
+        if len(group) == 1:
+            groups.append(found.relations[position])
+        else:
+            key, value = found.only(position, group[0]), found.only(position + 1, group[1])
+            groups.append([Relation(difference(key, value), explicit=True, entry=True)])
         position += len(group)
     return replace(found, relations=groups)

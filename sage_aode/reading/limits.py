@@ -18,6 +18,7 @@ ANGLE_TERMS = 2_000  # of the sine of a sum of angles
 VALUE_FIELD_DEGREE = 8  # beyond it, an algebraic value at the point is a named constant
 MULTIPLE = 12  # beyond it, the function of a multiple of an angle or a constant is not expanded
 
+TOO_DEEP = f"the nesting is deeper than the limit of {NESTING}"
 ORDER_TOO_HIGH = f"the order of a derivative is above the limit of {ORDER}"
 TOO_MANY_JETS = f"there are more derivatives than the limit of {JETS}"
 FIELD_TOO_LARGE = (

@@ -17,17 +17,16 @@ from sage_aode.reading import limits
 from sage_aode.reading.tree import bare_name, is_typed_i, subtrees, unknown_function, with_names
 
 _UNKNOWN_LETTERS = {"u", "v", "w", "y", "z"}
-
-
 VARIABLES = ("x", "t", "s")
 
 
 def looks_unknown(name: str) -> bool:
     """Tell whether a name is an unknown by its letter alone."""
-    return _stem(name) in _UNKNOWN_LETTERS
+    return without_index(name) in _UNKNOWN_LETTERS
 
 
-def _stem(name: str) -> str:
+def without_index(name: str) -> str:
+    """Return the ``y`` of ``y1`` or ``y_1``."""
     return name.rstrip("_0123456789")
 
 
@@ -83,8 +82,8 @@ class Usage:
 
     def likely_unknowns(self) -> set[str]:
         """Return the names that are unknowns by their use or their letter."""
-        stems = _UNKNOWN_LETTERS | {_stem(name) for name in self.functions}
-        return {name for name in (*self.names, *self.functions) if _stem(name) in stems}
+        stems = _UNKNOWN_LETTERS | {without_index(name) for name in self.functions}
+        return {name for name in (*self.names, *self.functions) if without_index(name) in stems}
 
 
 def with_constants(trees: Sequence[Tree], declared: Collection[str]) -> tuple[list[Tree], set[str]]:
@@ -129,11 +128,13 @@ def _variable(usage: Usage, given: str | None, declared: set[str], fixed: Collec
         raise usage.variables[named[1]].error(
             f"both {named[0]} and {named[1]} are used as the independent variable"
         )
+    if named:
+        return named[0]
     free = [name for name in VARIABLES if name not in taken]
-    if not named and not free:
+    if not free:
         raise InputError("x, t and s are all taken; name the independent variable with variable=")
     used = usage.names.keys() - {*fixed}
-    return (named or [name for name in free if name != "s" and name in used] or free)[0]
+    return next((name for name in free if name != "s" and name in used), free[0])
 
 
 def _check_compound_derivatives(usage: Usage, signature: Signature) -> None:

@@ -60,7 +60,7 @@ def relation_of(value: Any) -> Relation:
 def tree_of(value: Any, depth: int = 0) -> Tree:
     """Return the tree of a number, a polynomial or an expression."""
     if depth > limits.NESTING:
-        raise InputError(f"the nesting is deeper than the limit of {limits.NESTING}")
+        raise InputError(limits.TOO_DEEP)
     if isinstance(value, Tree):
         return value
     if "Infinity" in type(value).__name__:

@@ -89,7 +89,7 @@ def read_statement(
     )
 
 
-def _agreed(given: Names, called: Sequence[str], role: str) -> Names:
+def _names_of_role(given: Names, called: Sequence[str], role: str) -> Names:
     """Return the names that an argument and a solver call declare, which must be the same."""
     if given is not None and called and set(given) != set(called):
         raise InputError(
@@ -98,7 +98,9 @@ def _agreed(given: Names, called: Sequence[str], role: str) -> Names:
     return tuple(in_order(called)) if given is None and called else given
 
 
-def _listed(unknowns: Sequence[str], point: Tree, values: Sequence[Tree]) -> list[Condition]:
+def _conditions_of_list(
+    unknowns: Sequence[str], point: Tree, values: Sequence[Tree]
+) -> list[Condition]:
     """Return the conditions for Sage's list."""
     if not (jets := listed_jets(unknowns, len(values))):
         raise InputError(f"ics must list the point and then the values of {', '.join(unknowns)}")
@@ -135,9 +137,10 @@ def _statement(
     roles = found.texts.roles
     if parameters and found.symbols.given_name(PI_SYMBOL) == "pi":
         parameters = tuple(PI_SYMBOL if name == "pi" else name for name in parameters)
-    unknowns = _agreed(unknowns, roles.unknowns, "unknowns")
-    parameters = _agreed(parameters, roles.parameters or (), "parameters")
-    (variable,) = _agreed(variables, [*filter(None, [roles.variable])], "variable") or [None]
+    unknowns = _names_of_role(unknowns, roles.unknowns, "unknowns")
+    parameters = _names_of_role(parameters, roles.parameters or (), "parameters")
+    variables = _names_of_role(variables, [roles.variable] if roles.variable else [], "variable")
+    variable = variables[0] if variables else None
     for relation in (r for group in found.relations[len(first) : len(items)] for r in group):
         if relation.explicit and relation.equal:
             raise relation.left.error("an equation was given among the inequations")
@@ -151,10 +154,12 @@ def _statement(
     usage, fixed = Usage([*trees, *constant]), set(Usage(constant).names)
     warnings = tuple(check_subscripts(usage, declared))
     refuse_hidden_derivatives(usage, declared)
-    fixed |= {"pi"} if found.has_number_pi() else set()
+    if found.has_number_pi():
+        fixed.add("pi")
     signature = infer_signature(usage, unknowns, parameters, variable, fixed)
     source = found.source(signature, usage) | Source(warnings)
-    conditions += _listed(signature.unknowns, listed[0], listed[1:]) if listed else []
+    if listed:
+        conditions += _conditions_of_list(signature.unknowns, listed[0], listed[1:])
     check_conditions(conditions, signature)
     values = [tree for condition in conditions for tree in condition.trees()]
     result = evaluated(signature.changed(ranking=ranking or signature.ranking), members, values)

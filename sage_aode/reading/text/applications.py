@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from sage_aode.differential.jets import Signature
 from sage_aode.formulas.spans import Span
+from sage_aode.reading.naming import without_index
 from sage_aode.reading.text.dialects import Dialect
 from sage_aode.reading.text.tokens import GREEK, Token
 from sage_aode.reading.tree import unknown_function
@@ -34,10 +35,6 @@ _SPECIAL_FUNCTIONS = {
 }
 
 
-def _stem(name: str) -> str:
-    return name.rstrip("_0123456789")
-
-
 def is_special_function(name: str, dialect: Dialect) -> bool:
     """Tell whether a name is that of a function which is not read, in all dialects or in one."""
     family = name.partition("_")[0]  # as in root[3] and li[2]
@@ -46,7 +43,7 @@ def is_special_function(name: str, dialect: Dialect) -> bool:
 
 def is_function_letter(name: str) -> bool:
     """Tell whether a name is one that people give to functions."""
-    return _stem(name) in _FUNCTION_LETTERS
+    return without_index(name) in _FUNCTION_LETTERS
 
 
 class Application(NamedTuple):
@@ -141,7 +138,7 @@ def is_doubtful_product(use: Application, roles: Roles, dialect: Dialect) -> boo
         ...
         sage_aode.errors.InputError: a(y/x) is not polynomial...
     """
-    name, stem = use.name, _stem(use.name)
+    name, stem = use.name, without_index(use.name)
     if name in roles.signature.unknowns:
         return _is_doubtful_for_an_unknown(use, roles, dialect)
     is_call = use.is_call_in(dialect)

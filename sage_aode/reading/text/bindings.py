@@ -15,9 +15,7 @@ from sage_aode.reading.naming import looks_unknown
 from sage_aode.reading.text.calls import has_relation, split
 from sage_aode.reading.text.labels import is_function
 from sage_aode.reading.text.lines import listed_names
-from sage_aode.reading.text.tokens import ELEMENTARY, KEYWORDS, Token, closing_index, like
-
-Tokens = list[Token]
+from sage_aode.reading.text.tokens import ELEMENTARY, KEYWORDS, Token, Tokens, closing_index, like
 
 _ENDLESS = "the assignments refer to each other without end"
 
@@ -74,7 +72,7 @@ def function_by_its_values(statement: Tokens, *, delayed: bool) -> tuple[Binding
     return _function(parameters, statement[end + 2 :], delayed=delayed or sign == ":="), sign
 
 
-def _enclosed(tokens: Tokens, model: Token) -> Tokens:
+def _in_parentheses(tokens: Tokens, model: Token) -> Tokens:
     return tokens if len(tokens) == 1 else [*like(model, "("), *tokens, *like(model, ")")]
 
 
@@ -112,17 +110,17 @@ class Bindings:
 
     def substituted(self, tokens: Tokens) -> Tokens:
         """Return the tokens with the values that their names have now."""
-        return self._replaced(tokens, self.current, 0)
+        return self._with_values(tokens, self.current, 0)
 
     def finished(self, tokens: Tokens) -> Tokens:
         """Return the tokens with what was assigned after them, as Maple and Mathematica do."""
         for _ in range(limits.NESTING):
-            if (more := self._replaced(tokens, self.late, 0)) == tokens:
+            if (more := self._with_values(tokens, self.late, 0)) == tokens:
                 return tokens
             tokens = more
         raise tokens[0].span.error(_ENDLESS)
 
-    def _replaced(self, tokens: Tokens, names: Mapping[str, Binding], depth: int) -> Tokens:
+    def _with_values(self, tokens: Tokens, names: Mapping[str, Binding], depth: int) -> Tokens:
         if not names:
             return tokens
         found, i = list[Token](), 0
@@ -136,11 +134,13 @@ class Bindings:
                 raise token.span.error(_ENDLESS)
             binding = names[token.text]
             if binding.delayed:
-                binding = binding._replace(tokens=self._replaced(binding.tokens, names, depth + 1))
+                binding = binding._replace(
+                    tokens=self._with_values(binding.tokens, names, depth + 1)
+                )
             if binding.parameters:
                 arguments, order, end = _call_at(tokens, i, binding)
-                arguments = [self._replaced(a, names, depth + 1) for a in arguments]
-                value = _applied(token, binding, arguments, order)
+                arguments = [self._with_values(a, names, depth + 1) for a in arguments]
+                value = _body_at(token, binding, arguments, order)
             else:
                 value = _value_at(tokens, i, binding.tokens)
             if value != [token]:
@@ -167,7 +167,7 @@ def _value_at(tokens: Tokens, i: int, value: Tokens) -> Tokens:
     if (several and not alone) or (applied and not is_name and (after == "[" or len(value) > 1)):
         what = "an equation or a list" if several else "an expression, not a function"
         raise token.span.error(f"{token.text} stands for {what}, so it cannot stand here")
-    return value if several else _enclosed(value, token)
+    return value if several else _in_parentheses(value, token)
 
 
 def _call_at(tokens: Tokens, i: int, function: Binding) -> tuple[list[Tokens], int, int]:
@@ -187,12 +187,12 @@ def _call_at(tokens: Tokens, i: int, function: Binding) -> tuple[list[Tokens], i
     return arguments, start - i - 1, end + 1
 
 
-def _applied(name: Token, function: Binding, arguments: Sequence[Tokens], order: int) -> Tokens:
+def _body_at(name: Token, function: Binding, arguments: Sequence[Tokens], order: int) -> Tokens:
     """Return the body of a function or of its derivative, with the arguments in their slots."""
     slots = dict(zip(function.parameters, arguments))
     body: Tokens = []
     for token in function.tokens:
-        body += _enclosed(slots[token.text], name) if token.kind == "slot" else [token]
+        body += _in_parentheses(slots[token.text], name) if token.kind == "slot" else [token]
     if has_relation(body):
         return body
     if not order:

@@ -11,9 +11,7 @@ from dataclasses import dataclass, field
 
 from sage_aode.differential.jets import in_order
 from sage_aode.reading import limits
-from sage_aode.reading.text.tokens import FUNCTIONS, Token, closing_index, like
-
-Tokens = list[Token]
+from sage_aode.reading.text.tokens import FUNCTIONS, Token, Tokens, closing_index, like
 
 _MATHEMATICA = {"DSolve", "DSolveValue", "NDSolve", "NDSolveValue", "AsymptoticDSolveValue"}
 _SAGE = {"desolve", "desolve_laplace", "desolve_system"}
@@ -21,7 +19,12 @@ _POSITIONAL = {*_MATHEMATICA, "ode2", "contrib_ode", "solve", "seriesSolve"}
 SOLVERS = {"dsolve", "ODESteps", "dsolve_system", "@ODEmodel", *_SAGE, *_POSITIONAL}
 CONDITIONS = {"ic1", "ic2", "bc2"}  # Maxima's, which take the result of a solver
 _COLLECTORS = {"op", "Flatten", "Join"}
-_ROLES = {"func": 1, "funcs": 1, "dvar": 1, "vars": 1, "ics": 2, "ivar": 3, "t": 3}
+_ROLES_IN_ORDER = ("equations", "unknowns", "conditions", "variable")  # of Sage's arguments
+_ROLES_BY_KEYWORD = {
+    **dict.fromkeys(("func", "funcs", "dvar", "vars"), "unknowns"),
+    **dict.fromkeys(("ivar", "t"), "variable"),
+    "ics": "conditions",
+}
 
 
 def split(tokens: Sequence[Token], at: Collection[str] = (",", "decimal comma")) -> list[Tokens]:
@@ -40,13 +43,15 @@ def split(tokens: Sequence[Token], at: Collection[str] = (",", "decimal comma"))
 def items(tokens: Tokens, depth: int = 0) -> list[Tokens]:
     """Return the items of nested lists, sets and tuples."""
     if depth > limits.NESTING:
-        raise tokens[0].span.error(f"the nesting is deeper than the limit of {limits.NESTING}")
+        raise tokens[0].span.error(limits.TOO_DEEP)
     found: list[Tokens] = []
     for piece in filter(None, split(tokens)):
-        start = int(len(piece) > 1 and piece[0].text in _COLLECTORS)
-        enclosed = piece[start].nesting() > 0 and closing_index(piece, start) == len(piece) - 1
-        inner = piece[start + 1 : -1]
-        found += [piece] if not enclosed else items(inner, depth + 1) if inner else []
+        is_collected = len(piece) > 1 and piece[0].text in _COLLECTORS
+        opening = 1 if is_collected else 0
+        if piece[opening].nesting() <= 0 or closing_index(piece, opening) != len(piece) - 1:
+            found.append(piece)
+        elif inner := piece[opening + 1 : -1]:
+            found += items(inner, depth + 1)
     return found
 
 
@@ -82,7 +87,7 @@ class Call:
 
     def mapped(self, change: Callable[[Tokens], Tokens]) -> Call:
         """Return the call with each argument changed, but for its keyword."""
-        starts = (2 * bool(self.keyword(i)) for i in range(len(self.arguments)))
+        starts = (2 if self.keyword(i) else 0 for i in range(len(self.arguments)))
         return Call(self.name, [a[:k] + change(a[k:]) for a, k in zip(self.arguments, starts)])
 
     def error(self, wanted: str) -> Exception:
@@ -130,7 +135,8 @@ class Arguments:
                 raise call.error("the unknown functions after the equations, as in y(x)")
             if rest:
                 self.set_variable(call, rest)
-            self.unknowns += [name.text] if name.text not in self.unknowns else []
+            if name.text not in self.unknowns:
+                self.unknowns.append(name.text)
 
     def add_value(self, unknown: str, order: int, point: Tokens, value: Tokens) -> None:
         """State an initial condition."""
@@ -165,14 +171,15 @@ class Arguments:
         point: Tokens = []
         for sides in (split(argument, ["="]) for argument in call.arguments[1:]):
             words = [token.text for token in sides[0]]
-            order = int(words[:2] == ["diff", "("] and words[3:] == [",", self.variable, ")"])
-            named = (len(words) == 1 or order) and sides[0][2 * order].kind == "name"
+            is_slope = words[:2] == ["diff", "("] and words[3:] == [",", self.variable, ")"]
+            order, position = (1, 2) if is_slope else (0, 0)  # of the name in diff(y, x) or y
+            named = (is_slope or len(words) == 1) and sides[0][position].kind == "name"
             if len(sides) != 2 or not sides[1] or not named:
                 raise call.error("values, as in x = 0, y = 1")
             if words == [self.variable]:
                 point = sides[1]
             elif point:
-                self.add_value(words[2 * order], order, point, sides[1])
+                self.add_value(words[position], order, point, sides[1])
             else:
                 raise call.error("the point before the values")
 
@@ -194,7 +201,7 @@ def _model(call: Call) -> Arguments:
     return found
 
 
-def _positional(call: Call, found: Arguments) -> None:
+def _read_by_position(call: Call, found: Arguments) -> None:
     """Read ``(equations, y, x)``, and FriCAS's ``(equations, y, x = 0, [values])``."""
     if len(call.arguments) < 3:
         raise call.error("the equations, the unknowns and the variable")
@@ -209,27 +216,29 @@ def _positional(call: Call, found: Arguments) -> None:
                 member[i : i + 1] = like(member[i], f"({found.variable})")
 
 
-def _with_options(call: Call, found: Arguments) -> None:
+def _read_with_keywords(call: Call, found: Arguments) -> None:
     """Read ``dsolve`` and ``desolve``, whose further arguments may have keywords."""
-    roles: dict[int, Tokens] = {}
+    roles: dict[str, Tokens] = {}
     words = {token.text for member in found.members for token in member}
-    for i, argument in list(enumerate(call.arguments))[1:]:
+    for i, argument in enumerate(call.arguments[1:], 1):
         if (keyword := call.keyword(i)) is not None:
-            roles |= {_ROLES[keyword]: argument[2:]} if keyword in _ROLES else {}
+            if keyword in _ROLES_BY_KEYWORD:
+                roles[_ROLES_BY_KEYWORD[keyword]] = argument[2:]
         elif call.name.text in _SAGE:
-            roles[i] = argument
+            if i < len(_ROLES_IN_ORDER):
+                roles[_ROLES_IN_ORDER[i]] = argument
         elif has_relation(argument):
             found.members += items(argument)
         elif i == 1 and (len(argument) > 1 or argument[0].text in words):
-            roles[i] = argument  # any other lone word is one of Maple's options
-    listed = items(roles.get(1, []))
-    if call.name.text == "desolve" and [*map(len, listed)] == [1, 1]:
-        roles[1], roles[3] = listed
-    found.add_unknowns(call, roles.get(1, []))
-    if 3 in roles:
-        found.set_variable(call, roles[3])
-    if 2 in roles:
-        found.add_ics(call, roles[2])
+            roles["unknowns"] = argument  # any other lone word is one of Maple's options
+    listed = items(roles.get("unknowns", []))
+    if call.name.text == "desolve" and [*map(len, listed)] == [1, 1]:  # [y, x]
+        roles["unknowns"], roles["variable"] = listed
+    found.add_unknowns(call, roles.get("unknowns", []))
+    if "variable" in roles:
+        found.set_variable(call, roles["variable"])
+    if "conditions" in roles:
+        found.add_ics(call, roles["conditions"])
 
 
 def arguments_of(call: Call, conditions: Sequence[Call] = ()) -> Arguments:
@@ -247,7 +256,10 @@ def arguments_of(call: Call, conditions: Sequence[Call] = ()) -> Arguments:
     if call.name.text == "@ODEmodel":
         return _model(call)
     found = Arguments(members=items(call.arguments[0]))
-    (_positional if call.name.text in _POSITIONAL else _with_options)(call, found)
+    if call.name.text in _POSITIONAL:
+        _read_by_position(call, found)
+    else:
+        _read_with_keywords(call, found)
     for name, *rest in found.members:
         if not rest and name.kind == "name" and name.text not in found.unknowns:
             raise name.span.error(

@@ -9,7 +9,8 @@ from sage_aode.reading import limits
 from sage_aode.reading.text.tokens import CLOSING, Token, closing_index
 
 SEPARATORS = {",", "\n", ".", ":"}
-_CONTINUES_LINE = {"+", "-", "*", "/", "//", "^", "**", "=", "!="}
+BINARY_OPERATORS = {"+", "-", "*", "/", "//", "^", "**", "=", "!="}
+_LOOK_AHEAD = 8  # the parser peeks at no more tokens than these
 
 
 def _statements(tokens: list[Token]) -> list[Token]:
@@ -39,7 +40,7 @@ def _statements(tokens: list[Token]) -> list[Token]:
             token = token._replace(kind=",")
         if token.kind == "$" and not depth:
             continue
-        if token.kind != "\n" or not (depth or (kept and kept[-1].kind in _CONTINUES_LINE)):
+        if token.kind != "\n" or not (depth or (kept and kept[-1].kind in BINARY_OPERATORS)):
             kept.append(token)
     return kept
 
@@ -50,7 +51,7 @@ class Cursor:
     def __init__(self, text: str, tokens: list[Token]) -> None:
         self.tokens = _statements(tokens)
         end = self.tokens[-1].span.end if self.tokens else len(text)
-        self.tokens += [Token("end", "", Span(text, end, end))] * 8
+        self.tokens += [Token("end", "", Span(text, end, end))] * _LOOK_AHEAD
         self.index = 0
         self.depth = 0
 
@@ -79,9 +80,10 @@ class Cursor:
         return self.tokens[self.index - 1]
 
     def _accept(self, kind: str) -> bool:
-        found = self._peek() == kind
-        self.index += found
-        return found
+        if self._peek() != kind:
+            return False
+        self.index += 1
+        return True
 
     def _open(self) -> str:
         """Take an opening bracket, and return the kind that closes it."""
@@ -90,4 +92,4 @@ class Cursor:
     def _deepen(self) -> None:
         self.depth += 1
         if self.depth > limits.NESTING:
-            raise self._here().error(f"the nesting is deeper than the limit of {limits.NESTING}")
+            raise self._here().error(limits.TOO_DEEP)

@@ -25,7 +25,7 @@ def _denominator(tokens: Sequence[Token]) -> re.Match[str] | None:
     return _DENOMINATOR.fullmatch("".join(t.text or "?" for t in tokens if not t.nesting()))
 
 
-def _ungrouped(tokens: list[Token]) -> list[Token]:
+def _without_first_braces(tokens: list[Token]) -> list[Token]:
     """Drop the braces that open a list of tokens."""
     while tokens and tokens[0].kind == "{" and (end := closing_index(tokens, 0)):
         tokens = tokens[1:end] + tokens[end + 1 :]
@@ -34,7 +34,7 @@ def _ungrouped(tokens: list[Token]) -> list[Token]:
 
 def _numerator(tokens: list[Token], declared: Collection[str]) -> tuple[int, list[Token]] | None:
     """Return the order, and what is differentiated, if the tokens start with a differential."""
-    if not (tokens := _ungrouped(tokens)) or tokens[0].kind != "name":
+    if not (tokens := _without_first_braces(tokens)) or tokens[0].kind != "name":
         return None
     first, *rest = tokens
     match = _DIFFERENTIAL.fullmatch(first.text)
@@ -44,7 +44,7 @@ def _numerator(tokens: list[Token], declared: Collection[str]) -> tuple[int, lis
         return 1, [first._replace(text=match[1]), *rest]
     if not rest or rest[0].kind != "^":
         return 1, rest
-    order, *rest = _ungrouped(rest[1:]) or rest
+    order, *rest = _without_first_braces(rest[1:]) or rest
     return (int(order.text), rest) if order.text.isdigit() and len(order.text) < 10 else None
 
 
@@ -86,14 +86,16 @@ def _end_of_numerator(tokens: list[Token], start: int) -> int | None:
 
 
 def _end_of_denominator(tokens: list[Token], start: int) -> int:
-    end = start + 1 + (tokens[start].text == "d" and tokens[start + 1 : start + 2] != [])
+    end = start + 1
+    if tokens[start].text == "d" and end < len(tokens):  # d t is two tokens, and dt one
+        end += 1
     kinds = [token.kind for token in tokens[end : end + 4]]
     if kinds[:2] == ["^", "number"]:
         return end + 2
     return end + 4 if kinds == ["^", "{", "number", "}"] else end
 
 
-def _separated(word: Token, names: Collection[str]) -> list[Token] | None:
+def _split_off_d(word: Token, names: Collection[str]) -> list[Token] | None:
     """Return ``d mRNA`` for ``dmRNA``; a word such as ``dose`` is not clear."""
     rest = word.text[1:]
     if not rest or (rest[0].isalpha() and (rest in names or not rest.islower())):
@@ -114,7 +116,7 @@ def _with_slashes(tokens: list[Token], names: Collection[str], declared: Collect
             continue
         end = _end_of_denominator(tokens, slash + 1)
         span, bottom = first.span.to(tokens[end - 1].span), tokens[slash + 1 : end]
-        below, head = _denominator(bottom), _separated(first, names)
+        below, head = _denominator(bottom), _split_off_d(first, names)
         if below and head and not (i and tokens[i - 1].kind in ("/", "^", "**")):
             top = [*head, *tokens[i + 1 : slash]]
             tokens[i:end] = _derivative(top, bottom, span, declared) or tokens[i:end]
@@ -158,7 +160,7 @@ def with_derivatives(
                 top, bottom = tokens[i + 2 : middle], tokens[middle + 2 : end]
                 span = tokens[i].span.to(tokens[end].span)
                 if top and top[0].text[:1] == "d" and top[0].text not in declared:
-                    top[:1] = _separated(top[0], names) or top[:1]
+                    top[:1] = _split_off_d(top[0], names) or top[:1]
                 if found := _derivative(top, bottom, span, declared):
                     tokens[i : end + 1] = found
     for i in reversed(range(len(tokens) - 2)):  # Maple sets the operator alone in braces

@@ -12,10 +12,8 @@ from collections.abc import Collection, Sequence
 
 from sage_aode.formulas.trees import Tree
 from sage_aode.reading.text.differentials import LETTER
-from sage_aode.reading.text.tokens import DERIVATIVES, Token
+from sage_aode.reading.text.tokens import DERIVATIVES, Token, Tokens
 from sage_aode.reading.tree import Relation, is_integer
-
-Tokens = list[Token]
 
 _LETTER = re.compile(rf"{LETTER}\d*(?:_\d+)?")
 _WORD = re.compile(rf"(?P<factors>[xyzt]*)d(?P<of>[xyzt])|d(?P<alone>{_LETTER.pattern})")
@@ -24,7 +22,7 @@ _OPERATORS = {*DERIVATIVES, "D"}
 _VARIABLES = ("t", "x", "s", "theta")  # in the order of preference
 
 
-def _marked(tokens: Tokens, declared: Collection[str]) -> Tokens:
+def _with_differentials(tokens: Tokens, declared: Collection[str]) -> Tokens:
     """Return the tokens with each ``dx``, ``d x`` or ``{d}x`` as one ``differential``."""
     found: Tokens = []
     for token in tokens:
@@ -76,7 +74,7 @@ def with_forms(
     everything = [token for tokens in texts for token in tokens]
     if "d" in declared or any(t.kind in _MARKS or t.text in _OPERATORS for t in everything):
         return list(texts), None
-    marked = [_marked(tokens, declared) for tokens in texts]
+    marked = [_with_differentials(tokens, declared) for tokens in texts]
     differentials = {t.text: t for tokens in marked for t in tokens if t.kind == "differential"}
     if len(differentials) < 2 or any(t.text == "d" for tokens in marked for t in tokens):
         return list(texts), None

@@ -7,6 +7,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
+from sage_aode.reading.naming import without_index
 from sage_aode.reading.text.dialects import MATHEMATICA, Dialect
 from sage_aode.reading.text.tokens import OPERAND_ENDS, Token, closing_index, like
 from sage_aode.reading.tree import PARTIAL
@@ -115,7 +116,7 @@ def with_double_slashes(tokens: list[Token], dialect: Dialect) -> list[Token]:
     for i in (i for i, token in enumerate(tokens[:-1]) if token.kind == "//"):
         slash, following = tokens[i : i + 2]
         applied = i + 2 < len(tokens) and closing_index(tokens, i + 2) not in (None, i + 2)
-        is_word = following.kind == "name" and len(following.text.rstrip("_0123456789")) > 1
+        is_word = following.kind == "name" and len(without_index(following.text)) > 1
         if following.text in _IDENTITIES and not applied:
             dropped |= {i, i + 1}
         elif dialect.double_slash == "postfix":

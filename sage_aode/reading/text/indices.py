@@ -9,9 +9,7 @@ from collections.abc import Collection, Sequence
 
 from sage_aode.reading.naming import VARIABLES, looks_unknown
 from sage_aode.reading.text.dialects import Dialect
-from sage_aode.reading.text.tokens import FUNCTIONS, KEYWORDS, OPERAND_ENDS, Token
-
-Tokens = list[Token]
+from sage_aode.reading.text.tokens import FUNCTIONS, KEYWORDS, OPERAND_ENDS, Token, Tokens
 
 _LONGEST = 12  # tokens of an index
 _INDEX = re.compile(r"\[ ((?:- )?\w+(?: , (?:- )?\w+)*) \]")

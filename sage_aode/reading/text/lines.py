@@ -7,10 +7,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 from sage_aode.reading.text.calls import split
+from sage_aode.reading.text.cursor import BINARY_OPERATORS
 from sage_aode.reading.text.labels import is_label
-from sage_aode.reading.text.tokens import Token, closing_index, like
-
-Tokens = list[Token]
+from sage_aode.reading.text.tokens import Token, Tokens, closing_index, like
 
 DECLARERS = {"Symbol", "symbols", "Function", "function", "var", "operator"}
 ASSUMERS = {"assume", "additionally", "assuming", "Assuming", "Assumptions"}
@@ -23,7 +22,7 @@ _COMMANDS = {  # each takes arguments in brackets
 }
 _DIRECTIVES = {"using", "import", "from", "del", "local"}  # each takes names without brackets
 HOUSEKEEPING = {"restart", *_COMMANDS, *_DIRECTIVES}
-_OPERATORS = {"+", "-", "*", "/", "//", "^", "**", "=", "!="}
+_LOOK_AHEAD = 500  # tokens searched for the end of a statement, so that the time stays linear
 
 
 def is_assignment(tokens: Sequence[Token], i: int) -> bool:
@@ -46,13 +45,13 @@ def _continues(statement: Sequence[Token], rest: Sequence[Token]) -> bool:
     """Tell whether a statement goes on after the end of its line."""
     if statement[0].text in _DIRECTIVES:
         return False
-    if statement[-1].kind in {*_OPERATORS, ":=", "->"}:
+    if statement[-1].kind in {*BINARY_OPERATORS, ":=", "->"}:
         return True
     following = [token for token in rest if token.kind != "\n"]
     if statement[-1].text == ",":
         return not is_assignment(following, 0)
     closed = any(token.text in (";", ":") for token in following)  # as Maple's statements are
-    return is_assignment(statement, 0) and closed and following[0].kind in _OPERATORS
+    return is_assignment(statement, 0) and closed and following[0].kind in BINARY_OPERATORS
 
 
 def _ends_at(statement: Sequence[Token], tokens: Tokens, i: int) -> bool:
@@ -71,10 +70,12 @@ def _split(tokens: Tokens) -> Iterator[Tokens]:
     statement, depth = list[Token](), 0
     for i, token in enumerate(tokens):
         depth += token.nesting()
-        if token.kind == "\n":
-            ends = not depth and bool(statement) and not _continues(statement, tokens[i : i + 500])
+        if depth:
+            ends = False
+        elif token.kind == "\n":
+            ends = bool(statement) and not _continues(statement, tokens[i : i + _LOOK_AHEAD])
         else:
-            ends = not depth and _ends_at(statement, tokens, i)
+            ends = _ends_at(statement, tokens, i)
         if ends and statement:
             yield statement
             statement = []
@@ -103,7 +104,8 @@ def is_declaration(statement: Sequence[Token]) -> bool:
     if words[0] == "local" and listed_names(statement[1:]):
         return True
     start = next((i + 1 for i, kind in enumerate(kinds) if kind in ("=", ":=")), 0)
-    start += 2 * (words[start : start + 2] == ["SR", "."])
+    if words[start : start + 2] == ["SR", "."]:
+        start += 2
     quoted = (["(", "'"], ["'", "name"])
     return any(
         words[i] in DECLARERS and kinds[i + 1 : i + 3] in quoted

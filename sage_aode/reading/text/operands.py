@@ -139,18 +139,27 @@ class Operands(Cursor, ABC):
         self._take(closing)
         return node
 
+    def _pair(self, closing: str) -> tuple[Tree, Tree]:
+        """Take the rest of a call with two arguments."""
+        first = self._sum()
+        self._take(",")
+        second = self._sum()
+        self._take(closing)
+        return first, second
+
     def _atom(self) -> Tree:
         start, kind = self._here(), self._peek()
         if kind == "number":
             return Tree("number", (exact_decimal(self._take(kind).text, start),), start)
         if kind == "name":
-            return self._named(self._take(kind).text, start)
+            return self._after_name(self._take(kind).text, start)
         if kind == "constant":
             return _constant(self._take(kind))
         if self._ahead("(", "name", "@@"):
             self.index += 3
-            order, _ = self._natural(), self._take(")")
-            return self._operator_applied(order, start)
+            order = self._natural()
+            self._take(")")
+            return self._rest_of_operator(order, start)
         if kind in CLOSING:
             is_operator = "D" in (token.text for token in self.tokens[self.index : self.index + 4])
             return self._at_point(self._group(), start, is_operator=is_operator)
@@ -169,7 +178,9 @@ class Operands(Cursor, ABC):
                 exponent = operation("*", [(-1, self._group())], self._since(start))
             return Tree("^", (self._argument(one_digit=False), exponent), self._since(start))
         order = 1 if kind == r"\dot" else 2
-        return self._applied(derivative(self._argument(), order, span=self._since(start)), start)
+        return self._with_argument(
+            derivative(self._argument(), order, span=self._since(start)), start
+        )
 
     def _leibniz(self, token: Token) -> Tree:
         """Take what follows ``dy/dx``, or the operand of ``d/dx``."""
@@ -179,14 +190,14 @@ class Operands(Cursor, ABC):
         if self._ahead("(", "name", ")") and self.tokens[self.index + 1].text == variable:
             self.index += 3  # as in dy/dx (x)
         node = derivative(Tree("name", (token.text,), start), order, variable, self._since(start))
-        return self._applied(node, start) if self._peek(1) == "number" else node
+        return self._with_argument(node, start) if self._peek(1) == "number" else node
 
     def _at_point(self, node: Tree, start: Span, *, is_operator: bool = False) -> Tree:
         """Take the point in ``(y')(0)`` or ``diff(y, x)(0)``, and any in ``(D(y))(a)``."""
         if self._peek() != "(" or not _is_jet(node) or not self._is_typed_bracket():
             return node
         if is_operator:
-            return self._applied(node, start)
+            return self._with_argument(node, start)
         if self._ahead("(", "number", ")") or self._ahead("(", "-", "number", ")"):
             return value_at(node, self._group(), span=self._since(start))
         return node
@@ -202,16 +213,19 @@ class Operands(Cursor, ABC):
         self.depth -= 1
         return node
 
-    def _named(self, name: str, start: Span) -> Tree:
+    def _after_name(self, name: str, start: Span) -> Tree:
         if name == "Derivative" and self._ahead("[", "number", "]"):
             self.index += 1
-            order, _ = self._natural(), self._take("]")
-            return self._operator_applied(order, start)
+            order = self._natural()
+            self._take("]")
+            return self._rest_of_operator(order, start)
         if self._peek() in ("(", "[") and name in ("sqrt", "Sqrt"):
             return Tree("^", (self._group(), _HALF), self._since(start))
         if name not in self.declared and (node := self._keyword(name, start)):
             return node
-        return self._applied(Tree("name", (name,), None if name in self.symbols else start), start)
+        return self._with_argument(
+            Tree("name", (name,), None if name in self.symbols else start), start
+        )
 
     def _keyword(self, name: str, start: Span) -> Tree | None:
         """Take what follows the name of an operator or a function, if it is one."""
@@ -224,17 +238,17 @@ class Operands(Cursor, ABC):
                 node = derivative(inner, 1, span=self._since(start))
                 if not _is_jet(node):
                     self.operators.append(self._since(start))
-                return self._applied(node, start)
+                return self._with_argument(node, start)
             if self._peek() != closing:
                 self._take(",")
-            return self._at_point(self._differentiated(inner, start, closing), start)
+            return self._at_point(self._rest_of_diff(inner, start, closing), start)
         if called and name == "Rational":
-            closing, top, _, bottom = self._open(), self._sum(), self._take(","), self._sum()
-            self._take(closing)
+            top, bottom = self._pair(self._open())
             return ratio(top, bottom, self._since(start))
         if called and name in ("Subs", "eval", "at"):
-            closing, inner, _ = self._open(), self._sum(), self._take(",")
-            return self._substituted(inner, start, closing)
+            closing, inner = self._open(), self._sum()
+            self._take(",")
+            return self._rest_of_subs(inner, start, closing)
         if name.lower() in ELEMENTARY or name.startswith("log_"):
             return self._elementary(name, start)
         if name in KEYWORDS:
@@ -310,13 +324,14 @@ class Operands(Cursor, ABC):
             raise start.error(f"it is not clear where the argument of {name} ends; add parentheses")
         return Tree("*", tuple(factors), self._since(start))
 
-    def _substituted(self, node: Tree, start: Span, closing: str) -> Tree:
+    def _rest_of_subs(self, node: Tree, start: Span, closing: str) -> Tree:
         """Take the rest of ``subs(x, 0)``, ``subs(x=0)`` or ``subs({x: 0})``."""
         braces, variable = self._accept("{"), self._take("name").text
         self._take(self._peek() if self._peek() in ("=", ":") else ",")
         point = self._sum()
-        for kind in "}" * braces + closing:
-            self._take(kind)
+        if braces:
+            self._take("}")
+        self._take(closing)
         return value_at(node, point, variable, self._since(start))
 
     def _not_polynomial(self, start: Span) -> Exception:
@@ -324,11 +339,11 @@ class Operands(Cursor, ABC):
         span = start if last is None else start.to(self.tokens[last].span)
         return span.error(unknown_function(span))
 
-    def _operator_applied(self, order: int, start: Span) -> Tree:
+    def _rest_of_operator(self, order: int, start: Span) -> Tree:
         inner = self._group()
-        return self._applied(derivative(inner, order, span=self._since(start)), start)
+        return self._with_argument(derivative(inner, order, span=self._since(start)), start)
 
-    def _applied(self, node: Tree, start: Span) -> Tree:
+    def _with_argument(self, node: Tree, start: Span) -> Tree:
         """Take the ``(x)`` after a name or its derivative; other parentheses start a factor."""
         inner, order = under_derivatives(node)
         if inner.head != "name":
@@ -345,7 +360,7 @@ class Operands(Cursor, ABC):
             applied = Tree("applied", (name, use.argument[0].text), self._since(start))
             return applied if node is inner else derivative(applied, order, span=applied.span)
         if self._ahead("(", "name", "="):  # Sage's y(x=0)
-            return self._substituted(node, start, self._open())
+            return self._rest_of_subs(node, start, self._open())
         if (name, start.start) in self.values:
             return value_at(node, self._group(), span=self._since(start))
         if "," in use.outer_kinds():
@@ -379,13 +394,13 @@ class Operands(Cursor, ABC):
             relation=len(self.found),
         )
 
-    def _applied_after_exponent(self, base: Tree, start: Span) -> Tree:
+    def _with_argument_after_exponent(self, base: Tree, start: Span) -> Tree:
         """Take the argument in ``y^{2}{(x)}``; without the braces it could be a factor."""
         last, following = self.tokens[self.index - 1 : self.index + 1]
         touches = following.kind == "(" and last.touches(following)
         applies = self.dialect.call_bracket == "{" and (touches or self._ahead("{", "("))
         if applies or self._ahead("{", "(", "name", ")", "}"):
-            return self._applied(base, start)
+            return self._with_argument(base, start)
         inner = base.parts[2] if base.head == "derivative" else base
         if inner.head == "name" and self._ahead("(", "name", ")"):
             _, argument, last = self.tokens[self.index : self.index + 3]
@@ -394,21 +409,21 @@ class Operands(Cursor, ABC):
             self.doubts.append(Doubt(inner.parts[0], (argument.text,), span, message))
         return base
 
-    def _differentiated(self, node: Tree, start: Span, closing: str) -> Tree:
+    def _rest_of_diff(self, node: Tree, start: Span, closing: str) -> Tree:
         """Take the rest of ``diff(f, ...)``: ``x, x`` or ``x, 2`` or ``x$2`` or ``(x, 2)``."""
         order, variable = 0, None
         while not self._accept(closing):
             if self._peek() == "number":
-                order += self._natural() - (variable is not None)
+                count = self._natural()
+                order += count if variable is None else count - 1  # the x of "x, 2" has counted
             else:
                 inner = self._open() if self._peek() in CLOSING else None
                 token = self._take("name")
                 if variable not in (None, token.text):
                     raise token.span.error(PARTIAL)
                 variable = token.text
-                order += (
-                    self._natural() if self._accept("$") or (inner and self._accept(",")) else 1
-                )
+                has_count = self._accept("$") or (inner and self._accept(","))
+                order += self._natural() if has_count else 1
                 if inner:
                     self._take(inner)
             if self._peek() != closing:

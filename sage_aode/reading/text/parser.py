@@ -52,7 +52,7 @@ class Parser(Operands):
         word = self.tokens[self.index].text
         if word in ("Eq", "Ne") and self._peek(1) == "(":
             self.index += 2
-            left, _, right, _ = self._sum(), self._take(","), self._sum(), self._take(")")
+            left, right = self._pair(")")
             return Relation(difference(left, right), equal=word == "Eq", explicit=True)
         left, sign = self._sum(), self._peek()
         if sign == ":" and self._peek(1) not in ("\n", "end"):  # as in {y(0): 1}
@@ -132,17 +132,17 @@ class Parser(Operands):
         return not self.applications or self.applications[-1].argument != [zero]
 
     def _factor(self) -> Tree:
-        start, node = self._here(), self._signed()
+        start, node = self._here(), self._signed_operand()
         outer = self.depth
         while self._accept("//"):
             self._deepen()
-            node = ratio(node, self._signed(), self._since(start))
+            node = ratio(node, self._signed_operand(), self._since(start))
             if self._peek() in STARTS_ATOM:
                 self._check_juxtaposition(after_divisor=True)
         self.depth = outer
         return node
 
-    def _signed(self) -> Tree:
+    def _signed_operand(self) -> Tree:
         start, sign = self._here(), 1
         while self._peek() in ("+", "-"):
             sign *= 1 if self._take(self._peek()).kind == "+" else -1
@@ -161,7 +161,7 @@ class Parser(Operands):
         is_coefficient = previous.kind == "number" or (is_group and following.kind != "(")
         if not (is_coefficient and previous.touches(following)):
             return node
-        return Tree("*", (node, self._signed()), self._since(previous.span))
+        return Tree("*", (node, self._signed_operand()), self._since(previous.span))
 
     def _primes(self) -> int:
         """Take primes, also in the forms ``^\\prime``, ``^{\\prime\\prime}`` and ``^{(4)}``."""
@@ -197,31 +197,33 @@ class Parser(Operands):
         while self._peek() in STARTS_POSTFIX:
             if order := self._primes():
                 node = derivative(node, order, span=self._since(start))
-                node = self._applied(node, start)
+                node = self._with_argument(node, start)
             elif self._peek() in ("^", "**"):
                 self._doubt_order(node, start)
                 self.index += 1
                 exponent = self._exponent()
                 self._check_exponent(node, start)
-                node = self._applied_after_exponent(node, start)
+                node = self._with_argument_after_exponent(node, start)
                 node = Tree("^", (node, exponent), self._since(start))
                 if self._peek() == "'":
                     raise self._here().error("a prime after an exponent: write y'^2 or (y^2)'")
-            elif self._ahead(".", "name", "(") and self.tokens[self.index + 1].text in (
-                "diff",
-                "derivative",
-            ):
-                self.index += 3
-                node = self._differentiated(node, start, ")")
-            elif self._ahead(".", "name", "(") and self.tokens[self.index + 1].text == "subs":
-                self.index += 3
-                node = self._substituted(node, start, ")")
+            elif self._accept_method("diff", "derivative"):
+                node = self._rest_of_diff(node, start, ")")
+            elif self._accept_method("subs"):
+                node = self._rest_of_subs(node, start, ")")
             elif self._accept("at"):
                 node = value_at(node, self._group(), span=self._since(start))
             else:
                 break
             self._deepen()
         return node
+
+    def _accept_method(self, *names: str) -> bool:
+        """Take ``.name(`` for one of some names."""
+        if not self._ahead(".", "name", "(") or self.tokens[self.index + 1].text not in names:
+            return False
+        self.index += 3
+        return True
 
     def _doubt_order(self, base: Tree, start: Span) -> None:
         """Record that in ``y^(4)`` or ``y^(n)`` the exponent could be the order of a derivative."""
@@ -244,7 +246,7 @@ class Parser(Operands):
         if following.kind == "name" and last.kind in ("number", "name"):
             after = "".join(token.text for token in self.tokens[self.index + 1 : self.index + 4])
             if name == "e" or (last.kind == "number" and after == "(t)"):  # as in Julia
-                exponent = "-" * (self._peek(-2) == "-") + last.text
+                exponent = f"-{last.text}" if self._peek(-2) == "-" else last.text
                 power = f"{name}^{exponent}"
                 factor = following.text + after if after == "(t)" else following.text
                 self.warnings.append(

@@ -31,9 +31,7 @@ from sage_aode.reading.text.calls import (
 )
 from sage_aode.reading.text.dialects import Dialect
 from sage_aode.reading.text.labels import is_function, is_label
-from sage_aode.reading.text.tokens import Token
-
-Tokens = list[Token]
+from sage_aode.reading.text.tokens import Token, Tokens
 
 # Without one of these words or a call, a text has no statements.
 _MARKS = {":=", ":", "==", "Eq", *lines.DECLARERS, *lines.HOUSEKEEPING, *lines.ASSUMERS}

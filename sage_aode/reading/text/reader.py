@@ -29,11 +29,9 @@ from sage_aode.reading.text.labels import function_names, without_labels
 from sage_aode.reading.text.operands import Vocabulary
 from sage_aode.reading.text.parser import Parser
 from sage_aode.reading.text.programs import Program, read_program
-from sage_aode.reading.text.tokens import GREEK, Token, refuse_foreign, tokenize
+from sage_aode.reading.text.tokens import GREEK, Tokens, refuse_foreign, tokenize
 from sage_aode.reading.text.words import refuse_prose, split_products
 from sage_aode.reading.tree import Relation, unknown_function
-
-Tokens = list[Token]
 
 
 class Declared(NamedTuple):

@@ -130,6 +130,9 @@ class Token(NamedTuple):
         return _NESTING.get(self.kind, 0)
 
 
+Tokens = list[Token]
+
+
 def closing_index(tokens: list[Token], start: int) -> int | None:
     """Return the position of the bracket that closes the one at ``start``, if there is one."""
     depth = 0

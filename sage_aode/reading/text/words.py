@@ -7,6 +7,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 
+from sage_aode.reading.naming import without_index
 from sage_aode.reading.text.tokens import FUNCTIONS, GREEK, KEYWORDS, OPERAND_ENDS, Token
 
 _XPP = {*"par param params init aux number global wiener table done".split()}
@@ -80,7 +81,7 @@ def split_products(texts: Sequence[list[Token]], declared: Collection[str]) -> l
         if token.kind != "name" or word in known or word in KEYWORDS or word.lower() in FUNCTIONS:
             return [token]
         letters = letter.findall(word)
-        if word.rstrip("_0123456789") in GREEK or "".join(letters) != word:
+        if without_index(word) in GREEK or "".join(letters) != word:
             return [token]
         if set(letters) <= known:
             return [token._replace(text=name) for name in letters]
