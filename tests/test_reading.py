@@ -1,6 +1,7 @@
 """Input as people write it."""
 
 import random
+from fractions import Fraction
 
 import pytest
 import sympy
@@ -78,6 +79,34 @@ def test_notations_give_the_clean_system(clean, written):
 )
 def test_refusals_name_the_cause(text, message):
     with pytest.raises(InputError, match=message):
+        DifferentialSystem(text)
+
+
+@pytest.mark.parametrize("levels", [40, 70, limits.NESTING - 2])
+@pytest.mark.parametrize("template", ["{}", "exp(1)*({})", "2^({})"])
+def test_a_deep_text_is_read_or_refused(levels, template):
+    text, value = "2", Fraction(2)
+    for _ in range(levels):
+        text, value = f"1 - 1/-({text})^1", 1 + 1 / value
+    try:
+        system = DifferentialSystem("y' = " + template.format(text))
+    except InputError as error:
+        assert levels > 40 and "nesting" in str(error)
+    else:
+        assert system == DifferentialSystem("y' = " + template.format(value))
+
+
+@pytest.mark.parametrize("term", ["0*(1/y)", "1/(1/y) - y", "y/y - 1", "(y^-1)^-1 - y", "0/y"])
+def test_a_denominator_that_is_gone_is_an_inequation(term):
+    assert DifferentialSystem(f"y' = 1 + {term}") == DifferentialSystem("y' = 1, y != 0")
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [("y' = 1 + 0*(1/0)", 15), ("y' = 1/(1/(x - x))", 12), ("y' = y^(2 - 1/0)", 13)],
+)
+def test_a_division_by_zero_shows_its_place(text, column):
+    with pytest.raises(InputError, match=rf"division by zero \(column {column}\)"):
         DifferentialSystem(text)
 
 

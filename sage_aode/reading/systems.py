@@ -120,8 +120,18 @@ def _without_cycle_collection() -> Iterator[None]:
             gc.enable()
 
 
+@contextmanager
+def _refusing_deep_trees() -> Iterator[None]:
+    """Refuse a tree that is too deep for Python, as one with many operations in each bracket is."""
+    try:
+        yield
+    except RecursionError:
+        raise InputError("the nesting is too deep; write the expression in fewer levels") from None
+
+
 @in_main_thread
 @_without_cycle_collection()
+@_refusing_deep_trees()
 def _statement(
     first: list[Any],
     second: list[Any],
@@ -219,6 +229,7 @@ def expressions(
     return trees, new, found.source(larger, usage)
 
 
+@_refusing_deep_trees()
 def read_values(
     problem: Statement,
     items: Sequence[Any],
@@ -248,6 +259,7 @@ def read_values(
 
 
 @in_main_thread
+@_refusing_deep_trees()
 def _element(signature: Signature, value: Any) -> Fraction:
     trees, _, _ = expressions(signature, [value])
     return Evaluator(signature, trees).fraction(trees[0])
