@@ -1,5 +1,7 @@
 """One result of each kind, and of each kind of field."""
 
+from functools import cache
+
 from sage_aode import DifferentialSystem, UndecidedError
 from tests import papers
 
@@ -83,6 +85,13 @@ SAMPLES = {
     ).thomas_decomposition(),
     "obstruction": lambda: DifferentialSystem("y'^2 = 1").general_solution_obstruction(),
 }
+
+
+@cache
+def sample(name):
+    """Return a sample that tests share, and so must not change."""
+    return SAMPLES[name]()
+
 
 # A request for each task, with work that reaches PARI.
 REQUESTS = [

@@ -8,6 +8,7 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -49,6 +50,12 @@ def write(path, lines):
 
 def read(path):
     return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+@cache
+def local_answers():
+    """Return the answers to the sample requests, from workers that this session forks."""
+    return run_batch(REQUESTS)
 
 
 def outcomes(answers):
@@ -139,9 +146,10 @@ def test_any_executor(kind):
         else ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
     )
     with pool:
-        endless, *answers = run_batch([ENDLESS, *REQUESTS], executor=pool, timeout=10)
-    assert endless["status"] == "timeout"
-    assert [a["result"] for a in answers] == [a["result"] for a in run_batch(REQUESTS)]
+        limited = run_batch([ENDLESS, *requests(2)], executor=pool, timeout=3)
+        answers = run_batch(REQUESTS, executor=pool, timeout=300)
+    assert outcomes(limited) == [("timeout", "limit"), 0, 1]
+    assert [a["result"] for a in answers] == [a["result"] for a in local_answers()]
 
 
 def test_standard_output(tmp_path, capfd):

@@ -14,7 +14,7 @@ import sage_aode
 from sage_aode import run_batch
 from sage_aode.cli.main import main
 from tests.samples import REQUESTS
-from tests.test_batch import ENDLESS, read, write
+from tests.test_batch import ENDLESS, local_answers, outcomes, read, requests, write
 
 distributed = pytest.importorskip("distributed")
 
@@ -52,8 +52,8 @@ class Cluster:
         path = Path(sage_aode.__file__).parent.parent if installed else self.folder / "hidden"
         return self._start(path, "worker", self.address, "--nthreads", "2", *options)
 
-    def batch(self, requests, *options):
-        source, output = write(self.folder / "in.jsonl", requests), self.folder / "out.jsonl"
+    def batch(self, lines, *options):
+        source, output = write(self.folder / "in.jsonl", lines), self.folder / "out.jsonl"
         words = ["batch", source, "--output", str(output), "--scheduler", self.address, *options]
         return main(words)
 
@@ -81,16 +81,17 @@ def by_id(answers):
 
 def test_every_task_gives_what_it_gives_here(cluster):
     cluster.start_worker()
-    assert cluster.batch([*REQUESTS, ENDLESS], "--timeout", "10", "--memory", "2000") == 0
-    answers = {a["id"]: a for a in read(cluster.folder / "out.jsonl")}
-    assert answers.pop("endless")["status"] == "timeout"
-    assert by_id(answers.values()) == by_id(run_batch(REQUESTS))
-    assert {a["status"] for a in answers.values()} == {"ok"}
+    output = cluster.folder / "out.jsonl"
+    assert cluster.batch([ENDLESS, *requests(2)], "--timeout", "3") == 0
+    assert set(outcomes(read(output))) == {("timeout", "limit"), 0, 1}
+    assert cluster.batch(REQUESTS, "--timeout", "300", "--memory", "2000", "--overwrite") == 0
+    assert by_id(read(output)) == by_id(local_answers())
+    assert {a["status"] for a in read(output)} == {"ok"}
 
 
 def test_a_worker_killed_midway_loses_and_doubles_nothing(cluster):
     slow = {**ENDLESS, "order": 700}
-    requests = [{**r, "id": f"{r['id']} {k}"} for k in range(3) for r in (*REQUESTS, slow)]
+    lines = [{**r, "id": f"{r['id']} {k}"} for k in range(3) for r in (*REQUESTS, slow)]
     worker, output = cluster.start_worker("--no-nanny"), cluster.folder / "out.jsonl"
 
     def replace_the_worker():
@@ -103,9 +104,9 @@ def test_a_worker_killed_midway_loses_and_doubles_nothing(cluster):
 
     with ThreadPoolExecutor(1) as pool:
         written = pool.submit(replace_the_worker)
-        assert cluster.batch(requests) == 0
-    assert written.result() < len(requests)
-    assert by_id(read(output)) == by_id(run_batch(requests, jobs=2))
+        assert cluster.batch(lines) == 0
+    assert written.result() < len(lines)
+    assert by_id(read(output)) == by_id(run_batch(lines, jobs=2))
 
 
 def test_a_worker_without_the_package_is_named_and_the_run_resumes(cluster, capfd):

@@ -1,4 +1,4 @@
-"""The quick slice of the cross-checks."""
+"""The first seeds of each cross-check."""
 
 from contextlib import suppress
 
@@ -22,18 +22,20 @@ FLOORS = {
     **{name: 20 for name in CHECKS if name.startswith("from-")},
 }
 CASES = [
-    (name, seed)
+    pytest.param(name, seed, marks=[pytest.mark.quick] if seed == 0 else [])
     for name, (_, size, _) in CHECKS.items()
     for seed in range(size)
     if name not in FLOORS and (name, seed) not in SLOW
 ]
 
 
+@pytest.mark.crosscheck
 @pytest.mark.parametrize(("name", "seed"), CASES)
 def test_crosscheck(name, seed):
     CHECKS[name][0](seed)
 
 
+@pytest.mark.crosscheck
 @pytest.mark.parametrize("name", FLOORS)
 def test_enough_seeds_are_decided(name):
     check, size, _ = CHECKS[name]

@@ -75,18 +75,42 @@ def test_links(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def public_callables():
+    """Return what the package exports, with the methods of those classes, by name."""
+    exported = {name: getattr(sage_aode, name) for name in sage_aode.__all__ if name[0] != "_"}
+    methods = {
+        f"{cls.__name__}.{name}": method
+        for value in filter(inspect.isclass, exported.values())
+        for cls in value.__mro__
+        if cls.__module__.startswith("sage_aode")
+        for name, method in vars(cls).items()
+        if inspect.isfunction(method) and name[0] != "_"
+    }
+    return exported | methods
+
+
 def test_every_public_name_has_examples():
-    public = {name: getattr(sage_aode, name) for name in sage_aode.__all__ if name[0] != "_"}
-    for name, value in list(public.items()):
-        for cls in value.__mro__ if inspect.isclass(value) else ():
-            if cls.__module__.startswith("sage_aode"):
-                methods = {
-                    k: v for k, v in vars(cls).items() if inspect.isfunction(v) and k[0] != "_"
-                }
-                public |= {f"{name}.{k}": v for k, v in methods.items()}
-    assert [
-        name for name, value in public.items() if "EXAMPLES::" not in (value.__doc__ or "")
-    ] == []
+    docstrings = {name: value.__doc__ or "" for name, value in public_callables().items()}
+    assert [name for name, text in docstrings.items() if "EXAMPLES::" not in text] == []
+
+
+def documented_arguments(docstring):
+    """Return the names that head an entry of the INPUT block."""
+    block = docstring.partition("INPUT:")[2].partition("EXAMPLES::")[0]
+    heads = re.findall(r"^ *- (.*?) --", block, re.MULTILINE)
+    return set(re.findall(r"``\**(\w+)``", " ".join(heads)))
+
+
+def test_every_public_argument_is_documented():
+    """Users construct only systems and rings; the package makes the other classes' instances."""
+    missing = []
+    for name, value in public_callables().items():
+        if inspect.isclass(value) and name not in ("DifferentialSystem", "DifferentialRing"):
+            continue
+        function = value.__init__ if inspect.isclass(value) else value
+        arguments = set(inspect.signature(function).parameters) - {"self"}
+        missing += [f"{name}({a})" for a in sorted(arguments - documented_arguments(value.__doc__))]
+    assert missing == []
 
 
 def test_the_citation_file_has_the_version_and_the_papers():

@@ -6,13 +6,13 @@ import pytest
 
 from sage_aode import Branch, DifferentialSystem, InputError, UndecidedError, load_answer
 from sage_aode.control import calls
-from tests.samples import SAMPLES
+from tests.samples import SAMPLES, sample
 
 each_sample = pytest.mark.parametrize("name", SAMPLES)
 
 
 def spoiled(name, change):
-    answer = copy.deepcopy(SAMPLES[name]().to_json())
+    answer = copy.deepcopy(sample(name).to_json())
     change(answer["result"])
     return load_answer(answer)
 
@@ -159,14 +159,14 @@ def test_undecided_error_pickles_with_its_branches():
 
 @each_sample
 def test_latex_is_balanced(name):
-    text = SAMPLES[name]()._repr_latex_()
+    text = sample(name)._repr_latex_()
     bare = text.replace(r"\{", "").replace(r"\}", "")
     assert bare.count("{") == bare.count("}") and text.count(r"\left") == text.count(r"\right")
     assert text.startswith("$") and "__" not in text and "*" not in text.replace("*I", "")
 
 
 def test_latex_keeps_the_formula_in_a_note():
-    assert r"r}{}^{\wedge}\text{2 - r - 18 = 0" in SAMPLES["puiseux-polygon"]()._latex_()
+    assert r"r}{}^{\wedge}\text{2 - r - 18 = 0" in sample("puiseux-polygon")._latex_()
 
 
 def test_latex_of_a_branch():

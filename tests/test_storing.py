@@ -37,7 +37,7 @@ from sage_aode.solutions.base import Result
 from sage_aode.solutions.systems import CaseTree
 from sage_aode.system import system_of
 from sage_aode.tasks.table import TASKS
-from tests.samples import OBJECTS, SAMPLES
+from tests.samples import OBJECTS, SAMPLES, sample
 
 STORED = Path(__file__).parent / "stored"
 each_sample = pytest.mark.parametrize("name", SAMPLES)
@@ -118,7 +118,7 @@ def check_whole(loaded, order=9):
 
 @each_sample
 def test_json_and_pickle_round_trip(name):
-    result = SAMPLES[name]()
+    result = sample(name)
     for loaded in (load_answer(json.dumps(result.to_json())), pickle.loads(pickle.dumps(result))):
         assert loaded == result and str(loaded) == str(result)
         check_whole(loaded)
@@ -217,7 +217,7 @@ def test_other_objects_pickle_and_their_old_pickles_open(name):
 
 @each_sample
 def test_a_pickle_names_one_function_and_needs_no_general_reader(name, own_reader_only):
-    result = SAMPLES[name]()
+    result = sample(name)
     own_reader_only()
     for value in (result, *(result if isinstance(result, Sequence) else ())):
         assert names_in_pickle(pickle.dumps(value)) == {"solutions.pickles.restored"}

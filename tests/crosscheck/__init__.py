@@ -21,7 +21,7 @@ from tests.crosscheck import (
     waves,
 )
 
-# The name of each check, its function, and the number of seeds in the quick and in the long run.
+# The name of each check, its function, and the number of seeds in the tests and in the long run.
 CHECKS = {
     "points": (points.partitions_points, 25, 500),
     "singular": (points.agrees_with_singular, 25, 500),
