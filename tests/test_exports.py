@@ -8,7 +8,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from sage_aode import DifferentialSystem, InputError, load_answer
-from sage_aode.differential.export import symbolic_ring, sympy_of
+from sage_aode.algebra.symbolic import symbolic_ring
+from sage_aode.differential.export import sympy_of
 from sage_aode.formulas import export
 from sage_aode.formulas.parsing import read_formula
 

@@ -18,12 +18,6 @@ JET = "__"
 _STRUCTURE = re.compile(r"[-+*/(){}]")
 # The signs of a formula within words, which interrupt the text.
 _IN_WORDS = {"^": r"}{}^{\wedge}\text{", "*": r"}{\cdot}\text{", "_": r"}\_\text{"}
-_COMMANDS = {
-    **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
-    "erf": r"\operatorname{erf}",
-    "sech": r"\operatorname{sech}",
-    "wp_prime": r"\wp'",
-}
 _ATOM = re.compile(r"\\?\w+'*")
 
 
@@ -78,8 +72,8 @@ class Plain:
         """Put the members of a system in braces."""
         return f"{{{text}}}"
 
-    def function(self, name: str, *arguments: str) -> str:
-        """Write the value of a function."""
+    def function(self, name: str, *arguments: str, command: str | None = None) -> str:
+        """Write the value of a function; in LaTeX its ``command`` is by default its name."""
         return name + self.group(", ".join(arguments))
 
     def raised(self, base: str, exponent: str) -> str:
@@ -241,9 +235,9 @@ class Latex(Plain):
     def braces(self, text: str) -> str:
         return rf"\left\{{{text}\right\}}"
 
-    def function(self, name: str, *arguments: str) -> str:
+    def function(self, name: str, *arguments: str, command: str | None = None) -> str:
         if name not in ("integral", "rootsum"):
-            return _COMMANDS.get(name, rf"\{name}") + self.group(", ".join(arguments))
+            return (command or rf"\{name}") + self.group(", ".join(arguments))
         body, dummy, *others = arguments
         body = self.group(body) if is_sum(body) or body[0] == "-" else body
         if name == "rootsum":

@@ -1,6 +1,7 @@
 r"""
-Principal powers in Sage's symbolic ring, which by itself moves some of them to another branch.
+Sage's symbolic ring, which loads on first use, with exact numbers and principal powers in it.
 
+By itself it moves some powers to another branch.
 It turns `(1/u)^{1/2}` into `u^{-1/2}`, `(e^u)^{1/2}` into `e^{u/2}` and `(-8)^{2/3}` into 4. A held
 power would not last through a substitution. So such a base is written as a sum, which stays.
 """
@@ -13,6 +14,35 @@ from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+
+from sage_aode.algebra import load_feature
+from sage_aode.algebra.numbers import in_square_roots, to_algebraic
+from sage_aode.algebra.polynomials import Element
+
+
+def symbolic_ring() -> Any:
+    """Return Sage's symbolic ring."""
+    load_feature("symbolics")
+    from sage.symbolic.ring import SR
+
+    return SR
+
+
+def symbolic_number(number: Element) -> Any:
+    """Return a number as a symbolic expression, in radicals where they are at hand."""
+    ring = symbolic_ring()
+    if number in QQ:
+        return ring(QQ(number))
+    if number.parent().coerce_embedding() is None:
+        return number.polynomial()(ring.symbol(number.parent().variable_name()))
+    radicals = in_square_roots(number)
+    if radicals is not None:
+        return sum(c * ring(d).sqrt() for d, c in radicals)
+    value = to_algebraic(number)
+    f = value.minpoly()
+    if f.number_of_terms() == 2 and value == value.parent()(-f[0]).nth_root(f.degree()):
+        return ring(-f[0]) ** QQ((1, f.degree()))
+    return ring(value)
 
 
 def _without_exponential(factor: Any) -> Any:

@@ -9,27 +9,21 @@ from keyword import iskeyword
 from typing import Any
 
 from sage.rings.infinity import Infinity
-from sage.rings.rational_field import QQ
 from sage.structure.element import Expression
 
-from sage_aode.algebra import load_feature
-from sage_aode.algebra.numbers import in_square_roots, minimal_polynomial, to_algebraic
-from sage_aode.algebra.polynomials import Element, Fraction, Polynomial
+from sage_aode.algebra.numbers import minimal_polynomial
+from sage_aode.algebra.polynomials import Fraction, Polynomial
 from sage_aode.algebra.printing import JET, split_jet
-from sage_aode.algebra.symbolic import principal_power
+from sage_aode.algebra.symbolic import (
+    principal_power,
+    symbolic_number,
+    symbolic_ring,
+)
 from sage_aode.control import in_main_thread
 from sage_aode.control.transport import reduction
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.statement import Statement
-
-
-def symbolic_ring() -> Any:
-    """Return Sage's symbolic ring."""
-    load_feature("symbolics")
-    from sage.symbolic.ring import SR
-
-    return SR
 
 
 def symbol_name(name: str) -> str:
@@ -48,23 +42,6 @@ def symbolic_jet(unknown: str, order: int, variable: str) -> Any:
     from sage.symbolic.function_factory import function
 
     return function(unknown)(x).derivative(x, order) if order else function(unknown)(x)
-
-
-def symbolic_number(number: Element) -> Any:
-    """Return a number as a symbolic expression, in radicals where they are at hand."""
-    ring = symbolic_ring()
-    if number in QQ:
-        return ring(QQ(number))
-    if number.parent().coerce_embedding() is None:
-        return number.polynomial()(symbol(number.parent().variable_name()))
-    radicals = in_square_roots(number)
-    if radicals is not None:
-        return sum(c * ring(d).sqrt() for d, c in radicals)
-    value = to_algebraic(number)
-    f = value.minpoly()
-    if f.number_of_terms() == 2 and value == value.parent()(-f[0]).nth_root(f.degree()):
-        return ring(-f[0]) ** QQ((1, f.degree()))
-    return ring(value)
 
 
 @in_main_thread

@@ -9,8 +9,9 @@ from typing import Any
 
 from sage.structure.element import Expression
 
+from sage_aode.algebra.symbolic import symbolic_ring
 from sage_aode.control import in_main_thread
-from sage_aode.differential.export import symbol, symbol_name, symbolic_ring
+from sage_aode.differential.export import symbol, symbol_name
 from sage_aode.differential.source import Original, Source
 
 

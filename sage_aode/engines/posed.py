@@ -13,12 +13,13 @@ from typing import Any
 from sage.rings.complex_arb import ComplexBallField
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.balls import PRECISION, Ball, ball, undefined
 from sage_aode.algebra.numbers import conjugates, to_algebraic
 from sage_aode.algebra.polynomials import Fraction, Polynomial
 from sage_aode.algebra.printing import split_jet
 from sage_aode.differential.statement import Statement
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import PRECISION, Ball, Point, ball, undefined
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.literal import expanded
 from sage_aode.formulas.trees import Tree
 

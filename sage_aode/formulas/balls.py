@@ -1,137 +1,45 @@
 r"""
 Values of formulas as complex balls, on the principal branches or continued from a point nearby.
 
-Where a formula has no value, its ball is not finite. Arb bounds all errors but two: those of an
-integral and of the periods of Weierstrass's function, which come from SciPy and from PARI. An
-indefinite integral starts at the first of 0, 1, 2, ... where its integrand is finite.
+Arb bounds all errors but two: those of an integral and of the periods of Weierstrass's function,
+which come from SciPy and from PARI. An indefinite integral starts at the first of 0, 1, 2, ...
+where its integrand is finite.
 """
 
 from __future__ import annotations
 
 import cmath
-import math
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import cache
 from math import prod
-from typing import Any
 
-from sage.libs.pari import pari
-from sage.rings.complex_arb import ComplexBallField
-from sage.rings.complex_mpfr import ComplexField
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.balls import (
+    Ball,
+    as_complex,
+    is_finite,
+    is_unit,
+    roots,
+    undefined,
+)
 from sage_aode.algebra.polynomials import Ring, Univariate
 from sage_aode.control import checkpoint
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.trees import IMAGINARY, ONE, Tree
+from sage_aode.formulas.rules import rule_at
+from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE
 
-Ball = Any
-PRECISION = 256  # bits, unless a caller needs more or less
-_INVERSES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
-_HUGE, _TINY = ZZ(2) ** 1023, ZZ(2) ** -1070  # the range of floats, which a ball may far exceed
-_GUARD_BITS = 32  # of a result of PARI's that are not trusted
-_STARTS = 8  # integers that are tried as the lower limit of an indefinite integral
-
-
-def is_finite(z: Ball) -> bool:
-    """Tell whether a ball is bounded."""
-    return bool(z.real().is_finite() and z.imag().is_finite())
-
-
-def is_unit(z: Ball) -> bool:
-    """Tell whether a ball is bounded, and excludes zero."""
-    return is_finite(z) and not z.contains_zero()
-
-
-def largest(z: Ball) -> float:
-    """Return an upper bound on the absolute value."""
-    bound = z.above_abs()
-    return float(bound.max(_TINY).upper()) if bound < _HUGE else math.inf
-
-
-def least(z: Ball) -> float:
-    """Return a lower bound on the absolute value."""
-    bound = z.below_abs()
-    return float(bound.min(_HUGE).lower()) if bound > _TINY else 0.0
-
-
-def as_complex(z: Ball) -> complex:
-    """Return the centre in double precision, or not-a-number if the ball is unbounded."""
-    return complex(z) if is_finite(z) else complex("nan")
-
-
-def undefined(field: Ring) -> Ball:
-    """Return the ball of what has no value."""
-    return ~field.zero()
-
-
-def ball(field: Ring, value: Any) -> Ball:
-    """Return a number as a ball; one that is not rational is first rounded to double precision."""
-    if isinstance(value, int) or getattr(value, "parent", lambda: None)() in (ZZ, QQ):
-        return field(value)
-    try:
-        z = complex(value)
-    except (TypeError, ValueError):
-        z = complex("nan")
-    if not cmath.isfinite(z):
-        raise InputError(f"{value!r} is not a finite number")
-    return field(z.real, z.imag)
-
-
-def roots(f: Univariate) -> list[Ball]:
-    """Return the roots of a polynomial over balls, the real ones first.
-
-    If they cannot be told apart, they get only a third of the digits, and overlap.
-    """
-    field = f.base_ring()
-    if not all(map(is_finite, f)) or f.degree() < 1:
-        return []
-    try:
-        found = f.roots(multiplicities=False)
-    except ValueError:
-        middles = pari([c.mid() for c in f]).Polrev().polroots(precision=field.precision())
-        found = [_from_pari(field, z).add_error(2.0 ** (-field.precision() / 3)) for z in middles]
-    if all(c.is_real() for c in f):
-        found = [field(z.real()) if z.imag().contains_zero() else z for z in found]
-    return sorted(found, key=lambda z: (not z.is_real(), complex(z).real, complex(z).imag))
-
-
-def _from_pari(field: Ring, number: Any) -> Ball:
-    z = field(ComplexField(field.precision())(number))
-    return z.add_error(z.above_abs().upper() >> (field.precision() - _GUARD_BITS))
-
-
-@lru_cache(maxsize=32)
-def _periods(precision: int, g2: Any, g3: Any) -> tuple[Ball, Ball]:
-    """Return a period of Weierstrass's function, and the ratio of another to it."""
-    invariants = [-(g if g.imag() else g.real()) / 4 for g in (g2, g3)]
-    basis = pari.ellinit(invariants, precision=precision).omega()
-    first, second = (_from_pari(ComplexBallField(precision), w) for w in basis)
-    return (first, second / first) if (second / first).imag() > 0 else (second, first / second)
-
-
-def weierstrass(z: Ball, g2: Ball, g3: Ball) -> tuple[Ball, Ball]:
-    """Return Weierstrass's function and its derivative."""
-    field = z.parent()
-    if not (g2**3 - 27 * g3**2).contains_zero():
-        period, ratio = _periods(field.precision(), g2.mid(), g3.mid())
-        wp, slope = (z / period).elliptic_p(ratio, 2)
-        wp, slope = wp / period**2, slope / period**3
-    elif g2.contains_zero():
-        wp, slope = z**-2, -2 * z**-3
-    else:
-        e = -3 * g3 / (2 * g2)  # the double root of the cubic
-        k = (3 * e).sqrt()
-        wp, slope = e + (k / (k * z).sinh()) ** 2, -2 * k**3 * (k * z).cosh() / (k * z).sinh() ** 3
-    if z.is_real() and g2.is_real() and g3.is_real():
-        return field(wp.real()), field(slope.real())
-    return wp, slope
+_LOWER_LIMITS = 8  # integers that are tried for an indefinite integral; few integrands fail at all
 
 
 def _quadrature(f: Callable[[Ball], Ball], a: Ball, b: Ball) -> Ball:
-    """Return the integral along a segment, at whose ends the integrand may branch."""
+    """Return the integral along a segment, at whose ends the integrand may branch.
+
+    Arb's rigorous ``integral`` has no finite answer there, as for `1/\\sqrt{s}` from 0. The
+    substitution `s = 3t^2 - 2t^3` makes such an integrand smooth for QUADPACK.
+    """
     from scipy.integrate import quad
 
     checkpoint()
@@ -140,40 +48,27 @@ def _quadrature(f: Callable[[Ball], Ball], a: Ball, b: Ball) -> Ball:
     @cache
     def integrand(t: float) -> complex:
         s = field(t)
-        z = f(a + (b - a) * s * s * (3 - 2 * s)) * 6 * s * (1 - s)
-        return as_complex(z)
+        return as_complex(f(a + (b - a) * s * s * (3 - 2 * s)) * 6 * s * (1 - s))
 
     size = abs(integrand(0.5))
     if not cmath.isfinite(size):
         return undefined(field)
     options = {"epsabs": 1e-14 * size, "epsrel": 1e-12, "limit": 200, "full_output": True}
-    real = quad(lambda t: integrand(t).real, 0, 1, **options)
-    imaginary = quad(lambda t: integrand(t).imag, 0, 1, **options)
-    if not cmath.isfinite(real[0] + real[1] + imaginary[0] + imaginary[1]):
+    real, real_error, *_ = quad(lambda t: integrand(t).real, 0, 1, **options)
+    imaginary, imaginary_error, *_ = quad(lambda t: integrand(t).imag, 0, 1, **options)
+    if not cmath.isfinite(real + real_error + imaginary + imaginary_error):
         return undefined(field)
-    parts = (field.base()(part[0]).add_error(part[1]) for part in (real, imaginary))
-    return field(*parts) * (b - a)
-
-
-def by_logarithms(tree: Tree) -> Tree:
-    """Return an inverse circular function by the logarithms that define its principal branch."""
-    (u,), minus = tree.parts, trees.negative
-    turned, half = trees.product([IMAGINARY, u]), trees.number(QQ((1, 2)))
-    if tree.head == "atan":
-        below, above = (trees.call("log", trees.total([ONE, v])) for v in (minus(turned), turned))
-        return trees.product([half, IMAGINARY, trees.total([below, minus(above)])])
-    cosine = trees.power(trees.total([ONE, minus(trees.power(u, trees.number(2)))]), half)
-    sine = minus(trees.product([IMAGINARY, trees.call("log", trees.total([turned, cosine]))]))
-    right_angle = trees.product([half, trees.name("pi")])
-    return sine if tree.head == "asin" else trees.total([right_angle, minus(sine)])
+    reals = field.base()
+    mean = field(reals(real).add_error(real_error), reals(imaginary).add_error(imaginary_error))
+    return mean * (b - a)
 
 
 class Point:
     r"""
     Balls for some names, and the formulas there.
 
-    With a ``previous`` point, each root and logarithm goes on from its value there, unless it has
-    none. That is its continuation, if the argument has turned by less than a half turn.
+    With a ``previous`` point, each function with branches goes on from its value there, unless it
+    has none. That is its continuation, if the step goes less than half around a branch point.
 
     EXAMPLES::
 
@@ -199,7 +94,7 @@ class Point:
 
     def __call__(self, tree: Tree) -> Ball:
         if (found := self.known.get(tree)) is None:
-            found = self.known[tree] = self._evaluated(tree)
+            found = self.known[tree] = self._value(tree)
         return found
 
     def polynomial(self, tree: Tree, name: str) -> Univariate:
@@ -218,7 +113,7 @@ class Point:
         parts = [self.polynomial(part, name) for part in tree.parts]
         return sum(parts) if tree.head == "+" else prod(parts)
 
-    def _evaluated(self, tree: Tree) -> Ball:
+    def _value(self, tree: Tree) -> Ball:
         head, parts = tree.head, tree.parts
         if head == "number":
             return self.field(parts[0])
@@ -231,17 +126,11 @@ class Point:
             return sum(others, first) if head == "+" else prod(others, start=first)
         if head == "^":
             return self._power(*parts)
-        if head == "log":
-            return self._logarithm(tree)
         if head == "integral":
             return self._integral(tree)
         if head == "rootsum":
             return self._rootsum(*parts)
-        if head in ("wp", "wp_prime"):
-            return weierstrass(*map(self, parts))[head == "wp_prime"]
-        if head in _INVERSES and self.previous is not None:
-            return self(by_logarithms(tree))
-        return getattr(self(parts[0]), _INVERSES.get(head, head))()
+        return self._function(tree)
 
     def _named(self, name: str) -> Ball:
         if name in self.values:
@@ -251,7 +140,7 @@ class Point:
         raise InputError(f"a value needs a number for {name}; pass values={{'{name}': ...}}")
 
     def _operand(self, tree: Tree) -> Ball:
-        """Return the value of what is below a line, or in a root or a logarithm."""
+        """Return the value of what is below a line, or in a function with branches."""
         return self(tree)
 
     def _before(self, tree: Tree) -> Ball:
@@ -264,11 +153,18 @@ class Point:
             point(tree)
         return undefined(self.field) if self.previous is None else self.previous(tree)
 
-    def _logarithm(self, tree: Tree) -> Ball:
+    def _function(self, tree: Tree) -> Ball:
+        record = CATALOGUE[tree.head]
+        if self.previous is not None and record.logarithms:
+            return self(rule_at(record, record.logarithms, tree.parts))
+        if record.continuation is None:
+            return record.ball(*map(self, tree.parts))
         (u,) = tree.parts
-        if self.previous is None or not is_unit(before := self._before(u)):
-            return self._operand(u).log()
-        return self._before(tree) + (self._operand(u) / before).log(analytic=True)
+        if self.previous is not None:
+            branching = (rule_at(record, f, tree.parts) for f in record.branch_points)
+            if all(is_unit(self._before(f)) for f in branching):
+                return record.continuation(self._operand(u), self._before(u), self._before(tree))
+        return record.ball(self._operand(u))
 
     def _power(self, base: Tree, exponent: Tree) -> Ball:
         q = exponent.value()
@@ -297,6 +193,6 @@ class Point:
         if limits:
             a, b = map(self, limits)
         else:
-            starts = (z for z in map(self.field, range(_STARTS)) if is_finite(integrand(z)))
-            a, b = next(starts, undefined(self.field)), self(dummy)
+            regular = (z for z in map(self.field, range(_LOWER_LIMITS)) if is_finite(integrand(z)))
+            a, b = next(regular, undefined(self.field)), self(dummy)
         return self.field.zero() if a.identical(b) else _quadrature(integrand, a, b)

@@ -4,7 +4,7 @@ Derivations of a tower, and substitutions in its elements.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from math import prod
 from typing import Any
 
@@ -17,7 +17,7 @@ from sage_aode.formulas.elements import Function, Generator
 
 class Derivation:
     r"""
-    The derivation that has these values on some variables, and zero on the other symbols.
+    The derivation that has these ``rates`` on some variables, and zero on the other symbols.
 
     EXAMPLES::
 
@@ -33,63 +33,53 @@ class Derivation:
         self._rates = {v.generator: self.tower(rate) for v, rate in rates.items()}
         self._moved = frozenset(self._rates)
 
-    def __call__(self, f: Function) -> Function:
-        if f.variables.isdisjoint(self._moved):
-            return self.tower.zero()
-        return (self._of(f.top) - f * self._of(f.bottom)) / f.denominator()
+    def _moves(self, f: Function | Generator) -> bool:
+        return not f.variables.isdisjoint(self._moved)
 
-    def _of(self, f: Polynomial, without: Generator | None = None) -> Function:
-        tower = self.tower
-        moving = [g for g in tower.within(f) if g is not without and g.variables & self._moved]
-        one = tower.ring.one()
-        return tower.total(
-            tower.fraction(f.derivative(g.variable), one) * self.rate(g) for g in moving
-        )
+    def __call__(self, f: Function) -> Function:
+        if not self._moves(f):
+            return self.tower.zero()
+        return (self._of_polynomial(f.top) - f * self._of_polynomial(f.bottom)) / f.denominator()
+
+    def _of_polynomial(self, f: Polynomial, fixed: Generator | None = None) -> Function:
+        tower, found = self.tower, self.tower.zero()
+        for g in tower.within(f):
+            if g is not fixed and self._moves(g):
+                found += tower.fraction(f.derivative(g.variable), tower.ring.one()) * self.rate(g)
+        return found
 
     def rate(self, g: Generator) -> Function:
         """Return the derivative of a generator."""
         if g not in self._rates:
-            self._rates[g] = self._rate(g) if g.variables & self._moved else self.tower.zero()
+            self._rates[g] = self._of_generator(g) if self._moves(g) else self.tower.zero()
         return self._rates[g]
+
+    def _of_generator(self, g: Generator) -> Function:
+        tower, (u, *others) = self.tower, g.arguments
+        if g.kind == "integral":
+            return self._of_integral(u, *others)
+        if g.kind == "rootsum":
+            return tower.rootsum(self(u), *others)
+        if g.kind == "alpha":
+            return -self._of_polynomial(g.relation, fixed=g) / tower.separant(g)
+        if g.kind == "root":
+            return tower.of(g) / (g.degree * u) * self(u)
+        moving = [(k, v) for k, v in enumerate(g.arguments) if self._moves(v)]
+        return tower.total(tower.slope(g, k) * self(v) for k, v in moving)  # the chain rule
+
+    def _of_integral(self, f: Function, dummy: Function, *limits: Function) -> Function:
+        """Return the derivative by Leibniz's rule."""
+        if not limits:
+            return f * self(dummy)
+        inside, found = self(f), self.tower.zero()
+        for sign, limit in zip((-1, 1), limits):
+            if rate := self(limit):
+                found += sign * substituted(f, {dummy: limit}) * rate
+        return found + self.under_integral(inside, dummy, *limits) if inside else found
 
     def under_integral(self, f: Function, dummy: Function, *limits: Function) -> Function:
         """Return the definite integral of the derivative of an integrand."""
         return self.tower.integral(f, dummy, *limits)
-
-    def _integral(self, f: Function, dummy: Function, *limits: Function) -> Function:
-        if not limits:
-            return f * self(dummy)
-        ends = (
-            sign * substituted(f, {dummy: end}) * rate
-            for sign, end in zip((-1, 1), limits)
-            if (rate := self(end))
-        )
-        inside = self(f)
-        return self.tower.total(ends) + (inside and self.under_integral(inside, dummy, *limits))
-
-    def _rate(self, g: Generator) -> Function:
-        tower, w, (u, *others) = self.tower, self.tower.of(g), g.arguments
-        if g.kind == "integral":
-            return self._integral(u, *others)
-        if g.kind == "rootsum":
-            return tower.rootsum(self(u), *others)
-        if g.kind == "alpha":
-            return -self._of(g.relation, g) / tower.separant(g)
-        slopes: dict[str, Callable[[], Function]] = {
-            "root": lambda: w / (g.degree * u),
-            "exp": lambda: w,
-            "log": lambda: ~u,
-            "sin": lambda: tower.applied("cos", u),
-            "cos": lambda: -tower.applied("sin", u),
-            "tan": lambda: 1 + w * w,
-            "atan": lambda: ~(1 + u * u),
-            "asin": lambda: ~tower.sqrt(1 - u * u),
-            "acos": lambda: -~tower.sqrt(1 - u * u),
-            "erf": lambda: tower.slope_of_erf(g),
-            "wp": lambda: tower.applied("wp_prime", *g.arguments),
-            "wp_prime": lambda: 6 * tower.applied("wp", *g.arguments) ** 2 - others[0] / 2,
-        }
-        return slopes[g.kind]() * self(u)
 
 
 def derivative(f: Function, v: Function) -> Function:
@@ -98,9 +88,18 @@ def derivative(f: Function, v: Function) -> Function:
 
 
 class Substitution:
-    """Puts values for generators; if it is ``deep``, inside the functions of them too.
+    r"""
+    Puts values for generators; if it is ``deep``, inside the functions of them too.
 
-    Where the result is not defined it raises ``Undefined``.
+    Where the result has no value it raises :class:`~sage_aode.errors.Undefined`.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.calculus import Substitution
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: T = Elementary(QQ); x = T.variable("x"); f = x + T.exp(x)
+        sage: Substitution({x: 0})(f) == 1, Substitution({x: 0}, deep=False)(f) == T.exp(x)
+        (True, True)
     """
 
     def __init__(self, values: Mapping[Function, Any], *, deep: bool = True) -> None:
@@ -113,53 +112,55 @@ class Substitution:
 
     def __call__(self, f: Function) -> Function:
         changed = [g for g in f.generators if self._changes(g)]
-        for g in (g for g in reversed(changed) if g.kind == "root"):
-            self.value(g)
-        return self._of(f.top, changed) / self._of(f.bottom, changed) if changed else f
+        if not changed:
+            return f
+        for g in reversed(changed):
+            if g.kind == "root":  # an outer root goes first, since it fixes the inner ones
+                self.value(g)
+        return self._in_polynomial(f.top, changed) / self._in_polynomial(f.bottom, changed)
 
-    def _of(self, f: Polynomial, changed: list[Generator]) -> Function:
+    def _in_polynomial(self, f: Polynomial, changed: list[Generator]) -> Function:
+        """Evaluate by Horner's rule, in one generator after another."""
         if not changed or not f:
             return self.tower.of(f)
         *others, g = changed
-        *row, found = (self._of(c, others) for c in coefficients(f, g.variable))
-        for c in reversed(row):
+        *lower, found = (self._in_polynomial(c, others) for c in coefficients(f, g.variable))
+        for c in reversed(lower):
             found = found * self.value(g) + c
         return found
 
     def value(self, g: Generator) -> Function:
         """Return what a generator becomes."""
         if g not in self._values:
-            self._values[g] = self._rebuilt(g) if self._changes(g) else self.tower.of(g)
+            self._values[g] = self._in_generator(g) if self._changes(g) else self.tower.of(g)
         return self._values[g]
 
-    def _rebuilt(self, g: Generator) -> Function:
+    def _in_generator(self, g: Generator) -> Function:
         tower = self.tower
-        if g.kind == "integral" and len(g.arguments) == 2:
+        if g.kind == "root":
+            return self._in_root(g)
+        if g.is_indefinite_integral():
             f, v = g.arguments
-            end = self(v)
-            if not (end.is_generator() and end.generator.kind == "symbol" and end.variables):
+            if not self(v).is_variable():
                 return self(tower.definite(f, v))
-        if (
-            g.kind == "integral"
-            and len(g.arguments) == 4
-            and len(set(ends := [*map(self, g.arguments[2:])])) == 1
-        ):
-            return ends[0] * 0
-        if g.kind == "rootsum" and self(g.arguments[1]).generator.kind != "alpha":
+        elif g.kind == "integral" and self(g.arguments[2]) == self(g.arguments[3]):
+            return tower.zero()
+        elif g.kind == "rootsum" and self(g.arguments[1]).generator.kind != "alpha":
             raise Undefined("the roots of a sum are no longer conjugate")
-        chain = [g]
-        while (
-            chain[-1].kind == "root"
-            and (u := chain[-1].arguments[0]).is_generator()
-            and u.generator.kind == "root"
-            and u.generator not in self._values
-        ):
-            chain.append(u.generator)
-        if len(chain) == 1:
-            return tower.rebuilt(g, [*map(self, g.arguments)])
-        value = tower.root(self(chain[-1].arguments[0]), QQ((1, prod(h.degree for h in chain))))
-        for outer, inner in zip(chain, chain[1:]):  # a root of a root is taken at once
-            self._values[inner] = self._values.get(outer, value) ** outer.degree
+        return tower.rebuilt(g, [*map(self, g.arguments)])
+
+    def _in_root(self, g: Generator) -> Function:
+        """Take a root of a root at once, and let the inner ones be its powers."""
+        nest, radicand = [g], g.arguments[0]
+        while radicand.is_generator() and radicand.generator.kind == "root":
+            if radicand.generator in self._values:
+                break
+            nest.append(radicand.generator)
+            radicand = radicand.generator.arguments[0]
+        value = self.tower.root(self(radicand), QQ((1, prod(h.degree for h in nest))))
+        power = value
+        for outer, inner in zip(nest, nest[1:]):
+            power = self._values[inner] = power**outer.degree
         return value
 
 
@@ -173,24 +174,25 @@ def replaced(f: Function, values: Mapping[Function, Any]) -> Function:
     return Substitution(values, deep=False)(f) if values else f
 
 
-def evaluated(tower: Any, f: Polynomial, values: Mapping[str, Function]) -> Function:
-    """Return a polynomial of another flat ring, at values for the variables that occur in it."""
-    holders: dict[str, Function] = {}
-    for name, value in values.items():
-        plain = value.is_generator() and value not in holders.values()
-        holders[name] = (
-            value
-            if plain
-            else tower.variable(f"h__{sum(holders[n] != values[n] for n in holders)}")
-        )
-    flat = convert(f, tower.ring, {name: str(holder.top) for name, holder in holders.items()})
-    pairs = ((holder, values[name]) for name, holder in holders.items())
-    return replaced(tower.fraction(flat, tower.ring.one()), {h: v for h, v in pairs if h != v})
-
-
 def defined(f: Function, values: Mapping[Function, Any]) -> Function | None:
     """Return the same as :func:`substituted`, or ``None`` where that is not defined."""
     try:
         return substituted(f, values)
-    except ZeroDivisionError:
+    except Undefined:
         return None
+
+
+def evaluated(tower: Any, f: Polynomial, values: Mapping[str, Function]) -> Function:
+    """Return a polynomial of another flat ring, at values for the variables that occur in it.
+
+    Each variable is renamed to its value, if that is a generator, or else to a placeholder.
+    """
+    images, placeholders = dict[str, Function](), dict[Function, Function]()
+    for name, value in values.items():
+        if value.is_generator() and value not in images.values():
+            images[name] = value
+        else:
+            images[name] = tower.variable(f"h__{len(placeholders)}")
+            placeholders[images[name]] = value
+    flat = convert(f, tower.ring, {name: str(image.top) for name, image in images.items()})
+    return replaced(tower.fraction(flat, tower.ring.one()), placeholders)

@@ -8,60 +8,34 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from math import prod
 
-from sage.rings.rational_field import QQ
-
 from sage_aode.algebra.polynomials import Element
+from sage_aode.errors import UnsupportedError
+from sage_aode.formulas.rules import rule_at
 from sage_aode.formulas.trees import (
     ONE,
     ZERO,
     Tree,
     call,
-    name,
     negative,
     number,
     power,
     product,
     total,
 )
+from sage_aode.functions import CATALOGUE
 
 
-def _slope(tree: Tree) -> Tree:
-    """Return the derivative of a function by its first argument."""
-    head, (u, *invariants) = tree.head, tree.parts
-    square, minus_half = power(u, number(2)), number(QQ((-1, 2)))
-    if head == "wp_prime":
-        wp = power(call("wp", *tree.parts), number(2))
-        return total([product([number(6), wp]), product([minus_half, invariants[0]])])
-    arcsine = power(total([ONE, negative(square)]), minus_half)
-    return {
-        "exp": tree,
-        "log": power(u, number(-1)),
-        "sin": call("cos", u),
-        "cos": negative(call("sin", u)),
-        "tan": power(call("cos", u), number(-2)),
-        "sinh": call("cosh", u),
-        "cosh": call("sinh", u),
-        "tanh": power(call("cosh", u), number(-2)),
-        "sech": negative(product([tree, call("tanh", u)])),
-        "asin": arcsine,
-        "acos": negative(arcsine),
-        "atan": power(total([ONE, square]), number(-1)),
-        "erf": product([number(2), power(name("pi"), minus_half), call("exp", negative(square))]),
-        "wp": call("wp_prime", *tree.parts),
-    }[head]
-
-
-def _collected(summands: Iterable[Tree]) -> Tree:
+def _sum_of_like_terms(summands: Iterable[Tree]) -> Tree:
     """Return a sum with its like terms joined, lest each derivative double in length."""
     like: dict[frozenset[tuple[Tree, int]], tuple[Element, list[Tree]]] = {}
     for term in total(summands).terms():
-        factors = term.parts if term.head == "*" else (term,)
+        factors = term.factors()
         others = [f for f in factors if f.value() is None]
-        share = prod(f.value() for f in factors if f.value() is not None)
+        coefficient = prod(f.parts[0] for f in factors if f.head == "number")
         key = frozenset(Counter(others).items())
         earlier, others = like.get(key, (0, others))
-        like[key] = earlier + share, others
-    return total(product([number(share), *others]) for share, others in like.values())
+        like[key] = earlier + coefficient, others
+    return total(product([number(coefficient), *others]) for coefficient, others in like.values())
 
 
 class Differentiation:
@@ -92,17 +66,28 @@ class Differentiation:
         if head == "name":
             return self.rates[parts[0]]
         if head == "+":
-            return _collected(map(self, parts))
+            return _sum_of_like_terms(map(self, parts))
         if head == "*":
-            rows = ([*parts[:k], self(f), *parts[k + 1 :]] for k, f in enumerate(parts))
-            return _collected(map(product, rows))
+            terms = (product([*parts[:k], self(f), *parts[k + 1 :]]) for k, f in enumerate(parts))
+            return _sum_of_like_terms(terms)
         if head == "^":
             return self._of_power(*parts)
         if head == "integral":
             return self._of_integral(*parts)
         if head == "rootsum":
             return call(head, self(parts[0]), *parts[1:])
-        return product([_slope(tree), self(parts[0])])
+        return self._of_function(tree)
+
+    def _of_function(self, tree: Tree) -> Tree:
+        """Return the derivative by the chain rule."""
+        record, terms = CATALOGUE[tree.head], []
+        for name, formula, u in zip(record.arguments, record.derivatives, tree.parts):
+            if (rate := self(u)) == ZERO:
+                continue
+            if formula is None:
+                raise UnsupportedError(f"{tree.head} is not differentiated by its argument {name}")
+            terms.append(product([rule_at(record, formula, tree.parts), rate]))
+        return total(terms)
 
     def _of_power(self, base: Tree, exponent: Tree) -> Tree:
         q = exponent.value()

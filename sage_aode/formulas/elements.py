@@ -19,16 +19,32 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.control import checkpoint
 from sage_aode.errors import UndecidedError, Undefined
+from sage_aode.formulas.rules import is_primitive
+from sage_aode.functions import CATALOGUE
+from sage_aode.functions.record import FunctionRecord
 
-_DIVISOR = 1000  # terms of an element with algebraic generators, up to which it is inverted
+# Terms of an element with algebraic generators up to which it is inverted. Its norm has about the
+# square of their number, and more.
+_LARGEST_DIVISOR = 1000
 
 
 @dataclass(eq=False)
 class Generator:
-    """A symbol, or a function of its ``arguments``; a radical has the ``degree`` as its index."""
+    """A variable of a tower's ring, and what it stands for.
+
+    Its ``kind`` is the name of a function of the catalogue, or one of these:
+
+    ============  ==================================================================
+    ``symbol``    a variable or a constant, with a ``name``
+    ``root``      a radical of its argument, with the ``degree`` as its index
+    ``alpha``     any root of the polynomial whose coefficients are its arguments
+    ``integral``  of its first argument by the second, perhaps between two more
+    ``rootsum``   the sum of its first argument over all values of the second
+    ============  ==================================================================
+    """
 
     kind: str
-    slot: int
+    slot: int  # its number in the tower; it depends only on those with lower ones
     variable: Polynomial
     arguments: tuple[Function, ...] = ()
     name: str = ""
@@ -36,6 +52,21 @@ class Generator:
     relation: Polynomial = None
     reach: frozenset[Generator] = frozenset()  # all that it depends on, and itself
     variables: frozenset[Generator] = frozenset()  # the symbols among them that are not constant
+    is_reusable: bool = True  # whether a new function may be written by it
+
+    @property
+    def record(self) -> FunctionRecord | None:
+        """The record, if this is a function of the catalogue."""
+        return CATALOGUE.get(self.kind)
+
+    def is_primitive(self) -> bool:
+        """Tell whether this is an integral, or a function whose derivative is free of it."""
+        record = self.record
+        return is_primitive(record) if record else self.kind in ("integral", "rootsum")
+
+    def is_indefinite_integral(self) -> bool:
+        """Tell whether this is an integral without limits."""
+        return self.kind == "integral" and len(self.arguments) == 2
 
     def __hash__(self) -> int:
         return self.slot
@@ -89,7 +120,7 @@ class Function:
     def __add__(self, other: Any) -> Function:
         other = self.tower(other)
         if not self or not other:
-            return self or other
+            return self if self else other
         if self.bottom == other.bottom:
             return self.tower.cancelled(self.top + other.top, self.bottom)
         common = gcd(self.bottom, other.bottom)
@@ -120,7 +151,7 @@ class Function:
             raise Undefined("division by zero")
         if not (algebraic := self.algebraic()):
             return tower.cancelled(self.bottom, self.top, tower.ring.one())
-        if self.top.number_of_terms() > _DIVISOR:
+        if self.top.number_of_terms() > _LARGEST_DIVISOR:
             raise UndecidedError("undecided: a denominator with radicals has grown too large")
         cofactor = tower.cofactor(self.top, algebraic[-1])
         return cofactor * tower.of(self.bottom) * ~(cofactor * tower.of(self.top))
@@ -132,8 +163,9 @@ class Function:
         return ~self * other
 
     def __pow__(self, exponent: Any) -> Function:
-        if (n := int(exponent)) in (0, 1):
-            return self if n else self.tower(1)
+        n = int(exponent)
+        if n in (0, 1):
+            return self if n == 1 else self.tower(1)
         if n < 0:
             return (~self) ** -n
         if not self.algebraic():
@@ -188,6 +220,10 @@ class Function:
             and self.bottom.is_constant()
         )
 
+    def is_variable(self) -> bool:
+        """Tell whether this is a symbol that is not constant."""
+        return self.is_generator() and self.generator.kind == "symbol" and bool(self.variables)
+
     def is_exponential(self) -> bool:
         """Tell whether this is a generator that is an exponential, and so never vanishes."""
         return self.is_generator() and self.generator.kind == "exp"
@@ -215,17 +251,18 @@ class Function:
 
     def terms(self, generators: Sequence[Generator]) -> dict[tuple[int, ...], Function]:
         """Return the coefficients of the monomials in generators that are not below the line."""
-        found = {(): self.top} if self else dict[tuple[int, ...], Polynomial]()
+        found: dict[tuple[int, ...], Polynomial] = {(): self.top} if self else {}
         for g in generators:
-            rows = ((e, enumerate(coefficients(f, g.variable))) for e, f in found.items())
-            found = {(*e, k): c for e, row in rows for k, c in row if c}
+            rows = {e: coefficients(f, g.variable) for e, f in found.items()}
+            found = {(*e, k): c for e, row in rows.items() for k, c in enumerate(row) if c}
         return {e: self.tower.cancelled(f, self.bottom) for e, f in found.items()}
 
     @cached_property
     def factors(self) -> list[tuple[Function, int]]:
         """The irreducible factors above and below the line, without regard to the relations."""
-        sides = ((1, self.top), (-1, self.bottom))
-        return [(self.tower.of(g), s * e) for s, f in sides for g, e in self.tower.factored(f)]
+        tower = self.tower
+        above = [(tower.of(f), e) for f, e in tower.factored(self.top)]
+        return above + [(tower.of(f), -e) for f, e in tower.factored(self.bottom)]
 
     def unit(self) -> Element:
         """Return the number in front of the :attr:`factors`."""

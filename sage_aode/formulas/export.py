@@ -4,89 +4,126 @@ Formulas as Sage symbolic and SymPy expressions. Both libraries load on first us
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from math import prod
 from typing import Any
 
-from sage_aode.algebra import load_feature
-from sage_aode.algebra.symbolic import principal_power
-from sage_aode.formulas.balls import PRECISION, ball, weierstrass
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.balls import PRECISION, ball
+from sage_aode.algebra.symbolic import principal_power, symbolic_number, symbolic_ring
+from sage_aode.formulas.rules import rule
 from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE
+from sage_aode.functions.record import FunctionRecord
 
-Atom = Callable[[str], Any]  # from a name
+Atom = Callable[[str], Any]  # gives the expression for a name
+Head = Callable[..., Any]
 
 
-def _built(tree: Tree, atom: Atom, heads: Mapping[str, Callable[..., Any]]) -> Any:
+def _built(tree: Tree, atom: Atom, heads: Callable[[str], Head]) -> Any:
     if tree.head == "name":
         return atom(tree.parts[0])
-    parts = [_built(part, atom, heads) for part in tree.branches()] or tree.parts
-    if tree.head in ("+", "*"):
-        return sum(parts) if tree.head == "+" else prod(parts)
-    return heads[tree.head](*parts)
+    if tree.head == "number":
+        return heads("number")(tree.parts[0])
+    operands = [_built(part, atom, heads) for part in tree.parts]
+    if tree.head == "+":
+        return sum(operands)
+    if tree.head == "*":
+        return prod(operands)
+    return heads(tree.head)(*operands)
 
 
-@cache
-def _sage_heads() -> dict[str, Callable[..., Any]]:
-    load_feature("symbolics")
-    from sage.functions import error, hyperbolic, log, trig
+def _formal_function(record: FunctionRecord) -> Head:
+    """Return a function that Sage lacks, with the derivatives and the values of its record."""
     from sage.rings.complex_arb import ComplexBallField
     from sage.rings.complex_double import CDF
     from sage.symbolic.function_factory import function
+
+    def derivative(self: Any, *arguments: Any, diff_param: int) -> Any:
+        if (formula := record.derivatives[diff_param]) is None:
+            name = record.arguments[diff_param]
+            raise NotImplementedError(f"{record.name} is not differentiated by its argument {name}")
+        values = {"pi": symbolic_ring().pi(), **dict(zip(record.arguments, arguments))}
+        return to_symbolic(rule(record, formula), values.__getitem__)
+
+    def number(self: Any, *arguments: Any, **options: Any) -> Any:
+        field = ComplexBallField(PRECISION)
+        return CDF(complex(record.ball(*(ball(field, z) for z in arguments))))
+
+    arity = len(record.arguments)
+    return function(record.name, nargs=arity, derivative_func=derivative, evalf_func=number)
+
+
+def _sage_integral(*operands: Any) -> Any:
     from sage.symbolic.integration.integral import definite_integral, indefinite_integral
-    from sage.symbolic.ring import SR
 
-    def special(name: str, k: int, slope: Callable[..., Any]) -> Any:
-        def derivative(self: Any, *arguments: Any, diff_param: int) -> Any:
-            if diff_param:
-                raise NotImplementedError(f"{name} is differentiated by its first argument only")
-            return slope(*arguments)
+    has_limits = len(operands) == 4
+    return (definite_integral if has_limits else indefinite_integral)(*operands, hold=True)
 
-        def number(self: Any, *arguments: Any, **options: Any) -> Any:
-            field = ComplexBallField(PRECISION)
-            return CDF(complex(weierstrass(*(ball(field, z) for z in arguments))[k]))
 
-        return function(name, nargs=3, derivative_func=derivative, evalf_func=number)
+@cache
+def sage_head(head: str) -> Head:
+    """Return what builds a tree with this head in Sage."""
+    ring = symbolic_ring()
+    from sage.symbolic.function_factory import function
 
-    heads: dict[str, Callable[..., Any]] = {
-        "number": SR,
-        "^": principal_power,
-        "I": lambda: SR(-1).sqrt(),
-        **{name: getattr(log, name) for name in ("exp", "log")},
-        **{name: getattr(trig, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
-        **{name: getattr(hyperbolic, name) for name in ("sinh", "cosh", "tanh", "sech")},
-        "erf": error.erf,
-        "wp": special("wp", 0, lambda *z: heads["wp_prime"](*z)),
-        "wp_prime": special("wp_prime", 1, lambda *z: 6 * heads["wp"](*z) ** 2 - z[1] / 2),
-        "rootsum": function("rootsum", nargs=3),
-        "integral": lambda *z: (definite_integral if z[2:] else indefinite_integral)(*z, hold=True),
-    }
-    return heads
+    if head == "rootsum":
+        return function("rootsum", nargs=3)
+    if (record := CATALOGUE.get(head)) is None:
+        operators: dict[str, Head] = {
+            "number": symbolic_number,
+            "I": lambda: ring(-1).sqrt(),
+            "^": principal_power,
+            "integral": _sage_integral,
+        }
+        return operators[head]
+    if record.sage is None:
+        return _formal_function(record)
+    module, _, name = record.sage.rpartition(".")
+    return getattr(import_module(module), name)
+
+
+def _sympy_integral(f: Any, v: Any, *limits: Any) -> Any:
+    import sympy
+
+    if limits or v.is_Symbol:
+        return sympy.Integral(f, (v, *limits))
+    dummy = sympy.Dummy("s")
+    return sympy.Integral(f.xreplace({v: dummy}), (dummy, v))
+
+
+@cache
+def _sympy_head(head: str) -> Head:
+    import sympy
+
+    if (record := CATALOGUE.get(head)) is None:
+        return {
+            "number": lambda q: sympy.Rational(int(QQ(q).numerator()), int(QQ(q).denominator())),
+            "I": lambda: sympy.I,
+            "^": sympy.Pow,
+            "integral": _sympy_integral,
+            "rootsum": lambda f, r, g: sympy.RootSum(g, sympy.Lambda(r, f), r, auto=False),
+        }[head]
+    return sympy.Function(head) if record.sympy is None else getattr(sympy, record.sympy)
 
 
 def to_symbolic(tree: Tree, atom: Atom) -> Any:
-    """Return a formula in Sage's symbolic ring, where ``rootsum`` is a formal function."""
-    return _built(tree, atom, _sage_heads())
+    r"""
+    Return a formula in Sage's symbolic ring, where ``rootsum`` is a formal function.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.export import to_symbolic
+        sage: from sage_aode.formulas.parsing import read_formula
+        sage: to_symbolic(read_formula("wp(x, 0, 1) + Ei(x)", "x"), SR.symbol).diff(x)
+        e^x/x + wp_prime(x, 0, 1)
+    """
+    return _built(tree, atom, sage_head)
 
 
 def to_sympy(tree: Tree, atom: Atom) -> Any:
-    """Return a formula in SymPy, where ``wp`` and ``wp_prime`` are undefined functions."""
-    import sympy
-
-    def integral(f: Any, v: Any, *ends: Any) -> Any:
-        if ends or v.is_Symbol:
-            return sympy.Integral(f, (v, *ends))
-        dummy = sympy.Dummy("s")
-        return sympy.Integral(f.xreplace({v: dummy}), (dummy, v))
-
-    heads = {
-        "number": lambda q: sympy.Rational(int(q.numerator()), int(q.denominator())),
-        "^": sympy.Pow,
-        "I": lambda: sympy.I,
-        **{name: getattr(sympy, name) for name in "exp log sin cos tan asin acos atan erf".split()},
-        **{name: getattr(sympy, name) for name in ("sinh", "cosh", "tanh", "sech")},
-        **{name: sympy.Function(name) for name in ("wp", "wp_prime")},
-        "rootsum": lambda f, r, g: sympy.RootSum(g, sympy.Lambda(r, f), r, auto=False),
-        "integral": integral,
-    }
-    return _built(tree, atom, heads)
+    """Return a formula in SymPy, where a function that it lacks is an undefined one."""
+    return _built(tree, atom, _sympy_head)

@@ -56,7 +56,7 @@ class Literal:
         return trees.quotient(expanded(f.top, self._atom), expanded(f.bottom, self._atom))
 
     def _atom(self, position: int) -> Tree:
-        g = self.tower.generators[self.tower.ring.ngens() - 1 - position]
+        g = self.tower.at_position(position)
         if g not in self._known:
             self._known[g] = self._written(g)
         return self._known[g]

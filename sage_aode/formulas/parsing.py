@@ -13,13 +13,16 @@ from sage_aode.algebra.polynomials import Element
 from sage_aode.errors import InputError
 from sage_aode.formulas import trees
 from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE
+
+_BINDING = {"integral": (2, 4), "rootsum": (3,)}  # the heads with a dummy, and their arities
 
 
 def _takes(function: str, arguments: list[Tree]) -> bool:
     """Tell whether there is a function with such arguments."""
-    if len(arguments) not in trees.FUNCTIONS.get(function, ()):
-        return False
-    return function not in ("integral", "rootsum") or arguments[1].head == "name"
+    if function in CATALOGUE:
+        return len(arguments) == len(CATALOGUE[function].arguments)
+    return len(arguments) in _BINDING.get(function, ()) and arguments[1].head == "name"
 
 
 class TreeBuilder(Builder[Tree]):

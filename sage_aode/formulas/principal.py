@@ -16,15 +16,21 @@ from typing import Any
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfi import RealIntervalField
 
+from sage_aode.algebra.balls import Ball, is_finite, is_unit, largest
 from sage_aode.algebra.polynomials import Element, Ring
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import Ball, Point, is_finite, is_unit, largest
+from sage_aode.formulas.balls import Point
+from sage_aode.formulas.dependence import sum_of_angles
 from sage_aode.formulas.division import norm
-from sage_aode.formulas.elementary import Elementary, Pair, rotated
+from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.literal import Literal
+from sage_aode.formulas.rules import rule_at
+from sage_aode.formulas.transcendental import Arguments, Pair
 from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE
+from sage_aode.functions.record import FunctionRecord
 
 _DENOMINATOR = 2**10  # of a rational number that is read off a ball
 _RADIUS = 2.0**-30  # of such a ball, which then has no other with a denominator below 2^19
@@ -114,15 +120,17 @@ class Principal(Elementary):
 
         A small number is zero if its norm is, or if its exponential or its sine is that of zero.
         """
-        if not f or f.variables or (z := self._ball(f)) is None or not z.contains_zero():
-            return not f
+        if not f:
+            return True
+        if f.variables or (z := self._ball(f)) is None or not z.contains_zero():
+            return False
         f, g = f.numerator(), f.numerator().generator
         if g.kind == "root":
             return self.stands_for_conjugates(f, g) and self.is_zero(norm(f, [g]))
-        outer = [h for h in f.generators if h.kind in ("log", "atan", "asin", "acos")]
-        if not outer or f.degree(t := self.of(outer[-1])) != 1:
+        outer = [h for h in f.generators if h.kind == "log" or (h.record and h.record.circle)]
+        if not outer or f.degree(self.of(outer[-1])) != 1:
             return False
-        f /= f.coefficients(t)[1]
+        f /= f.coefficients(self.of(outer[-1]))[1]
         f *= lcm(*(int(QQ(c).denominator()) for c in f.top.coefficients() if c in QQ))
         if largest(self._point(self._literal(f))) >= 1:
             return False
@@ -154,7 +162,8 @@ class Principal(Elementary):
         if g == -1:
             return self.constant("pi") * self.sqrt(-1)
         found = super().log(g, exact=exact)
-        if not exact or (z := self._unit(g)) is None or (value := self._ball(found)) is None:
+        z = self._unit(g) if exact else None
+        if z is None or (value := self._ball(found)) is None:
             return found
         q = _multiple(z.log() - value, z.parent()(-1).log())
         return found + self.log(self(-1)) * q if q else found
@@ -168,20 +177,27 @@ class Principal(Elementary):
         i = z.parent()(0, 1)
         if not (q := _turn((i * z).exp() / (c + i * s))):
             return sine, cosine
-        return rotated((sine, cosine), super().circle(self.constant("pi") * q))
+        return sum_of_angles((sine, cosine), super().circle(self.constant("pi") * q))
 
-    def _inverse(self, kind: str, u: Function) -> Function:
-        found, z = super()._inverse(kind, u), self._ball(u)
-        if z is None or not u.generators or (value := self._ball(found)) is None:
+    def _by_record(self, record: FunctionRecord, arguments: Arguments) -> Function:
+        """Return the principal value. Only an inverse circular function may have left it."""
+        found = super()._by_record(record, arguments)
+        if not record.branch_points or not any(u.generators for u in arguments):
             return found
-        if not is_unit(1 + z * z if kind == "atan" else 1 - z * z):
+        if any(self._ball(u) is None for u in arguments) or (value := self._ball(found)) is None:
+            return found
+        written = [*map(self._literal, arguments)]
+        if not all(is_unit(self._point(rule_at(record, f, written))) for f in record.branch_points):
             raise NotAnalytic
-        wanted = self._point(trees.call(kind, self._literal(u)))
-        if kind != "atan":  # the other function of the circle tells the two branches apart
-            other = "cos" if kind == "asin" else "sin"
-            if _turn(getattr(wanted, other)() / getattr(value, other)()):
-                found, value = -found, -value
-        return found + self.constant("pi") * _multiple(wanted - value, z.parent().pi())
+        if record.circle is None:
+            return found
+        wanted = self._point(trees.call(record.name, *written))
+        sine, cosine = record.circle
+        # Two series of angles have the same sine, and the cosine tells them apart; or the reverse.
+        other = "cos" if sine == "z" else "sin" if cosine == "z" else None
+        if other and _turn(CATALOGUE[other].ball(wanted) / CATALOGUE[other].ball(value)):
+            found, value = -found, -value
+        return found + self.constant("pi") * _multiple(wanted - value, value.parent().pi())
 
     def _dummy(self, tree: Tree, scope: Mapping[str, Function]) -> Function:
         """Return the dummy of an integral, which is where the upper limit is."""

@@ -5,6 +5,10 @@ Each generator is a variable of one flat ring. An algebraic one has a relation, 
 are reduced, and it never stays in a denominator. So each element has one form, and what is zero
 here is zero as a function, on every branch. Should two generators be dependent unnoticed, some
 zero may be missed, and dividing by it raises ``Undefined``.
+
+A new function is written by earlier generators where it depends on them, but only by those that
+are *reusable*. A tower outlives the attempts that fail in it, and what they left behind would
+otherwise get into later formulas. :meth:`Tower.focus` and :meth:`Tower.aside` say which are.
 """
 
 from __future__ import annotations
@@ -27,7 +31,8 @@ from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.elements import Function, Generator, gcd
 
 T = TypeVar("T")
-_SLOTS = 80, 300  # variables of the ring, of which more make all arithmetic slower
+# Variables of the ring, at first and at most. All arithmetic slows down with their number.
+_SLOTS = 80, 300
 
 
 class Full(Exception):
@@ -43,17 +48,33 @@ def with_room(work: Callable[[int], T]) -> T:
 
 
 class Tower:
-    """The generators over a number field, and the arithmetic of their functions."""
+    r"""
+    The generators over a number field, and the arithmetic of their functions.
 
-    def __init__(self, numbers: Ring, slots: int = _SLOTS[0]) -> None:
-        names = tuple(f"G{k}__" for k in reversed(range(slots)))  # a later generator is larger
-        self.numbers, self.ring, self._slots = numbers, flat_ring(numbers, names), slots
+    The generators become the ``variables`` of a flat ring, in that order. By default it is a new
+    ring with so many ``slots``, in which a later generator is larger.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.towers import Tower
+        sage: T = Tower(QQ); x = T.variable("x"); w = T.adjoin("root", x, row=[-x, T(0), T(1)])
+        sage: w^2 == x, (1/w).denominator() == x
+        (True, True)
+    """
+
+    def __init__(
+        self, numbers: Ring, slots: int = _SLOTS[0], variables: Sequence[Polynomial] = ()
+    ) -> None:
+        if not variables:
+            names = tuple(f"G{k}__" for k in reversed(range(slots)))
+            variables = flat_ring(numbers, names).gens()[::-1]
+        self.numbers, self.ring, self._variables = numbers, variables[0].parent(), variables
         self.generators: list[Generator] = []
+        self._in_ring: list[Any] = [None] * self.ring.ngens()  # the generator at each position
         self.algebraic: list[Generator] = []
         self.symbols: dict[str, Function] = {}
         self._elements: list[Function] = []
         self._integers: dict[int, Function] = {}
-        self._hidden = frozenset[Generator]()
         self._factors: dict[Polynomial, list[tuple[Polynomial, int]]] = {}
 
     def __call__(self, value: Any) -> Function:
@@ -96,7 +117,11 @@ class Tower:
 
     def within(self, f: Polynomial) -> list[Generator]:
         """Return the generators in a polynomial."""
-        return [] if f.is_constant() else [*compress(self.generators, reversed(f.degrees()))]
+        return [] if f.is_constant() else [*compress(self._in_ring, f.degrees())][::-1]
+
+    def at_position(self, position: int) -> Generator:
+        """Return the generator that a variable of the ring is."""
+        return self._in_ring[position]
 
     def factored(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
         """Return the factorization of a polynomial, which is kept."""
@@ -117,8 +142,9 @@ class Tower:
 
     def fraction(self, top: Polynomial, bottom: Polynomial) -> Function:
         """Return a fraction with any numerator."""
-        while high := [g for g in self.within(top) if 0 < g.degree <= top.degree(g.variable)]:
-            top, multiplier = pseudo_remainder(top, high[-1].relation, high[-1].variable)
+        while reducible := [g for g in self.within(top) if 0 < g.degree <= top.degree(g.variable)]:
+            last = reducible[-1]
+            top, multiplier = pseudo_remainder(top, last.relation, last.variable)
             bottom = bottom * multiplier
         return self.cancelled(top, bottom)
 
@@ -129,11 +155,12 @@ class Tower:
     def cofactor(self, f: Polynomial, g: Generator) -> Function:
         """Return an element whose product with ``f`` is free of the algebraic generator."""
         w, row, one = self.of(g), coefficients(f, g.variable), self.ring.one()
-        if g.kind == "root" and sum(map(bool, row)) == 1:
+        if g.kind == "root" and not any(row[:-1]):
             return w ** (g.degree + 1 - len(row))
-        if g.degree == 2:
+        if g.degree == 2:  # the conjugate
             _, b, a = coefficients(g.relation, g.variable)
             return self.fraction(a * row[0] - b * row[1] - a * row[1] * g.variable, one)
+        # The powers of w in f*(c_0 + c_1 w + ...) must vanish, which is linear in the c_k.
         columns = [(self.of(f) * w**k).coefficients(w) for k in range(g.degree)]
         rows = [[c[k] if k < len(c) else 0 for c in columns] for k in range(1, g.degree)]
         first, *others = kernel(self, rows, g.degree)
@@ -143,13 +170,17 @@ class Tower:
 
     def adjoin(self, kind: str, *arguments: Function, row: Sequence[Function] = ()) -> Function:
         """Return a new generator; an algebraic one is a root of the monic polynomial ``row``."""
-        if (slot := len(self.generators)) == self._slots:
+        slot = len(self.generators)
+        if slot == len(self._variables):
             raise Full
-        g = Generator(kind, slot, self.ring.gen(self._slots - 1 - slot), arguments)
+        g = Generator(kind, slot, self._variables[slot], arguments)
+        (position,) = g.variable.exponents()[0].nonzero_positions()
+        self._in_ring[position] = g
         g.reach = frozenset([g]).union(*(f.reach for f in (*arguments, *row)))
         g.variables = frozenset().union(*(f.variables for f in arguments))
         self.generators.append(g)
-        self._elements.append(w := self.of(g.variable))
+        w = self.of(g.variable)
+        self._elements.append(w)
         if row:
             g.relation = self.total(c * w**k for k, c in enumerate(row)).top
             g.degree = len(row) - 1
@@ -160,39 +191,41 @@ class Tower:
         """Return the generator with these arguments, a new one if there is none."""
         for g in self.generators:
             if (g.kind, g.arguments) == (kind, arguments) and (not row or g.degree == len(row) - 1):
-                self._hidden -= g.reach
+                self.reveal(g)
                 return self.of(g)
         return self.adjoin(kind, *arguments, row=row)
 
     def known(self, *kinds: str) -> list[Generator]:
-        """Return the generators of some kinds by which a new function may be written."""
-        return [g for g in self.generators if g.kind in kinds and g not in self._hidden]
+        """Return the reusable generators of some kinds."""
+        return [g for g in self.generators if g.kind in kinds and g.is_reusable]
 
     @contextmanager
     def focus(self, *functions: Function) -> Iterator[None]:
-        """Write new functions only by the generators of some elements, and by those to come.
-
-        So what another part of a computation has left behind does not get into a formula.
-        """
-        before = self._hidden
-        self._hidden = frozenset(self.generators).difference(*(f.reach for f in functions))
+        """Reuse meanwhile only the generators of some elements, and those to come."""
+        before = [g for g in self.generators if g.is_reusable]
+        wanted = frozenset().union(*(f.reach for f in functions))
+        for g in self.generators:
+            g.is_reusable = g in wanted
         try:
             yield
         finally:
-            self._hidden &= before
+            for g in before:
+                g.is_reusable = True
 
-    def reveal(self, f: Function) -> None:
-        """Write new functions by the generators of an element too, which work is going on with."""
-        self._hidden -= f.reach
+    def reveal(self, f: Function | Generator) -> None:
+        """Reuse the generators of an element again, since work goes on with it."""
+        for g in f.reach:
+            g.is_reusable = True
 
     @contextmanager
     def aside(self) -> Iterator[None]:
-        """Keep the generators that are made meanwhile out of later formulas."""
-        before, known = self._hidden, len(self.generators)
+        """Never reuse the generators that are made meanwhile."""
+        before = {g for g in self.generators if g.is_reusable}
         try:
             yield
         finally:
-            self._hidden = before.union(self.generators[known:])
+            for g in self.generators:
+                g.is_reusable = g in before
 
     def constant(self, name: str) -> Function:
         """Return the symbol with this name; a new one is constant."""
@@ -210,5 +243,6 @@ class Tower:
     def spare(self, stem: str, used: Iterable[Function], *, moving: bool = True) -> Function:
         """Return a symbol of the solver's own that does not occur in some elements."""
         taken = {g.name for f in used for g in f.reach}
-        name = next(name for k in count() if (name := f"{stem}__{k}") not in taken)
+        names = (f"{stem}__{k}" for k in count())
+        name = next(name for name in names if name not in taken)
         return self.variable(name) if moving else self.constant(name)

@@ -12,7 +12,9 @@ head              data                                 branches
 ``I``
 ``+``, ``*``                                           the terms, the factors
 ``^``                                                  base and exponent
-a function                                             its arguments
+a function                                             its arguments; see the catalogue
+``integral``                                           integrand, variable, perhaps limits
+``rootsum``                                            summand, root, its polynomial
 
 *In input only:*
 ``derivative``    order, variable or ``None``          what is differentiated
@@ -43,13 +45,7 @@ from sage_aode.algebra.polynomials import Element
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.errors import InputError
 from sage_aode.formulas.spans import Span
-
-# The functions, with the numbers of arguments that each takes.
-FUNCTIONS = {
-    **dict.fromkeys("exp log sin cos tan asin acos atan erf sinh cosh tanh sech".split(), (1,)),
-    **dict.fromkeys(("wp", "wp_prime", "rootsum"), (3,)),
-    "integral": (2, 4),
-}
+from sage_aode.functions import CATALOGUE
 
 # The heads that are no function, each with the number of its parts that are data.
 _DATA = {
@@ -145,7 +141,7 @@ class Tree:
     @cached_property
     def has_function(self) -> bool:
         """Whether a function occurs, other than a power."""
-        return self.head in FUNCTIONS or any(part.has_function for part in self.branches())
+        return self.is_call() or any(part.has_function for part in self.branches())
 
     def bound(self) -> str | None:
         """Return the dummy of a definite integral or of a sum over roots."""
@@ -183,7 +179,8 @@ class Tree:
 
     def is_branched(self) -> bool:
         """Tell whether the outer function has several branches."""
-        return self.is_radical() or self.head in ("log", "atan", "asin", "acos")
+        record = CATALOGUE.get(self.head)
+        return bool(record.branch_points) if record else self.is_radical()
 
     def degree_in(self, name: str) -> int:
         """Return a bound on the degree of a formula that is a polynomial in a name."""
@@ -238,7 +235,10 @@ class Tree:
         if self.head in ("*", "^"):
             return _written_product(self.factors(), style)
         texts = [p.written(style) if isinstance(p, Tree) else str(p) for p in self.parts]
-        return style.sum(texts) if self.head == "+" else style.function(self.head, *texts)
+        if self.head == "+":
+            return style.sum(texts)
+        record = CATALOGUE.get(self.head)
+        return style.function(self.head, *texts, command=record.command if record else None)
 
 
 def _written_power(base: Tree, exponent: Tree, style: Plain) -> str:

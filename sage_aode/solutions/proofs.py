@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from sage_aode.algebra.balls import is_finite
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet
@@ -18,7 +19,7 @@ from sage_aode.engines.posed import Posed, Sample, samples
 from sage_aode.engines.residuals import Relation, Trial, constant_factors
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import Point, is_finite
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.principal import NotAnalytic, Principal

@@ -20,7 +20,8 @@ from sage_aode.algebra.polynomials import (
     substitute_fraction,
 )
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.differential.export import symbolic_ring, to_sage
+from sage_aode.algebra.symbolic import symbolic_ring
+from sage_aode.differential.export import to_sage
 from sage_aode.errors import UnsupportedError
 
 

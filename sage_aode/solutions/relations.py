@@ -7,7 +7,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from sage_aode.formulas.balls import Point, roots
+from sage_aode.algebra.balls import roots
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.trees import Tree, name
 
 RIGHT, LEFT = 1, -1  # the sides of a point

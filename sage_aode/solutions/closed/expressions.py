@@ -6,13 +6,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage_aode.differential.export import (
-    symbol,
-    symbolic_jet,
-    symbolic_number,
-    symbolic_ring,
-    sympy_of,
-)
+from sage_aode.algebra.symbolic import symbolic_number, symbolic_ring
+from sage_aode.differential.export import symbol, symbolic_jet, sympy_of
 from sage_aode.differential.jets import Signature
 from sage_aode.differential.originals import with_originals
 from sage_aode.differential.statement import Statement

@@ -14,20 +14,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum, auto
 from itertools import count
 
+from sage_aode.algebra.balls import Ball, is_finite, is_unit, largest, least, undefined
 from sage_aode.control import checkpoint
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import (
-    Ball,
-    Point,
-    by_logarithms,
-    is_finite,
-    is_unit,
-    largest,
-    least,
-    undefined,
-)
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import Differentiation
+from sage_aode.formulas.rules import rule_at
 from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE
 from sage_aode.solutions.numerical.ends import End, Exhausted
 
 # These are relative to the distance from the origin.
@@ -55,7 +49,7 @@ def _factors(tree: Tree) -> Iterator[Tree]:
     if tree.head in ("*", "^"):
         for part in tree.parts if tree.head == "*" else tree.parts[:1]:
             yield from _factors(part)
-    elif tree.head != "exp":
+    elif tree.head not in CATALOGUE or CATALOGUE[tree.head].has_zeros:
         yield tree
 
 
@@ -63,21 +57,22 @@ def _guards(tree: Tree, x: str) -> Iterator[Guard]:
     """Yield the conditions under which a formula is analytic, the inner ones first."""
     if x not in tree.names():
         return
-    head, parts = tree.head, tree.parts
-    if head in ("atan", "asin", "acos"):
-        yield from _guards(by_logarithms(tree), x)
+    head, parts, record = tree.head, tree.parts, CATALOGUE.get(tree.head)
+    if record and record.logarithms:
+        yield from _guards(rule_at(record, record.logarithms, parts), x)
         return
     inner = [Differentiation({x: trees.ONE})(tree)] if head == "integral" else tree.branches()
     for part in inner:
         yield from _guards(part, x)
-    if tree.is_branched():
+    if record:
+        yield from ((rule_at(record, f, parts), _Duty.NO_HALF_TURN) for f in record.branch_points)
+        for pole in (rule_at(record, f, parts) for f in record.poles):
+            is_reciprocal = pole.head == "^" and pole.is_fraction()
+            yield (pole.parts[0], _Duty.FINITE) if is_reciprocal else (pole, _Duty.NONZERO)
+    elif tree.is_radical():
         yield parts[0], _Duty.NO_HALF_TURN
     elif head == "^" and parts[1].value() < 0:
         yield from ((f, _Duty.NONZERO) for f in _factors(parts[0]) if x in f.names())
-    elif head in ("tan", "tanh", "sech"):
-        yield trees.call("cos" if head == "tan" else "cosh", *parts), _Duty.NONZERO
-    elif head in ("wp", "wp_prime"):
-        yield trees.call("wp", *parts), _Duty.FINITE
 
 
 def _agree(first: Ball, *others: Ball) -> bool:

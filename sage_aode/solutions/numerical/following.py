@@ -14,20 +14,12 @@ from typing import Union
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.balls import Ball, is_finite, is_unit, largest, least, roots, undefined
 from sage_aode.algebra.polynomials import Element
 from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import (
-    Ball,
-    Point,
-    is_finite,
-    is_unit,
-    largest,
-    least,
-    roots,
-    undefined,
-)
+from sage_aode.formulas.balls import Point
 from sage_aode.solutions.numerical.continuation import Continuation
 from sage_aode.solutions.numerical.ends import End, Exhausted
 from sage_aode.solutions.numerical.integration import Flow, Integration

@@ -15,19 +15,11 @@ from typing import Any
 import numpy
 from sage.rings.complex_arb import ComplexBallField
 
+from sage_aode.algebra.balls import PRECISION, Ball, as_complex, ball, is_finite, largest, roots
 from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import (
-    PRECISION,
-    Ball,
-    Point,
-    as_complex,
-    ball,
-    is_finite,
-    largest,
-    roots,
-)
+from sage_aode.formulas.balls import Point
 from sage_aode.solutions.numerical.ends import End
 from sage_aode.solutions.numerical.following import Follower, is_real
 from sage_aode.solutions.numerical.jets import Jets

@@ -16,12 +16,13 @@ from typing import Any
 import numpy
 from sage.rings.complex_arb import ComplexBallField
 
+from sage_aode.algebra.balls import Ball, as_complex, is_unit, largest
 from sage_aode.algebra.polynomials import Ring
 from sage_aode.control import checkpoint
 from sage_aode.engines.posed import jet_of, orders_in
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import Ball, Point, as_complex, is_unit, largest
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import Differentiation, partial
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.numerical.ends import End, Exhausted

@@ -17,11 +17,12 @@ from sage.modules.free_module_element import vector
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.balls import Ball, is_finite, is_unit, largest, least, roots
 from sage_aode.algebra.polynomials import Element
 from sage_aode.control import checkpoint
 from sage_aode.engines.posed import Posed, jet_of, orders_in
 from sage_aode.formulas import trees
-from sage_aode.formulas.balls import Ball, Point, is_finite, is_unit, largest, least, roots
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import Differentiation, partial
 from sage_aode.formulas.trees import ONE, Tree
 from sage_aode.solutions.relations import Formulas

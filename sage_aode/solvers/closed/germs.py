@@ -14,8 +14,9 @@ from itertools import combinations
 
 from sage.matrix.constructor import matrix
 
+from sage_aode.algebra.balls import is_finite, is_unit, roots
 from sage_aode.engines.posed import Posed, jet_of
-from sage_aode.formulas.balls import Point, is_finite, is_unit, roots
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import partial
 from sage_aode.formulas.trees import Tree
 

@@ -18,10 +18,11 @@ from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.balls import Ball, largest
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.posed import Posed, Sample, jet_of, samples
 from sage_aode.errors import UndecidedError
-from sage_aode.formulas.balls import Ball, Point, largest
+from sage_aode.formulas.balls import Point
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.principal import NotAnalytic, rational_in
 from sage_aode.formulas.towers import Full

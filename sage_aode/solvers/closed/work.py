@@ -11,11 +11,11 @@ from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
+from sage_aode.algebra.balls import Ball, is_finite
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet, order_in
 from sage_aode.engines.posed import Posed, samples
 from sage_aode.engines.residuals import Relation
-from sage_aode.formulas.balls import Ball, is_finite
 from sage_aode.formulas.calculus import Substitution
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function

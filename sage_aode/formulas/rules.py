@@ -1,0 +1,70 @@
+r"""
+The formulas in the record of a function, as trees.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+from sage_aode.formulas.parsing import read_formula
+from sage_aode.formulas.trees import Tree, call, name
+from sage_aode.functions.record import FunctionRecord
+
+
+@cache
+def rule(record: FunctionRecord, text: str) -> Tree:
+    """Return a formula of a record, in the names of its arguments."""
+    return read_formula(text, [*record.arguments, "s", "c", "t"])
+
+
+def rule_at(record: FunctionRecord, text: str, arguments: Sequence[Tree]) -> Tree:
+    r"""
+    Return a formula of a record, at some arguments.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.rules import rule_at
+        sage: from sage_aode.formulas.trees import name
+        sage: from sage_aode.functions import CATALOGUE
+        sage: rule_at(CATALOGUE["Ei"], CATALOGUE["Ei"].derivatives[0], [name("y")])
+        exp(y)/y
+    """
+    return _rule_at(record, text, tuple(arguments))
+
+
+@lru_cache(maxsize=256)  # a continuation asks for the same few at each step
+def _rule_at(record: FunctionRecord, text: str, arguments: tuple[Tree, ...]) -> Tree:
+    return rule(record, text).with_parts(dict(zip(record.arguments, arguments)))
+
+
+@cache
+def own_calls(record: FunctionRecord) -> tuple[Tree, ...]:
+    """Return the function, and its companion if it has one, at the names of the arguments."""
+    heads = [record.name, *filter(None, [record.companion])]
+    return tuple(call(head, *map(name, record.arguments)) for head in heads)
+
+
+@cache
+def other_functions(record: FunctionRecord, text: str) -> tuple[Tree, ...]:
+    """Return the radicals and the functions in a formula, but for the :func:`own_calls`."""
+    parts = (part for part in rule(record, text).walk() if part.is_call() or part.is_radical())
+    return tuple(part for part in parts if part not in own_calls(record))
+
+
+@cache
+def is_primitive(record: FunctionRecord) -> bool:
+    r"""
+    Tell whether a function is an integral: its derivatives are free of it and of its companion.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.rules import is_primitive
+        sage: from sage_aode.functions import CATALOGUE
+        sage: [is_primitive(CATALOGUE[f]) for f in ("log", "erf", "sin", "lambert_w")]
+        [True, True, False, False]
+    """
+    parts = {
+        part for text in filter(None, record.derivatives) for part in rule(record, text).walk()
+    }
+    return record.definition is None and parts.isdisjoint(own_calls(record))

@@ -1,0 +1,110 @@
+r"""
+All that the package knows of one function.
+
+A record is data. Its formulas are texts in the names of the function's arguments, written as
+results are, and :mod:`~sage_aode.formulas.rules` reads them. Each holds for the principal branch.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from sage_aode.algebra.balls import Ball
+from sage_aode.algebra.polynomials import Element, Univariate
+
+ValueAtPoint = Callable[[str], Element]  # of the function, or of its companion, by name
+Series = Callable[[ValueAtPoint, Sequence[Univariate], int], Univariate]
+
+
+class Parity(IntEnum):
+    """The sign in `f(-z) = \\pm f(z)`, if there is one."""
+
+    ODD = -1
+    NONE = 0
+    EVEN = 1
+
+
+@dataclass(frozen=True, eq=False)
+class FunctionRecord:
+    r"""
+    A function of `z`, and perhaps of further arguments.
+
+    INPUT:
+
+    - ``name`` -- as results print it
+    - ``derivatives`` -- a formula for the partial derivative by each argument, or ``None`` if that
+      argument must be constant
+    - ``ball`` -- the principal value at balls; one that is not finite where there is none
+    - ``arguments`` -- their names, of which one is ``z``
+    - ``spellings`` -- its names in an equation, in lower case; without any it is not read there
+    - ``latex`` -- its command, by default the name as an operator
+    - ``sage``, ``sympy`` -- the path of Sage's function and the name of SymPy's; where one is
+      missing, an export has a formal function
+    - ``kind`` -- the ``kind()`` of a solution that has it, unless it is elementary
+
+    Its algebra:
+
+    - ``definition`` -- an identity by which towers write it, in place of a generator
+    - ``companion`` -- a function of the same arguments that comes with it, as the cosine with the
+      sine; the two have their derivatives in each other
+    - ``square`` -- its square as a polynomial in its companion, if it is algebraic over that
+    - ``parity`` and ``values`` -- in `z`, and at some numbers for `z`, with ``None`` at a pole
+    - ``exponential``, ``circle`` -- the exponential of its value, or the sine and the cosine, if
+      they are algebraic over it
+    - ``inverts`` -- its values, on some branch, at formulas in the sine ``s`` and the cosine ``c``
+      of an angle ``t``
+    - ``series`` -- its composition with series, given the values at the point; by default the
+      ``derivatives`` are integrated
+
+    Where it is not analytic:
+
+    - ``branch_points``, ``poles`` -- formulas that vanish there
+    - ``has_zeros`` -- false if it is known never to vanish
+    - ``logarithms`` -- the formula that defines its principal branch, and so continues it; or else
+    - ``continuation`` -- its value at ``z``, from the value ``w0`` at ``z0`` nearby
+
+    EXAMPLES::
+
+        sage: from sage_aode.functions import CATALOGUE
+        sage: atan = CATALOGUE["atan"]
+        sage: atan.derivatives, atan.branch_points, (4*atan.ball(CBF(1))).overlaps(CBF(pi))
+        (('1/(1 + z^2)',), ('1 + z^2',), True)
+    """
+
+    name: str
+    derivatives: tuple[str | None, ...]
+    ball: Callable[..., Ball]
+    arguments: tuple[str, ...] = ("z",)
+    spellings: tuple[str, ...] = ()
+    latex: str | None = None
+    sage: str | None = None
+    sympy: str | None = None
+    kind: str | None = None
+
+    definition: str | None = None
+    companion: str | None = None
+    square: str | None = None
+    parity: Parity = Parity.NONE
+    values: Mapping[str, str | None] = field(default_factory=dict)
+    exponential: str | None = None
+    circle: tuple[str, str] | None = None
+    inverts: Mapping[str, str] = field(default_factory=dict)
+    series: Series | None = None
+
+    branch_points: tuple[str, ...] = ()
+    poles: tuple[str, ...] = ()
+    has_zeros: bool = True
+    logarithms: str | None = None
+    continuation: Callable[[Ball, Ball, Ball], Ball] | None = None
+
+    @property
+    def main(self) -> int:
+        """The position of `z` among the arguments."""
+        return self.arguments.index("z")
+
+    @property
+    def command(self) -> str:
+        """The name in LaTeX."""
+        return self.latex or r"\operatorname{" + self.name.replace("_", r"\_") + "}"
