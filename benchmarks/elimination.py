@@ -2,8 +2,8 @@
 
 from benchmarks import contenders, models
 from benchmarks.tables import ratio, seconds, shown
+from sage_aode.algebra.flint.sparse import Sparse
 from sage_aode.algebra.polynomials import factorization
-from sage_aode.algebra.sparse import Sparse
 
 
 def eliminate(timeout):

@@ -8,7 +8,7 @@ from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.sparse import Sparse
+from sage_aode.algebra.flint.sparse import Sparse
 
 EXHAUSTING = {
     "FLINT, under Sage's handler": lambda: QQ["x"]([1, 1]) << 2**33,

@@ -13,14 +13,13 @@ from sage.rings.finite_rings.finite_field_constructor import GF
 from sage.rings.number_field.number_field import NumberField
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra import linear, series
-from sage_aode.algebra.absolute import absolute_factor
-from sage_aode.algebra.bivariate import degrees, fibre, rows_of
+from sage_aode.algebra import linear
+from sage_aode.algebra.factoring.absolute import absolute_factor
+from sage_aode.algebra.factoring.bivariate import degrees, fibre, rows_of
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.interpolation import Lifter
 from sage_aode.algebra.linear import first_relation, kernel
-from sage_aode.algebra.modular import LARGE, primes, reductions
-from sage_aode.algebra.pade import approximant
+from sage_aode.algebra.modular.interpolation import Lifter
+from sage_aode.algebra.modular.reductions import LARGE, primes, reductions
 from sage_aode.algebra.polynomials import (
     coefficients,
     convert,
@@ -29,7 +28,9 @@ from sage_aode.algebra.polynomials import (
     primitive,
     substitute,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder, regular_subresultants
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder, regular_subresultants
+from sage_aode.algebra.series import truncated
+from sage_aode.algebra.series.pade import approximant
 from sage_aode.curves.conics import rational_zero
 from sage_aode.curves.places import series_ring
 
@@ -132,8 +133,8 @@ def test_series_carry_their_precision(field):
     assert [(f * f).prec(), (~f).prec(), f.derivative().prec(), (f - f).prec()] == [1, 7, 2, 3]
     assert not (f - f) and f.list()[0] == c and f[-1] == 0
     g = field.line([c, 1, 2])
-    assert series.product(g, series.inverse(g, 5), 5) == 1
-    assert series.shift(series.shift(g, 2), -3) == field.line([1, 2])
+    assert truncated.product(g, truncated.inverse(g, 5), 5) == 1
+    assert truncated.shift(truncated.shift(g, 2), -3) == field.line([1, 2])
 
 
 def test_fractions_do_not_accumulate_a_common_number():

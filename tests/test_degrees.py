@@ -11,7 +11,7 @@ import sage_aode
 from sage_aode import DifferentialRing, DifferentialSystem, LimitError, load_answer
 from sage_aode.algebra import guarded
 from sage_aode.algebra.polynomials import flat_ring, is_multiple_over_numbers, substitute
-from sage_aode.algebra.subresultants import pseudo_remainder, resultant
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder, resultant
 
 z, y, w, a = flat_ring(QQ, tuple("zywabcde")).gens()[:4]
 

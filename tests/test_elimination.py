@@ -25,10 +25,10 @@ from sage_aode import (
     load_answer,
     run_batch,
 )
-from sage_aode.algebra import determinants, ratios
-from sage_aode.algebra.characteristic import Characteristic, Support
-from sage_aode.algebra.fibres import Multiplication
-from sage_aode.algebra.sparse import Sparse
+from sage_aode.algebra.flint import determinants, ratios
+from sage_aode.algebra.flint.characteristic import Characteristic, Support
+from sage_aode.algebra.flint.fibres import Multiplication
+from sage_aode.algebra.flint.sparse import Sparse
 from sage_aode.cli.main import main
 from sage_aode.control import calls
 from sage_aode.engines.elimination import routes, trajectories

@@ -8,7 +8,7 @@ from sage.rings.rational_field import QQ
 
 from benchmarks import generators
 from sage_aode import DifferentialSystem, InputError, UnsupportedError, load_answer
-from sage_aode.algebra.bivariate import degrees
+from sage_aode.algebra.factoring.bivariate import degrees
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import evaluate
 from sage_aode.algebra.rational import degree

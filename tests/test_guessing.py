@@ -11,7 +11,7 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.guessing import Expansions, algebraic_relation, guess, rectangle
+from sage_aode.algebra.series.guessing import Expansions, algebraic_relation, guess, rectangle
 
 each_field = pytest.mark.parametrize("field", [GF(3), QQ], ids=str)
 

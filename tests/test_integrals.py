@@ -9,11 +9,11 @@ from sage.rings.rational_field import QQ
 from benchmarks import fields
 from benchmarks.generators import from_text, text
 from sage_aode import DifferentialSystem, InputError, UnsupportedError, load_answer
-from sage_aode.algebra import modular
+from sage_aode.algebra.modular import reductions
 from sage_aode.engines.integrals import search
 from tests.crosscheck.integrals import satisfies_its_identity
 
-FIRST, SECOND, THIRD = islice(modular.primes(modular.LARGE), 3)
+FIRST, SECOND, THIRD = islice(reductions.primes(reductions.LARGE), 3)
 LINES = [from_text(line) for line in ("y + x", "2*y - x + 1", "y + 3*x - 2")]
 
 

@@ -5,10 +5,10 @@ from itertools import islice
 import pytest
 
 from sage_aode import DifferentialSystem, LimitError, UnsupportedError, load_answer
-from sage_aode.algebra import modular
+from sage_aode.algebra.modular import reductions
 from sage_aode.engines.separatrices import isolated
 
-FIRST, SECOND, THIRD = islice(modular.primes(modular.LARGE), 3)
+FIRST, SECOND, THIRD = islice(reductions.primes(reductions.LARGE), 3)
 
 
 def listed(families):

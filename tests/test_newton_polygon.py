@@ -6,7 +6,7 @@ import pytest
 from sage.geometry.newton_polygon import NewtonPolygon as SagePolygon
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.newton_polygon import NewtonPolygon
+from sage_aode.algebra.convex.newton_polygon import NewtonPolygon
 
 
 def random_points(draw):

@@ -13,11 +13,13 @@ from sage.rings.rational_field import QQ
 from benchmarks import generators
 from benchmarks.generators import a, c, p, x, y
 from sage_aode import DifferentialSystem
-from sage_aode.algebra import absolute, conjugates, fractions, subresultants
-from sage_aode.algebra.bivariate import degrees, monic
+from sage_aode.algebra import fractions
+from sage_aode.algebra.factoring import absolute, conjugates
+from sage_aode.algebra.factoring.bivariate import degrees, monic
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import flat_ring
+from sage_aode.algebra.resultants import subresultants
 from sage_aode.control.transport import packed
 from sage_aode.engines import germs
 from sage_aode.engines.linear_equations import polynomial_solutions

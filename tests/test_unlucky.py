@@ -8,17 +8,19 @@ from sage.rings.rational_field import QQ
 
 from benchmarks import generators
 from sage_aode import DifferentialSystem
-from sage_aode.algebra import absolute, modular, norms
+from sage_aode.algebra.factoring import absolute
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.norms import primitive_norm
+from sage_aode.algebra.modular import reductions
 from sage_aode.algebra.polynomials import flat_ring, without_content
-from sage_aode.algebra.subresultants import pseudo_remainder
+from sage_aode.algebra.resultants import norms
+from sage_aode.algebra.resultants.norms import primitive_norm
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder
 from sage_aode.curves.genus import genus, is_absolutely_irreducible
 from sage_aode.solvers.algebraic import first_order
 from sage_aode.solvers.algebraic.certificates import is_solution
 
-FIRST, SECOND, THIRD = islice(modular.primes(modular.LARGE), 3)
-SMALL = next(modular.primes(modular.SMALL))
+FIRST, SECOND, THIRD = islice(reductions.primes(reductions.LARGE), 3)
+SMALL = next(reductions.primes(reductions.SMALL))
 
 
 def moving(text):
@@ -75,26 +77,26 @@ def test_a_solution_over_a_number_field_is_lifted_from_primes(monkeypatch, root)
     "equation", ["y'^2 = 4*y", "y'^2 = y*(y - 1)^2", "y^2*y'^3 = (y - 1)^2", "y*y' = y - 1"]
 )
 def test_singular_expansion_points_are_passed_over(monkeypatch, equation):
-    expected, honest = moving(equation), modular.Reduction.random_residue
+    expected, honest = moving(equation), reductions.Reduction.random_residue
     bad = cycle([0, 1, 0, 1, None])
 
     def unlucky(self):
         value = next(bad)
         return honest(self) if value is None else self.residues(value)
 
-    monkeypatch.setattr(modular.Reduction, "random_residue", unlucky)
+    monkeypatch.setattr(reductions.Reduction, "random_residue", unlucky)
     assert moving(equation) == expected
 
 
 def test_a_parameter_value_at_which_a_solution_appears(monkeypatch):
     """At a = 1 the equation is y' = (y + 1)^2; for generic a there is a logarithm."""
-    honest, bad = modular.Reduction.random_residue, chain([1, 5, 1, 5], cycle([None]))
+    honest, bad = reductions.Reduction.random_residue, chain([1, 5, 1, 5], cycle([None]))
 
     def unlucky(self):
         value = next(bad)
         return honest(self) if value is None else self.residues(value)
 
-    monkeypatch.setattr(modular.Reduction, "random_residue", unlucky)
+    monkeypatch.setattr(reductions.Reduction, "random_residue", unlucky)
     assert moving("y' = y^2 + 2*y + a") == []
 
 

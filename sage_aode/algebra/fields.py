@@ -40,7 +40,7 @@ from sage_aode.algebra.polynomials import (
     primitive,
     scale,
 )
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.control import checkpoint
 
 _POLRED_HEIGHT = 2**64  # above it, looking for a small defining polynomial costs more than it saves

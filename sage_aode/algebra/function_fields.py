@@ -32,7 +32,7 @@ from sage_aode.algebra.polynomials import (
     flat_ring,
     substitute,
 )
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.control import checkpoint
 from sage_aode.errors import Undefined
 

@@ -16,12 +16,12 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import VARIABLES, degrees
+from sage_aode.algebra.convex.newton_polygon import NewtonPolygon
+from sage_aode.algebra.factoring.bivariate import VARIABLES, degrees
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import echelon, kernel
-from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms, Univariate, partial
-from sage_aode.algebra.subresultants import pseudo_division
+from sage_aode.algebra.resultants.subresultants import pseudo_division
 from sage_aode.curves.genus import critical_values, double_point, ramification_index
 from sage_aode.curves.places import Place, places_over, precisions, valuation
 

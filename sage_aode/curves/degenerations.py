@@ -8,7 +8,7 @@ are then the components, their genera, and the orders of both variables at corre
 
 from __future__ import annotations
 
-from sage_aode.algebra.bivariate import VARIABLES, degrees, rows_of
+from sage_aode.algebra.factoring.bivariate import VARIABLES, degrees, rows_of
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import (
@@ -20,7 +20,7 @@ from sage_aode.algebra.polynomials import (
     irreducible_factors,
     leading_coefficient,
 )
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 
 
 def degenerations(field: Field, curves: list[Terms]) -> list[Polynomial]:

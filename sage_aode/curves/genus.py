@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import count
 
-from sage_aode.algebra.absolute import absolute_factors
-from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, rows_of, swapped
+from sage_aode.algebra.factoring.absolute import absolute_factors
+from sage_aode.algebra.factoring.bivariate import VARIABLES, degrees, fibre, rows_of, swapped
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.polynomials import (
     Element,
@@ -24,7 +24,7 @@ from sage_aode.algebra.polynomials import (
     Univariate,
     substitute,
 )
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.curves.places import Place, places_over, valuation
 
 

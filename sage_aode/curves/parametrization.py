@@ -17,11 +17,18 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import VARIABLES, degrees, fibre, regular_fibres, rows_of, swapped
+from sage_aode.algebra.factoring.bivariate import (
+    VARIABLES,
+    degrees,
+    fibre,
+    regular_fibres,
+    rows_of,
+    swapped,
+)
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.curves.anticanonical import quadratic_relation, regular_vector_fields
 from sage_aode.curves.conics import conic_point, rational_zero, zero_from_odd_degree
 from sage_aode.curves.genus import critical_values

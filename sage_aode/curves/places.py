@@ -24,8 +24,8 @@ from sage.arith.misc import xgcd
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.convex.newton_polygon import NewtonPolygon
 from sage_aode.algebra.fields import Extension, Field
-from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
 
 Series = Any

@@ -27,7 +27,7 @@ from sage_aode.algebra.polynomials import (
     with_numbers,
 )
 from sage_aode.algebra.printing import JET, split_jet
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.control import checkpoint
 from sage_aode.differential.ranking import blocks_of, sort_key
 from sage_aode.errors import InputError

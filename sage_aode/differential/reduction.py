@@ -19,7 +19,7 @@ from sage_aode.algebra.polynomials import (
     substitute_fraction,
     without_content,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder
 from sage_aode.differential.jets import JetSpace, jet_name, with_enough_order
 
 

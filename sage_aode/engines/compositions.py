@@ -18,7 +18,13 @@ from sage_aode.algebra.polynomials import (
     names_in,
 )
 from sage_aode.algebra.printing import JET
-from sage_aode.algebra.series import exponential, inverse, logarithm, product, sine_and_cosine
+from sage_aode.algebra.series.truncated import (
+    exponential,
+    inverse,
+    logarithm,
+    product,
+    sine_and_cosine,
+)
 from sage_aode.differential.conditions import Jet
 from sage_aode.differential.definitions import Definition, Definitions
 from sage_aode.differential.jets import jet_name, jets_in

@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Polynomial, Univariate
-from sage_aode.algebra.series import product, shift
+from sage_aode.algebra.series.truncated import product, shift
 from sage_aode.control import report
 from sage_aode.differential.conditions import Jet
 from sage_aode.engines.blocks import solved_block

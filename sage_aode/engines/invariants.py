@@ -21,7 +21,7 @@ from sage_aode.algebra.polynomials import (
     without_content,
 )
 from sage_aode.algebra.rational import RationalLine
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.curves.genus import genus, is_absolutely_irreducible, over_numbers
 from sage_aode.curves.parametrization import parametrize
 from sage_aode.engines.associated import composed, riccati_coefficients, speed

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import permutations
 
-from sage_aode.algebra.bivariate import degrees, from_rows, rows_of, swapped
+from sage_aode.algebra.factoring.bivariate import degrees, from_rows, rows_of, swapped
 from sage_aode.algebra.polynomials import Element, Terms, Univariate
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.engines.pencils import Pencil

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import count
 
-from sage_aode.algebra.absolute import absolute_factor
-from sage_aode.algebra.bivariate import degrees, factors, primitive_part
+from sage_aode.algebra.factoring.absolute import absolute_factor
+from sage_aode.algebra.factoring.bivariate import degrees, factors, primitive_part
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.modular import SMALL, reductions, simple_roots
+from sage_aode.algebra.modular.reductions import SMALL, reductions, simple_roots
 from sage_aode.algebra.polynomials import (
     Polynomial,
     Terms,
@@ -24,7 +24,7 @@ from sage_aode.algebra.polynomials import (
     substitute,
     substitute_fraction,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder
 from sage_aode.control import checkpoint
 
 COORDINATES = P, Y, X = "P__", "Y__", "X__"

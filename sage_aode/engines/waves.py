@@ -13,10 +13,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sage_aode.algebra.bivariate import degrees, rows_of
+from sage_aode.algebra.factoring.bivariate import degrees, rows_of
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
-from sage_aode.algebra.series import exponential
+from sage_aode.algebra.series.truncated import exponential
 from sage_aode.curves.places import Place, Series, places_over, precisions
 from sage_aode.engines.weierstrass import (
     TooShort,

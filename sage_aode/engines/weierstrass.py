@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from sage_aode.algebra.bivariate import rows_of
+from sage_aode.algebra.factoring.bivariate import rows_of
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element, Terms

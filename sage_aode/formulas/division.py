@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import leading_coefficient
-from sage_aode.algebra.subresultants import pseudo_division, resultant
+from sage_aode.algebra.resultants.subresultants import pseudo_division, resultant
 from sage_aode.formulas.elements import Function, Generator
 
 

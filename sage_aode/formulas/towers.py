@@ -26,7 +26,7 @@ from sage_aode.algebra.polynomials import (
     factorization,
     flat_ring,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.elements import Function, Generator, gcd
 

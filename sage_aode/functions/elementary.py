@@ -13,7 +13,7 @@ from operator import methodcaller
 
 from sage_aode.algebra.balls import Ball
 from sage_aode.algebra.polynomials import Univariate
-from sage_aode.algebra.series import exponential, logarithm, sine_and_cosine
+from sage_aode.algebra.series.truncated import exponential, logarithm, sine_and_cosine
 from sage_aode.functions.record import FunctionRecord, Parity, ValueAtPoint
 
 

@@ -11,7 +11,7 @@ from operator import methodcaller
 
 from sage_aode.algebra.balls import Ball, undefined
 from sage_aode.algebra.polynomials import Univariate
-from sage_aode.algebra.series import doubling, exponential, inverse, product
+from sage_aode.algebra.series.truncated import doubling, exponential, inverse, product
 from sage_aode.functions.elementary import continued_logarithm
 from sage_aode.functions.record import FunctionRecord, Parity, ValueAtPoint
 

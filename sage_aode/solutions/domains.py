@@ -10,7 +10,7 @@ from functools import cached_property
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element, Polynomial, flat_ring, names_in
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.differential.statement import Statement
 from sage_aode.solutions.truncations import Truncation
 from sage_aode.thomas.decomposition import Cell, cells

@@ -11,9 +11,9 @@ from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.algebra.polynomials import Polynomial, flat_ring
 from sage_aode.algebra.printing import PLAIN, Plain, split_jet, stem_of
-from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.export import symbolic_values
 from sage_aode.differential.jets import Signature, jet_name

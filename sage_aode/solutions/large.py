@@ -11,9 +11,9 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.algebra.polynomials import flat_ring
 from sage_aode.algebra.printing import PLAIN, Plain
-from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.differential.texts import read_fraction
 from sage_aode.engines.elimination.outcome import ranked_names

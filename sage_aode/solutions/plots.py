@@ -21,7 +21,7 @@ from sage_aode.algebra.polynomials import (
     substitute,
 )
 from sage_aode.algebra.printing import LATEX, PLAIN
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.differential.definitions import Definition
 from sage_aode.differential.jets import Signature, jet_name
 from sage_aode.errors import InputError, UnsupportedError

@@ -10,7 +10,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra import newton_polygon
+from sage_aode.algebra.convex import newton_polygon
 from sage_aode.algebra.polynomials import Element, Fraction
 from sage_aode.algebra.printing import LATEX, Plain
 from sage_aode.control import interruptible

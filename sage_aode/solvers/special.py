@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from sage_aode.algebra.absolute import absolute_factor
 from sage_aode.algebra.bases import Basis
-from sage_aode.algebra.bivariate import factors
+from sage_aode.algebra.factoring.absolute import absolute_factor
+from sage_aode.algebra.factoring.bivariate import factors
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
     Polynomial,
@@ -27,7 +27,7 @@ from sage_aode.algebra.polynomials import (
     primitive,
     substitute_fraction,
 )
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.curves.degenerations import degenerations, exactness
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.problem import Problem
@@ -39,7 +39,7 @@ from sage_aode.solvers.algebraic.assembly import chain_over
 from sage_aode.solvers.algebraic.first_order import minimal_polynomial
 from sage_aode.solvers.algebraic.rational import rational_solutions
 from sage_aode.solvers.algebraic.solver import algebraic_solutions
-from sage_aode.solvers.algebraic.towers import Tower
+from sage_aode.solvers.algebraic.towers import AlgebraicTower
 from sage_aode.solvers.components import Component, components, is_solvable, unsupported
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.covers import Generic, cover
@@ -110,7 +110,7 @@ def _critical(system: Statement, families: Families) -> Iterator[Polynomial]:
                 yield from degenerations(field, curves)
             elif families._task == "rational" and component.tail:
                 tail = chain_over(point, component.tail, family_variables(system.signature))
-                tower = Tower(field, y, tail)
+                tower = AlgebraicTower(field, y, tail)
                 yield from degenerations(
                     field, [field.terms(tower.eliminant(z), [z, y]) for z in tower.names]
                 )

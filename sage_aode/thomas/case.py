@@ -7,7 +7,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 
 Path = tuple[tuple[Polynomial, bool], ...]  # the case distinctions made: (f, whether f = 0)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from sage.misc.misc_c import prod
 
 from sage_aode.algebra.polynomials import Polynomial, sort_key, without_content
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.differential.jets import JetSpace, with_enough_order
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.special import Promotion
@@ -94,7 +94,7 @@ def cells(
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.ranked import RankedRing
+        sage: from sage_aode.algebra.resultants.ranked import RankedRing
         sage: from sage_aode.thomas.decomposition import cells
         sage: R.<t,a> = PolynomialRing(QQ, order="lex")
         sage: cells(RankedRing(R, 2), [t^2 - a])

@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from sage_aode.algebra.polynomials import Polynomial, irreducible_factors, names_in
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import UnsupportedError

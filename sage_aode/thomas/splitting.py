@@ -29,8 +29,8 @@ from sage_aode.algebra.polynomials import (
     leading_coefficient,
     primitive,
 )
-from sage_aode.algebra.ranked import RankedRing
-from sage_aode.algebra.subresultants import (
+from sage_aode.algebra.resultants.ranked import RankedRing
+from sage_aode.algebra.resultants.subresultants import (
     pseudo_division,
     pseudo_remainder,
     regular_subresultants,

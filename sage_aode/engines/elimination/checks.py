@@ -6,9 +6,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage_aode.algebra.chains import remainder
-from sage_aode.algebra.ratios import Ratio, substituted
-from sage_aode.algebra.sparse import NUMBER, Sparse
+from sage_aode.algebra.flint.chains import remainder
+from sage_aode.algebra.flint.ratios import Ratio, substituted
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.elimination.outcome import Outcome, flat_members
 from sage_aode.engines.elimination.parts import general_parts

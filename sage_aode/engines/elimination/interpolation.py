@@ -18,12 +18,12 @@ import logging
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sage_aode.algebra.chains import factors_in
-from sage_aode.algebra.characteristic import Characteristic, Weights
-from sage_aode.algebra.fibres import Multiplication, TooLarge, multiplication
-from sage_aode.algebra.loading import library
-from sage_aode.algebra.ratios import Ratio
-from sage_aode.algebra.sparse import NUMBER, Sparse
+from sage_aode.algebra.flint.chains import factors_in
+from sage_aode.algebra.flint.characteristic import Characteristic, Weights
+from sage_aode.algebra.flint.fibres import Multiplication, TooLarge, multiplication
+from sage_aode.algebra.flint.loading import library
+from sage_aode.algebra.flint.ratios import Ratio
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.control import report
 from sage_aode.engines.elimination.model import Model, shown
 from sage_aode.engines.elimination.trajectories import Unlucky

@@ -12,7 +12,7 @@ from collections.abc import Collection, Sequence
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.assignment import heaviest_assignment
+from sage_aode.algebra.flint.assignment import heaviest_assignment
 from sage_aode.algebra.polynomials import Polynomial, leading_coefficient
 from sage_aode.differential.jets import JetSpace
 

@@ -18,10 +18,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sage_aode.algebra.chains import Chain, without_content
+from sage_aode.algebra.flint.chains import Chain, without_content
+from sage_aode.algebra.flint.ratios import Ratio, substituted
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.algebra.printing import PLAIN, split_jet
-from sage_aode.algebra.ratios import Ratio, substituted
-from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.control import report
 from sage_aode.differential.jets import jet_name
 from sage_aode.engines.elimination.trajectories import Trajectory

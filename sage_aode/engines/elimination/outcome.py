@@ -7,8 +7,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.algebra.polynomials import Polynomial, irreducible_factors
-from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.differential.jets import Signature, jet_name, jets_among, jets_in
 from sage_aode.differential.problem import Problem
 from sage_aode.differential.ranking import sort_key

@@ -12,9 +12,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from textwrap import shorten
 
+from sage_aode.algebra.flint.sparse import Sparse
 from sage_aode.algebra.polynomials import Polynomial, irreducible_factors
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.algebra.sparse import Sparse
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.ranking import written
 from sage_aode.differential.statement import Statement

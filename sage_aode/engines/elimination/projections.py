@@ -17,9 +17,9 @@ from __future__ import annotations
 import logging
 from math import prod
 
-from sage_aode.algebra.chains import Chain, factors_in, remainder, without_content
-from sage_aode.algebra.determinants import determinant, eliminant
-from sage_aode.algebra.sparse import NUMBER, Sparse, together
+from sage_aode.algebra.flint.chains import Chain, factors_in, remainder, without_content
+from sage_aode.algebra.flint.determinants import determinant, eliminant
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse, together
 from sage_aode.control import report
 from sage_aode.engines.elimination.model import Model, shown
 from sage_aode.engines.elimination.trajectories import Trajectory, Unlucky

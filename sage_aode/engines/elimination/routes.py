@@ -13,16 +13,16 @@ from itertools import islice
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.chains import (
+from sage_aode.algebra.flint.chains import (
     Chain,
     factor_over,
     is_surely_prime,
     remainder,
     without_content,
 )
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.algebra.polynomials import flat_ring, irreducible_factors, names_in
 from sage_aode.algebra.printing import JET, stem_of
-from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.engines.elimination.interpolation import by_interpolation
 from sage_aode.engines.elimination.outcome import Outcome, sorted_out
 from sage_aode.engines.elimination.projections import by_projections

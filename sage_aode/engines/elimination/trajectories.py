@@ -11,11 +11,11 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 
-from sage_aode.algebra.chains import Chain
-from sage_aode.algebra.loading import library
-from sage_aode.algebra.modular import LARGE, primes
-from sage_aode.algebra.ratios import Ratio
-from sage_aode.algebra.sparse import Sparse
+from sage_aode.algebra.flint.chains import Chain
+from sage_aode.algebra.flint.loading import library
+from sage_aode.algebra.flint.ratios import Ratio
+from sage_aode.algebra.flint.sparse import Sparse
+from sage_aode.algebra.modular.reductions import LARGE, primes
 
 
 class Unlucky(Exception):

@@ -17,7 +17,9 @@ from itertools import islice
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.chains import factors_in, is_surely_prime, remainder
+from sage_aode.algebra.flint.chains import factors_in, is_surely_prime, remainder
+from sage_aode.algebra.flint.ratios import Ratio, substituted
+from sage_aode.algebra.flint.sparse import NUMBER, Sparse
 from sage_aode.algebra.polynomials import (
     Fraction,
     Polynomial,
@@ -26,8 +28,6 @@ from sage_aode.algebra.polynomials import (
     names_in,
 )
 from sage_aode.algebra.printing import JET, split_jet, stem_of
-from sage_aode.algebra.ratios import Ratio, substituted
-from sage_aode.algebra.sparse import NUMBER, Sparse
 from sage_aode.differential.definitions import Definition
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement

@@ -14,10 +14,10 @@ from functools import cache
 from itertools import count, product
 from typing import Any
 
-from sage_aode.algebra import series
-from sage_aode.algebra.lifting import lifted_answer
-from sage_aode.algebra.modular import Reduction, simple_roots
+from sage_aode.algebra.modular.lifting import lifted_answer
+from sage_aode.algebra.modular.reductions import Reduction, simple_roots
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, coefficients
+from sage_aode.algebra.series import truncated
 from sage_aode.engines.integrals.kinds import LIOUVILLIAN, RATIONAL, Kind, darbouxian
 from sage_aode.engines.integrals.leaves import Expansion, Leaf, Monomial, Unlucky
 from sage_aode.engines.integrals.relations import Pair, Relations, SimplerKind
@@ -99,7 +99,7 @@ class _Along(Expansion):
             sum((self.times(row, self.power(*e)) for e, row in side), self.line.zero())
             for side in rows
         )
-        return self.times(top, series.inverse(bottom, self.precision))
+        return self.times(top, truncated.inverse(bottom, self.precision))
 
     def _function(self, g: Generator) -> Univariate:
         n, starts, draw = self.precision, self.leaf.starts, self.leaf.draw
@@ -111,18 +111,18 @@ class _Along(Expansion):
                 if not roots:
                     raise ValueError("no simple root at this point")
                 starts[g] = roots[0]
-            return series.simple_root(row, starts[g], n)
+            return truncated.simple_root(row, starts[g], n)
         start: Element = starts.setdefault(g, draw())
         if g.kind == "exp":
-            return start * series.exponential(u, n)
+            return start * truncated.exponential(u, n)
         if g.kind == "log":
-            return start + series.logarithm(u, n)
+            return start + truncated.logarithm(u, n)
         if g.kind == "atan":
-            rate = self.times(u.derivative(), series.inverse(1 + self.times(u, u), n))
+            rate = self.times(u.derivative(), truncated.inverse(1 + self.times(u, u), n))
             return start + rate.integral().truncate(n)
         if g.kind == "cos":
             return self._circle[g.arguments]
-        sine, cosine = series.sine_and_cosine(u, n)
+        sine, cosine = truncated.sine_and_cosine(u, n)
         s, c = 2 * start / (1 + start**2), (1 - start**2) / (1 + start**2)
         self._circle[g.arguments] = c * cosine - s * sine
         return s * cosine + c * sine

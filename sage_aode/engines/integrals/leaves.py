@@ -14,10 +14,10 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from math import comb
 
-from sage_aode.algebra.guessing import Expansions, Support
-from sage_aode.algebra.modular import Reduction, simple_roots
+from sage_aode.algebra.modular.reductions import Reduction, simple_roots
 from sage_aode.algebra.polynomials import Element, Terms, Univariate
-from sage_aode.algebra.series import exponential, inverse, product
+from sage_aode.algebra.series.guessing import Expansions, Support
+from sage_aode.algebra.series.truncated import exponential, inverse, product
 from sage_aode.engines.integrals.kinds import Kind
 
 Monomial = tuple[int, ...]  # the exponents of p, y and x
@@ -83,7 +83,7 @@ class Leaf:
     EXAMPLES::
 
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.algebra.modular import Reduction
+        sage: from sage_aode.algebra.modular.reductions import Reduction
         sage: from sage_aode.engines.integrals.leaves import Leaf
         sage: reduction = Reduction(Field(QQ), int(101))
         sage: leaf = Leaf(reduction, reduction.image({(1, 0, 0): 1, (0, 1, 0): -1}))

@@ -17,12 +17,12 @@ from contextlib import suppress
 from itertools import count, islice
 from math import isqrt
 
-from sage_aode.algebra.bivariate import monic
-from sage_aode.algebra.guessing import Expansions, guess
+from sage_aode.algebra.factoring.bivariate import monic
 from sage_aode.algebra.linear import echelon
-from sage_aode.algebra.modular import Reduction
+from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Element, Terms
-from sage_aode.algebra.series import product
+from sage_aode.algebra.series.guessing import Expansions, guess
+from sage_aode.algebra.series.truncated import product
 from sage_aode.engines.integrals.kinds import RATIONAL, Kind
 from sage_aode.engines.integrals.leaves import Leaf, Monomial, Unlucky
 

@@ -13,10 +13,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import chain
 
-from sage_aode.algebra.bivariate import monic
+from sage_aode.algebra.factoring.bivariate import monic
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.lifting import lifted_answer
-from sage_aode.algebra.modular import Reduction
+from sage_aode.algebra.modular.lifting import lifted_answer
+from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Terms, coefficients, convert
 from sage_aode.control import report
 from sage_aode.engines.integrals.kinds import (

@@ -21,7 +21,7 @@ from sage_aode.algebra.polynomials import (
     terms_of,
 )
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.algebra.subresultants import pseudo_remainder, regular_subresultants
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder, regular_subresultants
 from sage_aode.engines.integrals.kinds import RATIONAL, Integral, is_integral
 from sage_aode.engines.surfaces import COORDINATES, Surface
 

@@ -13,8 +13,8 @@ from itertools import islice
 
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 
-from sage_aode.algebra.guessing import Support, rectangle
 from sage_aode.algebra.polynomials import Ring, Terms
+from sage_aode.algebra.series.guessing import Support, rectangle
 from sage_aode.curves.places import Series
 from sage_aode.engines.separatrices.starts import Start, further_terms
 

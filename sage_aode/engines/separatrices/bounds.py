@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from math import prod
 
 from sage_aode.algebra.polynomials import Terms, Univariate, coefficients, leading_coefficient
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.engines.separatrices.constants import Polynomials
 from sage_aode.engines.separatrices.starts import Start
 from sage_aode.engines.surfaces import PLANE, Surface

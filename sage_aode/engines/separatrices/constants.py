@@ -22,7 +22,7 @@ from sage_aode.algebra.polynomials import (
     gcd_all,
     leading_coefficient,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder, resultant
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder, resultant
 from sage_aode.curves.places import precisions
 from sage_aode.engines.separatrices.ansatz import Shape
 from sage_aode.engines.separatrices.generic import Generic

@@ -10,11 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage_aode.algebra.bivariate import degrees, fibre, monic, rows_of
-from sage_aode.algebra.guessing import Expansions, algebraic_relation, guess, rectangle
-from sage_aode.algebra.lifting import lifted_answer
-from sage_aode.algebra.modular import Reduction
+from sage_aode.algebra.factoring.bivariate import degrees, fibre, monic, rows_of
+from sage_aode.algebra.modular.lifting import lifted_answer
+from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Ring, Terms, evaluate
+from sage_aode.algebra.series.guessing import Expansions, algebraic_relation, guess, rectangle
 from sage_aode.curves.places import Series, taylor_shift
 from sage_aode.engines.separatrices.ansatz import Shape, coordinates, data_of
 from sage_aode.engines.separatrices.starts import Start

@@ -16,8 +16,8 @@ from itertools import islice
 from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.guessing import Expansions, Support
 from sage_aode.algebra.polynomials import Element, Polynomial, Terms, evaluate, terms_of
+from sage_aode.algebra.series.guessing import Expansions, Support
 from sage_aode.control import checkpoint
 from sage_aode.curves.places import Series
 from sage_aode.engines.separatrices.starts import LINEAR, Start, further_terms

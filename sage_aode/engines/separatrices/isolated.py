@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from sage.arith.misc import gcd
 
-from sage_aode.algebra.bivariate import rows_of
+from sage_aode.algebra.factoring.bivariate import rows_of
 from sage_aode.algebra.fields import Extension
 from sage_aode.algebra.polynomials import Element, Terms, irreducible_factors, names_in
 from sage_aode.control import report

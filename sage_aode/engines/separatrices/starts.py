@@ -20,8 +20,8 @@ from operator import mul
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.convex.newton_polygon import NewtonPolygon
 from sage_aode.algebra.fields import Extension, Field
-from sage_aode.algebra.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Terms, Univariate
 from sage_aode.control import checkpoint
 from sage_aode.engines.surfaces import Surface

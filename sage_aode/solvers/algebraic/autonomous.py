@@ -14,7 +14,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sage_aode.algebra.absolute import absolute_factor, absolute_factors
+from sage_aode.algebra.factoring.absolute import absolute_factor, absolute_factors
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import convert, names_in, substitute_fraction
 from sage_aode.differential.jets import jet_name
@@ -22,12 +22,12 @@ from sage_aode.differential.statement import Statement
 from sage_aode.solutions.families import Family, family_variables
 from sage_aode.solvers.algebraic.assembly import assemble, chain_over, substituted, with_constant
 from sage_aode.solvers.algebraic.first_order import minimal_polynomial
-from sage_aode.solvers.algebraic.towers import Tower
+from sage_aode.solvers.algebraic.towers import AlgebraicTower
 from sage_aode.solvers.components import Component
 
 
 def tower_families(
-    problem: Statement, point: Point, tower: Tower, rational: bool, shifted: bool = False
+    problem: Statement, point: Point, tower: AlgebraicTower, rational: bool, shifted: bool = False
 ) -> Iterator[Family]:
     """Yield a family for each component of a tower over the variable.
 
@@ -76,7 +76,7 @@ def moving_families(
             for name, f in chain_over(values, component.tail, variables)
         ]
         yield from tower_families(
-            problem, values, Tower(field, x, [(y, q), *tail]), rational, shifted=True
+            problem, values, AlgebraicTower(field, x, [(y, q), *tail]), rational, shifted=True
         )
 
 
@@ -90,7 +90,7 @@ def _line_of_constants(problem: Statement, component: Component, point: Point) -
         (name, convert(f, ring, {y: c}))
         for name, f in chain_over(resting, component.tail, variables)
     ]
-    tower = Tower(point.field, c, tail)
+    tower = AlgebraicTower(point.field, c, tail)
     minimal = {y: ring(y) - ring(c), **{name: tower.eliminant(name) for name in tower.names}}
     inequation = convert(substituted(point, component.inequation, [y]), ring, {y: c})
     return assemble(problem, point, [(y, minimal[y]), *tail], [inequation], minimal, field)
@@ -101,7 +101,7 @@ def curve_family(problem: Statement, component: Component, point: Point) -> Fami
     assert component.unknown is not None
     y, variables = jet_name(component.unknown), family_variables(problem.signature)
     tail = chain_over(point, component.tail, variables)
-    tower = Tower(point.field, y, tail)
+    tower = AlgebraicTower(point.field, y, tail)
     eliminants = {name: tower.eliminant(name) for name in tower.names}
     constant = {name: f for name, f in eliminants.items() if y not in names_in(f)}
     return assemble(problem, point, tail, [substituted(point, component.inequation, [y])], constant)
@@ -113,14 +113,14 @@ def point_families(problem: Statement, component: Component, rational: bool) -> 
         yield from (assemble(problem, point) for point in component.prefix_points())
     else:
         field = problem.signature.constants()
-        tower = Tower(field, problem.signature.variable, component.prefix)
+        tower = AlgebraicTower(field, problem.signature.variable, component.prefix)
         yield from tower_families(problem, Point(field, {}), tower, rational)
 
 
 def part_as_family(problem: Statement, component: Component) -> Family:
     """Return a part of type II that depends on the variable."""
     field, part = problem.signature.constants(), component.part
-    lower = Tower(field, problem.signature.variable, component.prefix)
+    lower = AlgebraicTower(field, problem.signature.variable, component.prefix)
     minimal = {name: lower.eliminant(name) for name in lower.names}
     return assemble(
         problem, Point(field, {}), [*component.prefix, *component.tail], part.inequations, minimal

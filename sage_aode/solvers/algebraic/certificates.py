@@ -20,7 +20,7 @@ from sage.rings.integer import GCD_list
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import (
+from sage_aode.algebra.factoring.bivariate import (
     VARIABLES,
     degrees,
     fibre,
@@ -39,7 +39,7 @@ from sage_aode.algebra.polynomials import (
     is_multiple_over_numbers,
     substitute_fraction,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder
 from sage_aode.control import checkpoint
 
 _DENSE = 4  # points of the grid for each term of the equation

@@ -19,14 +19,14 @@ from sage_aode.algebra.polynomials import (
     squarefree_part,
 )
 from sage_aode.algebra.rational import RationalLine
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.curves.genus import genus
 from sage_aode.curves.parametrization import parametrize
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement
 from sage_aode.solutions.families import Family, family_variables
 from sage_aode.solvers.algebraic.assembly import assemble, chain_over, with_constant
-from sage_aode.solvers.algebraic.towers import CurveComponent, Tower
+from sage_aode.solvers.algebraic.towers import AlgebraicTower, CurveComponent
 from sage_aode.solvers.components import Component
 
 
@@ -110,7 +110,7 @@ def rational_curve_families(
     """Yield the rational solutions of an autonomous part of type II with a nonlinear equation."""
     assert component.unknown is not None
     tail = chain_over(point, component.tail, family_variables(problem.signature))
-    pieces = list(Tower(point.field, jet_name(component.unknown), tail).components())
+    pieces = list(AlgebraicTower(point.field, jet_name(component.unknown), tail).components())
     rational = [piece for piece in pieces if genus(piece.tower.field, piece.curve) == 0]
     for piece in rational:
         yield from _parametrized(problem, component, point, piece)

@@ -15,7 +15,7 @@ from math import prod
 
 from sage.arith.misc import gcd
 
-from sage_aode.algebra.bivariate import degrees, factors
+from sage_aode.algebra.factoring.bivariate import degrees, factors
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.points import Point
@@ -30,7 +30,7 @@ from sage_aode.algebra.polynomials import (
     substitute,
     substitute_fraction,
 )
-from sage_aode.algebra.subresultants import pseudo_remainder, resultant
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder, resultant
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.charts import Chart
@@ -43,7 +43,7 @@ from sage_aode.solvers.algebraic.assembly import assemble, with_constant
 from sage_aode.solvers.algebraic.autonomous import point_families
 from sage_aode.solvers.algebraic.scalar import scalar_rational_solutions
 from sage_aode.solvers.algebraic.splitting import rational_members
-from sage_aode.solvers.algebraic.towers import Tower
+from sage_aode.solvers.algebraic.towers import AlgebraicTower
 from sage_aode.solvers.components import Component, described, unsupported
 from sage_aode.thomas.decomposition import decompose
 from sage_aode.thomas.parts import Part
@@ -62,7 +62,7 @@ def is_scalar(part: Part) -> bool:
     return alone and not part.parametric_unknowns()
 
 
-def _family(problem: Statement, tower: Tower, inequations: Sequence[Polynomial]) -> Family:
+def _family(problem: Statement, tower: AlgebraicTower, inequations: Sequence[Polynomial]) -> Family:
     (first, f), *others = tower.chain()
     own = [*map(jet_name, problem.own_unknowns())]
     minimal = {first: f, **{name: tower.eliminant(name) for name, _ in others if name in own}}
@@ -82,7 +82,7 @@ def _from_pencil(problem: Statement, component: Component, pencil: Pencil) -> Fa
     if not component.prefix and not tail:
         return assemble(problem, Point(field, {}), [(y, equation)], list(nonzero), {y: equation})
     nonzero |= {g: None for g in irreducible_factors(pencil.flat()[1]) if x not in names_in(g)}
-    tower = Tower(field, x, [*component.prefix, (y, equation), *tail])
+    tower = AlgebraicTower(field, x, [*component.prefix, (y, equation), *tail])
     return _family(problem, tower, list(nonzero))
 
 
@@ -139,7 +139,7 @@ def _from_family(
     f = convert(f, ring, {**chart.names, CONSTANT: c})
     slope = -f.derivative(ring(x)), f.derivative(ring(y))
     tail = [(n, substitute_fraction(convert(g, ring), ring(p), *slope)) for n, g in component.tail]
-    tower, forced = Tower(field, x, [*component.prefix, (y, f), *tail]), base.line.one()
+    tower, forced = AlgebraicTower(field, x, [*component.prefix, (y, f), *tail]), base.line.one()
     for name, g in tower.chain():  # normalizing them may have made an initial vanish
         initial = leading_coefficient(g, g.parent()(name))
         rows: dict[tuple[int, ...], dict[int, Polynomial]] = {}

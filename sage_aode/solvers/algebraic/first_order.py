@@ -30,23 +30,24 @@ from math import prod
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra import modular, series
-from sage_aode.algebra.bivariate import (
+from sage_aode.algebra.factoring.bivariate import (
     degrees,
     fibre,
     regular_fibres,
     rows_of,
 )
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.guessing import algebraic_relation, rectangle
-from sage_aode.algebra.interpolation import Lifter
-from sage_aode.algebra.lifting import lifted_answer
+from sage_aode.algebra.modular import reductions
+from sage_aode.algebra.modular.interpolation import Lifter
+from sage_aode.algebra.modular.lifting import lifted_answer
 from sage_aode.algebra.polynomials import (
     Element,
     Ring,
     Terms,
     Univariate,
 )
+from sage_aode.algebra.series import truncated
+from sage_aode.algebra.series.guessing import algebraic_relation, rectangle
 from sage_aode.control import report
 from sage_aode.solvers.algebraic.certificates import is_solution
 from sage_aode.solvers.algebraic.shifts import canonical, shifted, short_shift
@@ -62,8 +63,8 @@ def _relation(
 ) -> Terms | None:
     """Return a candidate `Q`, or ``None`` if there is none with `\\deg_y Q` within the bound."""
     t, precision = rows[0].parent().gen(), len(rows) * (bound + 1) + margin
-    p = series.simple_root([row(t + y0) for row in rows], p0, precision)
-    x = series.inverse(p, precision).integral()
+    p = truncated.simple_root([row(t + y0) for row in rows], p0, precision)
+    x = truncated.inverse(p, precision).integral()
     found = algebraic_relation(x, t + y0, precision, rectangle(len(rows) - 1, bound))
     if found is None:
         return None
@@ -72,13 +73,13 @@ def _relation(
 
 
 def _modular_relation(
-    reduction: modular.Reduction, image: Terms, first: int, bound: int, margin: int
+    reduction: reductions.Reduction, image: Terms, first: int, bound: int, margin: int
 ) -> Terms | None:
     """Do as :func:`_relation` at some regular point, doubling the degree from ``first``."""
     rows = rows_of(image, reduction.line)
     for _ in range(100):
         y0 = reduction.random_residue()
-        if roots := [p for p in modular.simple_roots(fibre(rows, y0)) if p]:
+        if roots := [p for p in reductions.simple_roots(fibre(rows, y0)) if p]:
             break
     else:
         return {}
@@ -123,7 +124,7 @@ class _Relation:
         self.shift = QQ.zero()
 
     def solve(
-        self, reduction: modular.Reduction, image: Terms, attempt: int, like: Terms | None
+        self, reduction: reductions.Reduction, image: Terms, attempt: int, like: Terms | None
     ) -> Terms | None:
         if not attempt and not like:
             self.bound = min(self.bound, degree_bound(image, reduction.line))

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sage_aode.algebra.bivariate import primitive_part, rows_of
+from sage_aode.algebra.factoring.bivariate import primitive_part, rows_of
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
     Polynomial,
@@ -15,10 +15,10 @@ from sage_aode.algebra.polynomials import (
     irreducible_factors,
     names_in,
 )
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.solutions.families import Family, family_variables, leader
 from sage_aode.solvers.algebraic.assembly import assemble, substituted
-from sage_aode.solvers.algebraic.towers import Tower
+from sage_aode.solvers.algebraic.towers import AlgebraicTower
 from sage_aode.thomas.decomposition import Cell, cells
 
 GENERATOR = "A__"  # that of the family, which a larger field need not share
@@ -82,7 +82,7 @@ class Restriction:
                 rows = rows_of(field.terms(g, [name, self.x]), field.line)
                 g = field.flat(primitive_part(rows), [name, self.x])
             equations.append((name, g))
-        tower = Tower(field, self.x, equations)
+        tower = AlgebraicTower(field, self.x, equations)
         values = Point(field, {n: v for n, v in point.values.items() if n in self.unknowns})
         minimal = {name: tower.eliminant(name) for name in tower.names}
         yield assemble(self.problem, values, tower.chain(), list(factors), minimal)

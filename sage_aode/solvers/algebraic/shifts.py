@@ -13,7 +13,7 @@ from sage.arith.functions import LCM_list
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import from_rows, monic, rows_of, swapped
+from sage_aode.algebra.factoring.bivariate import from_rows, monic, rows_of, swapped
 from sage_aode.algebra.polynomials import Element, Ring, Terms, Univariate
 
 

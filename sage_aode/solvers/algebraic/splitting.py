@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import prod
 
-from sage_aode.algebra.bivariate import VARIABLES
+from sage_aode.algebra.factoring.bivariate import VARIABLES
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import (
@@ -24,11 +24,11 @@ from sage_aode.algebra.polynomials import (
     sort_key,
     squarefree_part,
 )
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.solutions.families import Family, family_variables, leader
 from sage_aode.solvers.algebraic.assembly import assemble
 from sage_aode.solvers.algebraic.restriction import Restriction
-from sage_aode.solvers.algebraic.towers import CurveComponent, Tower
+from sage_aode.solvers.algebraic.towers import AlgebraicTower, CurveComponent
 from sage_aode.thomas.decomposition import cells
 
 
@@ -59,11 +59,11 @@ def _degenerations(piece: CurveComponent) -> Iterator[Polynomial]:
         yield _discriminant(squarefree_part(critical, x), x)
 
 
-def _split(family: Family) -> tuple[list[Tower], list[Polynomial]]:
+def _split(family: Family) -> tuple[list[AlgebraicTower], list[Polynomial]]:
     """Return the rational components for generic constants, and the factors that these avoid."""
     field, variables = family._field, family_variables(family._problem.signature)
     chain = [(leader(f), f) for f in family._equations]
-    pieces, special = list(Tower(field, variables[-1], chain).components()), set()
+    pieces, special = list(AlgebraicTower(field, variables[-1], chain).components()), set()
     if constants := set(family.constants()):
         found = [_leading(field, f, variables) for f in (*family._equations, *family._inequations)]
         found += (f for piece in pieces for f in _degenerations(piece))

@@ -12,20 +12,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import prod
 
-from sage_aode.algebra import bivariate
-from sage_aode.algebra.absolute import absolute_factor
+from sage_aode.algebra.factoring import bivariate
+from sage_aode.algebra.factoring.absolute import absolute_factor
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
-from sage_aode.algebra.norms import primitive_norm
 from sage_aode.algebra.polynomials import Polynomial, Terms, flat_ring, substitute, without_content
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.norms import primitive_norm
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.solvers.components import Chain
 from sage_aode.thomas.decomposition import cells
 
 _FORM = "W__"
 
 
-class Tower:
+class AlgebraicTower:
     """A square-free triangular set over ``field(variable)``, completely reduced."""
 
     def __init__(self, field: Field, variable: str, chain: Chain) -> None:
@@ -85,15 +85,15 @@ class Tower:
             tower = self if whole else self._restricted(extension, curve, form)
             yield CurveComponent(extension, tower, curve, weights[::-1])
 
-    def _restricted(self, extension: Extension, curve: Terms, form: Polynomial) -> Tower:
+    def _restricted(self, extension: Extension, curve: Terms, form: Polynomial) -> AlgebraicTower:
         field = extension.field
         chain = [(name, extension.flat(f, self.variables)) for name, f in self.chain()]
-        larger = Tower(field, self.variable, chain)
+        larger = AlgebraicTower(field, self.variable, chain)
         space, relation = larger.space, field.relation()
         condition = space.lift(field.flat(curve, [_FORM, self.variable]))
         equations = [*larger.equations, substitute(condition, {_FORM: space.lift(form)})]
         (cell,) = cells(space, equations + ([space.lift(relation)] if relation else []))
-        return Tower(
+        return AlgebraicTower(
             field, self.variable, list(zip(self.names, cell.equations[-len(self.names) :]))
         )
 
@@ -103,6 +103,6 @@ class CurveComponent:
     """A component, and its plane model in the variable and the form with these ``weights``."""
 
     extension: Extension
-    tower: Tower
+    tower: AlgebraicTower
     curve: Terms
     weights: Sequence[int]

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element, without_content
-from sage_aode.algebra.subresultants import regular_subresultants
+from sage_aode.algebra.resultants.subresultants import regular_subresultants
 from sage_aode.curves.genus import genus, is_absolutely_irreducible
 from sage_aode.curves.parametrization import parametrize
 from sage_aode.engines.equations import Equation, jet

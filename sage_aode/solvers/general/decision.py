@@ -13,7 +13,7 @@ from __future__ import annotations
 import logging
 from math import prod
 
-from sage_aode.algebra.bivariate import VARIABLES, degrees
+from sage_aode.algebra.factoring.bivariate import VARIABLES, degrees
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
     Polynomial,

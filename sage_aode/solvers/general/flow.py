@@ -12,11 +12,17 @@ from __future__ import annotations
 
 from itertools import islice
 
-from sage_aode.algebra.bivariate import degrees, from_rows, rows_of, swapped, through_fibres
+from sage_aode.algebra.factoring.bivariate import (
+    degrees,
+    from_rows,
+    rows_of,
+    swapped,
+    through_fibres,
+)
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.function_fields import small_integers
-from sage_aode.algebra.guessing import algebraic_relation, rectangle
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate, partial
+from sage_aode.algebra.series.guessing import algebraic_relation, rectangle
 from sage_aode.curves.genus import faithful_specializations
 from sage_aode.curves.parametrization import Parametrization, parametrize
 from sage_aode.differential.problem import Problem

@@ -29,8 +29,8 @@ from sage_aode.algebra.polynomials import (
     irreducible_factors,
     names_in,
 )
-from sage_aode.algebra.series import inverse, product
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
+from sage_aode.algebra.series.truncated import inverse, product
 from sage_aode.curves.places import Place, series_ring
 from sage_aode.differential.conditions import Conditions, Jet
 from sage_aode.differential.jets import jet_name
@@ -40,7 +40,7 @@ from sage_aode.solutions.roots import NamedBranch
 from sage_aode.solutions.truncations import defects
 from sage_aode.solvers.algebraic.autonomous import tower_families
 from sage_aode.solvers.algebraic.restriction import GENERATOR, Restriction
-from sage_aode.solvers.algebraic.towers import Tower
+from sage_aode.solvers.algebraic.towers import AlgebraicTower
 from sage_aode.solvers.initial.principal import Principal
 from sage_aode.solvers.puiseux.parts import lifted_places
 from sage_aode.solvers.puiseux.reversion import Solution, solutions_on
@@ -117,7 +117,7 @@ class _Members:
         """Yield the components of the members at which polynomials in the one constant vanish."""
         for member in Restriction(self.family).where(zero):
             field, chain = member._field, [(leader(f), f) for f in member._equations]
-            tower = Tower(field, self.x, chain)
+            tower = AlgebraicTower(field, self.x, chain)
             yield from tower_families(member._problem, Point(field, {}), tower, rational=False)
 
     def _implicit(self, given: dict[str, Polynomial]) -> Iterator[Family]:

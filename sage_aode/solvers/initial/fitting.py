@@ -10,12 +10,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.interpolation import Lifter
-from sage_aode.algebra.lifting import lifted_answer
 from sage_aode.algebra.linear import kernel
-from sage_aode.algebra.modular import Reduction
+from sage_aode.algebra.modular.interpolation import Lifter
+from sage_aode.algebra.modular.lifting import lifted_answer
+from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Ring, Terms, evaluate
-from sage_aode.algebra.series import product
+from sage_aode.algebra.series.truncated import product
 
 Monomials = Sequence[tuple[int, int]]  # the exponents of x and y
 

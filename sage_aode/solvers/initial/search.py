@@ -23,7 +23,7 @@ from sage_aode.algebra.polynomials import (
     squarefree_part,
     terms_of,
 )
-from sage_aode.algebra.series import product
+from sage_aode.algebra.series.truncated import product
 from sage_aode.control import report
 from sage_aode.differential.jets import jet_name
 from sage_aode.differential.statement import Statement

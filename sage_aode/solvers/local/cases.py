@@ -28,7 +28,7 @@ from sage_aode.algebra.polynomials import (
     irreducible_factors,
     names_in,
 )
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.differential.statement import Statement
 from sage_aode.errors import UndecidedError
 from sage_aode.solutions.domains import Coefficients, Domain

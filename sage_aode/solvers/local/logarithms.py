@@ -13,7 +13,7 @@ from itertools import combinations
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.newton_polygon import NewtonPolygon
+from sage_aode.algebra.convex.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial, coefficients, substitute
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.equations import LocalEquation, NewtonPoint, falling

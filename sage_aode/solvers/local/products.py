@@ -8,7 +8,7 @@ coefficients, and fewer if the series are sparse.
 
 from __future__ import annotations
 
-from sage_aode.algebra.quotients import Arithmetic, Value
+from sage_aode.algebra.resultants.quotients import Arithmetic, Value
 from sage_aode.solvers.local.equations import Monomial
 
 Sparse = dict[int, Value]  # the nonzero coefficients by exponent

@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Polynomial, convert
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.algebra.series import inverse, product, unit_power
+from sage_aode.algebra.series.truncated import inverse, product, unit_power
 from sage_aode.differential.definitions import Definition
 from sage_aode.differential.problem import Problem
 from sage_aode.errors import UndecidedError

@@ -26,7 +26,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.linear import Row, echelon
 from sage_aode.algebra.polynomials import Element, Polynomial, Univariate
-from sage_aode.algebra.quotients import Value, arithmetic
+from sage_aode.algebra.resultants.quotients import Value, arithmetic
 from sage_aode.control import report
 from sage_aode.errors import LimitError
 from sage_aode.solutions.truncations import Truncation

@@ -24,8 +24,8 @@ from math import prod
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.convex.regions import Region
 from sage_aode.algebra.polynomials import Element, Polynomial
-from sage_aode.algebra.regions import Region
 from sage_aode.control import report
 from sage_aode.errors import UnsupportedError
 from sage_aode.solvers.local.cases import Case, on_pieces

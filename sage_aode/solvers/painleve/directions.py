@@ -22,7 +22,7 @@ from sage_aode.algebra.polynomials import (
     names_in,
     terms_of,
 )
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.terms import ROOT
 from sage_aode.solvers.painleve.faces import Face

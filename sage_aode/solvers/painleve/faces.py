@@ -14,8 +14,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from sage_aode.algebra.convex.regions import Region
 from sage_aode.algebra.polynomials import Element
-from sage_aode.algebra.regions import Region
 from sage_aode.control import checkpoint
 from sage_aode.solvers.local.equations import LocalEquation, NewtonPoint
 
@@ -94,7 +94,7 @@ def faces(equations: Sequence[LocalEquation], start: Face) -> list[Face]:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: from sage_aode.algebra.regions import Region
+        sage: from sage_aode.algebra.convex.regions import Region
         sage: from sage_aode.solvers.local.cases import Case
         sage: from sage_aode.solvers.local.equations import LocalEquation
         sage: from sage_aode.solvers.painleve.faces import Face, faces

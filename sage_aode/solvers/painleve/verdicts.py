@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sage_aode.algebra.polynomials import Polynomial, coefficients, flat_ring, names_in
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.solutions.painleve import Verdict
 from sage_aode.solvers.local.cases import Case, on_pieces
 from sage_aode.thomas.decomposition import cells

@@ -13,7 +13,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sage_aode.algebra.newton_polygon import NewtonPolygon
+from sage_aode.algebra.convex.newton_polygon import NewtonPolygon
 from sage_aode.algebra.polynomials import Element, Polynomial
 from sage_aode.solvers.local.cases import Case
 from sage_aode.solvers.local.equations import LocalEquation, NewtonPoint, falling

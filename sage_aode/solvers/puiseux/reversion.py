@@ -20,7 +20,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.points import Point
 from sage_aode.algebra.polynomials import Element
-from sage_aode.algebra.series import inverse, product, unit_power
+from sage_aode.algebra.series.truncated import inverse, product, unit_power
 from sage_aode.curves.places import Place, Series, leading_term, to_precision
 from sage_aode.solutions.truncations import Truncation
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 from sage_aode.algebra.polynomials import Polynomial, flat_ring, names_in
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.differential.definitions import Definitions
 from sage_aode.errors import UndecidedError
 from sage_aode.thomas.decomposition import Cell, cells

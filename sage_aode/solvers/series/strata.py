@@ -24,7 +24,7 @@ from sage_aode.algebra.polynomials import (
     names_in,
     primitive,
 )
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.differential.definitions import Definitions
 from sage_aode.engines.germs import Germ
 from sage_aode.solutions.domains import Coefficients, derivative_stem

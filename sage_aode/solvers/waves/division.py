@@ -18,7 +18,7 @@ from math import ceil
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.polynomials import Element, Terms
-from sage_aode.algebra.series import inverse, product
+from sage_aode.algebra.series.truncated import inverse, product
 from sage_aode.control import checkpoint
 from sage_aode.solvers.local.cases import Case
 

@@ -17,8 +17,8 @@ from functools import partial
 from typing import Generic as GenericType
 from typing import TypeVar
 
-from sage_aode.algebra.absolute import absolute_factors
-from sage_aode.algebra.bivariate import degrees, factors
+from sage_aode.algebra.factoring.absolute import absolute_factors
+from sage_aode.algebra.factoring.bivariate import degrees, factors
 from sage_aode.algebra.polynomials import Polynomial, Terms, by_monomials, convert
 from sage_aode.control import report
 from sage_aode.curves.degenerations import degenerations

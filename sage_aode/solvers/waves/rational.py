@@ -7,7 +7,7 @@ from __future__ import annotations
 from math import prod
 
 from sage_aode.algebra.polynomials import Polynomial, irreducible_factors, primitive
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.differential.jets import jet_name, jets_in
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.waves import Wave

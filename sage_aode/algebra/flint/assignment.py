@@ -16,7 +16,7 @@ def heaviest_assignment(weights: Sequence[Mapping[Column, int]]) -> dict[Column,
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.assignment import heaviest_assignment
+        sage: from sage_aode.algebra.flint.assignment import heaviest_assignment
         sage: sorted(heaviest_assignment([{"a": 3, "b": 2}, {"a": 3, "b": 1}]).items())
         [('a', 1), ('b', 0)]
         sage: heaviest_assignment([{"a": 1}, {"a": 2}]) is None

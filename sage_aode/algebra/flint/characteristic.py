@@ -17,11 +17,11 @@ from itertools import count, islice
 from math import prod
 from typing import Any
 
-from sage_aode.algebra.assignment import heaviest_assignment
-from sage_aode.algebra.fibres import Multiplication
-from sage_aode.algebra.grids import Bound, Exponents, interpolated, lower_set
-from sage_aode.algebra.loading import library
-from sage_aode.algebra.sparse import Sparse
+from sage_aode.algebra.flint.assignment import heaviest_assignment
+from sage_aode.algebra.flint.fibres import Multiplication
+from sage_aode.algebra.flint.grids import Bound, Exponents, interpolated, lower_set
+from sage_aode.algebra.flint.loading import library
+from sage_aode.algebra.flint.sparse import Sparse
 from sage_aode.control import checkpoint, report
 
 logger = logging.getLogger(__name__)
@@ -64,9 +64,9 @@ class Characteristic:
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.characteristic import Characteristic
-        sage: from sage_aode.algebra.fibres import Multiplication
-        sage: from sage_aode.algebra.sparse import Sparse
+        sage: from sage_aode.algebra.flint.characteristic import Characteristic
+        sage: from sage_aode.algebra.flint.fibres import Multiplication
+        sage: from sage_aode.algebra.flint.sparse import Sparse
         sage: a, b = map(Sparse.variable, "ab")
         sage: found = Characteristic(Multiplication([[a, b], [a*b, a*0]], a), "ab")
         sage: found.polynomial(found.proved_support([(1, 1)]), "z")

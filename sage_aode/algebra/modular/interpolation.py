@@ -14,10 +14,10 @@ from sage.libs.pari import pari
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import monic
+from sage_aode.algebra.factoring.bivariate import monic
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.linear import echelon, kernel
-from sage_aode.algebra.modular import Reduction
+from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Element, Ring, Terms, names_in
 
 _SAFETY_BITS = 20  # a vector this much smaller than a random one is worth an exact test

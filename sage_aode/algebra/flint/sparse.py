@@ -17,7 +17,7 @@ from sage.arith.functions import LCM_list
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.loading import library
+from sage_aode.algebra.flint.loading import library
 from sage_aode.algebra.polynomials import Polynomial, Ring, Terms, names_in
 from sage_aode.control import checkpoint
 
@@ -37,7 +37,7 @@ class Sparse:
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.sparse import Sparse
+        sage: from sage_aode.algebra.flint.sparse import Sparse
         sage: a, t = map(Sparse.variable, "at")
         sage: f = (t^70000 - a)*(a*t + 1); f.degree("t"), f.coefficients("a")
         (70001, [t^70000, t^70001 - 1, -t])

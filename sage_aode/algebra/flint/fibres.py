@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from sage_aode.algebra.ratios import Ratio
-from sage_aode.algebra.sparse import Sparse, gcd_all, together
+from sage_aode.algebra.flint.ratios import Ratio
+from sage_aode.algebra.flint.sparse import Sparse, gcd_all, together
 
 Monomial = tuple[int, ...]
 Vector = dict[Monomial, Sparse]
@@ -137,9 +137,9 @@ def multiplication(
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.fibres import multiplication
-        sage: from sage_aode.algebra.ratios import Ratio
-        sage: from sage_aode.algebra.sparse import Sparse
+        sage: from sage_aode.algebra.flint.fibres import multiplication
+        sage: from sage_aode.algebra.flint.ratios import Ratio
+        sage: from sage_aode.algebra.flint.sparse import Sparse
         sage: a, s, t = map(Sparse.variable, "ast")
         sage: multiplication([s*t - 1, a*s - t], "st", Ratio.of(s))
         Multiplication(rows=[[0, 1], [a, 0]], bottom=a)

@@ -17,7 +17,7 @@ from sage.arith.functions import lcm
 from sage.libs.pari import pari
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import fibre, through_fibres
+from sage_aode.algebra.factoring.bivariate import fibre, through_fibres
 from sage_aode.algebra.function_fields import small_integers
 from sage_aode.algebra.polynomials import (
     Polynomial,
@@ -29,7 +29,7 @@ from sage_aode.algebra.polynomials import (
     primitive,
     without_content,
 )
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.control import checkpoint
 
 _WORTH_GUESSING = 64  # the degree in x from which Singular's resultant is slow

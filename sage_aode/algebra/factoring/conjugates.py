@@ -13,13 +13,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
-from sage_aode.algebra import modular
-from sage_aode.algebra.bivariate import VARIABLES, degrees, monic
+from sage_aode.algebra.factoring.bivariate import VARIABLES, degrees, monic
 from sage_aode.algebra.fields import Extension, Field
-from sage_aode.algebra.interpolation import Lifter, Samples, interpolate
-from sage_aode.algebra.modular import Reduction
+from sage_aode.algebra.modular import reductions
+from sage_aode.algebra.modular.interpolation import Lifter, Samples, interpolate
+from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Terms, flat_ring, primitive, terms_of
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
 from sage_aode.control import checkpoint
 
 _PRIMES, _SPLIT = 200, 6  # how many are tried, and how many samples of each for a full splitting
@@ -79,7 +79,7 @@ def by_interpolation(field: Field, terms: Terms, least: int) -> tuple[Extension,
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.conjugates import by_interpolation
+        sage: from sage_aode.algebra.factoring.conjugates import by_interpolation
         sage: from sage_aode.algebra.fields import Field
         sage: k = Field(QQ, ["a"]); w, t = k.ring("w", "t").gens()[:2]
         sage: f = (w^2 + t)^2 - w.parent()("a")*(w*t + 1)^2
@@ -88,7 +88,7 @@ def by_interpolation(field: Field, terms: Terms, least: int) -> tuple[Extension,
         (alpha^2 - a, True)
     """
     s, lifter, like, key = degrees(terms)[0] // least, Lifter(field), Terms(), None
-    for start, _ in islice(modular.reductions(field, terms, modular.SMALL), _PRIMES):
+    for start, _ in islice(reductions.reductions(field, terms, reductions.SMALL), _PRIMES):
         images = _images(start, terms, least)
         if key is None:
             split = (found for _, found in islice(images, _SPLIT) if len(found) == s)

@@ -56,7 +56,7 @@ def simple_root(rows: Sequence[Univariate], start: Element, precision: int) -> U
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.series import simple_root
+        sage: from sage_aode.algebra.series.truncated import simple_root
         sage: R.<t> = QQ[]
         sage: simple_root([-1 - t, R(0), R(1)], QQ(1), 3)
         -1/8*t^2 + 1/2*t + 1
@@ -100,7 +100,7 @@ def sine_and_cosine(f: Univariate, precision: int) -> tuple[Univariate, Univaria
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.series import sine_and_cosine
+        sage: from sage_aode.algebra.series.truncated import sine_and_cosine
         sage: sine_and_cosine(QQ["t"].gen(), 5)
         (-1/6*t^3 + t, 1/24*t^4 - 1/2*t^2 + 1)
     """

@@ -21,7 +21,7 @@ from itertools import chain, islice, product
 from sage.libs.pari import pari
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.bivariate import (
+from sage_aode.algebra.factoring.bivariate import (
     VARIABLES,
     degrees,
     factors,
@@ -34,15 +34,15 @@ from sage_aode.algebra.bivariate import (
     swapped,
     through_fibres,
 )
-from sage_aode.algebra.conjugates import by_interpolation
+from sage_aode.algebra.factoring.conjugates import by_interpolation
 from sage_aode.algebra.fields import Extension, Field
 from sage_aode.algebra.function_fields import small_integers
-from sage_aode.algebra.guessing import algebraic_relation, rectangle
 from sage_aode.algebra.linear import kernel
-from sage_aode.algebra.modular import SMALL, reductions, simple_roots
+from sage_aode.algebra.modular.reductions import SMALL, reductions, simple_roots
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate, flat_ring, names_in
-from sage_aode.algebra.series import simple_root
-from sage_aode.algebra.subresultants import resultant
+from sage_aode.algebra.resultants.subresultants import resultant
+from sage_aode.algebra.series.guessing import algebraic_relation, rectangle
+from sage_aode.algebra.series.truncated import simple_root
 from sage_aode.control import checkpoint
 
 _PARAMETERS = 3  # interpolation is dense in them
@@ -181,7 +181,7 @@ def absolute_factor(field: Field, terms: Terms) -> tuple[Extension, Terms]:
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.absolute import absolute_factor
+        sage: from sage_aode.algebra.factoring.absolute import absolute_factor
         sage: from sage_aode.algebra.fields import Field
         sage: extension, f = absolute_factor(Field(QQ), {(2, 0): QQ(1), (0, 4): QQ(-2)})
         sage: extension.field.modulus, f[0, 2]^2

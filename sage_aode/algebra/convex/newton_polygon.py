@@ -57,7 +57,7 @@ class NewtonPolygon:
 
     The roots of `t^3 + t\,y + t\,y^2 + y^3` have the valuations `2` and `1/2`::
 
-        sage: from sage_aode.algebra.newton_polygon import NewtonPolygon
+        sage: from sage_aode.algebra.convex.newton_polygon import NewtonPolygon
         sage: polygon = NewtonPolygon([(0, 3), (1, 1), (2, 1), (3, 0)])
         sage: [-side.slope for side in polygon.sides]
         [2, 1/2]

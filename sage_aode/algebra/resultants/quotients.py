@@ -17,7 +17,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import Element, Polynomial, factorization, scale
-from sage_aode.algebra.ranked import RankedRing
+from sage_aode.algebra.resultants.ranked import RankedRing
 from sage_aode.control import checkpoint
 
 Value = Any  # what one kind of arithmetic makes of a nonzero element
@@ -68,8 +68,8 @@ class Quotients(Arithmetic):
     EXAMPLES::
 
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.algebra.quotients import Quotients
-        sage: from sage_aode.algebra.ranked import RankedRing
+        sage: from sage_aode.algebra.resultants.quotients import Quotients
+        sage: from sage_aode.algebra.resultants.ranked import RankedRing
         sage: k = Field(QQ, ("a",))
         sage: A, a = Quotients(k, RankedRing(k.ring(), 1), []), k.gen("a")
         sage: A.element(A.dot([(A.of(a/2), A.of(1/(a + 1))), (A.of(1/(2*a + 2)), A.of(a^0))]))

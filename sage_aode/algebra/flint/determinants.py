@@ -1,5 +1,5 @@
 r"""
-Resultants of :class:`~sage_aode.algebra.sparse.Sparse` polynomials, without their content.
+Resultants of :class:`~sage_aode.algebra.flint.sparse.Sparse` polynomials, without their content.
 
 With many variables a product costs far less than a division, and a subresultant chain spends its
 time on dividing. So Bezout's matrix is expanded by minors, where each product has a small factor.
@@ -14,8 +14,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage_aode.algebra.ratios import Ratio, substituted
-from sage_aode.algebra.sparse import Sparse, gcd_all, together
+from sage_aode.algebra.flint.ratios import Ratio, substituted
+from sage_aode.algebra.flint.sparse import Sparse, gcd_all, together
 
 Row = list[Sparse]
 _ROWS = 12  # an expansion has 2^n minors
@@ -114,8 +114,8 @@ def eliminant(f: Sparse, g: Sparse, name: str, kept: str) -> Sparse:
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.determinants import eliminant
-        sage: from sage_aode.algebra.sparse import Sparse
+        sage: from sage_aode.algebra.flint.determinants import eliminant
+        sage: from sage_aode.algebra.flint.sparse import Sparse
         sage: a, t, y = map(Sparse.variable, "aty")
         sage: eliminant(t^2 - a^3, t^3*y - a^4, "t", "y").normalized()
         a*y^2 - 1

@@ -24,9 +24,9 @@ from sage.rings.finite_rings.finite_field_prime_modn import FiniteField_prime_mo
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 
 from sage_aode.algebra.linear import first_relation, kernel
-from sage_aode.algebra.pade import approximant
 from sage_aode.algebra.polynomials import Element, Terms, Univariate
-from sage_aode.algebra.series import product
+from sage_aode.algebra.series.pade import approximant
+from sage_aode.algebra.series.truncated import product
 
 Series = Any  # a truncated power series as a polynomial, or one of Sage's Laurent series
 Support = Sequence[tuple[int, ...]]  # for each term the index k, which is a tuple, and then i
@@ -125,7 +125,7 @@ def guess(support: Support, *points: Expansions) -> Terms | None:
 
     The series `y` of the Catalan numbers satisfies `1 - y + x y^2 = 0`, and is not rational::
 
-        sage: from sage_aode.algebra.guessing import Expansions, guess, rectangle
+        sage: from sage_aode.algebra.series.guessing import Expansions, guess, rectangle
         sage: R.<t> = QQ[]
         sage: y = R([1, 1, 2, 5, 14, 42, 132, 429, 1430])
         sage: powers = Expansions.of_powers(y, t, 9, rectangle(2, 1))

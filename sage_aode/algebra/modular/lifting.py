@@ -14,10 +14,15 @@ from functools import partial
 from itertools import count
 from typing import Protocol
 
-from sage_aode.algebra import modular
 from sage_aode.algebra.fields import Field
-from sage_aode.algebra.interpolation import Lifter, Samples, interpolate, interpolate_in_stages
-from sage_aode.algebra.modular import Reduction
+from sage_aode.algebra.modular import reductions
+from sage_aode.algebra.modular.interpolation import (
+    Lifter,
+    Samples,
+    interpolate,
+    interpolate_in_stages,
+)
+from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Terms
 
 
@@ -91,9 +96,9 @@ def lifted_answer(problem: ModularProblem) -> Terms | None:
 
     The line through two points, with a parameter::
 
-        sage: from sage_aode.algebra.bivariate import monic
+        sage: from sage_aode.algebra.factoring.bivariate import monic
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.algebra.lifting import lifted_answer
+        sage: from sage_aode.algebra.reduction.lifting import lifted_answer
         sage: class Line:
         ....:     field, variables = Field(QQ, ["a"]), ["X"]
         ....:     data = {1: field.gen("a"), 2: field.gen("a") + 10^30}
@@ -108,7 +113,7 @@ def lifted_answer(problem: ModularProblem) -> Terms | None:
         a - 1000000000000000000000000000000
     """
     lifter = Lifter(problem.field)
-    places = modular.reductions(problem.field, problem.data, modular.LARGE)
+    places = reductions.reductions(problem.field, problem.data, reductions.LARGE)
     for attempt, (reduction, image) in enumerate(places):
         found = problem.solve(reduction, image, attempt, None)
         if found is None:

@@ -31,7 +31,7 @@ class Region:
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.regions import Region
+        sage: from sage_aode.algebra.convex.regions import Region
         sage: ray = Region.whole(2).where(zero=[[1, -2, 0]], positive=[[0, 1, -1]])
         sage: ray.coordinates(), ray.contains([4, 2]), bool(ray.where(zero=[[0, 1, -1]]))
         (([1], [[2, 0], [1, 0]]), True, False)

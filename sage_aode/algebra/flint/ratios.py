@@ -1,13 +1,13 @@
 r"""
-Quotients of :class:`~sage_aode.algebra.sparse.Sparse` polynomials, and substitution of them.
+Quotients of :class:`~sage_aode.algebra.flint.sparse.Sparse` polynomials, and substitution of them.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
+from sage_aode.algebra.flint.sparse import Sparse, together
 from sage_aode.algebra.polynomials import Polynomial
-from sage_aode.algebra.sparse import Sparse, together
 
 _LARGE = 5000  # terms
 
@@ -31,8 +31,8 @@ class Ratio:
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.ratios import Ratio
-        sage: from sage_aode.algebra.sparse import Sparse
+        sage: from sage_aode.algebra.flint.ratios import Ratio
+        sage: from sage_aode.algebra.flint.sparse import Sparse
         sage: a, t = map(Sparse.variable, "at")
         sage: Ratio.of(t^2 - 1, t^2 + t).substituted("t", Ratio.of(a, a + 1))
         Ratio(top=-1, bottom=a)

@@ -13,9 +13,9 @@ from __future__ import annotations
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra import guarded
-from sage_aode.algebra.loading import is_loaded
+from sage_aode.algebra.flint.loading import is_loaded
+from sage_aode.algebra.flint.sparse import Sparse
 from sage_aode.algebra.polynomials import Polynomial, coefficient, leading_coefficient
-from sage_aode.algebra.sparse import Sparse
 from sage_aode.control import checkpoint
 
 _LONG = 100  # pairs of terms from which FLINT's resultant repays the conversion
@@ -62,7 +62,7 @@ def regular_subresultants(f: Polynomial, g: Polynomial, v: Polynomial) -> list[P
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.subresultants import regular_subresultants
+        sage: from sage_aode.algebra.resultants.subresultants import regular_subresultants
         sage: R.<t,p,q> = PolynomialRing(QQ, order="lex")
         sage: regular_subresultants(t^3 + p*t + q, 3*t^2 + p, t)
         [4*p^3 + 27*q^2, 6*t*p + 9*q]

@@ -7,7 +7,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from sage_aode.algebra.polynomials import Polynomial, Ring, convert, leading_coefficient
-from sage_aode.algebra.subresultants import pseudo_remainder
+from sage_aode.algebra.resultants.subresultants import pseudo_remainder
 
 
 class RankedRing:

@@ -1,5 +1,5 @@
 r"""
-Hermite-Pade approximation by an order basis, for :func:`~sage_aode.algebra.guessing.guess`.
+Hermite-Pade approximation by an order basis, for :func:`~sage_aode.algebra.series.guessing.guess`.
 
 The vectors `(q_0, \ldots, q_n)` of polynomials with `\sum q_i f_i = O(t^\sigma)` form a module.
 Raising `\sigma` by one, always pivoting on the row of least degree, keeps a row-reduced basis of
@@ -38,7 +38,7 @@ def approximant(
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.pade import approximant
+        sage: from sage_aode.algebra.series.pade import approximant
         sage: R.<t> = QQ[]
         sage: p, q = approximant([R(1), R([1, 1, 2, 3, 5, 8, 13])], 7, 2)
         sage: -p/q

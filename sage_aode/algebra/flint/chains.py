@@ -1,5 +1,5 @@
 r"""
-Irreducible factors and triangular sets of :class:`~sage_aode.algebra.sparse.Sparse` polynomials.
+Irreducible factors and triangular sets of :class:`~.sparse.Sparse` polynomials.
 
 A *chain* lists variables with polynomials, each of which has its own variable and no later one.
 It is *prime* if it defines a field over the rational functions of all other variables.
@@ -14,9 +14,9 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from math import prod
 
-from sage_aode.algebra.determinants import eliminant
-from sage_aode.algebra.ratios import Ratio, substituted
-from sage_aode.algebra.sparse import Sparse, gcd_all
+from sage_aode.algebra.flint.determinants import eliminant
+from sage_aode.algebra.flint.ratios import Ratio, substituted
+from sage_aode.algebra.flint.sparse import Sparse, gcd_all
 
 Chain = Sequence[tuple[str, Sparse]]
 _TRIALS = 3
@@ -45,8 +45,8 @@ def is_surely_prime(chain: Chain) -> bool:
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.chains import is_surely_prime
-        sage: from sage_aode.algebra.sparse import Sparse
+        sage: from sage_aode.algebra.flint.chains import is_surely_prime
+        sage: from sage_aode.algebra.flint.sparse import Sparse
         sage: a, b, t = map(Sparse.variable, "abt")
         sage: [is_surely_prime([("a", a^2 - t), ("b", b^2 - f)]) for f in (a, t^3)]
         [True, False]
@@ -102,8 +102,8 @@ def factor_over(
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.chains import factor_over
-        sage: from sage_aode.algebra.sparse import Sparse
+        sage: from sage_aode.algebra.flint.chains import factor_over
+        sage: from sage_aode.algebra.flint.sparse import Sparse
         sage: a, b, t = map(Sparse.variable, "abt")
         sage: point = {"t": 9, "a": 3, "b": -27}
         sage: factor_over([("a", a^2 - t)], b^2 - t^3, "b", lambda g: not g.value(point))

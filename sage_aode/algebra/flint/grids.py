@@ -45,7 +45,7 @@ def interpolated(values: dict[Exponents, Any], corner: Sequence[int]) -> dict[Ex
 
     EXAMPLES::
 
-        sage: from sage_aode.algebra.grids import interpolated, lower_set
+        sage: from sage_aode.algebra.flint.grids import interpolated, lower_set
         sage: values = {(i, j): (i + 5)^2 - 7*(j - 1) for i, j in lower_set([((1, 2), 2)])}
         sage: interpolated(values, (5, -1))
         {(0, 0): 0, (0, 1): -7, (1, 0): 0, (2, 0): 1}

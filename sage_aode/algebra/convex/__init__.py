@@ -1,0 +1,3 @@
+r"""
+Newton polygons and rational polyhedra.
+"""

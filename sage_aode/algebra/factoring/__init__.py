@@ -1,0 +1,3 @@
+r"""
+Factorization in two variables, over our fields and over their algebraic closure.
+"""

@@ -1,0 +1,3 @@
+r"""
+Work modulo primes: reduction, interpolation, and lifting to characteristic zero.
+"""

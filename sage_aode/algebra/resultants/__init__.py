@@ -1,0 +1,3 @@
+r"""
+Subresultants, norms and reduction modulo triangular sets, for flat polynomials.
+"""

@@ -1,0 +1,3 @@
+r"""
+Truncated power series, and the search for relations among them.
+"""
