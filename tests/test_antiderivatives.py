@@ -7,7 +7,7 @@ import pytest
 
 from sage_aode.engines.antiderivatives.forms import potential
 from sage_aode.engines.antiderivatives.hyperexponential import hermite_reduce
-from sage_aode.engines.antiderivatives.rules import antiderivative, integrated
+from sage_aode.engines.antiderivatives.rules import antiderivative, indefinite_integral
 from sage_aode.formulas.calculus import derivative
 from tests.formulas.values import DIGITS, Bench, is_close, point, slope, tree, value
 
@@ -76,7 +76,7 @@ def test_integral_that_is_not_elementary_is_still_right(text):
     bench = Bench()
     integral, rest = antiderivative(f := bench.read(text), bench.x)
     assert derivative(integral, bench.x) + rest == f
-    assert derivative(integrated(f, bench.x), bench.x) == f
+    assert derivative(indefinite_integral(f, bench.x), bench.x) == f
 
 
 def test_changes_of_the_variable_can_be_left_out():

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from sage_aode.engines.equations import Stated, jet
 from sage_aode.engines.generators import generators_in, is_indefinite_integral, moving
 from sage_aode.engines.residuals import Relation, Trial
-from sage_aode.formulas.calculus import defined, derivative, replaced, substituted
+from sage_aode.formulas.calculus import derivative, replaced, substituted, value_or_none
 from sage_aode.formulas.division import in_lowest_terms
 from sage_aode.formulas.elements import Function
 
@@ -51,7 +51,7 @@ def _with_laurent_series(f: Function, x: Function, point: Function) -> Function:
     """Put its series for each Weierstrass function that has its pole at the point."""
     tower, values = f.tower, dict[Function, Function]()
     for g in f.generators:
-        if g.kind == "wp" and defined(z := g.arguments[0], {x: point}) == 0:
+        if g.kind == "wp" and value_or_none(z := g.arguments[0], {x: point}) == 0:
             values[tower.of(g)] = series = _laurent_series(*g.arguments)
             slope = derivative(series, x) / derivative(z, x)
             values[tower.applied("wp_prime", *g.arguments)] = slope
@@ -80,7 +80,7 @@ def _lhopital(f: Function, x: Function, point: Function) -> list[Step]:
         top, bottom = f.numerator(), f.denominator()
     steps = []
     for _ in range(_STEPS):
-        above, below = defined(top, {x: point}), defined(bottom, {x: point})
+        above, below = value_or_none(top, {x: point}), value_or_none(bottom, {x: point})
         if above is None or below is None:
             return []
         steps.append(Step(above, below))
@@ -97,11 +97,13 @@ def expansion(f: Function, x: Function, point: Function) -> list[Step]:
     """
     tower, f = f.tower, _with_laurent_series(f, x, point)
     for g in f.generators:
-        if g.kind == "log" and defined(tower.of(g), {x: point}) is None:
+        if g.kind == "log" and value_or_none(tower.of(g), {x: point}) is None:
             return _logarithmic_expansion(f, tower.of(g), x, point)
     radicals = moving(g for g in f.reach if g.kind == "root")
-    ramification = prod(g.degree for g in radicals if defined(g.arguments[0], {x: point}) == 0)
-    if ramification > 1 and defined(f, {x: point}) is None:
+    ramification = prod(
+        g.degree for g in radicals if value_or_none(g.arguments[0], {x: point}) == 0
+    )
+    if ramification > 1 and value_or_none(f, {x: point}) is None:
         t = tower.spare("t", [f])
         return _lhopital(substituted(f, {x: point + t**ramification}), t, tower.zero())
     return _lhopital(f, x, point)
@@ -147,7 +149,7 @@ class Start:
 
     def at(self, f: Function) -> Function | None:
         """Return the value of an element, if it has one."""
-        return defined(f, {self.x: self.point, **self.values})
+        return value_or_none(f, {self.x: self.point, **self.values})
 
     def anchored(self, f: Function) -> Function | None:
         """Return an element whose integrals begin at the start, if they converge there."""
@@ -191,7 +193,7 @@ class Start:
             return True
         if relation.curve is None:  # the vertical line through the point is no solution
             h = tower.product((f, 1) for f, _ in h.factors if f.over(y))
-            if defined(h, {self.x: self.point}) == 0:
+            if value_or_none(h, {self.x: self.point}) == 0:
                 return None
         if (value := self.at(h)) is None:
             return None
@@ -200,4 +202,4 @@ class Start:
         fibre, p = self.at(relation.curve), jet(y)
         factors = [f for f, _ in fibre.factors if f.degree(p) > 0] if fibre else []
         slopes = (slope for f in factors for slope in tower.roots(f.coefficients(p)))
-        return True if any(defined(value, {p: slope}) == 0 for slope in slopes) else None
+        return True if any(value_or_none(value, {p: slope}) == 0 for slope in slopes) else None

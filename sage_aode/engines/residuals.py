@@ -17,8 +17,8 @@ from sage_aode.engines.antiderivatives.rules import antiderivative
 from sage_aode.engines.equations import jet, order_in
 from sage_aode.engines.generators import is_definite_integral, is_indefinite_integral, moving
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import Derivation, defined, derivative, substituted
-from sage_aode.formulas.division import divided, norm
+from sage_aode.formulas.calculus import Derivation, derivative, substituted, value_or_none
+from sage_aode.formulas.division import norm, quo_rem
 from sage_aode.formulas.elements import Function, Generator
 
 
@@ -57,7 +57,7 @@ class _EvaluatingDerivation(Derivation):
 
     def under_integral(self, f: Function, dummy: Function, *limits: Function) -> Function:
         found, rest = antiderivative(f, dummy, changes=False)
-        lower, upper = (defined(found, {dummy: limit}) for limit in limits)
+        lower, upper = (value_or_none(found, {dummy: limit}) for limit in limits)
         if rest or lower is None or upper is None:
             return super().under_integral(f, dummy, *limits)
         return upper - lower
@@ -105,7 +105,7 @@ def _evaluates_integral(f: Function) -> bool:
     if a.variables or integrand.over(v) or value.over(integral):
         return False
     has_slope = derivative(value, v) == substituted(integrand, {dummy: v})
-    return has_slope and defined(value, {v: a}) == 0
+    return has_slope and value_or_none(value, {v: a}) == 0
 
 
 def _main_variable(h: Function, f: Function, y: Function) -> Function | None:
@@ -213,7 +213,7 @@ class Trial:
             if (t := _main_variable(h, f, y)) is None:
                 return self._vanishes_modulo(f, earlier)
             exponents = (1, 2) if any(g.degree for g in f.over(t)) else (1,)
-            remainders = (divided(f.numerator() ** k, h, t)[1] for k in exponents)
+            remainders = (quo_rem(f.numerator() ** k, h, t)[1] for k in exponents)
             return any(self._vanishes_modulo(rest, earlier) for rest in remainders)
 
         factors = [h for h, _ in polynomial.factors if order_in(h, y) >= 0]

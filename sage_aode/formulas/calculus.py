@@ -174,7 +174,7 @@ def replaced(f: Function, values: Mapping[Function, Any]) -> Function:
     return Substitution(values, deep=False)(f) if values else f
 
 
-def defined(f: Function, values: Mapping[Function, Any]) -> Function | None:
+def value_or_none(f: Function, values: Mapping[Function, Any]) -> Function | None:
     """Return the same as :func:`substituted`, or ``None`` where that is not defined."""
     try:
         return substituted(f, values)

@@ -23,7 +23,7 @@ from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import applied_tree, is_monomial, number_tree
 from sage_aode.formulas.products import LARGE, LATEST, Products, angles
 from sage_aode.formulas.rewriting import by_tangent, log_groups
-from sage_aode.formulas.signs import reciprocal, shortest, signed, summed
+from sage_aode.formulas.signs import absorb_minus, reciprocal, shortest, sum_plus_first
 from sage_aode.formulas.trees import Tree
 
 _EFFORT = LARGE  # terms, in all the parts of one formula, that have the rare forms tried
@@ -85,7 +85,7 @@ class Display(Products):
             self._effort = _EFFORT
         self._depth += 1
         try:
-            with self.tower.aside():
+            with self.tower.without_reuse():
                 self._known[f] = shortest([self._as_product(f), *self._log_of_reciprocal(f)])
                 if not is_monomial(f):
                     best = shortest([self._known[f], *self._other_forms(f)])
@@ -123,7 +123,7 @@ class Display(Products):
             return shortest([best, self.collected(f, generators)])
         bare = [self(c) for c in constants]
         terms = self.collected(f, generators).parts
-        tree = summed(sorted(terms, key=lambda term: term in bare))
+        tree = sum_plus_first(sorted(terms, key=lambda term: term in bare))
         return tree if tree.size <= best.size + _slack(f, constants) else best
 
     def _log_of_reciprocal(self, f: Function) -> Iterator[Tree]:
@@ -156,7 +156,7 @@ class Display(Products):
         if groups:
             logs = [self._logarithm(group.coefficient, group.argument) for group in groups]
             rest = f - self.tower.total(group.total() for group in groups)
-            yield summed([*logs, self(rest)])
+            yield sum_plus_first([*logs, self(rest)])
 
     def _joined_root_sums(self, f: Function) -> Iterator[Tree]:
         """Yield an element with its sums over the same roots joined."""
@@ -169,7 +169,7 @@ class Display(Products):
         summand = self(tower.total(c * g.arguments[0] for g, c in coefficients.items()))
         _, *roots = self(tower.of(sums[0])).parts
         rest = f - tower.total(c * tower.of(g) for g, c in coefficients.items())
-        yield summed([trees.call("rootsum", summand, *roots), self(rest)])
+        yield sum_plus_first([trees.call("rootsum", summand, *roots), self(rest)])
 
     def _over_separant(self, f: Function) -> Iterator[Tree]:
         r"""Yield a function of a root `\alpha` of `p` over `p'(\alpha)`, as a residue is."""
@@ -184,7 +184,7 @@ class Display(Products):
             if 0 < bottom.degree(t) < f.denominator().degree(t):
                 above = self._as_product(top * bottom.denominator())
                 below = self._as_product(bottom.numerator())
-                yield signed(trees.product([above, reciprocal(below)]))
+                yield absorb_minus(trees.product([above, reciprocal(below)]))
         if (inverse := ~f).weight() < f.weight():
             yield reciprocal(self._as_product(inverse))
 
@@ -198,7 +198,7 @@ class Display(Products):
                 continue
             for sign in (1, -1):
                 z = self.tower.product((g, e) for g, e in (1 + sign * f).factors if g.degree(w))
-                yield signed(trees.quotient(self._as_product(z), self._as_product(z / f)))
+                yield absorb_minus(trees.quotient(self._as_product(z), self._as_product(z / f)))
                 square = trees.power(self._as_product(z), trees.number(2))
                 yield trees.product([square, self._as_product(f / z**2)])
 
@@ -223,12 +223,12 @@ class Display(Products):
             if f.bottom.number_of_terms() > 1:
                 whole = polynomial_part(f, t)
                 if whole and max(whole.weight(), (f - whole).weight()) < f.weight():
-                    yield summed([self(whole), self(f - whole)])
+                    yield sum_plus_first([self(whole), self(f - whole)])
             elif f.top.number_of_terms() > 1:
                 row = f.numerator().coefficients(t)
                 terms = [c * t**k / f.denominator() for k, c in enumerate(row) if c]
                 if len(terms) > 1:
-                    yield summed([self(term) for term in reversed(terms)])
+                    yield sum_plus_first([self(term) for term in reversed(terms)])
 
 
 def _slack(f: Function, constants: list[Function]) -> int:

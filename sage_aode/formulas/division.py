@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import leading_coefficient
-from sage_aode.algebra.resultants.subresultants import pseudo_division, resultant
+from sage_aode.algebra.resultants import subresultants
 from sage_aode.formulas.elements import Function, Generator
 
 
@@ -29,7 +29,7 @@ def monic(f: Function, t: Function) -> Function:
     return f / leading(f, t)
 
 
-def divided(f: Function, g: Function, t: Function) -> tuple[Function, Function]:
+def quo_rem(f: Function, g: Function, t: Function) -> tuple[Function, Function]:
     """Return the quotient and the remainder."""
     tower, steps = f.tower, f.degree(t) - g.degree(t) + 1
     if steps <= 0:
@@ -37,18 +37,18 @@ def divided(f: Function, g: Function, t: Function) -> tuple[Function, Function]:
     lead = leading(g, t)
     divisor = (g / lead).top  # its leading coefficient has no radical, so it may go below the line
     initial = leading_coefficient(divisor, t.top)
-    quotient, rest = pseudo_division(f.top, divisor, t.top)
+    quotient, rest = subresultants.pseudo_division(f.top, divisor, t.top)
     bottom = f.bottom * initial**steps
     return tower.fraction(quotient * initial, bottom) / lead, tower.fraction(rest, bottom)
 
 
 def _remainder(f: Function, g: Function, t: Function) -> Function:
-    return divided(f, g, t)[1]
+    return quo_rem(f, g, t)[1]
 
 
 def polynomial_part(f: Function, t: Function) -> Function:
     """Return the quotient of the numerator by the denominator."""
-    return divided(f.numerator(), f.denominator(), t)[0]
+    return quo_rem(f.numerator(), f.denominator(), t)[0]
 
 
 def common_divisor(f: Function, g: Function, t: Function) -> Function:
@@ -66,7 +66,7 @@ def in_lowest_terms(f: Function, t: Function) -> tuple[Function, Function]:
     if not (f.algebraic() and f.is_rational_in(t) and bottom.degree(t)):
         return top, bottom
     common = common_divisor(top, bottom, t)
-    return divided(top, common, t)[0], divided(bottom, common, t)[0]
+    return quo_rem(top, common, t)[0], quo_rem(bottom, common, t)[0]
 
 
 def modulo(f: Function, g: Function, t: Function) -> Function:
@@ -87,7 +87,7 @@ def modulo(f: Function, g: Function, t: Function) -> Function:
     a, b = g, _remainder(bottom, g, t)
     s, u = f.tower.zero(), f.tower(1)  # a = s*bottom and b = u*bottom, modulo g
     while b.degree(t) > 0:
-        quotient, rest = divided(a, b, t)
+        quotient, rest = quo_rem(a, b, t)
         a, b = b, rest
         s, u = u, s - quotient * u
     return _remainder(_remainder(top, g, t) * u / b, g, t)
@@ -105,16 +105,16 @@ def minimal_polynomial(f: Function, g: Function, t: Function) -> list[Function]:
     return relation[: degree + 1]
 
 
-def eliminated(f: Function, g: Function, t: Function) -> Function:
+def resultant(f: Function, g: Function, t: Function) -> Function:
     """Return the resultant of the numerators."""
-    return f.tower.fraction(resultant(f.top, g.top, t.top), f.tower.ring.one())
+    return f.tower.fraction(subresultants.resultant(f.top, g.top, t.top), f.tower.ring.one())
 
 
 def norm(f: Function, generators: list[Generator]) -> Function:
     """Return a polynomial that vanishes where ``f`` does on some branch of the generators."""
     tower, f = f.tower, f.numerator()
     for g in sorted(generators, reverse=True):
-        f = tower.fraction(resultant(g.relation, f.top, g.variable), tower.ring.one()).numerator()
+        f = resultant(tower.of(g.relation), f, tower.of(g)).numerator()
     return f
 
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from sage.rings.rational_field import QQ
 
 from sage_aode.formulas.angles import Angles
-from sage_aode.formulas.calculus import defined, substituted
+from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.division import trace
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.trees import Tree
@@ -63,7 +63,7 @@ class Elementary(Angles):
         if start is None and any(g.is_indefinite_integral() for g in f.reach):
             start = self(0)
         elif start is None:
-            regular = (k for k in _LOWER_LIMITS if defined(f, {v: k}) is not None)
+            regular = (k for k in _LOWER_LIMITS if value_or_none(f, {v: k}) is not None)
             start = self(next(regular, 1))
         return self.integral(substituted(f, {v: dummy}), dummy, start, v)
 

@@ -275,7 +275,7 @@ class Function:
         """Return the number of terms."""
         return int(self.top.number_of_terms() + self.bottom.number_of_terms())
 
-    def bulk(self) -> int:
+    def total_weight(self) -> int:
         """Return the number of terms, with those inside the functions."""
         return self.weight() + sum(u.weight() for g in self.reach for u in g.arguments)
 

@@ -24,10 +24,10 @@ from sage_aode.formulas.radicals import (
     VARYING,
     Exponents,
     Radicals,
-    apart,
     at_level,
     combination,
     exponents,
+    group_by_variables,
     is_negative,
     level,
 )
@@ -209,7 +209,7 @@ class Exponentials(Radicals, Transcendental):
         if len(u.variables) > 1 and not u.denominator().variables:
             moving = [g for g in u.generators if g.variables]
             terms = (c * self.product(zip(moving, e)) for e, c in u.terms(moving).items())
-            if len(groups := apart(terms)) > 1:
+            if len(groups := group_by_variables(terms)) > 1:
                 return self.product((self.exp(self.total(group)), 1) for group in groups)
         earlier = self.comparable("exp", u)
         if earlier and (found := self.by_arguments(u, earlier)):

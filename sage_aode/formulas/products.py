@@ -26,7 +26,7 @@ from sage_aode.formulas.monomials import (
     number_tree,
     powers_tree,
 )
-from sage_aode.formulas.signs import opposite, ordered, shortest, signed, summed
+from sage_aode.formulas.signs import absorb_minus, opposite, shortest, sort_factors, sum_plus_first
 from sage_aode.formulas.trees import Tree
 
 LARGE = 400  # terms; a larger element fills pages in any form, and gets the plain ones only
@@ -91,7 +91,7 @@ class Products:
         if fronts[0].head == "+" and c.generators:
             fronts.append(self._as_product(c))
         products = (trees.product([_minus_in_front(front), tree]) for front in fronts)
-        return shortest(signed(ordered(product)) for product in products)
+        return shortest(absorb_minus(sort_factors(product)) for product in products)
 
     def _term(self, c: Function, powers: Sequence[tuple[Generator, int]]) -> Tree:
         """Write a multiple of a monomial."""
@@ -114,7 +114,7 @@ class Products:
             powers = [(g, e - shift) for g, e, shift in zip(generators, exponents, shifts)]
             terms.append((_rank(powers), self._term(c, powers)))
         terms.sort(key=lambda term: term[0])
-        return summed([tree for _, tree in terms])
+        return sum_plus_first([tree for _, tree in terms])
 
     def _main_generators(self, f: Function) -> Iterator[Sequence[Generator]]:
         """Yield the sets of generators by which an element may be collected, the largest first."""
@@ -143,7 +143,7 @@ class Products:
                 side /= side.unit()
                 lead = a / side.coefficients(c)[1] ** 2
                 square = self._times(lead, trees.power(self(side), trees.number(2)))
-                yield summed([square, self(f - lead * side**2)])
+                yield sum_plus_first([square, self(f - lead * side**2)])
 
     def _as_sums(self, f: Function) -> Iterator[Tree]:
         for generators in dict.fromkeys(map(tuple, self._main_generators(f))):
@@ -180,7 +180,9 @@ class Products:
             return sums[0] if unit == 1 else opposite(sums[0])
         algebraic = [tree for tree in monomial if not tree.has_function]
         functions = [tree for tree in monomial if tree.has_function]
-        return signed(trees.product([number_tree(tower, unit), *algebraic, *sums, *functions]))
+        return absorb_minus(
+            trees.product([number_tree(tower, unit), *algebraic, *sums, *functions])
+        )
 
     def _trades(self, start: _Product, g: Generator) -> Iterator[_Product]:
         """Yield a product with those powers of a radicand traded for ``g`` that cancel a factor."""

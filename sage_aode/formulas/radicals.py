@@ -70,7 +70,7 @@ def at_level(vector: Mapping[Function, int], wanted: int) -> dict[Function, int]
     return {f: e for f, e in vector.items() if e and level(f) == wanted}
 
 
-def apart(parts: Iterable[Function]) -> list[list[Function]]:
+def group_by_variables(parts: Iterable[Function]) -> list[list[Function]]:
     """Return groups of elements of which no two share a variable; constants join the first."""
     groups: list[list[Function]] = []
     for f in sorted(parts, key=lambda f: not f.variables):
@@ -106,7 +106,7 @@ def _separate_radicands(vector: Mapping[Function, int]) -> list[list[Function]]:
     """Return groups of factors that get a root each: by their variables, an exponential alone."""
     factors = [f for f, e in vector.items() if e]
     exponentials = [[f] for f in factors if f.is_exponential()]
-    return apart(f for f in factors if not f.is_exponential()) + exponentials
+    return group_by_variables(f for f in factors if not f.is_exponential()) + exponentials
 
 
 def _separate_powers(g: Function, n: Element) -> list[tuple[Function, int]]:

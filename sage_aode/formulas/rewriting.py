@@ -112,7 +112,7 @@ def circular_logarithm(f: Function, angle: Function) -> Function:
     """
     tower = f.tower
     sine, cosine = tower.applied("sin", angle), tower.applied("cos", angle)
-    with tower.aside():
+    with tower.without_reuse():
         *_, (t, form) = by_tangent(f, angle)
     powers = [(_positive_after_zero(g, t), e) for g, e in form.factors if g.degree(t)]
     n = gcd(*(e for _, e in powers))

@@ -18,7 +18,7 @@ def shortest(candidates: Iterable[Tree]) -> Tree:
     return min(candidates, key=lambda tree: (tree.size, tree.is_negative()))
 
 
-def summed(terms: Sequence[Tree]) -> Tree:
+def sum_plus_first(terms: Sequence[Tree]) -> Tree:
     """Return a sum that starts with a plus, if it can."""
     flat = list(trees.total(terms).terms())
     first = next((k for k, term in enumerate(flat) if not term.is_negative()), 0)
@@ -28,7 +28,7 @@ def summed(terms: Sequence[Tree]) -> Tree:
 
 def opposite(tree: Tree) -> Tree:
     """Return the opposite of a sum, term by term."""
-    return summed([trees.negative(part) for part in tree.parts])
+    return sum_plus_first([trees.negative(part) for part in tree.parts])
 
 
 def reciprocal(tree: Tree) -> Tree:
@@ -43,15 +43,15 @@ def reciprocal(tree: Tree) -> Tree:
     return trees.product(map(inverse, tree.parts if tree.head == "*" else [tree]))
 
 
-def signed(tree: Tree) -> Tree:
+def absorb_minus(tree: Tree) -> Tree:
     r"""
     Move the minus of a product into a difference that is a factor, with an odd exponent.
 
     EXAMPLES::
 
         sage: from sage_aode.formulas.parsing import read_formula
-        sage: from sage_aode.formulas.signs import signed
-        sage: signed(read_formula("-2*x/(x - 1)", "x"))
+        sage: from sage_aode.formulas.signs import absorb_minus
+        sage: absorb_minus(read_formula("-2*x/(x - 1)", "x"))
         2*x/(1 - x)
     """
     if tree.head != "*" or not tree.is_negative():
@@ -67,7 +67,7 @@ def signed(tree: Tree) -> Tree:
     return tree
 
 
-def ordered(tree: Tree) -> Tree:
+def sort_factors(tree: Tree) -> Tree:
     """Return a product with a constant of integration first, and the functions last."""
 
     def place(factor: Tree) -> int:

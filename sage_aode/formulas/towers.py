@@ -8,7 +8,8 @@ zero may be missed, and dividing by it raises ``Undefined``.
 
 A new function is written by earlier generators where it depends on them, but only by those that
 are *reusable*. A tower outlives the attempts that fail in it, and what they left behind would
-otherwise get into later formulas. :meth:`Tower.focus` and :meth:`Tower.aside` say which are.
+otherwise get into later formulas. :meth:`Tower.reusing_only` and :meth:`Tower.without_reuse` say
+which are.
 """
 
 from __future__ import annotations
@@ -200,7 +201,7 @@ class Tower:
         return [g for g in self.generators if g.kind in kinds and g.is_reusable]
 
     @contextmanager
-    def focus(self, *functions: Function) -> Iterator[None]:
+    def reusing_only(self, *functions: Function) -> Iterator[None]:
         """Reuse meanwhile only the generators of some elements, and those to come."""
         before = [g for g in self.generators if g.is_reusable]
         wanted = frozenset().union(*(f.reach for f in functions))
@@ -218,7 +219,7 @@ class Tower:
             g.is_reusable = True
 
     @contextmanager
-    def aside(self) -> Iterator[None]:
+    def without_reuse(self) -> Iterator[None]:
         """Never reuse the generators that are made meanwhile."""
         before = {g for g in self.generators if g.is_reusable}
         try:

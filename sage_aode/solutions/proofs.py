@@ -17,7 +17,7 @@ from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Stated, jet
 from sage_aode.engines.posed import Posed, Sample, samples
 from sage_aode.engines.residuals import Relation, Trial, constant_factors
-from sage_aode.errors import UndecidedError
+from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.calculus import substituted
@@ -92,7 +92,7 @@ def _is_solution(stated: Stated, formulas: Formulas, point: Point | None = None)
         if not all(listed) or not {*needed} <= {*constant_factors(listed)}:
             return False
         return start is None or bool(start.meets(stated.unknowns, relations))
-    except ZeroDivisionError:
+    except Undefined:
         return False
 
 
@@ -159,7 +159,7 @@ def _holds_for_all_phases(jets: Jets, formulas: Formulas, start: Point) -> bool:
     general = replace(formulas, relations=relations, constants=[*map(str, symbols.values())])
     point = start.with_values({str(symbol): start(phase) for phase, symbol in symbols.items()})
     free = Jets(Posed(replace(posed.problem, conditions=None)), general)
-    with suppress(NotAnalytic, UndecidedError, ZeroDivisionError):
+    with suppress(NotAnalytic, UndecidedError, Undefined):
         solves = _holds_near(free, general, point, is_start=True)
         return solves and with_room(lambda slots: _has_values(jets, start, slots))
     return False
@@ -210,7 +210,7 @@ def is_solution(problem: Statement, formulas: Formulas) -> bool:
         return with_room(lambda slots: _is_solution(Stated(problem, slots), formulas))
     jets = Jets(posed, formulas)
     for sample in first_samples(posed, formulas):
-        with suppress(NotAnalytic, UndecidedError, ZeroDivisionError):
+        with suppress(NotAnalytic, UndecidedError, Undefined):
             conjugates = starts(posed, formulas, sample)
             if conjugates and all(_is_germ(jets, formulas, start) for start in conjugates):
                 return True

@@ -6,7 +6,14 @@ import pytest
 from sage.rings.number_field.number_field import QuadraticField
 from sage.rings.rational_field import QQ
 
-from sage_aode.formulas.radicals import CONSTANT, NUMBER, VARYING, apart, exponents, level
+from sage_aode.formulas.radicals import (
+    CONSTANT,
+    NUMBER,
+    VARYING,
+    exponents,
+    group_by_variables,
+    level,
+)
 from tests.formulas.values import Bench, agree, tree
 
 FACTORS = "x", "x + 1", "x + y", "a", "2", "3", "-1", "exp(x)"
@@ -78,5 +85,5 @@ def test_levels():
 def test_groups_share_no_variable():
     bench = Bench()
     x, y, z = bench.x, bench.y, bench.tower.variable("z")
-    groups = apart([x, z, y, x + y])
+    groups = group_by_variables([x, z, y, x + y])
     assert set(map(frozenset, groups)) == {frozenset([x, y, x + y]), frozenset([z])}

@@ -103,7 +103,7 @@ def _count_radicals(f: Function, v: Function) -> int:
     return sum(g.kind == "root" for g in functions_of(f, v))
 
 
-def simplifying(
+def changes_of_variable(
     f: Function, v: Function, t: Function, transform: Callable[[Function], Function]
 ) -> Iterator[tuple[Function, Function]]:
     r"""
@@ -114,12 +114,13 @@ def simplifying(
 
     EXAMPLES::
 
-        sage: from sage_aode.engines.antiderivatives.changes import simplifying
+        sage: from sage_aode.engines.antiderivatives.changes import changes_of_variable
         sage: from sage_aode.formulas.calculus import derivative
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x, t = map(T.variable, "xt"); f = T.exp(T.sqrt(x))
-        sage: [*map(Display(T), next(simplifying(f, x, t, lambda new: f/derivative(new, x))))]
+        sage: changes = changes_of_variable(f, x, t, lambda new: f/derivative(new, x))
+        sage: [*map(Display(T), next(changes))]
         [sqrt(x), 2*t*exp(t)]
     """
     radicals = _count_radicals(f, v)

@@ -22,9 +22,9 @@ from sage_aode.engines.antiderivatives.inner_functions import (
     of_hyperexponential,
     varying_factors,
 )
-from sage_aode.engines.antiderivatives.rules import antiderivative, integrated
+from sage_aode.engines.antiderivatives.rules import antiderivative, indefinite_integral
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import Substitution, defined, derivative, substituted
+from sage_aode.formulas.calculus import Substitution, derivative, substituted, value_or_none
 from sage_aode.formulas.division import polynomial_part
 from sage_aode.formulas.elements import Function
 
@@ -52,7 +52,7 @@ def _free_of(f: Function, v: Function) -> Function | None:
         return f
     if derivative(f, v):
         return None
-    values = (defined(f, {v: k}) for k in _POINTS)
+    values = (value_or_none(f, {v: k}) for k in _POINTS)
     return next((value for value in values if value == f), None)
 
 
@@ -60,14 +60,14 @@ def _iterated_integral(form: Form, v: Function, u: Function) -> _Attempt:
     """Integrate over ``v``, then over ``u``. A rest must be a product of functions of each."""
     tower = v.tower
     if u.generator not in form[v].variables:
-        integral, rest = integrated(form[v], v), tower.zero()
+        integral, rest = indefinite_integral(form[v], v), tower.zero()
     else:
         integral, rest = antiderivative(form[v], v)
         if any({u.generator, v.generator} <= f.variables for f, _ in rest.factors):
             return _Attempt(None, rest)
         integral += tower.integral(rest, v)
     other = _free_of(form[u] - derivative(integral, u), v)
-    return _Attempt(None if other is None else integral + integrated(other, u), rest)
+    return _Attempt(None if other is None else integral + indefinite_integral(other, u), rest)
 
 
 def _is_logarithmic_derivative(f: Function, u: Function) -> bool:
@@ -145,10 +145,10 @@ class _NewCoordinate:
         if len(row) != 2 or not new.is_rational_in(v):
             return None
         kept = _constants(self.rest) if self.is_hyperexponential else [self.rest]
-        with suppress(Undefined), tower.focus(*kept):
+        with suppress(Undefined), tower.reusing_only(*kept):
             form = self._form_in(u, v, -row[0] / row[1])
             if form is not None and (found := _iterated_integral(form, u, z).potential) is not None:
-                with tower.focus(*_constants(found)):
+                with tower.reusing_only(*_constants(found)):
                     return _composition(found, z, new)
         return None
 
@@ -170,16 +170,16 @@ def _along_path(form: Form, v: Function, u: Function) -> Function | None:
         return None
     radicands = [g.arguments[0] for g in rest.algebraic() if g.kind == "root"]
     for start in map(tower, _POINTS):
-        on_line, at_corner = defined(other, {v: start}), defined(rest, {v: start})
+        on_line, at_corner = value_or_none(other, {v: start}), value_or_none(rest, {v: start})
         if on_line is None or at_corner is None:
             continue
-        if all(defined(radicand, {v: start}) for radicand in radicands):
-            return integral + tower.definite(rest, v, start) + integrated(on_line, u)
+        if all(value_or_none(radicand, {v: start}) for radicand in radicands):
+            return integral + tower.definite(rest, v, start) + indefinite_integral(on_line, u)
     return None
 
 
 def _complexity(f: Function) -> tuple[int, int]:
-    return sum(g.kind == "integral" for g in f.reach), f.bulk()
+    return sum(g.kind == "integral" for g in f.reach), f.total_weight()
 
 
 def potential(form: Form, *, scaled: bool = False) -> Function | None:

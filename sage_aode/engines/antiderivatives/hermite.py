@@ -3,15 +3,15 @@ Hermite's reduction of an integrand that is rational in a generator `t`, perhaps
 
 Let `p` be an irreducible polynomial in `t` that is *normal*: it does not divide its derivative.
 Then `(a/p^{m-1})'` has the leading term `(1 - m) a p'/p^m`, so a suitable `a` lowers a pole of
-order `m > 1`. The simple pole that is left goes to :mod:`.poles`. If `t` is a primitive every `p`
-is normal, and if it is an exponential all but `t` are (Bronstein, chapters 2 and 5).
+order `m > 1`. The simple pole that is left goes to :mod:`.logarithmic_part`. If `t` is a
+primitive every `p` is normal, and if it is an exponential all but `t` are (Bronstein, chapter 5).
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from sage_aode.engines.antiderivatives.poles import logarithmic_part
+from sage_aode.engines.antiderivatives.logarithmic_part import logarithmic_part
 from sage_aode.formulas.calculus import derivative
 from sage_aode.formulas.division import in_lowest_terms, modulo
 from sage_aode.formulas.elements import Function

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from sage_aode.control import checkpoint
-from sage_aode.engines.antiderivatives.changes import functions_of, simplifying, stride
+from sage_aode.engines.antiderivatives.changes import changes_of_variable, functions_of, stride
 from sage_aode.engines.antiderivatives.hermite import (
     Decomposition,
     integrate_rational,
@@ -107,7 +107,7 @@ class _Integrator:
         v, t = self.v, self.tower.spare("t", [f])
         if not self.changes or f.weight() > _TERMS:
             return None
-        for new, integrand in simplifying(f, v, t, lambda new: f / derivative(new, v)):
+        for new, integrand in changes_of_variable(f, v, t, lambda new: f / derivative(new, v)):
             with suppress(Undefined):
                 integral, rest = _Integrator(t, self.changes - 1)(integrand)
                 if not rest:
@@ -235,7 +235,7 @@ def antiderivative(f: Function, v: Function, *, changes: bool = True) -> Decompo
     return found.completed_by(_guess_exponential_multiple(found.rest, v)) if found.rest else found
 
 
-def integrated(f: Function, v: Function) -> Function:
+def indefinite_integral(f: Function, v: Function) -> Function:
     """Return an antiderivative, with an integral sign on the rest, or on ``f`` if as simple."""
 
     def complexity(g: Function) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from typing import Optional
 
 from sage_aode.engines.antiderivatives.hermite import Decomposition
 from sage_aode.engines.antiderivatives.hyperexponential import kernel_of
-from sage_aode.engines.antiderivatives.poles import looks_negative
+from sage_aode.engines.antiderivatives.logarithmic_part import looks_negative
 from sage_aode.formulas.calculus import derivative
 from sage_aode.formulas.division import polynomial_part
 from sage_aode.formulas.elements import Function

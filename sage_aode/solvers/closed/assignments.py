@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import defined, substituted
+from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.division import norm
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.principal import rational_in
-from sage_aode.solvers.closed.isolation import every_constant, solved
+from sage_aode.solvers.closed.isolation import every_constant, solve_for
 from sage_aode.solvers.closed.work import Work, constants_in, integers_in
 
 Values = dict[Function, Function]
@@ -33,7 +33,7 @@ class Assignments:
     def _integer_roots(self, f: Function) -> Iterator[Values]:
         """Yield the values of the one integer in an element at which that vanishes."""
         n, *others = integers_in(f)
-        if others or (roots := solved(f, n)) is None:
+        if others or (roots := solve_for(f, n)) is None:
             raise Unsettled
         for root in roots:
             if (q := root.number()) is None:
@@ -85,7 +85,7 @@ class Assignments:
         self, values: Values, equations: Sequence[Function], constants: Sequence[Function]
     ) -> Iterator[Values]:
         """Yield the solutions of further equations that go on from some values."""
-        remaining = [defined(f, values) for f in equations]
+        remaining = [value_or_none(f, values) for f in equations]
         if None in remaining:
             return
         for more in self([f for f in remaining if f], [c for c in constants if c not in values]):

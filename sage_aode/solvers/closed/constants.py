@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 from sage_aode.engines.generators import generators_in, moving
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import Substitution, defined, substituted
+from sage_aode.formulas.calculus import Substitution, substituted, value_or_none
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function, Generator
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.membership import without_members as without_members
 from sage_aode.solvers.closed.work import Work, constants_in
 
@@ -67,7 +67,7 @@ def _absorb_function(values: list[Function], c: Function) -> list[Function]:
         t = tower.spare("k", values, moving=False)
         change = {tower.of(g): t}
         with suppress(Undefined):
-            inverses = solved(g.arguments[0] - t**g.degree, c) if g.kind == "root" else None
+            inverses = solve_for(g.arguments[0] - t**g.degree, c) if g.kind == "root" else None
             if inverses and len(inverses) == 1:
                 change[c] = inverses[0]
             if found := _in_new_constant(values, change, t, c):
@@ -143,9 +143,9 @@ def _characters(f: Function) -> int:
     return sum(len(str(u.top)) + len(str(u.bottom)) for u in parts)
 
 
-def _focus_without(work: Work, f: Function, c: Function) -> AbstractContextManager[None]:
+def _reusing_without(work: Work, f: Function, c: Function) -> AbstractContextManager[None]:
     """Write new functions by none that has the old constant."""
-    return work.focus(*(u for g in f.reach for u in g.arguments if not u.over(c)))
+    return work.reusing_only(*(u for g in f.reach for u in g.arguments if not u.over(c)))
 
 
 def _best_change(work: Work, f: Function, c: Function, changes: Iterable[Function]) -> Function:
@@ -154,8 +154,8 @@ def _best_change(work: Work, f: Function, c: Function, changes: Iterable[Functio
     trials = [*dict.fromkeys([c, *changes])]
     costs: dict[Function, float] = {}
     for change in trials[: _Limit.trials]:
-        with _focus_without(work, f, c):
-            image = f if change == c else defined(f, {c: change})
+        with _reusing_without(work, f, c):
+            image = f if change == c else value_or_none(f, {c: change})
             if image is not None:
                 costs[change] = _characters(image) if is_laborious else _cost(work, image, c)
     return min(costs, key=costs.__getitem__)
@@ -165,7 +165,7 @@ def _is_linear(f: Function, c: Function) -> bool:
     return f.is_polynomial_in(c) and f.degree(c) == 1
 
 
-def tidied(
+def simplify_constant(
     work: Work, values: list[Function], c: Function, *, invert: bool = False
 ) -> Reparametrization:
     r"""
@@ -182,10 +182,10 @@ def tidied(
     """
     values = _extract_from_root(_absorb_function(values, c), c)
     first = values[0]
-    is_small = first.bulk() <= _Limit.terms
+    is_small = first.total_weight() <= _Limit.terms
 
     def apply(change: Function, formulas: list[Function]) -> list[Function]:
-        with _focus_without(work, first, c):
+        with _reusing_without(work, first, c):
             return formulas if change == c else [*map(Substitution({c: change}), formulas)]
 
     if _is_linear(first, c):
@@ -218,15 +218,15 @@ def _symmetries(f: Function, c: Function) -> list[Function]:
     return changes
 
 
-def distinct(values: list[Function], c: Function) -> list[Function]:
+def without_conjugates(values: list[Function], c: Function) -> list[Function]:
     r"""Drop each formula that is an earlier one at `-c`, at `\pm 1/c` or at `c + \pi`."""
     kept: list[Function] = []
     for f in values:
         images = []
         for change in _symmetries(f, c):
             if kept:
-                with c.tower.focus(f, *kept):
-                    images.append(defined(f, {c: change}))
+                with c.tower.reusing_only(f, *kept):
+                    images.append(value_or_none(f, {c: change}))
         if not any(image in kept for image in images):
             kept.append(f)
     return kept

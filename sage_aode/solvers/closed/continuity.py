@@ -15,13 +15,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from sage_aode.engines.generators import common_angle, generators_in, moving
+from sage_aode.errors import Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.division import in_lowest_terms
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.radicals import level
 from sage_aode.formulas.rewriting import by_tangent
-from sage_aode.formulas.signs import summed
+from sage_aode.formulas.signs import sum_plus_first
 from sage_aode.solvers.closed.work import Work
 
 # Terms in the argument of an arctangent that is tested for being a Moebius function of a tangent.
@@ -96,7 +97,7 @@ def finite_arctangents(work: Work, f: Function) -> dict[Function, Function]:
 def _as_moebius(u: Function) -> _Moebius | None:
     if (angle := common_angle(moving(u.generators))) is None:
         return None
-    with u.tower.aside():
+    with u.tower.without_reuse():
         t, form = next(by_tangent(u, angle))
     top, bottom = in_lowest_terms(form, t)
     if max(top.degree(t), bottom.degree(t)) != 1:
@@ -127,8 +128,8 @@ def _phase(work: Work, moebius: _Moebius) -> Function:
         return trees.product([show(coefficient), trees.call(name, double)])
 
     double = show(2 * angle)  # the tower's own form may have a denominator with zeros
-    above = summed([term(-real, "sin"), term(imaginary, "cos")])
-    below = summed([show(norm), term(real, "cos"), term(imaginary, "sin")])
+    above = sum_plus_first([term(-real, "sin"), term(imaginary, "cos")])
+    below = sum_plus_first([show(norm), term(real, "cos"), term(imaginary, "sin")])
     show.prescribe(tangent, trees.quotient(above, below))
     return angle + tower.applied("atan", tangent)
 
@@ -164,7 +165,7 @@ def without_jumps(work: Work, f: Function, *, anchored: bool = False) -> Functio
     for g in _new_functions(work, f, "atan"):
         if g.variables != x.variables:
             continue
-        with suppress(ZeroDivisionError):
+        with suppress(Undefined):
             old, new = work.tower.of(g), _continuous_arctangent(work, g.arguments[0])
             if new is not None:
                 offset = substituted(old - new, {x: start.point}) if start and anchored else 0

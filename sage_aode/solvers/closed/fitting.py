@@ -22,7 +22,7 @@ from sage_aode.engines.generators import generators_in, moving
 from sage_aode.engines.residuals import Trial, differences
 from sage_aode.engines.weierstrass import is_elliptic
 from sage_aode.errors import UndecidedError, Undefined
-from sage_aode.formulas.calculus import defined, replaced, substituted
+from sage_aode.formulas.calculus import replaced, substituted, value_or_none
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.radicals import level
 from sage_aode.solvers.closed.assignments import Assignments, Unsettled, Values
@@ -122,7 +122,7 @@ def _would_swell(chain: Chain, values: Values) -> bool:
     """Tell whether putting in values would expand many sines, or divide by many radicals."""
     formulas = differences(chain)
     expands_sines = any(value.generators and _is_in_angle(c, chain) for c, value in values.items())
-    if expands_sines and any(f.bulk() > _Limit.terms for f in formulas):
+    if expands_sines and any(f.total_weight() > _Limit.terms for f in formulas):
         return True
     radicals = generators_in([*values.values(), *formulas], "root")
     may_divide = not all(f.is_polynomial_in(c) for f in formulas for c in values)
@@ -190,13 +190,13 @@ def members(work: Work, chain: Chain, start: Start) -> Fit:
             family = tuple(_adapt_to_start(work, work.reread(s), at) for s in chain)
             for member in _impose(assignments, family, jets, at):
                 found.append(member)
-    except (Unsettled, UndecidedError, ZeroDivisionError):
+    except (Unsettled, UndecidedError, Undefined):
         return Fit(found, is_settled=False)
     generic_slopes = [s.curve.degree(jet(s.y)) for s in chain if s.curve is not None]
     return Fit(found, assignments.settled and len(starts) >= max(generic_slopes, default=0))
 
 
-def fixed(
+def with_fitted_constant(
     work: Work, equation: Equation, constants: list[Function], start: Start
 ) -> list[Function] | None:
     """Return an equation of reduced order at each value that the start gives its one constant.
@@ -210,7 +210,7 @@ def fixed(
     if not condition or condition.variables or len(constants) > 1:
         return None
     try:
-        special = (defined(f, values) for values in Assignments(work)([condition], constants))
+        special = (value_or_none(f, values) for values in Assignments(work)([condition], constants))
         return [g.numerator() for g in special if g and not start.at(g)]
     except Unsettled:
         return None

@@ -16,7 +16,7 @@ from sage_aode.engines.equations import Equation
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
-from sage_aode.solvers.closed.constants import tidied, without_members, without_quotient
+from sage_aode.solvers.closed.constants import simplify_constant, without_members, without_quotient
 from sage_aode.solvers.closed.driver import Problem
 from sage_aode.solvers.closed.fitting import members
 from sage_aode.solvers.closed.limits import LIMITS
@@ -48,7 +48,7 @@ def _may_solve(equation: Equation, solution: Solution) -> bool:
     """Tell whether a solution of a reduced equation solves this one, or is too large to try now."""
     if solution.curve is not None:
         return False
-    if solution.difference().bulk() > LIMITS.reduced_size:
+    if solution.difference().total_weight() > LIMITS.reduced_size:
         return True
     return Trial(equation.x, [equation.y], [solution]).satisfies(equation.f)
 
@@ -70,7 +70,7 @@ def _with_simple_constants(work: Work, solution: Solution, given: list[Function]
         return solution
     for c in solution.constants():
         if c not in given:
-            values, _ = tidied(work, [without_quotient(solution.right, c)], c)
+            values, _ = simplify_constant(work, [without_quotient(solution.right, c)], c)
             solution = formula(solution.y, values[0], solution.level)
     return solution
 

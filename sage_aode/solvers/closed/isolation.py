@@ -29,7 +29,7 @@ from sage_aode.formulas.division import in_lowest_terms, norm
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import as_power
 from sage_aode.formulas.rewriting import by_tangent, log_groups
-from sage_aode.solvers.closed.periods import merged
+from sage_aode.solvers.closed.periods import merge_progressions
 from sage_aode.solvers.closed.work import Solution, constants_in, formula
 
 Values = list[Function]
@@ -267,7 +267,7 @@ class _Constant(_Periodic):
         return [binomial.centre + binomial.radius * unit for unit in units]
 
 
-def solved(h: Function, y: Function, kept: Function | None = None) -> Values | None:
+def solve_for(h: Function, y: Function, kept: Function | None = None) -> Values | None:
     r"""
     Return the values of a symbol at which an element vanishes, or ``None`` if they are not found.
 
@@ -278,18 +278,18 @@ def solved(h: Function, y: Function, kept: Function | None = None) -> Values | N
 
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
-        sage: from sage_aode.solvers.closed.isolation import solved
+        sage: from sage_aode.solvers.closed.isolation import solve_for
         sage: T = Elementary(QQ); x, y = map(T.variable, "xy")
-        sage: [*map(Display(T), solved(T.log(y) - T.log(y + 1) + x, y))]
+        sage: [*map(Display(T), solve_for(T.log(y) - T.log(y + 1) + x, y))]
         [1/(exp(x) - 1)]
     """
     return _Isolation(y, kept).solve(h)
 
 
 def every_value(h: Function, y: Function, kept: Function | None = None) -> Values | None:
-    """Return the same as :func:`solved`, with integers for all branches of inverse functions."""
+    """Return the same as :func:`solve_for`, with integers for all branches of inverse functions."""
     found = _Periodic(y, kept).solve(h)
-    return None if found is None else merged(found)
+    return None if found is None else merge_progressions(found)
 
 
 def every_constant(h: Function, c: Function) -> Values | None:

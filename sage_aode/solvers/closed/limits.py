@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 
 class Limits(NamedTuple):
-    """How far each method goes. Sizes count terms, as ``weight()`` and ``bulk()`` do."""
+    """How far each method goes. Sizes count terms, as ``weight()`` and ``total_weight()`` do."""
 
     # Splits of a family by the parity of an integer `n`. Two make `sin(n*pi/2)` a number.
     parity_splits: int = 2

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Element
-from sage_aode.engines.antiderivatives.rules import integrated
+from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.equations import Equation, jet, order_in
 from sage_aode.engines.linear_equations import rational_solution_space
 from sage_aode.formulas.bridge import Bridge
@@ -74,7 +74,7 @@ def apply_operator(row: Row, f: Function, x: Function) -> Function:
 def variation_of_constants(u: Function, v: Function, right: Function, x: Function) -> Function:
     """Return a particular solution of the monic equation of second order with the basis `u, v`."""
     density = right / (u * derivative(v, x) - v * derivative(u, x))
-    return v * integrated(u * density, x) - u * integrated(v * density, x)
+    return v * indefinite_integral(u * density, x) - u * indefinite_integral(v * density, x)
 
 
 def without_homogeneous_terms(row: Row, f: Function, x: Function) -> Function:
@@ -121,8 +121,8 @@ def _completed_at_order_two(problem: Linear, space: Space) -> Space:
     x, row, (basis, particular) = problem.equation.x, problem.row, space
     if len(basis) == 1:
         (u,) = basis
-        wronskian = x.tower.exp(integrated(-row[1], x))
-        basis = [u, u * integrated(wronskian / u**2, x)]
+        wronskian = x.tower.exp(indefinite_integral(-row[1], x))
+        basis = [u, u * indefinite_integral(wronskian / u**2, x)]
     if len(basis) == 2 and particular is None:
         u, v = basis
         particular = variation_of_constants(u, v, problem.right, x)

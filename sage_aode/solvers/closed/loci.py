@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.generators import is_definite_integral, is_inverse_sine, moving
-from sage_aode.formulas.calculus import defined, derivative, substituted
-from sage_aode.formulas.division import divided, eliminated, norm
+from sage_aode.formulas.calculus import derivative, substituted, value_or_none
+from sage_aode.formulas.division import norm, quo_rem, resultant
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.solvers.closed.isolation import every_value
 from sage_aode.solvers.closed.sheets import Sheet, is_polynomial
@@ -63,7 +63,7 @@ def _may_be_invariant(sheet: Sheet, g: Function) -> bool:
         return True
     if any(g in dict(value.denominator().factors) for value in sheet.point()):
         return True
-    _, remainder = divided(rate, g, sheet.v if g.over(sheet.v) else sheet.u)
+    _, remainder = quo_rem(rate, g, sheet.v if g.over(sheet.v) else sheet.u)
     return not remainder
 
 
@@ -76,7 +76,7 @@ def curves_of(sheet: Sheet, f: Function) -> Iterator[Function]:
         if sheet.is_plane():
             yield g
         elif fixes_v and (places := every_value(g, sheet.v)):
-            heights = (defined(sheet.point()[1], {sheet.v: place}) for place in places)
+            heights = (value_or_none(sheet.point()[1], {sheet.v: place}) for place in places)
             yield from (equation.y - height for height in heights if height is not None)
         elif _may_be_invariant(sheet, g):
             yield from without_slope(equation, substituted(g, sheet.back))
@@ -89,8 +89,8 @@ def without_slope(equation: Equation, f: Function) -> Iterator[Function]:
         if not g.over(p):
             yield g
         elif g.is_rational_in(p) and equation.f.is_rational_in(p):
-            yield from (h for h, _ in eliminated(equation.f, g, p).factors)
+            yield from (h for h, _ in resultant(equation.f, g, p).factors)
         elif (slopes := every_value(g, p)) is not None:
-            yield from filter(None, (defined(equation.f, {p: slope}) for slope in slopes))
+            yield from filter(None, (value_or_none(equation.f, {p: slope}) for slope in slopes))
         else:
             yield g

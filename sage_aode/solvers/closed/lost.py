@@ -22,15 +22,15 @@ from sage_aode.engines.generators import (
 )
 from sage_aode.engines.residuals import Trial, radical_norm
 from sage_aode.formulas import trees
-from sage_aode.formulas.calculus import defined, derivative
-from sage_aode.formulas.division import common_divisor, content, eliminated, norm
+from sage_aode.formulas.calculus import derivative, value_or_none
+from sage_aode.formulas.division import common_divisor, content, norm, resultant
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.monomials import as_power
 from sage_aode.solvers.closed.certificates import Cause, Reason
-from sage_aode.solvers.closed.isolation import every_value, solved
+from sage_aode.solvers.closed.isolation import every_value, solve_for
 from sage_aode.solvers.closed.loci import singular_factors, without_slope
 from sage_aode.solvers.closed.membership import is_member
-from sage_aode.solvers.closed.periods import even_and_odd, merged
+from sage_aode.solvers.closed.periods import even_and_odd, merge_progressions
 from sage_aode.solvers.closed.work import Outcome, Solution, Work, formula, integers_in
 
 
@@ -48,7 +48,7 @@ def _holds(equation: Equation, solution: Solution) -> bool:
 
 def _along(equation: Equation, f: Function, value: Function) -> Function | None:
     """Return a function of `x`, `y` and `y'` on a formula for `y`, if it is defined there."""
-    return defined(f, {equation.y: value, jet(equation.y): derivative(value, equation.x)})
+    return value_or_none(f, {equation.y: value, jet(equation.y): derivative(value, equation.x)})
 
 
 def _depends_on_branch(equation: Equation, value: Function) -> bool:
@@ -56,7 +56,7 @@ def _depends_on_branch(equation: Equation, value: Function) -> bool:
     if not (residual := _along(equation, equation.f, value)):
         return False
     half_turns = [g for g in generators_in([residual], "log") if g.arguments[0] == -1]
-    if any(defined(residual, {value.tower.of(g): 0}) == 0 for g in half_turns):
+    if any(value_or_none(residual, {value.tower.of(g): 0}) == 0 for g in half_turns):
         return True
     return all(integers_in(c) for c in constant_coefficients(residual.numerator()))
 
@@ -95,11 +95,11 @@ def _on_algebraic_curve(
     if residual is not None and residual.is_rational_in(y):
         curve = common_divisor(curve, residual.numerator(), y).numerator()  # it may have split
         is_invariant = True
-    if (values := solved(curve, y)) is None:
+    if (values := solve_for(curve, y)) is None:
         whole = _implicit(y, curve)
         return [whole] if is_invariant or _holds(equation, whole) else None
     powers = [g for g in generators_in([equation.f], "exp") if as_power(tower, g)[0] is not None]
-    if any(defined(tower.of(g), {y: value}) is None for g in powers for value in values):
+    if any(value_or_none(tower.of(g), {y: value}) is None for g in powers for value in values):
         return None  # whether a power of zero vanishes depends on its exponent
     return _solutions_among(equation, values)
 
@@ -130,9 +130,9 @@ def _by_elimination(
     if not curve.over(y) or residual.weight() > _Limit.terms or depth == _Limit.eliminations:
         return None
     t = y.tower.of(curve.over(y)[-1])
-    if not residual.is_rational_in(t) or not (resultant := eliminated(curve, residual, t)):
+    if not residual.is_rational_in(t) or not (common := resultant(curve, residual, t)):
         return None
-    found = [_on_curve(equation, f, depth + 1) for f in _irreducible_curves([resultant], y)]
+    found = [_on_curve(equation, f, depth + 1) for f in _irreducible_curves([common], y)]
     return None if None in found else [s for solutions in found if solutions for s in solutions]
 
 
@@ -144,7 +144,7 @@ def _on_curve(equation: Equation, curve: Function, depth: int = 0) -> list[Solut
     if curve.is_rational_in(y) and curve.degree(y) == 1:
         return _on_algebraic_curve(equation, curve, None)
     f = radical_norm(equation.f, lambda g: y.generator in g.reach)
-    residual = defined(f, {p: -derivative(curve, x) / across})
+    residual = value_or_none(f, {p: -derivative(curve, x) / across})
     if curve.is_rational_in(y):
         return _on_algebraic_curve(equation, curve, residual)
     values = every_value(curve, y)
@@ -175,7 +175,9 @@ def _at_small_slopes(equation: Equation, locus: Function) -> Iterator[Function]:
     """Yield the curves of the equation at the small integers `y'` where an element vanishes."""
     p = jet(equation.y)
     for slope in _Limit.slopes:
-        if defined(locus, {p: slope}) == 0 and (curve := defined(equation.f, {p: slope})):
+        if value_or_none(locus, {p: slope}) == 0 and (
+            curve := value_or_none(equation.f, {p: slope})
+        ):
             yield curve
 
 
@@ -186,7 +188,7 @@ def _critical_curves(equation: Equation, given: Iterable[Function]) -> list[Func
     if f.degree(p) > 1 or not f.is_rational_in(p):
         loci.append(derivative(f, p))
     curves = [curve for locus in loci for curve in without_slope(equation, locus)]
-    if (at_rest := defined(f, {p: 0})) and len(f.variables) > 1:
+    if (at_rest := value_or_none(f, {p: 0})) and len(f.variables) > 1:
         curves += (g for g, _ in at_rest.factors if g.variables == y.variables)
     return curves
 
@@ -201,7 +203,7 @@ def _is_in_family(solution: Solution, family: Solution, c: Function) -> bool:
         return False
     if not solution.is_explicit():  # it may be a component of the level 0
         return family.right == c and solution.left in dict(family.left.numerator().factors)
-    h = defined(radical_norm(family.difference()), {y: solution.right})
+    h = value_or_none(radical_norm(family.difference()), {y: solution.right})
     return h is not None and any(not g.variables and g.over(c) for g, _ in h.factors)
 
 
@@ -222,10 +224,13 @@ def _shortest_list(work: Work, equation: Equation, solutions: list[Solution]) ->
     y = equation.y
     implicit = [s for s in solutions if not s.is_explicit()]
     values = [s.right for s in solutions if s.is_explicit()]
-    values = [v for v in values if all(defined(s.left, {y: v}) != 0 for s in implicit)]
+    values = [v for v in values if all(value_or_none(s.left, {y: v}) != 0 for s in implicit)]
     for value in values:
         _keep_logarithms(work, equation, value)
-    return [*(formula(y, value) for value in sorted(merged(values), key=work.show.size)), *implicit]
+    return [
+        *(formula(y, value) for value in sorted(merge_progressions(values), key=work.show.size)),
+        *implicit,
+    ]
 
 
 def lost_solutions(
@@ -246,7 +251,7 @@ def lost_solutions(
         outcome.leave(Cause.CURVE, work.text(locus))
         curves += _at_small_slopes(equation, locus)
     for curve in _with_cosines([g for g in _irreducible_curves(curves, y) if not g.over(p)]):
-        with work.focus(equation.f, curve):
+        with work.reusing_only(equation.f, curve):
             if (found := _on_curve(equation, curve)) is None:
                 outcome.leave(Cause.CURVE, work.text(curve))
                 continue

@@ -12,9 +12,9 @@ from collections.abc import Sequence
 
 from sage_aode.engines.generators import constant_coefficients
 from sage_aode.engines.residuals import radical_norm
-from sage_aode.formulas.calculus import defined, substituted
+from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.isolation import solved
+from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.work import Solution, Work
 
 _TERMS = 70  # from which a coefficient is not solved: that factors it, only to spare a repetition
@@ -24,7 +24,7 @@ def _likely_values(difference: Function, c: Function) -> list[Function]:
     """Return values of a constant at which an element may vanish identically."""
     coefficients = constant_coefficients(radical_norm(difference.numerator()))
     shortest = min((f for f in coefficients if f.over(c)), key=Function.weight, default=None)
-    roots = solved(shortest, c) if shortest is not None and shortest.weight() < _TERMS else None
+    roots = solve_for(shortest, c) if shortest is not None and shortest.weight() < _TERMS else None
     return [k for k in dict.fromkeys([*(roots or ()), c.tower.zero()]) if not k.variables]
 
 
@@ -46,7 +46,7 @@ def is_member(value: Function, family: Function, constants: Sequence[Function]) 
     for c in constants:
         others = [k for k in constants if k != c]
         for k in _likely_values(family - value, c):
-            special = defined(family, {c: k})
+            special = value_or_none(family, {c: k})
             if special is not None and is_member(value, special, others):
                 return True
     return False
@@ -62,7 +62,7 @@ def without_members(work: Work, solutions: list[Solution], fixed: list[Function]
     def is_covered(s: Solution, families: list[Solution]) -> bool:
         if not s.is_explicit():  # a relation in `y` alone has only constant solutions
             return has_all_constants and s.difference().variables == s.y.variables
-        with work.tower.aside():  # the families may use the same names for their constants
+        with work.tower.without_reuse():  # the families may use the same names for their constants
             copies = {c: work.tower.constant(f"k__{c.generator.name}") for c in free(s) if families}
             value = substituted(s.right, copies)
             return any(is_member(value, family.right, free(family)) for family in families)

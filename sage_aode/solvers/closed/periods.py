@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from itertools import permutations
 
-from sage_aode.formulas.calculus import defined, replaced
+from sage_aode.formulas.calculus import replaced, value_or_none
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.radicals import is_negative
 from sage_aode.solvers.closed.work import Chain, constants_in, integers_in
@@ -24,7 +24,7 @@ def _step(f: Function, n: Function) -> Function | None:
 
 def _union(first: Function, second: Function) -> Function | None:
     """Return one progression for two, if the second is half of the first, or lies midway in it."""
-    forms_of_second = [second, *(defined(second, {c: -c}) for c in constants_in(second))]
+    forms_of_second = [second, *(value_or_none(second, {c: -c}) for c in constants_in(second))]
     for n in integers_in(first):
         if (step := _step(first, n)) is None:
             continue
@@ -48,12 +48,12 @@ def _class_modulo_turns(f: Function) -> Hashable:
         return f
     for n in integers_in(f):
         if f.is_polynomial_in(n) and f.coefficients(n)[1:] == [2 * f.tower.constant("pi")]:
-            with f.tower.aside():
+            with f.tower.without_reuse():
                 return n, *f.tower.circle(f.coefficients(n)[0])
     return f
 
 
-def merged(values: list[Function]) -> list[Function]:
+def merge_progressions(values: list[Function]) -> list[Function]:
     r"""
     Return formulas for the same solutions, with those joined that alternate at equal distances.
 
@@ -69,7 +69,7 @@ def merged(values: list[Function]) -> list[Function]:
     values = list(reversed(first_of_class.values()))
     for first, second in permutations(values, 2):
         if (union := _union(first, second)) is not None:
-            return merged([union if f == first else f for f in values if f != second])
+            return merge_progressions([union if f == first else f for f in values if f != second])
     return values
 
 

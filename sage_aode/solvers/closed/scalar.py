@@ -64,6 +64,6 @@ def scalar(work: Work, equation: Equation, start: Start | None = None) -> Outcom
         equation = equation.with_left(radical_norm(equation.f, lambda g: top in g.reach))
     outcome = Outcome(reason=Reason.CASES)
     for factor in equation.factors():
-        with work.focus(factor.f):
+        with work.reusing_only(factor.f):
             outcome.add(_solve_factor(work, factor, start))
     return outcome

@@ -21,7 +21,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.balls import Ball, largest
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.posed import Posed, Sample, jet_of, samples
-from sage_aode.errors import UndecidedError
+from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.principal import NotAnalytic, rational_in
@@ -246,7 +246,7 @@ class Selection:
         if len(formulas.relations) > 1 or not is_level or formulas.curves:
             return None
         start = posed.sample_start()
-        with suppress(NotAnalytic, UndecidedError, ZeroDivisionError, Full):
+        with suppress(NotAnalytic, UndecidedError, Undefined, Full):
             stated = stated_at(posed, start, _SLOTS)
             at = Start.of(stated)
             assert at is not None

@@ -41,16 +41,16 @@ def _cancels(exponent: Function, f: Function, v: Function) -> bool:
     return not exponent.over(v) or any(q and q.is_integer() for q in ratios)
 
 
-def folded(h: Function, v: Function) -> Function:
+def fold_logarithms(h: Function, v: Function) -> Function:
     r"""
     Return a function of an integral that has no logarithm or radical of ``v`` around it.
 
     EXAMPLES::
 
         sage: from sage_aode.formulas.elementary import Elementary
-        sage: from sage_aode.solvers.closed.shapes import folded
+        sage: from sage_aode.solvers.closed.shapes import fold_logarithms
         sage: T = Elementary(QQ); x, y = map(T.variable, "xy")
-        sage: folded(2*T.log(y) + 2*x + 1, y) == y*T.exp(x)
+        sage: fold_logarithms(2*T.log(y) + 2*x + 1, y) == y*T.exp(x)
         True
     """
     tower = h.tower
@@ -61,7 +61,7 @@ def folded(h: Function, v: Function) -> Function:
             break
     radicals = [g for g in moving(h.algebraic()) if g.kind == "root"]
     if any(v.generator in g.reach for g in radicals) and len(h.terms(radicals)) == 1:
-        h = folded(h ** lcm(*(g.degree for g in radicals)), v)
+        h = fold_logarithms(h ** lcm(*(g.degree for g in radicals)), v)
     return h / content(h)
 
 
@@ -72,7 +72,7 @@ def without_square(h: Function, y: Function) -> Function:
     if not cosines or h.weight() > COMPARED:
         return h
     for sign in (1, -1):
-        with tower.focus(h, *cosines), tower.aside():
+        with tower.reusing_only(h, *cosines), tower.without_reuse():
             root = tower.sqrt(sign * h / content(h))
         radicands = [g.arguments[0] for g in root.reach - h.reach if g.kind == "root"]
         if all(u.is_exponential() and not u.over(y) for u in radicands):
@@ -136,7 +136,7 @@ def _with_exponents_in_logarithms(h: Function) -> Iterator[Function]:
             n, (w,) = u.degree(tower.of(g)), g.arguments
             rest = h - k * (tower.of(log) * multiple - n * w)
             if rest.weight() < h.weight() - 1:
-                with tower.aside():
+                with tower.without_reuse():
                     new = tower.applied("log", u / tower.of(g) ** n)
                 yield rest + k * new
 
@@ -149,7 +149,7 @@ def _with_limits(h: Function) -> Function:
     return replaced(h, {tower.of(g): tower.definite(*g.arguments) for g in generators})
 
 
-def presented(work: Work, equation: Equation, h: Function) -> Function:
+def shortest_form(work: Work, equation: Equation, h: Function) -> Function:
     """Return the form of an integral in which it is equated to a constant."""
 
     def cost(f: Function) -> float:
@@ -159,9 +159,9 @@ def presented(work: Work, equation: Equation, h: Function) -> Function:
         signs = tree.is_negative() / 2 + tree.written().count("-") / 64
         return tree.size + 2 * poles + signs
 
-    with work.focus(h, *map(h.tower.of, h.tower.known("log"))):
+    with work.reusing_only(h, *map(h.tower.of, h.tower.known("log"))):
         h = _unfold(h, equation)
     forms = _equivalents(h, equation.y)
-    h = min(dict.fromkeys(forms), key=cost) if h.bulk() <= COMPARED else next(forms)
-    others = _with_exponents_in_logarithms(h) if h.bulk() <= COMPARED else ()
+    h = min(dict.fromkeys(forms), key=cost) if h.total_weight() <= COMPARED else next(forms)
+    others = _with_exponents_in_logarithms(h) if h.total_weight() <= COMPARED else ()
     return _with_limits(min([h, *others], key=cost))

@@ -26,7 +26,7 @@ from sage_aode.formulas.bridge import Bridge
 from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import in_lowest_terms
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.isolation import every_value, solved
+from sage_aode.solvers.closed.isolation import every_value, solve_for
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import integers_in
 
@@ -130,7 +130,7 @@ def _radical_in_variables(f: Function, w: Function, value: Function) -> dict[Fun
 def _by_radicals(equation: Equation, w: Function, u: Function, v: Function) -> Iterator[Sheet]:
     """Yield the sheet on which ``w`` is a formula in the other two variables, if there is one."""
     f = equation.f
-    values = solved(f, w)
+    values = solve_for(f, w)
     if values and not any(g.kind == "alpha" for g in values[0].reach - f.reach):
         back = {} if w == jet(equation.y) else _radical_in_variables(f, w, values[0])
         yield Sheet(equation, u, v, {w: values[0]}, back)
@@ -198,7 +198,7 @@ def sheets(equation: Equation) -> Iterator[Sheet]:
     for w in sorted(degrees, key=degrees.__getitem__):
         yield from _by_radicals(equation, w, *others[w])
     if p not in degrees:
-        slopes = solved(f, p)
+        slopes = solve_for(f, p)
         if slopes and len(slopes) == 1:
             yield Sheet(equation, x, y, {p: slopes[0]})
     if is_polynomial(f) and f.weight() <= LIMITS.parametrized_size:

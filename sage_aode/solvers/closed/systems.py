@@ -199,7 +199,7 @@ class _BackSubstitution:
                 if self._avoids(chain, self.part.inequations):
                     try:
                         longer += self._extensions(chain, f)
-                    except ZeroDivisionError:
+                    except Undefined:
                         self.found.leave(Cause.DEGENERATE)
             chains = longer
         splits = LIMITS.parity_splits

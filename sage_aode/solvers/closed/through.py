@@ -18,8 +18,8 @@ from dataclasses import replace
 
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.residuals import Trial, differences
-from sage_aode.errors import UndecidedError
-from sage_aode.formulas.calculus import defined, derivative
+from sage_aode.errors import UndecidedError, Undefined
+from sage_aode.formulas.calculus import derivative, value_or_none
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.solutions.closed import ClosedForm
@@ -34,7 +34,7 @@ from sage_aode.solvers.closed.continuity import (
     without_jumps,
 )
 from sage_aode.solvers.closed.fitting import Fit, members
-from sage_aode.solvers.closed.isolation import branches, solved
+from sage_aode.solvers.closed.isolation import branches, solve_for
 from sage_aode.solvers.closed.membership import without_members
 from sage_aode.solvers.closed.selection import Candidate, Selection
 from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, formula, integers_in
@@ -56,7 +56,7 @@ def _without_repeats(chains: Iterable[Chain]) -> Iterator[Chain]:
 
 
 def _rewrite(work: Work, member: Chain, rewriting: Rewriting) -> Chain:
-    with suppress(ZeroDivisionError):
+    with suppress(Undefined):
         values = {t: new for f in differences(member) for t, new in rewriting(work, f).items()}
         return tuple(s.with_values(values) for s in member) if values else member
     return member
@@ -69,7 +69,7 @@ def _forms(work: Work, member: Chain) -> Iterator[Chain]:
     finite = _rewrite(work, real, finite_arctangents)
     yield tuple(replace(s, right=without_jumps(work, s.right, anchored=True)) for s in finite)
     yield from (finite, real, member)
-    if all(s.is_explicit() and s.right.bulk() <= _TERMS for s in member):
+    if all(s.is_explicit() and s.right.total_weight() <= _TERMS for s in member):
         yield _rewrite(work, real, inverted_arctangents)
 
 
@@ -90,7 +90,7 @@ def _squared_form(work: Work, member: Chain, start: Start) -> ClosedForm | None:
     h = s.difference()
     if derivative(derivative(h, start.x), s.y):
         return None
-    if not (in_x := defined(h, {s.y: start.values.get(s.y, s.y)})):
+    if not (in_x := value_or_none(h, {s.y: start.values.get(s.y, s.y)})):
         return None
     unit = content(in_x)
     return closed_form(work, (Solution(s.y, (h - in_x) / unit, in_x / unit),), squared=True)
@@ -121,7 +121,7 @@ class _Search:
 
     def _fit(self, family: Chain) -> Fit:
         if family not in self._fits:
-            with self.work.focus(*differences(family)):
+            with self.work.reusing_only(*differences(family)):
                 self._fits[family] = members(self.work, family, self.start)
         return self._fits[family]
 
@@ -179,9 +179,9 @@ class _Search:
             if self._is_done():
                 break
             try:
-                with self.work.focus(*differences(member)):
+                with self.work.reusing_only(*differences(member)):
                     settled &= self._offer_member(member)
-            except (UndecidedError, ZeroDivisionError):
+            except (UndecidedError, Undefined):
                 settled = False
         return settled
 
@@ -198,15 +198,15 @@ class _Search:
     def _offer_solved_level(self, level_sets: Chain) -> None:
         """Offer the formulas that result if `H = c` is solved after `c` has got its value."""
         for (s,) in members(self.work, level_sets, self.start).chains:
-            with self.work.focus(s.difference()), suppress(UndecidedError, ZeroDivisionError):
-                for value in solved(s.difference().numerator(), s.y) or ():
+            with self.work.reusing_only(s.difference()), suppress(UndecidedError, Undefined):
+                for value in solve_for(s.difference().numerator(), s.y) or ():
                     self._offer((formula(s.y, value),))
 
     def _offer_level_sets(self, family: Chain) -> bool:
         """Offer the members of a family as level sets, and tell whether all are accounted for."""
         if (level_sets := _level_sets(self.work, family)) is None:
             return False
-        is_small = all(f.bulk() <= _TERMS for f in differences(family))
+        is_small = all(f.total_weight() <= _TERMS for f in differences(family))
         if is_small and self.is_regular and not self.selection.chosen():
             self._offer_solved_level(level_sets)
         return not self._is_done() and self._offer_conjugates(level_sets)

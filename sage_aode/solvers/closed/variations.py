@@ -17,7 +17,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.exponents import is_fitted
 from sage_aode.algebra.polynomials import Element
 from sage_aode.formulas import trees
-from sage_aode.formulas.signs import signed, summed
+from sage_aode.formulas.signs import absorb_minus, sum_plus_first
 from sage_aode.formulas.trees import IMAGINARY, Tree
 from sage_aode.solutions.relations import Formulas
 
@@ -45,15 +45,15 @@ def _root_of_unity(q: Element) -> Tree:
         root = trees.power(trees.number(3), trees.number(QQ((1, 2))))
         real = trees.number(1 if 2 * abs(q) < 1 else -1)
         imaginary = trees.product([trees.number(q.sign()), root, IMAGINARY])
-        return _multiple(QQ((1, 2)), summed([real, imaginary]))
+        return _multiple(QQ((1, 2)), sum_plus_first([real, imaginary]))
     return trees.power(trees.number(-1), trees.number(q))
 
 
 def _resolve_signs(tree: Tree) -> Tree:
     """Return a sum or a product without the double signs that a change has left in it."""
     if tree.head == "+":
-        return summed(tree.parts)
-    return signed(trees.product(tree.parts)) if tree.head == "*" else tree
+        return sum_plus_first(tree.parts)
+    return absorb_minus(trees.product(tree.parts)) if tree.head == "*" else tree
 
 
 def _change_tree(tree: Tree, changes: dict[Tree, Change]) -> Tree:
@@ -142,5 +142,5 @@ def add_multiple(formulas: Formulas, position: int, q: Element, unit: Tree) -> F
             q += coefficient
         else:
             others.append(term)
-    relations[position] = left, summed([*others, _multiple(q, unit)])
+    relations[position] = left, sum_plus_first([*others, _multiple(q, unit)])
     return replace(formulas, relations=relations)

@@ -121,9 +121,9 @@ class Work:
         """Return a constant of integration that is not in some elements."""
         return self.tower.spare("c", [*used, *self.reserved], moving=False)
 
-    def focus(self, *functions: Function) -> AbstractContextManager[None]:
+    def reusing_only(self, *functions: Function) -> AbstractContextManager[None]:
         """Write new functions only by those in the statement and in some elements."""
-        return self.tower.focus(*self.stated.equations, *functions)
+        return self.tower.reusing_only(*self.stated.equations, *functions)
 
     def reread(self, solution: Solution) -> Solution:
         """Return a relation with its logarithms as written, which is how its check has them."""
@@ -132,7 +132,7 @@ class Work:
         if len(logarithms) <= 1 or any(g.kind == "alpha" for g in reach):
             return solution
         scope = self.stated.scope | tower.symbols
-        with self.focus():
+        with self.reusing_only():
             left, right = (tower.read(self.show(f), scope) for f in (solution.left, solution.right))
         return replace(solution, left=left, right=right)
 

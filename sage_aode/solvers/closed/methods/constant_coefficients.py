@@ -10,8 +10,8 @@ from __future__ import annotations
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.engines.antiderivatives.poles import looks_negative
-from sage_aode.engines.antiderivatives.rules import integrated
+from sage_aode.engines.antiderivatives.logarithmic_part import looks_negative
+from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.division import modulo, monic
 from sage_aode.formulas.elements import Function
@@ -68,7 +68,7 @@ def _inverse_image(q: Row, right: Function, x: Function) -> Function:
         return variation_of_constants(u, v, right / q[2], x)
     (root,) = tower.roots(q)
     slope = polynomial_in(root, [k * c for k, c in enumerate(q)][1:])
-    term = tower.exp(root * x) * integrated(tower.exp(-root * x) * right, x) / slope
+    term = tower.exp(root * x) * indefinite_integral(tower.exp(-root * x) * right, x) / slope
     return term if degree == 1 else tower.rootsum(term, root)
 
 

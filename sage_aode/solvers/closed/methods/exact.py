@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
-from sage_aode.engines.antiderivatives.rules import antiderivative, integrated
+from sage_aode.engines.antiderivatives.rules import antiderivative, indefinite_integral
 from sage_aode.engines.equations import Equation, jet, order_in
 from sage_aode.formulas.calculus import Derivation, derivative
 from sage_aode.formulas.elements import Function
@@ -41,7 +41,7 @@ def _total_antiderivative(equation: Equation, f: Function) -> Function | None:
         found, f = found + part, f - total(part)
         if rest or order_in(f, y) >= n:
             return None
-    return None if n == 0 else found + integrated(f, equation.x)
+    return None if n == 0 else found + indefinite_integral(f, equation.x)
 
 
 def _separant(equation: Equation) -> Function:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from sage_aode.engines.equations import jet
 from sage_aode.engines.integrals.kinds import RATIONAL
+from sage_aode.errors import Undefined
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.continuity import without_jumps
 from sage_aode.solvers.closed.first_order import FirstOrder, General
@@ -79,7 +80,7 @@ def first_integral(problem: FirstOrder) -> General | None:
     equation, candidates = problem.equation, list[_Candidate]()
     has_x = equation.has(equation.x)
     for sheet in islice(sheets(equation), LIMITS.sheets):
-        with suppress(ZeroDivisionError), problem.work.focus(equation.f, *sheet.point()):
+        with suppress(Undefined), problem.work.reusing_only(equation.f, *sheet.point()):
             on_sheet = OnSheet(problem, sheet)
             needs_search = on_sheet.needs_search()
             is_rational = all(map(is_polynomial, sheet.point()))

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.engines.antiderivatives.changes import functions_of, simplifying
+from sage_aode.engines.antiderivatives.changes import changes_of_variable, functions_of
 from sage_aode.engines.antiderivatives.forms import Form, potential
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.integrals.functions import any_integral
@@ -183,9 +183,9 @@ def _simpler_coordinate(
 ) -> tuple[Function, Function] | None:
     """Return a function `t(v)` for which `dt/du` has fewer functions than `dv/du`, with that."""
     if count := len(functions_of(slope, v)):
-        largest = LIMITS.growth * slope.bulk() + LIMITS.added_size
-        for new, rate in simplifying(slope, v, t, Derivation({u: 1, v: slope})):
-            if len(functions_of(rate, t)) < count and rate.bulk() <= largest:
+        largest = LIMITS.growth * slope.total_weight() + LIMITS.added_size
+        for new, rate in changes_of_variable(slope, v, t, Derivation({u: 1, v: slope})):
+            if len(functions_of(rate, t)) < count and rate.total_weight() <= largest:
                 return new, rate
     return None
 

@@ -13,15 +13,15 @@ from math import lcm
 from typing import NamedTuple
 
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.formulas.calculus import defined, substituted
-from sage_aode.formulas.division import content, eliminated, in_lowest_terms
+from sage_aode.formulas.calculus import substituted, value_or_none
+from sage_aode.formulas.division import content, in_lowest_terms, resultant
 from sage_aode.formulas.elements import Function, Generator
-from sage_aode.solvers.closed.constants import distinct, tidied
-from sage_aode.solvers.closed.isolation import every_value, solved
+from sage_aode.solvers.closed.constants import simplify_constant, without_conjugates
+from sage_aode.solvers.closed.isolation import every_value, solve_for
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.loci import singular_factors
-from sage_aode.solvers.closed.periods import merged
-from sage_aode.solvers.closed.shapes import COMPARED, folded, presented, without_square
+from sage_aode.solvers.closed.periods import merge_progressions
+from sage_aode.solvers.closed.shapes import COMPARED, fold_logarithms, shortest_form, without_square
 from sage_aode.solvers.closed.sheets import Sheet
 from sage_aode.solvers.closed.work import Solution, Work, formula, integers_in
 
@@ -53,7 +53,7 @@ class Family(NamedTuple):
         first = self.solutions[0]
         f = first.difference()
         integrals = sum(len(g.arguments) for g in f.reach if g.kind == "integral")
-        size = f.bulk() if first.curve is None else LIMITS.growth * f.bulk()
+        size = f.total_weight() if first.curve is None else LIMITS.growth * f.total_weight()
         return Cost(integrals, not self.is_explicit(), size)
 
 
@@ -81,7 +81,7 @@ def _with_other_sign(values: list[Function], equation: Equation) -> list[Functio
     flipped = [g for g in new if g.kind == "root" and g.degree == 2][:1]
     if not integers_in(value):
         flipped += filter(_is_inverse_sine, new)
-    other = defined(value, {t: -t for t in map(value.tower.of, flipped)})
+    other = value_or_none(value, {t: -t for t in map(value.tower.of, flipped)})
     return [value, other] if other and other != value else values
 
 
@@ -102,7 +102,7 @@ def _under_one_radical(work: Work, values: list[Function]) -> list[Function]:
         return values
     if work.show.size(radicand) + LIMITS.saving_of_one_radical > work.show.size(b):
         return values
-    with tower.aside():
+    with tower.without_reuse():
         root = tower.whole_root(radicand, n)
     return [a + root, a - root] if is_pair else [root]
 
@@ -114,20 +114,24 @@ def _explicit_family(
     lost_levels = []
     for f in singular_factors(values):
         if not f.variables and f.over(c):
-            lost_levels += [k for k in solved(f, c) or () if defined(values[0], {c: k}) is None]
+            lost_levels += [
+                k for k in solve_for(f, c) or () if value_or_none(values[0], {c: k}) is None
+            ]
     with_unknown = (g for g in h.generators if g.variables - equation.x.variables)
     may_invert = all(map(_has_known_zeros, with_unknown))
-    values, is_inverted = tidied(work, _with_other_sign(values, equation), c, invert=may_invert)
+    values, is_inverted = simplify_constant(
+        work, _with_other_sign(values, equation), c, invert=may_invert
+    )
     if is_inverted:
         lost_levels.append(work.tower.zero())
-    values = _under_one_radical(work, merged(distinct(values, c)))
+    values = _under_one_radical(work, merge_progressions(without_conjugates(values, c)))
     solutions = [formula(equation.y, value, h) for value in values]
     return Family(solutions, h, [(h - k).numerator() for k in lost_levels])
 
 
 def _implicit_family(work: Work, equation: Equation, h: Function, c: Function) -> Family:
     """Return the family `H = c`, with the equation as the curve of `y'` if that occurs."""
-    h = presented(work, equation, h)
+    h = shortest_form(work, equation, h)
     has_slope = any(g.name == jet(equation.y).generator.name for g in h.reach)
     return Family([Solution(equation.y, h, c, equation.f if has_slope else None, h)], h)
 
@@ -135,7 +139,7 @@ def _implicit_family(work: Work, equation: Equation, h: Function, c: Function) -
 def _levels_in_plane(work: Work, equation: Equation, h: Function, c: Function) -> Family:
     """Return the family of an integral in `x` and `y`."""
     y = equation.y
-    h = without_square(folded(h, y), y)
+    h = without_square(fold_logarithms(h, y), y)
     if values := every_value(_level(h, c, y), y, c):
         return _explicit_family(work, equation, values, h, c)
     return _implicit_family(work, equation, h, c)
@@ -144,8 +148,8 @@ def _levels_in_plane(work: Work, equation: Equation, h: Function, c: Function) -
 def _by_resultant(work: Work, equation: Equation, h: Function, c: Function) -> Family | None:
     """Eliminate `y'` between the level and the equation, if just one factor depends on `c`."""
     y, p = equation.jets()
-    resultant = eliminated(equation.f, _level(h, c, p), p)
-    factors = [g for g, _ in resultant.factors if g.over(c) and g.over(y)]
+    eliminant = resultant(equation.f, _level(h, c, p), p)
+    factors = [g for g, _ in eliminant.factors if g.over(c) and g.over(y)]
     if len(factors) != 1:
         return None
     (curve,) = factors
@@ -154,19 +158,23 @@ def _by_resultant(work: Work, equation: Equation, h: Function, c: Function) -> F
     if curve.degree(c) == 1:
         low, high = curve.coefficients(c)
         return _implicit_family(work, equation, low / high, c)
-    (curve,), _ = tidied(work, [curve], c)
+    (curve,), _ = simplify_constant(work, [curve], c)
     return Family([Solution(y, curve / content(curve), work.tower.zero(), level=h)], h)
 
 
 def _by_quadratic_formula(equation: Equation, h: Function) -> Function | None:
     """Return the integral with a radical for `y'`, unless that nests radicals or swells it."""
     f, p = equation.f, jet(equation.y)
-    if f.degree(p) != 2 or not f.is_rational_in(p) or h.bulk() > LIMITS.eliminated_size:
+    if f.degree(p) != 2 or not f.is_rational_in(p) or h.total_weight() > LIMITS.eliminated_size:
         return None
     if any(g.kind in ("root", "integral") and p.generator in g.reach for g in h.reach):
         return None
-    plain = defined(h, {p: h.tower.roots(f.coefficients(p))[0]})
-    return plain if plain is not None and plain.bulk() <= LIMITS.growth * h.bulk() else None
+    plain = value_or_none(h, {p: h.tower.roots(f.coefficients(p))[0]})
+    return (
+        plain
+        if plain is not None and plain.total_weight() <= LIMITS.growth * h.total_weight()
+        else None
+    )
 
 
 def levels_with_slope(work: Work, equation: Equation, h: Function, c: Function) -> Family:
@@ -174,7 +182,7 @@ def levels_with_slope(work: Work, equation: Equation, h: Function, c: Function) 
     p = jet(equation.y)
     if not h.over(p):
         return _levels_in_plane(work, equation, h, c)
-    h = folded(h, p)
+    h = fold_logarithms(h, p)
     is_rational = h.is_rational_in(p) and equation.f.is_rational_in(p)
     is_small = h.weight() <= LIMITS.eliminated_size
     if is_rational and is_small and (family := _by_resultant(work, equation, h, c)):
@@ -187,7 +195,7 @@ def levels_with_slope(work: Work, equation: Equation, h: Function, c: Function) 
 def _by_second_coordinate(work: Work, sheet: Sheet, h: Function, c: Function) -> Family | None:
     """Solve the level for `v` as a function of `x`, and put that into `y(x, v)`."""
     v, (_, y, _) = sheet.v, sheet.point()
-    values = [defined(y, {v: value}) for value in every_value(_level(h, c, v), v, c) or ()]
+    values = [value_or_none(y, {v: value}) for value in every_value(_level(h, c, v), v, c) or ()]
     if not values or any(value is None for value in values):
         return None
     nonzero = [value for value in dict.fromkeys(values) if value]
@@ -205,7 +213,7 @@ def levels_on_sheet(work: Work, sheet: Sheet, h: Function, c: Function) -> Famil
         y = c*x + c^3
         for all c
     """
-    equation, h = sheet.equation, folded(h, sheet.v)
+    equation, h = sheet.equation, fold_logarithms(h, sheet.v)
     if not sheet.has_root():
         if sheet.is_plane():
             return _levels_in_plane(work, equation, h, c)

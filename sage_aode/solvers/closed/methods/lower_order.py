@@ -12,10 +12,10 @@ from collections.abc import Iterator
 
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Equation
-from sage_aode.formulas.calculus import defined
+from sage_aode.formulas.calculus import value_or_none
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
-from sage_aode.solvers.closed.fitting import fixed
+from sage_aode.solvers.closed.fitting import with_fitted_constant
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.scalar import scalar
@@ -30,7 +30,7 @@ def _special_cases(equation: Equation, c: Function, general: list[Solution]) -> 
             low, high = f.coefficients(c)
             values.append(-low / high)
     for value in dict.fromkeys(values):
-        if not constants_in(value) and (special := defined(equation.f, {c: value})):
+        if not constants_in(value) and (special := value_or_none(equation.f, {c: value})):
             yield equation.with_left(special.numerator())
 
 
@@ -38,11 +38,11 @@ def solve_lower(work: Work, lower: Equation, original: Equation, start: Start | 
     """Solve an equation that comes from the ``original``, for each constant that matters."""
     new = [c for c in constants_in(lower.f) if not original.f.over(c)]
     outcome = Outcome(gaps=[Gap(Cause.REDUCED)])
-    if start and (at_start := fixed(work, lower, new, start)) is not None:
+    if start and (at_start := with_fitted_constant(work, lower, new, start)) is not None:
         for f in at_start:
             outcome.add(scalar(work, lower.with_left(f), start))
         return outcome
-    if lower.f.bulk() > LIMITS.reduced_size:
+    if lower.f.total_weight() > LIMITS.reduced_size:
         return outcome
     outcome.add(scalar(work, lower))
     if not new:

@@ -28,7 +28,8 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.formulas.calculus import Derivation, defined, derivative, substituted
+from sage_aode.errors import Undefined
+from sage_aode.formulas.calculus import Derivation, derivative, substituted, value_or_none
 from sage_aode.formulas.division import content, norm
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
@@ -79,7 +80,7 @@ def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> l
             continue
         square_roots = (g for g in solution.right.algebraic() if g.kind == "root" and g.degree == 2)
         new = [g for g in square_roots if g.variables and g not in reduced.f.reach]
-        if f := defined(norm(solution.difference(), new[-1:]), {reduced.y: reduction.z}):
+        if f := value_or_none(norm(solution.difference(), new[-1:]), {reduced.y: reduction.z}):
             found.append((f / content(f)).numerator())
     return [*dict.fromkeys(found)]
 
@@ -125,7 +126,7 @@ def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
             outcome.extend(_in_y(equation.y, reduction, solution))
         outcome.rely_on(found)
     if reduction.s != equation.x:
-        with suppress(ZeroDivisionError):
+        with suppress(Undefined):
             outcome.add(_on_orbits(work, equation, reduction.s))
     return outcome
 

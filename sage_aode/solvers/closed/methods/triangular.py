@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.differential.jets import jets_in
 from sage_aode.engines.equations import jet
-from sage_aode.formulas.division import divided
+from sage_aode.formulas.division import quo_rem
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Findings
 from sage_aode.solvers.closed.linear import apply_operator, linear_form, polynomial_in
@@ -73,7 +73,7 @@ def _clear_column(rows: list[_Row], j: int, z: Function, x: Function) -> None:
     """Subtract multiples of rows from one another, until at most one has the unknown ``j``."""
     while len(nonzero := [row for row in rows if row.operators[j]]) > 1:
         pivot, other, *_ = sorted(nonzero, key=lambda row: row.operators[j].degree(z))
-        quotient, _ = divided(other.operators[j], pivot.operators[j], z)
+        quotient, _ = quo_rem(other.operators[j], pivot.operators[j], z)
         other.right -= apply_operator(quotient.coefficients(z), pivot.right, x)
         other.operators = [a - quotient * b for a, b in zip(other.operators, pivot.operators)]
 

@@ -8,9 +8,9 @@ apply.
 
 from __future__ import annotations
 
-from sage_aode.engines.antiderivatives.rules import integrated
+from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.formulas.calculus import defined, replaced
+from sage_aode.formulas.calculus import replaced, value_or_none
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.solvers.closed.first_order import first_order
 from sage_aode.solvers.closed.linear import Linear, Row, Space, superposition
@@ -66,13 +66,13 @@ def by_riccati(problem: Linear) -> Outcome | None:
     for solution in found.solutions:
         if solution.is_explicit():
             zeros = {c: 0 for c in solution.constants() if not riccati.f.over(c)}
-            if (rate := defined(solution.right, zeros)) is not None:
+            if (rate := value_or_none(solution.right, zeros)) is not None:
                 rates.append(rate)
     if not rates:
         return None
     rate = min(rates, key=work.show.size)
-    with work.focus(rate, *row):
-        exponential = work.tower.exp(integrated(rate, x))
+    with work.reusing_only(rate, *row):
+        exponential = work.tower.exp(indefinite_integral(rate, x))
     space = Space(_real_solutions(exponential, row), problem.rational_solutions.particular)
     outcome = superposition(problem, space)
     outcome.methods += found.methods

@@ -126,7 +126,7 @@ def logarithmic_part(rho: Function, p: Function, t: Function, v: Function) -> Fu
 
     EXAMPLES::
 
-        sage: from sage_aode.engines.antiderivatives.poles import logarithmic_part
+        sage: from sage_aode.engines.antiderivatives.logarithmic_part import logarithmic_part
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x = T.variable("x")
