@@ -21,7 +21,7 @@ def random_polynomial(bench, seed, degree):
 def test_planted_quotient_and_remainder(seed):
     bench = Bench()
     remainder, g, quotient = (random_polynomial(bench, seed, n) for n in (1, 2, 3))
-    assert division.divided(quotient * g + remainder, g, bench.x) == (quotient, remainder)
+    assert division.quo_rem(quotient * g + remainder, g, bench.x) == (quotient, remainder)
     assert division.polynomial_part(quotient + remainder / g, bench.x) == quotient
 
 
@@ -56,7 +56,7 @@ def test_content_resultant_and_norm():
     bench = Bench()
     read = bench.read
     assert division.content(read("(6*a*x + 4*a)/(a + 1)")) == read("2*a/(a + 1)")
-    assert division.eliminated(read("x^2 - a"), read("x - y"), bench.x) == read("y^2 - a")
+    assert division.resultant(read("x^2 - a"), read("x - y"), bench.x) == read("y^2 - a")
     f = read("sqrt(x) + sqrt(y) - 1")
     assert division.norm(f, f.algebraic()) == read("(x - y)^2 - 2*(x + y) + 1")
 
