@@ -5,7 +5,7 @@ The value of `N/D` at `x_0` is found by l'Hopital's rule: `N` and `D` are differ
 does not vanish there. Three things that are not analytic at `x_0` are removed first. A Weierstrass
 function with its pole there gives way to its Laurent series. Radicals that branch there become
 analytic in `t`, where `x = x_0 + t^n`. And in a polynomial in `\log(x - x_0)`, the coefficients of
-the logarithm must tend to zero.
+the logarithm must tend to zero. Any other function that has no value there leaves it undecided.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from math import prod
 from typing import NamedTuple
 
 from sage_aode.engines.equations import Stated, jet
-from sage_aode.engines.generators import generators_in, is_indefinite_integral, moving
+from sage_aode.engines.generators import generators_in, moving
 from sage_aode.engines.residuals import Relation, Trial
 from sage_aode.formulas.calculus import derivative, replaced, substituted, value_or_none
 from sage_aode.formulas.division import in_lowest_terms
@@ -154,7 +154,7 @@ class Start:
     def anchored(self, f: Function) -> Function | None:
         """Return an element whose integrals begin at the start, if they converge there."""
         limits, definite = {self.x: self.point, **self.values}, dict[Function, Function]()
-        for g in filter(is_indefinite_integral, generators_in([f])):
+        for g in (g for g in generators_in([f]) if g.is_indefinite_integral()):
             integrand, v = substituted(g.arguments[0], definite), g.arguments[1]
             if v not in limits or integrand.variables != v.variables:
                 return None

@@ -33,18 +33,3 @@ def common_angle(generators: Sequence[Generator]) -> Function | None:
     if are_circular and len({g.arguments for g in generators}) == 1:
         return generators[0].arguments[0]
     return None
-
-
-def is_inverse_sine(g: Generator) -> bool:
-    """Tell whether a generator inverts a sine or a cosine, so that its derivative has a root."""
-    return g.kind in ("asin", "acos")
-
-
-def is_indefinite_integral(g: Generator) -> bool:
-    """Tell whether a generator is an integral whose arguments are an integrand and a variable."""
-    return g.kind == "integral" and len(g.arguments) == 2
-
-
-def is_definite_integral(g: Generator) -> bool:
-    """Tell whether it is one whose arguments are an integrand, a dummy and two limits."""
-    return g.kind == "integral" and len(g.arguments) == 4

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from sage_aode.engines.antiderivatives.rules import antiderivative
 from sage_aode.engines.equations import jet, order_in
-from sage_aode.engines.generators import is_definite_integral, is_indefinite_integral, moving
+from sage_aode.engines.generators import moving
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import Derivation, derivative, substituted, value_or_none
 from sage_aode.formulas.division import norm, quo_rem
@@ -93,7 +93,7 @@ def _evaluates_integral(f: Function) -> bool:
 
     It is if `G' = g` and `G(a) = 0`.
     """
-    integrals = [g for g in f.generators if is_definite_integral(g)]
+    integrals = [g for g in f.generators if g.is_definite_integral()]
     if not integrals:
         return False
     integral = f.tower.of(integrals[-1])
@@ -155,7 +155,7 @@ class Trial:
     def _add(self, relation: Relation) -> bool:
         """Take in a relation, and tell whether it determines its unknown."""
         y, difference = relation.y, relation.difference()
-        if any(is_indefinite_integral(g) and len(g.variables) > 1 for g in difference.reach):
+        if any(g.is_indefinite_integral() and len(g.variables) > 1 for g in difference.reach):
             return False  # it is known only up to a function of its other variables
         if relation.is_explicit():
             self._values[y] = self.value(relation.right)

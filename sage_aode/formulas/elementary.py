@@ -4,17 +4,19 @@ The tower in which closed forms are computed: all functions, with integrals and 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.formulas.angles import Angles
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.division import trace
-from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.elements import Function, Generator, Role
 from sage_aode.formulas.trees import Tree
 
-_LOWER_LIMITS = 0, 1, 2, 3, 5, 7  # that are tried for an integral; few integrands fail at all
+# Tried in turn where any regular value of a variable serves. Few formulas fail at all of them.
+SMALL_VALUES = 0, 1, 2, 3, 5, 7
 
 
 def _quotient_without(f: Function, g: Function, t: Function) -> Function | None:
@@ -41,6 +43,18 @@ class Elementary(Angles):
         True
     """
 
+    def numbered(self, role: Role, k: int) -> Function:
+        """Return the `k`-th constant of integration, or the `k`-th symbol for an integer."""
+        symbol = self.constant(f"{role.value}__{k}")
+        symbol.generator.role = role
+        return symbol
+
+    def unused(self, role: Role, used: Iterable[Function]) -> Function:
+        """Return the first such symbol that does not occur in some elements."""
+        taken = {g for f in used for g in f.reach}
+        symbols = (self.numbered(role, k) for k in count())
+        return next(symbol for symbol in symbols if symbol.generator not in taken)
+
     def integral(self, f: Function, v: Function, *limits: Function) -> Function:
         """Return an integral that is left as it is, with the constant factors in front."""
         if not f or len(set(limits)) == 1:
@@ -63,7 +77,7 @@ class Elementary(Angles):
         if start is None and any(g.is_indefinite_integral() for g in f.reach):
             start = self(0)
         elif start is None:
-            regular = (k for k in _LOWER_LIMITS if value_or_none(f, {v: k}) is not None)
+            regular = (k for k in SMALL_VALUES if value_or_none(f, {v: k}) is not None)
             start = self(next(regular, 1))
         return self.integral(substituted(f, {v: dummy}), dummy, start, v)
 

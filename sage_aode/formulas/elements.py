@@ -6,6 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -28,6 +29,13 @@ from sage_aode.functions.record import FunctionRecord
 _LARGEST_DIVISOR = 1000
 
 
+class Role(Enum):
+    """What a constant symbol of the solver stands for. The value is the stem of its name."""
+
+    ARBITRARY = "c"  # a constant of integration
+    INTEGER = "n"  # any integer
+
+
 @dataclass(eq=False)
 class Generator:
     """A variable of a tower's ring, and what it stands for.
@@ -48,6 +56,7 @@ class Generator:
     variable: Polynomial
     arguments: tuple[Function, ...] = ()
     name: str = ""
+    role: Role | None = None
     degree: int = 0  # of the relation
     relation: Polynomial = None
     reach: frozenset[Generator] = frozenset()  # all that it depends on, and itself
@@ -68,16 +77,29 @@ class Generator:
         """Tell whether this is an integral without limits."""
         return self.kind == "integral" and len(self.arguments) == 2
 
-    def __hash__(self) -> int:
-        return self.slot
+    def is_definite_integral(self) -> bool:
+        """Tell whether its arguments are an integrand, a dummy and two limits."""
+        return self.kind == "integral" and len(self.arguments) == 4
+
+    def is_inverse_sine(self) -> bool:
+        """Tell whether this inverts a sine or a cosine."""
+        return self.record is not None and self.record.is_inverse_sine
+
+    def has_known_relations(self) -> bool:
+        """Tell whether this is a symbol, a radical, or a function with a structure theorem."""
+        record = self.record
+        return record.has_structure_theorem if record else self.kind in ("symbol", "root")
 
     def is_arbitrary(self) -> bool:
         """Tell whether this is a constant of integration."""
-        return self.name.startswith("c__")
+        return self.role is Role.ARBITRARY
 
     def is_integer(self) -> bool:
         """Tell whether this stands for any integer."""
-        return self.name.startswith("n__")
+        return self.role is Role.INTEGER
+
+    def __hash__(self) -> int:
+        return self.slot
 
     def __lt__(self, other: Generator) -> bool:
         return self.slot < other.slot

@@ -18,6 +18,7 @@ from sage_aode.algebra.polynomials import Element
 from sage_aode.formulas import trees
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.trees import Tree
+from sage_aode.functions.record import Parity
 
 Show = Callable[[Function], Tree]  # writes the parts of a formula
 _HALF = QQ((1, 2))
@@ -41,14 +42,11 @@ def is_monomial(f: Function) -> bool:
     return f.weight() == 2
 
 
-def is_primitive(g: Generator) -> bool:
-    """Tell whether a generator is the antiderivative of something simpler, as a logarithm is."""
-    return g.kind in ("log", "atan", "asin", "acos", "erf", "integral", "rootsum")
-
-
 def _is_odd(g: Generator) -> bool:
     """Tell whether a function changes its sign with its first argument."""
-    return g.kind in ("sin", "tan", "asin", "atan", "erf", "integral")
+    if g.record is None:
+        return g.kind == "integral"
+    return g.record.parity is Parity.ODD and g.record.main == 0
 
 
 def _square_root(tower: Any, radicand: int) -> Tree:

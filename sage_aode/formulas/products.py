@@ -22,7 +22,6 @@ from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import (
     as_power,
     is_monomial,
-    is_primitive,
     number_tree,
     powers_tree,
 )
@@ -91,7 +90,8 @@ class Products:
         if fronts[0].head == "+" and c.generators:
             fronts.append(self._as_product(c))
         products = (trees.product([_minus_in_front(front), tree]) for front in fronts)
-        return shortest(absorb_minus(sort_factors(product)) for product in products)
+        constants = [g.name for g in self.tower.generators if g.is_arbitrary()]
+        return shortest(absorb_minus(sort_factors(product, constants)) for product in products)
 
     def _term(self, c: Function, powers: Sequence[tuple[Generator, int]]) -> Tree:
         """Write a multiple of a monomial."""
@@ -125,7 +125,7 @@ class Products:
         yield [g for g in above if g.variables]
         if self._effort <= 0 and self._depth > _SHALLOW:
             return
-        yield [g for g in above if is_primitive(g)]
+        yield [g for g in above if g.is_primitive()]
         yield [g for g in above if g.kind != "symbol"]
         yield [g for g in above if g.is_arbitrary()]
         for g in reversed(above[-LATEST:]):
@@ -187,7 +187,9 @@ class Products:
     def _trades(self, start: _Product, g: Generator) -> Iterator[_Product]:
         """Yield a product with those powers of a radicand traded for ``g`` that cancel a factor."""
         radicand, f = self.tower.radicand(g), start.rest
-        if not radicand or g.kind == "wp_prime" or (is_monomial(radicand) and not g.variables):
+        if not radicand or (is_monomial(radicand) and not g.variables):
+            return
+        if g.record and g.record.kind:  # as in the tables, wp'^2 stays a polynomial in wp
             return
         present = dict(f.factors)
         quotients = {present[h] // e for h, e in radicand.factors if h in present}

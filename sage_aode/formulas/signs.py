@@ -7,7 +7,7 @@ for `-x (y - 1)`, and `c x e^{-x}` for `x c/e^x`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from sage_aode.formulas import trees
 from sage_aode.formulas.trees import Tree
@@ -67,11 +67,11 @@ def absorb_minus(tree: Tree) -> Tree:
     return tree
 
 
-def sort_factors(tree: Tree) -> Tree:
-    """Return a product with a constant of integration first, and the functions last."""
+def sort_factors(tree: Tree, constants: Collection[str]) -> Tree:
+    """Return a product with the names of some ``constants`` first, and the functions last."""
 
     def place(factor: Tree) -> int:
-        if factor.head == "name" and factor.parts[0].startswith("c__"):
+        if factor.head == "name" and factor.parts[0] in constants:
             return 0
         return 2 if factor.has_function else 1
 

@@ -62,6 +62,7 @@ _EXPONENTIAL = [
         sage="sage.functions.log.exp",
         sympy="exp",
         values={"0": "1"},
+        has_structure_theorem=True,
         series=_exp_series,
         has_zeros=False,
     ),
@@ -74,7 +75,11 @@ _EXPONENTIAL = [
         sage="sage.functions.log.log",
         sympy="log",
         values={"1": "0"},
+        inverse="exp(z)",
+        has_structure_theorem=True,
         branch_points=("z",),
+        period="2*pi*I",
+        is_locally_even=True,
         continuation=continued_logarithm,
     ),
 ]
@@ -91,6 +96,7 @@ _CIRCULAR = [
         companion="cos",
         parity=Parity.ODD,
         values={"0": "0"},
+        has_structure_theorem=True,
         series=_sin_series,
     ),
     FunctionRecord(
@@ -105,6 +111,7 @@ _CIRCULAR = [
         square="1 - sin(z)^2",
         parity=Parity.EVEN,
         values={"0": "1"},
+        has_structure_theorem=True,
         series=_cos_series,
     ),
 ]
@@ -156,7 +163,9 @@ _INVERSE_CIRCULAR = [
         values={"0": "0", "1": "pi/2"},
         circle=("z", "sqrt(1 - z^2)"),
         inverts={"s": "t"},
+        inverse="sin(z)",
         branch_points=("1 - z^2",),
+        period="2*pi",
         logarithms="-I*log(I*z + sqrt(1 - z^2))",
     ),
     FunctionRecord(
@@ -170,7 +179,9 @@ _INVERSE_CIRCULAR = [
         values={"-1": "pi", "0": "pi/2", "1": "0"},
         circle=("sqrt(1 - z^2)", "z"),
         inverts={"c": "t"},
+        inverse="cos(z)",
         branch_points=("1 - z^2",),
+        period="2*pi",
         logarithms="pi/2 + I*log(I*z + sqrt(1 - z^2))",
     ),
     FunctionRecord(
@@ -185,7 +196,9 @@ _INVERSE_CIRCULAR = [
         values={"0": "0", "1": "pi/4"},
         circle=("z/sqrt(1 + z^2)", "1/sqrt(1 + z^2)"),
         inverts={"s/c": "t", "c/s": "pi/2 - t", "s/(1 + c)": "t/2", "(1 + c)/s": "pi/2 - t/2"},
+        inverse="tan(z)",
         branch_points=("1 + z^2",),
+        period="pi",
         logarithms="I*(log(1 - I*z) - log(1 + I*z))/2",
     ),
 ]

@@ -55,12 +55,16 @@ class FunctionRecord:
       they are algebraic over it
     - ``inverts`` -- its values, on some branch, at formulas in the sine ``s`` and the cosine ``c``
       of an angle ``t``
+    - ``inverse`` -- the function of one value that undoes it, on each of its branches
+    - ``has_structure_theorem`` -- whether towers find its relations to the others that have one
     - ``series`` -- its composition with series, given the values at the point; by default the
       ``derivatives`` are integrated
 
     Where it is not analytic:
 
     - ``branch_points``, ``poles`` -- formulas that vanish there
+    - ``period`` -- the constant by which neighbouring branches differ, if there is one
+    - ``is_locally_even`` -- whether `f(-z) - f(z)` is locally constant, as for the logarithm
     - ``has_zeros`` -- false if it is known never to vanish
     - ``logarithms`` -- the formula that defines its principal branch, and so continues it; or else
     - ``continuation`` -- its value at ``z``, from the value ``w0`` at ``z0`` nearby
@@ -91,10 +95,14 @@ class FunctionRecord:
     exponential: str | None = None
     circle: tuple[str, str] | None = None
     inverts: Mapping[str, str] = field(default_factory=dict)
+    inverse: str | None = None
+    has_structure_theorem: bool = False
     series: Series | None = None
 
     branch_points: tuple[str, ...] = ()
     poles: tuple[str, ...] = ()
+    period: str | None = None
+    is_locally_even: bool = False
     has_zeros: bool = True
     logarithms: str | None = None
     continuation: Callable[[Ball, Ball, Ball], Ball] | None = None
@@ -103,6 +111,11 @@ class FunctionRecord:
     def main(self) -> int:
         """The position of `z` among the arguments."""
         return self.arguments.index("z")
+
+    @property
+    def is_inverse_sine(self) -> bool:
+        """Whether it inverts a sine or a cosine, so that its derivative has two signs."""
+        return self.circle is not None and "z" in self.circle
 
     @property
     def command(self) -> str:

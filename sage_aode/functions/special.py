@@ -96,6 +96,7 @@ RECORDS = [
         sympy="Ei",
         kind="quadrature",
         branch_points=("z",),
+        period="2*pi*I",
         continuation=_logarithm_plus(_entire_part_of_ei),
     ),
     FunctionRecord(
@@ -120,6 +121,8 @@ RECORDS = [
         sympy="Ci",
         kind="quadrature",
         branch_points=("z",),
+        period="2*pi*I",
+        is_locally_even=True,
         continuation=_logarithm_plus(_entire_part_of_ci),
     ),
     FunctionRecord(
@@ -133,6 +136,7 @@ RECORDS = [
         kind="special",
         values={"0": "0", "exp(1)": "1", "-1/exp(1)": "-1"},
         exponential="z/lambert_w(z)",
+        inverse="z*exp(z)",
         series=_lambert_series,
         branch_points=("1 + exp(1)*z",),
         continuation=_continued_lambert,

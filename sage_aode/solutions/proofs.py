@@ -21,7 +21,7 @@ from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.calculus import substituted
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.principal import NotAnalytic, Principal
 from sage_aode.formulas.towers import with_room
 from sage_aode.formulas.trees import Tree
@@ -48,9 +48,9 @@ def _scope(stated: Stated, formulas: Formulas, point: Point | None) -> Scope:
         if isinstance(tower, Principal) and point and value.is_generator():
             tower.place(value, point.values[name])
 
-    for stem, names in (("c", formulas.constants), ("n", formulas.integers)):
+    for role, names in ((Role.ARBITRARY, formulas.constants), (Role.INTEGER, formulas.integers)):
         for k, name in enumerate(names):
-            define(name, tower.constant(f"{stem}__{k}"))
+            define(name, tower.numbered(role, k))
     for root, tree in formulas.roots.items():
         t = tower.spare("t", [])
         row = tower.read(tree, scope | {root: t}).coefficients(t)

@@ -16,7 +16,7 @@ from tests.formulas.values import agree, tree
         (signs.absorb_minus, "-x*(y - 1)^2", "-x*(y - 1)^2"),
         (signs.absorb_minus, "-x*sqrt(1 - y)", "-x*sqrt(1 - y)"),
         (signs.absorb_minus, "-x*(y + 1)", "-x*(y + 1)"),
-        (signs.sort_factors, "exp(x)*x*C", "C*x*exp(x)"),
+        (lambda product: signs.sort_factors(product, ["c__0"]), "exp(x)*x*C", "C*x*exp(x)"),
         (with_secants, "cosh(x) + 1/cosh(y)^2", "cosh(x) + sech(y)^2"),
         (without_secants, "1 + sech(x)^2", "1 + cosh(x)^(-2)"),
     ],

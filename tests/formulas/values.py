@@ -7,6 +7,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elementary import Elementary
+from sage_aode.formulas.elements import Role
 from sage_aode.formulas.parsing import read_formula
 
 NAMES = "x", "y", "a", "c__0", "c__1"  # two variables, a parameter, two constants of integration
@@ -19,7 +20,8 @@ class Bench:
     def __init__(self, numbers=QQ):
         self.tower = Elementary(numbers)
         self.x, self.y = map(self.tower.variable, NAMES[:2])
-        self.a, *self.constants = map(self.tower.constant, NAMES[2:])
+        self.a = self.tower.constant(NAMES[2])
+        self.constants = [self.tower.numbered(Role.ARBITRARY, k) for k in range(2)]
         self.show = Display(self.tower)
 
     def read(self, text):

@@ -26,17 +26,10 @@ from sage_aode.engines.antiderivatives.rules import antiderivative, indefinite_i
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import Substitution, derivative, substituted, value_or_none
 from sage_aode.formulas.division import polynomial_part
+from sage_aode.formulas.elementary import SMALL_VALUES
 from sage_aode.formulas.elements import Function
 
 Form = dict[Function, Function]  # the coefficient of each differential
-_POINTS = (
-    0,
-    1,
-    2,
-    3,
-    5,
-    7,
-)  # values for a variable: any regular one serves, and small ones read best
 
 
 class _Attempt(NamedTuple):
@@ -52,7 +45,7 @@ def _free_of(f: Function, v: Function) -> Function | None:
         return f
     if derivative(f, v):
         return None
-    values = (value_or_none(f, {v: k}) for k in _POINTS)
+    values = (value_or_none(f, {v: k}) for k in SMALL_VALUES)
     return next((value for value in values if value == f), None)
 
 
@@ -169,7 +162,7 @@ def _along_path(form: Form, v: Function, u: Function) -> Function | None:
     if any(g.kind == "alpha" and g.variables for g in rest.reach):
         return None
     radicands = [g.arguments[0] for g in rest.algebraic() if g.kind == "root"]
-    for start in map(tower, _POINTS):
+    for start in map(tower, SMALL_VALUES):
         on_line, at_corner = value_or_none(other, {v: start}), value_or_none(rest, {v: start})
         if on_line is None or at_corner is None:
             continue

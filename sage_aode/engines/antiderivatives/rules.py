@@ -26,14 +26,11 @@ from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import derivative, replaced, substituted
 from sage_aode.formulas.division import polynomial_part
 from sage_aode.formulas.elements import Function, Generator
-from sage_aode.formulas.monomials import is_primitive
 from sage_aode.formulas.rewriting import circular_logarithm, log_groups
 
 # Each change of the variable starts the whole search again, on an integrand that is often larger.
 _TERMS = 80  # of an integrand, up to which its variable is changed
-_CHANGES = (
-    3  # in a row: enough to remove a function, a radical and a power; they may go in a circle
-)
+_CHANGES = 3  # in a row: enough for a function, a radical and a power; they may go in a circle
 
 
 def _outer_functions(f: Function, v: Function) -> list[Generator]:
@@ -120,7 +117,7 @@ class _Integrator:
         """Decompose an integrand whose outermost function below the line is ``t``."""
         if (integral := self._by_substitution(f)) is not None:
             return Decomposition(integral, self.tower.zero())
-        if f.is_rational_in(t) and (t.is_exponential() or is_primitive(t.generator)):
+        if f.is_rational_in(t) and (t.is_exponential() or t.generator.is_primitive()):
             poles, polynomial = split_off_poles(f, t, self.v)
             return poles.plus(self(polynomial))
         return Decomposition.trivial(f)
@@ -129,7 +126,7 @@ class _Integrator:
         """Decompose an integrand that has no functions below the line but exponentials."""
         tower, v = self.tower, self.v
         functions = _outer_functions(f, v)
-        if primitives := [g for g in functions if is_primitive(g)]:
+        if primitives := [g for g in functions if g.is_primitive()]:
             return self._by_parts(f, tower.of(primitives[-1]))
         for angle in _angles(functions):
             if derivative(angle, v).is_rational_in(v):
@@ -157,7 +154,7 @@ class _Integrator:
     def _limited_integral(self, a: Function, t: Function) -> tuple[Function, Function]:
         """Return `b` without new primitives and a constant `c` with `a = b' + c t'` if possible."""
         tower, integral = self.tower, self(a).integral
-        new = [g for g in integral.over(self.v) if is_primitive(g) and g not in a.generators]
+        new = [g for g in integral.over(self.v) if g.is_primitive() and g not in a.generators]
         b = replaced(integral, {tower.of(g): 0 for g in new})
         if t.generator not in new:
             return b, tower.zero()

@@ -18,6 +18,7 @@ from sage_aode.algebra.modular.lifting import lifted_answer
 from sage_aode.algebra.modular.reductions import Reduction, simple_roots
 from sage_aode.algebra.polynomials import Element, Terms, Univariate, coefficients
 from sage_aode.algebra.series import truncated
+from sage_aode.engines.generators import generators_in, moving
 from sage_aode.engines.integrals.kinds import LIOUVILLIAN, RATIONAL, Kind, darbouxian
 from sage_aode.engines.integrals.leaves import Expansion, Leaf, Monomial, Unlucky
 from sage_aode.engines.integrals.relations import Pair, Relations, SimplerKind
@@ -28,12 +29,38 @@ from sage_aode.formulas.elements import Function, Generator
 
 MONOMIALS = 340  # up to which the degree is raised
 _KINDS = RATIONAL, darbouxian(1), LIOUVILLIAN, darbouxian(2)
-_EXPANDED = ("symbol", "root", "alpha", "exp", "log", "sin", "cos", "atan")
-_POINTS = 60
+_POINTS = 60  # that are tried for a leaf; each radical has a simple root at a share of them
 
 
 def _is_algebraic(g: Generator) -> bool:
     return g.kind in ("root", "alpha")
+
+
+def _can_be_expanded(g: Generator) -> bool:
+    """Tell whether a generator has a series at a random point."""
+    record = g.record
+    if record is None:
+        return g.kind == "symbol" or _is_algebraic(g)
+    if record.companion:  # its values must lie on a curve, and only the circle is parametrized
+        return g.kind in ("sin", "cos")
+    return record.series is not None or (g.is_primitive() and len(g.arguments) == 1)
+
+
+def _ingredients(g: Generator) -> list[Function]:
+    """Return the arguments of a function; if its record has no series, then its derivative too."""
+    if g.record is None or g.record.series:
+        return [*g.arguments]
+    return [*g.arguments, g.arguments[0].tower.slope(g, 0)]
+
+
+def _with_ingredients(functions: list[Function]) -> dict[Generator, list[Function]]:
+    """Return the functions in some elements, each after those that its ingredients have."""
+    found: dict[Generator, list[Function]] = {}
+    for g in moving(generators_in(functions)):
+        if g.kind != "symbol" and g not in found:
+            row = _ingredients(g)
+            found |= _with_ingredients(row[len(g.arguments) :]) | {g: row}
+    return found
 
 
 class Plane:
@@ -42,13 +69,14 @@ class Plane:
     def __init__(self, f: Function, u: Function, v: Function) -> None:
         self.tower, self.f, self.u, self.v = f.tower, f, u, v
         self.slopes = [f, derivative(f, v), derivative(derivative(f, v), v)]
-        reach = frozenset().union(*(g.reach for g in self.slopes), derivative(f, u).reach)
-        self.functions = sorted(g for g in reach if g.variables and g.kind != "symbol")
+        self.ingredients = _with_ingredients([*self.slopes, derivative(f, u)])
+        self.functions = sorted(self.ingredients)
+        rows = {g.slot: row for g, row in self.ingredients.items()} | {-1: self.slopes}
         self.coordinates = [*self.functions, v.generator, u.generator]
         self.names = [f"Z{g.slot}__" for g in self.coordinates]
         sides = {
             (key, k, side): part
-            for key, row in [*((g.slot, g.arguments) for g in self.functions), (-1, self.slopes)]
+            for key, row in rows.items()
             for k, h in enumerate(row)
             for side, part in enumerate((h.numerator(), h.denominator()))
         }
@@ -89,9 +117,8 @@ class _Along(Expansion):
         n = len(leaf.plane.functions)
         units = [tuple(int(i == j) for j in range(n + 1)) for i in range(n + 1)]
         self._powers = {(0,) * (n + 1): self.line.one(), units[n]: y}
-        self._circle = dict[Any, Univariate]()
-        for g, unit in zip(leaf.plane.functions, units):
-            self._powers[unit] = self._function(g)
+        for g in leaf.plane.ingredients:
+            self._powers[units[leaf.plane.functions.index(g)]] = self._function(g)
 
     def _fraction(self, key: int, k: int) -> Univariate:
         rows = (self.leaf.parts.get((key, k, side), {}).items() for side in (0, 1))
@@ -101,31 +128,30 @@ class _Along(Expansion):
         )
         return self.times(top, truncated.inverse(bottom, self.precision))
 
+    def _root(self, g: Generator, arguments: list[Univariate]) -> Univariate:
+        row, starts = arguments, self.leaf.starts
+        if g.kind == "root":
+            row = [-arguments[0], *[self.line.zero()] * (g.degree - 1), self.line.one()]
+        if g not in starts:
+            roots = simple_roots(self.line([c[0] for c in row]))
+            if not roots:
+                raise ValueError("no simple root at this point")
+            starts[g] = roots[0]
+        return truncated.simple_root(row, starts[g], self.precision)
+
     def _function(self, g: Generator) -> Univariate:
-        n, starts, draw = self.precision, self.leaf.starts, self.leaf.draw
-        u, *others = (self._fraction(g.slot, k) for k in range(len(g.arguments)))
-        if _is_algebraic(g):
-            row = [u, *others] if others else [-u, *[0 * u] * (g.degree - 1), u**0]
-            if g not in starts:
-                roots = simple_roots(self.line([c[0] for c in row]))
-                if not roots:
-                    raise ValueError("no simple root at this point")
-                starts[g] = roots[0]
-            return truncated.simple_root(row, starts[g], n)
-        start: Element = starts.setdefault(g, draw())
-        if g.kind == "exp":
-            return start * truncated.exponential(u, n)
-        if g.kind == "log":
-            return start + truncated.logarithm(u, n)
-        if g.kind == "atan":
-            rate = self.times(u.derivative(), truncated.inverse(1 + self.times(u, u), n))
-            return start + rate.integral().truncate(n)
-        if g.kind == "cos":
-            return self._circle[g.arguments]
-        sine, cosine = truncated.sine_and_cosine(u, n)
-        s, c = 2 * start / (1 + start**2), (1 - start**2) / (1 + start**2)
-        self._circle[g.arguments] = c * cosine - s * sine
-        return s * cosine + c * sine
+        row = [self._fraction(g.slot, k) for k in range(len(self.leaf.plane.ingredients[g]))]
+        if (record := g.record) is None:
+            return self._root(g, row)
+        owner = "sin" if record.companion else g.kind  # a sine and its cosine share one number
+        t: Element = self.leaf.starts.setdefault((owner, g.arguments), self.leaf.draw())
+        if record.series is None:
+            u, slope = row
+            return t + self.times(slope, u.derivative()).integral().truncate(self.precision)
+        values = {g.kind: t}
+        if record.companion:
+            values = {"sin": 2 * t / (1 + t**2), "cos": (1 - t**2) / (1 + t**2)}
+        return record.series(values.__getitem__, row, self.precision)
 
     def taylor(self, a: int, b: int) -> Univariate:
         if a:
@@ -143,7 +169,7 @@ class _FunctionLeaf(Leaf):
         for _ in range(_POINTS):
             self._x, start = self.line([self.draw(), 1]), self.line(self.draw())
             self.parts = {key: self._collected(terms) for key, terms in grouped.items()}
-            self.starts = dict[Generator, Element]()
+            self.starts = dict[Any, Element]()  # the values of the functions at the point
             with suppress(ZeroDivisionError, ValueError):  # at a pole, or where a root is missing
                 slope = -self._at(start, 2).taylor(0, 0)[0]
                 self._y, self._known = self.line([start[0], slope]), 2
@@ -214,7 +240,7 @@ def any_integral(f: Function, u: Function, v: Function) -> tuple[Kind, Function]
         sage: kind.name, derivative(g, x) + (T.exp(x) + (y - T.exp(x))^2)*derivative(g, y) == 0
         ('rational', True)
     """
-    if any(g.variables and g.kind not in _EXPANDED for g in f.reach):
+    if any(g.variables and not _can_be_expanded(g) for g in f.reach):
         return None
     plane = Plane(f, u, v)
     for degree, kind in product(plane.degrees(), _KINDS):

@@ -114,8 +114,9 @@ class ClosedForm(Result):
         Return the first of these that describes the formulas.
 
         They are ``"constant"``, ``"rational"``, ``"algebraic"``, ``"exponential"`` (rational in
-        exponentials, sines and cosines of linear functions), ``"elliptic"``, ``"elementary"``, and
-        ``"quadrature"`` (with an integral or ``erf``).
+        exponentials, sines and cosines of linear functions), ``"elliptic"``, ``"elementary"``,
+        ``"special"`` (with another function, such as ``lambert_w``), and ``"quadrature"`` (with an
+        integral, or one that has a name, such as ``erf`` or ``Ei``).
 
         EXAMPLES::
 

@@ -30,16 +30,11 @@ class Answer(Findings[ClosedForm]):
     """Closed forms that are verified."""
 
 
-def _is_inverse_sine(g: Generator) -> bool:
-    return g.kind in ("asin", "acos")
-
-
-def _is_quadrature(g: Generator) -> bool:
-    return g.kind in ("integral", "erf")
-
-
-def _is_elliptic(g: Generator) -> bool:
-    return g.kind == "wp"
+def _special_kind(g: Generator) -> str | None:
+    """Return the kind of a function that is not elementary."""
+    if g.record is None:
+        return "quadrature" if g.kind == "integral" else None
+    return g.record.kind
 
 
 def _is_simply_periodic(g: Generator, x: Function) -> bool:
@@ -59,7 +54,7 @@ def has_other_branches(solution: Solution, equations: Sequence[Function]) -> boo
     """
     new = solution.difference().reach.difference(*(f.reach for f in equations))
     roots = [g for g in new if g.variables and g.kind == "root"]
-    has_inverse_sine = any(g.variables and _is_inverse_sine(g) for g in new)
+    has_inverse_sine = any(g.variables and g.is_inverse_sine() for g in new)
     if not solution.is_explicit():
         return bool(roots) or has_inverse_sine
     if has_inverse_sine and not integers_in(solution.right):
@@ -73,10 +68,11 @@ def _kind(chain: Chain, x: Function) -> str:
     """Return the first class that has all functions of the solution."""
     varying = {g for s in chain for g in s.difference().reach if g.variables}
     functions = [g for g in varying if g.kind != "symbol"]
-    if any(map(_is_quadrature, functions)):
+    kinds = {kind for g in functions if (kind := _special_kind(g))}
+    if "quadrature" in kinds:
         return "quadrature"
-    if any(map(_is_elliptic, functions)):
-        return "elliptic"
+    if kinds:
+        return kinds.pop() if len(kinds) == 1 else "special"
     is_explicit = all(s.is_explicit() and s.right.variables <= x.variables for s in chain)
     if is_explicit and not functions:
         return "rational" if any(s.right.variables for s in chain) else "constant"

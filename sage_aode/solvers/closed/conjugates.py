@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.engines.generators import generators_in, is_inverse_sine, moving
+from sage_aode.engines.generators import generators_in, moving
 from sage_aode.engines.residuals import Trial, differences
 from sage_aode.errors import Undefined
 from sage_aode.solvers.closed.linear import linear_form
@@ -49,7 +49,7 @@ def conjugate_families(work: Work, family: Chain) -> Conjugates:
     given = [g for g in generators_in(stated.equations) if g.variables <= stated.x.variables]
     own = [g for g in moving(generators_in(formulas)) if g not in given]
     has_periods = bool(integers_in(stated.x, *formulas))  # which reach all inverse sines
-    branched = [g for g in own if g.kind == "root" or (is_inverse_sine(g) and not has_periods)]
+    branched = [g for g in own if g.kind == "root" or (g.is_inverse_sine() and not has_periods)]
     orders = {tower.of(g): g.degree if g.kind == "root" else 2 for g in branched}
     found = []
     for turns in islice(product(*map(range, orders.values())), 1, _CHOICES):

@@ -54,7 +54,7 @@ def _in_new_constant(
 
 def _can_be_constant(g: Generator, c: Function) -> bool:
     """Tell whether a generator is an invertible function of `c` and of no other constant."""
-    is_invertible = g.kind in ("root", "exp", "log", "atan")
+    is_invertible = g.kind in ("root", "exp") or bool(g.record and g.record.inverse)
     return is_invertible and not g.variables and constants_in(c.tower.of(g)) == [c]
 
 

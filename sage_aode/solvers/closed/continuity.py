@@ -45,20 +45,22 @@ def _is_negative(work: Work, f: Function) -> bool:
     return z is not None and z.is_real() and bool(z.real() < 0)
 
 
-def _new_functions(work: Work, f: Function, kind: str) -> list[Generator]:
-    """Return the functions of one kind that vary, and that the equations do not have."""
-    given = generators_in(work.stated.equations, kind)
-    return [g for g in moving(generators_in([f], kind)) if g not in given]
+def _new_functions(work: Work, f: Function, *kinds: str) -> list[Generator]:
+    """Return those that vary, and that the equations do not have; of some kinds, or else all."""
+    given = generators_in(work.stated.equations, *kinds)
+    return [g for g in moving(generators_in([f], *kinds)) if g not in given]
 
 
 def real_logarithms(work: Work, f: Function) -> dict[Function, Function]:
-    """Return new logarithms for those of a family; its constant takes up the difference."""
+    """Return `f(-u)` for each `f(u)` like a logarithm. A family's constant makes up for it."""
     assert work.start is not None
     found = {}
-    for g in _new_functions(work, f, "log"):
+    for g in _new_functions(work, f):
+        if not (g.record and g.record.is_locally_even):
+            continue
         (u,) = g.arguments
         if (value := work.start.at(u)) and _is_negative(work, value):
-            found[work.tower.of(g)] = work.tower.applied("log", -u)
+            found[work.tower.of(g)] = work.tower.applied(g.kind, -u)
     return found
 
 

@@ -23,7 +23,7 @@ from sage_aode.engines.residuals import Trial, differences
 from sage_aode.engines.weierstrass import is_elliptic
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import replaced, substituted, value_or_none
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.radicals import level
 from sage_aode.solvers.closed.assignments import Assignments, Unsettled, Values
 from sage_aode.solvers.closed.certificates import Cause, Reason
@@ -77,7 +77,7 @@ def _on_all_logarithms(s: Solution) -> Solution:
     r"""Return a formula with `2 \pi i n` added to its last logarithm, for a new integer `n`."""
     tower = s.y.tower
     period = 2 * tower.constant("pi") * tower.sqrt(-1)
-    n = tower.spare("n", [s.right], moving=False)
+    n = tower.unused(Role.INTEGER, [s.right])
     log = tower.of(max(moving(generators_in([s.right], "log"))))
     return s.with_values({log: log + period * n})
 

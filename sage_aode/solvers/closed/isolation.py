@@ -17,7 +17,6 @@ other branches of an inverse function are either left out, or reached by an inte
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
@@ -26,7 +25,7 @@ from sage_aode.engines.generators import common_angle, generators_in, moving
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.division import in_lowest_terms, norm
-from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.elements import Function, Generator, Role
 from sage_aode.formulas.monomials import as_power
 from sage_aode.formulas.rewriting import by_tangent, log_groups
 from sage_aode.solvers.closed.periods import merge_progressions
@@ -35,6 +34,8 @@ from sage_aode.solvers.closed.work import Solution, constants_in, formula
 Values = list[Function]
 
 _CYCLES = 3, 4, 6  # the orders of the roots of unity that are written with one square root
+# The periodic functions whose branches are worked out here, with their inverses.
+_PERIODIC = {"exp": "log", "tan": "atan", "sin": "asin", "cos": "acos"}
 
 
 class _Limit:
@@ -67,22 +68,16 @@ def _is_difference_of_squares(row: list[Function]) -> bool:
 
 
 def _inverse(g: Generator, value: Function) -> list[Function] | None:
-    """Return the arguments at which a function has a value."""
-    tower = value.tower
-    inverses: dict[str, Callable[[Function], Function]] = {
-        "log": tower.exp,
-        "exp": tower.log,
-        "atan": tower.tan,
-        "tan": tower.atan,
-        "asin": lambda u: tower.circle(u)[0],
-        "acos": lambda u: tower.circle(u)[1],
-        "sin": lambda u: tower.function("asin", u),
-        "cos": lambda u: tower.function("acos", u),
-    }
+    """Return the arguments at which a function has a value, up to its periods."""
+    tower, record = value.tower, g.record
     try:
-        return [inverses[g.kind](value)] if g.kind in inverses else None
+        if g.kind in _PERIODIC:
+            return [tower.function(_PERIODIC[g.kind], value)]
+        if record and record.inverse:
+            return [tower.by_rule(record, record.inverse, (value,))]
     except Undefined:  # the function does not take this value
         return []
+    return None
 
 
 class _Isolation:
@@ -229,12 +224,12 @@ class _Periodic(_Isolation):
 
     def _branches(self, kind: str, argument: Function, h: Function) -> Values:
         tower = self.tower
-        if kind not in ("exp", "tan", "sin", "cos"):
+        if kind not in _PERIODIC:
             return [argument]
         if kind == "exp" and (moving(generators_in([argument], "log")) or constants_in(argument)):
             return [argument]  # which ranges over the periods already
         pi = tower.constant("pi")
-        half_turns = pi * tower.spare("n", [h], moving=False)
+        half_turns = pi * tower.unused(Role.INTEGER, [h])
         if kind == "exp":
             return [argument + 2 * tower.sqrt(-1) * half_turns]
         if kind == "tan":

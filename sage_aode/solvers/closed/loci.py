@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.engines.generators import is_definite_integral, is_inverse_sine, moving
+from sage_aode.engines.generators import moving
 from sage_aode.formulas.calculus import derivative, substituted, value_or_none
 from sage_aode.formulas.division import norm, quo_rem, resultant
 from sage_aode.formulas.elements import Function, Generator
@@ -19,14 +19,16 @@ from sage_aode.solvers.closed.isolation import every_value
 from sage_aode.solvers.closed.sheets import Sheet, is_polynomial
 
 
-def _branch_locus(g: Generator) -> Function | None:
-    """Return an element whose zeros and poles are the branch points of a function, if any."""
-    u = g.arguments[0]
-    if g.kind in ("log", "root"):
-        return u
-    if g.kind == "atan":
-        return 1 + u * u
-    return 1 - u * u if is_inverse_sine(g) else None
+def _singular_loci(g: Generator) -> list[Function]:
+    """Return elements whose factors vanish at the branch points and the poles of a function."""
+    record, u = g.record, g.arguments[0]
+    if record is None:
+        return [u] if g.kind == "root" else []
+    branch_points, poles = (
+        [u.tower.by_rule(record, text, g.arguments) for text in texts]
+        for texts in (record.branch_points, record.poles)
+    )
+    return [*branch_points, *(f.numerator() for f in poles)]
 
 
 def singular_factors(functions: Iterable[Function]) -> list[Function]:
@@ -49,9 +51,8 @@ def singular_factors(functions: Iterable[Function]) -> list[Function]:
             if not g.arguments or g.kind == "rootsum" or g in seen:
                 continue
             seen.add(g)
-            if locus := _branch_locus(g):
-                found += (h for h, _ in locus.factors)
-            pending += g.arguments[2:] if is_definite_integral(g) else g.arguments
+            found += (h for locus in _singular_loci(g) if locus for h, _ in locus.factors)
+            pending += g.arguments[2:] if g.is_definite_integral() else g.arguments
     return [f for f in dict.fromkeys(found) if not f.is_exponential()]
 
 

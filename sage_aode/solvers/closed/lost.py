@@ -18,7 +18,6 @@ from sage_aode.engines.generators import (
     common_angle,
     constant_coefficients,
     generators_in,
-    is_inverse_sine,
 )
 from sage_aode.engines.residuals import Trial, radical_norm
 from sage_aode.formulas import trees
@@ -115,7 +114,7 @@ def _on_invariant_curve(
     if not values or not (found := _solutions_among(equation, values)):
         return whole
     functions = generators_in(s.right for s in found)
-    has_inverse = any(g.kind == "atan" or is_inverse_sine(g) for g in functions)
+    has_inverse = any(g.record and g.record.circle for g in functions)
     if len(found) != len(values) or (has_inverse and not curve.over(equation.x)):
         return whole
     return found

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from math import lcm
 
 from sage_aode.engines.equations import Equation
-from sage_aode.engines.generators import generators_in, is_indefinite_integral, moving
+from sage_aode.engines.generators import generators_in, moving
 from sage_aode.formulas.calculus import derivative, replaced
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
@@ -144,7 +144,8 @@ def _with_exponents_in_logarithms(h: Function) -> Iterator[Function]:
 def _with_limits(h: Function) -> Function:
     """Give limits to the integrals of a function that has nothing else, so that it has values."""
     tower, generators = h.tower, moving(h.generators)
-    if moving(generators_in([h], "alpha")) or not all(map(is_indefinite_integral, generators)):
+    are_integrals = all(g.is_indefinite_integral() for g in generators)
+    if not are_integrals or moving(generators_in([h], "alpha")):
         return h
     return replaced(h, {tower.of(g): tower.definite(*g.arguments) for g in generators})
 

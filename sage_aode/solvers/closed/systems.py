@@ -16,7 +16,7 @@ from typing import NamedTuple
 from sage_aode.engines.equations import Equation, jet, order_in
 from sage_aode.engines.residuals import Trial
 from sage_aode.errors import Undefined
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Role
 from sage_aode.solvers.closed.assignments import Assignments, Unsettled
 from sage_aode.solvers.closed.certificates import Cause, Findings, Reason
 from sage_aode.solvers.closed.driver import Problem
@@ -69,7 +69,7 @@ def _with_own_integers(solution: Solution, chain: Chain, f: Function) -> Solutio
     earlier = _differences(chain)
     for n in integers_in(solution.difference()):
         if n in integers_in(f, *earlier) and n not in integers_in(f):
-            fresh = f.tower.spare("n", [f, solution.difference(), *earlier], moving=False)
+            fresh = f.tower.unused(Role.INTEGER, [f, solution.difference(), *earlier])
             solution = solution.with_values({n: fresh})
     return solution
 

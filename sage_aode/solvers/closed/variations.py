@@ -17,8 +17,10 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.exponents import is_fitted
 from sage_aode.algebra.polynomials import Element
 from sage_aode.formulas import trees
+from sage_aode.formulas.rules import rule
 from sage_aode.formulas.signs import absorb_minus, sum_plus_first
 from sage_aode.formulas.trees import IMAGINARY, Tree
+from sage_aode.functions import CATALOGUE
 from sage_aode.solutions.relations import Formulas
 
 # Of the branches of all roots and inverse sines in some formulas, each of which is tested with
@@ -97,8 +99,9 @@ def _branch_choices(parts: list[Tree]) -> Iterator[list[dict[Tree, Change]]]:
         powers = [w for w in radicals if w.parts[0] == radicand]
         index = lcm(*(int(_exponent(w).denominator()) for w in powers))
         yield [{}, *(dict.fromkeys(powers, _rotation(k)) for k in range(1, index))]
-    for angle in (part for part in parts if part.head in ("asin", "acos")):
-        yield [{}, {angle: trees.negative}, {angle: lambda a: trees.difference(PI, a)}]
+    for angle in parts:
+        if angle.head in CATALOGUE and CATALOGUE[angle.head].is_inverse_sine:
+            yield [{}, {angle: trees.negative}, {angle: lambda a: trees.difference(PI, a)}]
 
 
 def other_branches(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas]:
@@ -122,11 +125,10 @@ def other_branches(formulas: Formulas, constants: Collection[str]) -> Iterator[F
 
 def other_periods(formulas: Formulas, constants: Collection[str]) -> Iterator[Formulas]:
     """Yield the formulas with one logarithm or inverse function on a neighbouring branch."""
-    turn = _multiple(2, PI)
-    periods = {"log": _multiple(2, HALF_TURN), "atan": PI, "asin": turn, "acos": turn}
     for part, sign in product(_moving_parts(formulas, constants), (1, -1)):
-        if part.head in periods:
-            step = _multiple(sign, periods[part.head])
+        record = CATALOGUE.get(part.head)
+        if record and record.period:
+            step = _multiple(sign, rule(record, record.period))
             yield _change_formulas(formulas, {part: _translation(step)})
 
 

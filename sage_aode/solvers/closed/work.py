@@ -18,7 +18,7 @@ from sage_aode.engines.posed import Posed, samples
 from sage_aode.engines.residuals import Relation
 from sage_aode.formulas.calculus import Substitution
 from sage_aode.formulas.display import Display
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import as_power
 from sage_aode.solvers.closed.certificates import Findings
@@ -29,7 +29,8 @@ from sage_aode.solvers.closed.germs import germ_count
 def constants_in(*functions: Function) -> list[Function]:
     """Return the constants of integration in some elements."""
     found = {g for f in functions for g in f.reach if g.is_arbitrary()}
-    return [functions[0].tower.of(g) for g in sorted(found, key=lambda g: int(g.name[3:]))]
+    by_number = sorted(found, key=lambda g: (len(g.name), g.name))
+    return [functions[0].tower.of(g) for g in by_number]
 
 
 def integers_in(*functions: Function) -> list[Function]:
@@ -119,7 +120,7 @@ class Work:
 
     def constant(self, *used: Function) -> Function:
         """Return a constant of integration that is not in some elements."""
-        return self.tower.spare("c", [*used, *self.reserved], moving=False)
+        return self.tower.unused(Role.ARBITRARY, [*used, *self.reserved])
 
     def reusing_only(self, *functions: Function) -> AbstractContextManager[None]:
         """Write new functions only by those in the statement and in some elements."""

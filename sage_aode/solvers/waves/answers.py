@@ -14,7 +14,7 @@ from sage_aode.engines.waves import Wave
 from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.display import Display
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.hyperbolic import without_secants
 from sage_aode.formulas.monomials import by_powers
 from sage_aode.formulas.radicals import is_negative
@@ -78,8 +78,9 @@ class _Writer:
         return self.given[name]
 
     def _constant(self) -> Function:
-        self.constants.append(f"c__{len(self.constants)}")
-        return self.tower.constant(self.constants[-1])
+        c = self.tower.numbered(Role.ARBITRARY, len(self.constants))
+        self.constants.append(c.generator.name)
+        return c
 
     def element(self, f: Polynomial) -> Function:
         """Return a flat polynomial in the names of the answer."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.division import content, in_lowest_terms, resultant
-from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.constants import simplify_constant, without_conjugates
 from sage_aode.solvers.closed.isolation import every_value, solve_for
 from sage_aode.solvers.closed.limits import LIMITS
@@ -57,15 +57,6 @@ class Family(NamedTuple):
         return Cost(integrals, not self.is_explicit(), size)
 
 
-def _has_known_zeros(g: Generator) -> bool:
-    """Tell whether the curves on which a formula with this function vanishes can be examined."""
-    return g.kind in ("symbol", "root", "exp", "log", "sin", "cos")
-
-
-def _is_inverse_sine(g: Generator) -> bool:
-    return g.kind in ("asin", "acos")
-
-
 def _level(h: Function, c: Function, v: Function) -> Function:
     """Return the numerator of `H - c`, as a polynomial in ``v`` without a spurious factor."""
     top, bottom = in_lowest_terms(h, v)
@@ -80,7 +71,7 @@ def _with_other_sign(values: list[Function], equation: Equation) -> list[Functio
     new = [g for g in sorted(value.reach - equation.f.reach) if g.variables]
     flipped = [g for g in new if g.kind == "root" and g.degree == 2][:1]
     if not integers_in(value):
-        flipped += filter(_is_inverse_sine, new)
+        flipped += (g for g in new if g.is_inverse_sine())
     other = value_or_none(value, {t: -t for t in map(value.tower.of, flipped)})
     return [value, other] if other and other != value else values
 
@@ -118,7 +109,7 @@ def _explicit_family(
                 k for k in solve_for(f, c) or () if value_or_none(values[0], {c: k}) is None
             ]
     with_unknown = (g for g in h.generators if g.variables - equation.x.variables)
-    may_invert = all(map(_has_known_zeros, with_unknown))
+    may_invert = all(g.has_known_relations() for g in with_unknown)  # so that `H = 0` is examined
     values, is_inverted = simplify_constant(
         work, _with_other_sign(values, equation), c, invert=may_invert
     )

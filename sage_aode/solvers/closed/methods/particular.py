@@ -7,6 +7,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sage_aode.errors import LimitError, UndecidedError, UnsupportedError
+from sage_aode.formulas.elements import Role
 from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.families import Family
 from sage_aode.solvers.closed.algebraic import Incomplete, Unsolved
@@ -26,7 +27,8 @@ def _up_to(degree: int | None) -> str:
 def _in_tower(work: Work, family: Family) -> Iterator[Chain]:
     """Yield the relations of an algebraic family, for each value of the generator of its field."""
     stated, field, (y,) = work.stated, family._field, work.stated.unknowns
-    constants = {name: work.tower.constant(f"c__{k}") for k, name in enumerate(family.constants())}
+    names = enumerate(family.constants())
+    constants = {name: work.tower.numbered(Role.ARBITRARY, k) for k, name in names}
     conjugates = [constants]
     if (relation := field.relation()) is not None:
         t = work.tower.variable("t__alpha")
