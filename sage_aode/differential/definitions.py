@@ -1,17 +1,18 @@
 r"""
-Radicals and elementary functions, as variables of a flat ring that have a definition.
+Radicals and the functions of the catalogue, as variables of a flat ring that have a definition.
 
-Each is a function of one argument, which is a fraction in the unknowns, the variable, the
-parameters and earlier such variables. If the argument is constant, the variable is a *named
-constant*, a further parameter. Otherwise it is an *auxiliary unknown*, with an equation of its own:
-`w^n = g` for a radical, and else `w' = f'(g) g'`, in which `f'(g)` is rational in these variables.
+The arguments of each are fractions in the unknowns, the variable, the parameters and earlier such
+variables. If they are constant, the variable is a *named constant*, a further parameter. Otherwise
+it is an *auxiliary unknown*, with an equation of its own: `w^n = g` for a radical, and else the
+chain rule `w' = f'(g) g'`, in which the *slope* `f'(g)` is rational in these variables.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
+from math import prod
 from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
@@ -23,6 +24,7 @@ from sage_aode.algebra.polynomials import (
     Element,
     Fraction,
     Polynomial,
+    Ring,
     coefficients,
     convert,
     evaluate,
@@ -31,9 +33,34 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.algebra.printing import JET, PLAIN, Plain, stem_of
 from sage_aode.differential.jets import JetSpace
+from sage_aode.errors import InputError
+from sage_aode.formulas import trees
+from sage_aode.formulas.rules import own_calls, rule
+from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE
+from sage_aode.functions.record import FunctionRecord
 
-FUNCTIONS = ("power", "exp", "log", "sin", "cos")
+# Bits of the balls that are to show a constant nonzero: enough for most, and then for cancellation.
 _PRECISIONS = (128, 4096)
+
+
+def _sum(f: Fraction, g: Fraction) -> Fraction:
+    return f[0] * g[1] + g[0] * f[1], f[1] * g[1]
+
+
+def _rational(tree: Tree, values: Mapping[Tree, Fraction], ring: Ring) -> Fraction:
+    """Return a formula that is rational in some of its parts, with nothing cancelled."""
+    if tree in values:
+        return values[tree]
+    if tree.head == "number":
+        return ring(tree.value()), ring.one()
+    parts = [_rational(part, values, ring) for part in tree.parts]
+    if tree.head == "+":
+        return reduce(_sum, parts)
+    if tree.head == "*":
+        return prod(top for top, _ in parts), prod(bottom for _, bottom in parts)
+    (top, bottom), n = parts[0], int(tree.parts[1].value())
+    return (top**n, bottom**n) if n > 0 else (bottom**-n, top**-n)
 
 
 def _lowered(f: Polynomial, binomial: Polynomial, name: str) -> Fraction:
@@ -51,18 +78,39 @@ def _lowered(f: Polynomial, binomial: Polynomial, name: str) -> Fraction:
 
 @dataclass(frozen=True)
 class Definition:
-    """A flat variable, and the function of an argument that it stands for.
+    """A flat variable, and the function of some arguments that it stands for.
 
-    A power has a constant ``exponent``, which for a radical is `1/n`. A sine is followed by the
-    cosine of the same argument. ``equals`` is the value in earlier variables, if on suitable
-    branches there is one: `\\log x + \\log y` for `\\log xy`.
+    A function is followed by its companion, as a sine by the cosine. ``equals`` is the value in
+    earlier variables, if on suitable branches there is one: `\\log x + \\log y` for `\\log xy`.
+    ``slopes`` has the partial derivatives that are written by other definitions, such as that of
+    `\\operatorname{erf} x` by `\\exp(x^2)` and `\\sqrt\\pi`.
     """
 
     variable: str
     function: str
-    argument: Fraction
-    exponent: Fraction | None = None
+    arguments: tuple[Fraction, ...]
     equals: Fraction | None = None
+    slopes: tuple[Fraction | None, ...] = ()
+
+    @property
+    def record(self) -> FunctionRecord:
+        """What is known of the function."""
+        return CATALOGUE[self.function]
+
+    @property
+    def head(self) -> str:
+        """The function as the head of a tree."""
+        return "^" if self.function == "power" else self.function
+
+    @property
+    def argument(self) -> Fraction:
+        """The main argument; that of a power is its base."""
+        return self.arguments[self.record.main]
+
+    @property
+    def exponent(self) -> Fraction | None:
+        """The exponent, if this is a power. It is constant, and `1/n` for a radical."""
+        return self.arguments[1] if self.function == "power" else None
 
     @property
     def name(self) -> str:
@@ -89,29 +137,48 @@ class Definition:
         exponent = self.rational_exponent()
         return 0 if exponent is None or is_fitted(exponent) else int(exponent.denominator())
 
+    def sides(self) -> list[Polynomial]:
+        """Return the numerators and denominators of the arguments."""
+        return [f for pair in self.arguments for f in pair]
+
+    def sides_of_slopes(self) -> list[Polynomial]:
+        """Return those of the ``slopes``."""
+        return [f for pair in self.slopes for f in pair or ()]
+
     def names(self) -> set[str]:
-        """Return the flat variables in the argument and the exponent."""
-        return {name for f in (*self.argument, *(self.exponent or ())) for name in names_in(f)}
+        """Return the flat variables in the arguments."""
+        return set().union(*map(names_in, self.sides()))
+
+    def needed_names(self) -> set[str]:
+        """Return the flat variables anywhere in the definition."""
+        return self.names().union(*map(names_in, (*self.sides_of_slopes(), *(self.equals or ()))))
 
     def mapped(self, move: Callable[[Polynomial], Polynomial]) -> Definition:
         """Return the definition with each polynomial moved."""
-        pairs = {key: getattr(self, key) for key in ("argument", "exponent", "equals")}
-        moved: dict[str, Any] = {key: p and (move(p[0]), move(p[1])) for key, p in pairs.items()}
-        return replace(self, **moved)
+
+        def moved(pair: Fraction) -> Fraction:
+            return move(pair[0]), move(pair[1])
+
+        return replace(
+            self,
+            arguments=tuple(map(moved, self.arguments)),
+            equals=self.equals and moved(self.equals),
+            slopes=tuple(pair and moved(pair) for pair in self.slopes),
+        )
 
     def text(self, style: Plain, power: int = 1) -> str:
-        """Write a power of the function of its argument."""
-        top, bottom = self.argument
+        """Write a power of the function of its arguments."""
+        command, (top, bottom) = self.record.command, self.argument
         if self.function == "exp":
-            return style.function("exp", style.fraction(power * top, bottom))
-        argument = style.fraction(top, bottom)
+            return style.function("exp", style.fraction(power * top, bottom), command=command)
+        arguments = [style.fraction(*pair) for pair in self.arguments]
         if self.exponent is None:
-            return style.power(style.function(self.function, argument), power)
+            return style.power(style.function(self.function, *arguments, command=command), power)
         if self.index() and power % self.index() == 0:  # as in the radical's own equation
             root = self.text(style)
             return style.power(root if self.index() == 2 else style.group(root), power)
         exponent = self.exponent[0] * power, self.exponent[1]
-        return style.raised(argument, style.fraction(*exponent))
+        return style.raised(arguments[0], style.fraction(*exponent))
 
 
 @dataclass(frozen=True)
@@ -143,10 +210,9 @@ class Definitions:
         return Definitions(tuple(d.mapped(move) for d in self))
 
     def partner(self, d: Definition) -> Definition | None:
-        """Return the cosine that belongs to a sine, or the reverse."""
-        other = {"sin": "cos", "cos": "sin"}.get(d.function)
-        alike = (e for e in self if e.function == other and e.argument == d.argument)
-        return next(alike, None) if other else None
+        """Return the definition of the companion, such as the cosine that belongs to a sine."""
+        wanted = d.record.companion, d.arguments
+        return next((e for e in self if (e.function, e.arguments) == wanted), None)
 
     def reach(self, names: Iterable[str]) -> set[str]:
         """Return some flat variables together with all on which they depend."""
@@ -155,24 +221,30 @@ class Definitions:
             found |= d.names() if d.variable in found else set()
         return found
 
-    def slope(self, d: Definition) -> Fraction:
-        """Return the derivative of a function by its argument."""
-        top, bottom = d.argument
-        ring = top.parent()
-        if d.exponent is not None:
-            return d.exponent[0] * ring(d.variable) * bottom, d.exponent[1] * top
-        if partner := self.partner(d):
-            return ring(partner.variable) * (1 if d.function == "sin" else -1), ring.one()
-        return (bottom, top) if d.function == "log" else (ring(d.variable), ring.one())
+    def _by_rule(self, d: Definition, formula: str) -> Fraction:
+        """Return a formula of a record that has no function but its own and the companion."""
+        ring, record = d.argument[0].parent(), d.record
+        values = dict(zip(map(trees.name, record.arguments), d.arguments))
+        for call, e in zip(own_calls(record), filter(None, [d, self.partner(d)])):
+            values[call] = ring(e.variable), ring.one()
+        return _rational(rule(record, formula), values, ring)
+
+    def slopes(self, d: Definition) -> list[tuple[Fraction, Fraction]]:
+        """Return each argument of an auxiliary unknown that may vary, and the derivative by it."""
+        if d.slopes:
+            return [(u, slope) for u, slope in zip(d.arguments, d.slopes) if slope]
+        pairs = zip(d.arguments, d.record.derivatives)
+        return [(u, self._by_rule(d, formula)) for u, formula in pairs if formula]
 
     def relation(self, d: Definition) -> Polynomial | None:
-        """Return the polynomial by which a radical or a cosine is algebraic."""
-        top, bottom = d.argument
-        w = top.parent()(d.variable)
+        """Return the polynomial by which a radical, or a cosine or the like, is algebraic."""
         if d.index():
-            return bottom * w ** d.index() - top
-        sine = self.partner(d) if d.function == "cos" else None
-        return sine and w**2 + top.parent()(sine.variable) ** 2 - 1
+            n, (top, bottom) = d.index(), d.argument
+        elif d.record.square and self.partner(d):
+            n, (top, bottom) = 2, self._by_rule(d, d.record.square)
+        else:
+            return None
+        return bottom * top.parent()(d.variable) ** n - top
 
     def equation(self, d: Definition, space: JetSpace) -> Polynomial:
         """Return the equation of an auxiliary unknown."""
@@ -180,9 +252,11 @@ class Definitions:
             return primitive(self.relation(d))
         if d.equals is not None:
             return primitive(d.equals[1] * space.jet(d.name) - d.equals[0])
-        (a, b), (top, bottom) = self.slope(d), d.argument
-        a *= space.derivative(top) * bottom - top * space.derivative(bottom)
-        b *= bottom**2
+        terms = []
+        for (top, bottom), (a, b) in self.slopes(d):
+            inner = space.derivative(top) * bottom - top * space.derivative(bottom)
+            terms.append((a * inner, b * bottom**2))
+        a, b = reduce(_sum, terms)
         return primitive((b * space.jet(d.name, 1) - a) // a.gcd(b))
 
     @cached_property
@@ -205,7 +279,7 @@ class Definitions:
         sides = [a * d, b * c]
         names = names_in(a) | names_in(c) if self._relations else ()
         for e, circle in self._relations:
-            if (sine := self.partner(e)) and sine.variable in names:
+            if e.function == "cos" and (sine := self.partner(e)) and sine.variable in names:
                 other = [_lowered(f, circle, sine.variable)[0] for f in sides]
                 sides = min(sides, other, key=lambda fs: sum(f.number_of_terms() for f in fs))
         common = sides[0].gcd(sides[1]) if sides[1] else sides[1].parent().one()
@@ -239,9 +313,7 @@ class Definitions:
                 )
             elif name not in known:
                 d = defined[name]
-                z = value(d.argument[0]) / value(d.argument[1])
-                power = d.exponent and z.pow(value(d.exponent[0]) / value(d.exponent[1]))
-                known[name] = power if d.exponent else getattr(z, d.function)()
+                known[name] = d.record.ball(*(value(a) / value(b) for a, b in d.arguments))
             return known[name]
 
         return value(f)
@@ -258,10 +330,22 @@ class Definitions:
         """Return the entry ``definitions`` of a system."""
         spelled = self.spelled(PLAIN)
 
+        def text(pair: Fraction | None) -> str | None:
+            return None if pair is None else PLAIN.fraction(*pair)
+
         def entry(d: Definition) -> dict[str, Any]:
-            pairs = {"argument": d.argument, "exponent": d.exponent, "equals": d.equals}
-            texts = {key: PLAIN.fraction(*pair) for key, pair in pairs.items() if pair}
-            return {"name": d.name, "text": spelled.name(d.name), "function": d.function, **texts}
+            has_others = len(d.arguments) > 1 and d.exponent is None
+            found = {
+                "name": d.name,
+                "text": spelled.name(d.name),
+                "function": d.function,
+                "argument": text(d.argument),
+                "exponent": text(d.exponent),
+                "arguments": [*map(text, d.arguments)] if has_others else None,
+                "equals": text(d.equals),
+                "slopes": [*map(text, d.slopes)],
+            }
+            return {key: value for key, value in found.items() if value}
 
         return [*map(entry, self)]
 
@@ -273,13 +357,12 @@ class Definitions:
 
         def definition(entry: Mapping[str, Any]) -> Definition:
             (variable,) = names_in(read(entry["name"])[0])
-            exponent, equals = (entry.get(key) for key in ("exponent", "equals"))
-            return Definition(
-                variable,
-                FUNCTIONS[FUNCTIONS.index(entry["function"])],
-                read(entry["argument"]),
-                exponent and read(exponent),
-                equals and read(equals),
-            )
+            function, equals = entry["function"], entry.get("equals")
+            texts = entry.get("arguments", [entry["argument"], entry.get("exponent")])
+            arguments = tuple(read(text) for text in texts if text is not None)
+            if function not in CATALOGUE or len(arguments) != len(CATALOGUE[function].arguments):
+                raise InputError(f"a stored system cannot have {function} with these arguments")
+            slopes = tuple(slope and read(slope) for slope in entry.get("slopes", ()))
+            return Definition(variable, function, arguments, equals and read(equals), slopes)
 
         return Definitions(tuple(map(definition, data)))

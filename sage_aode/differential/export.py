@@ -1,10 +1,12 @@
 r"""
-Flat polynomials as Sage symbolic and SymPy expressions. Both libraries load on first use.
+Flat polynomials as Sage symbolic expressions, by :mod:`sage_aode.formulas.export`, and such
+expressions in SymPy. Both libraries load on first use.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from keyword import iskeyword
 from typing import Any
 
@@ -15,8 +17,6 @@ from sage_aode.algebra.numbers import minimal_polynomial
 from sage_aode.algebra.polynomials import Fraction, Polynomial
 from sage_aode.algebra.printing import JET, split_jet
 from sage_aode.algebra.symbolic import (
-    principal_power,
-    symbolic_number,
     symbolic_ring,
 )
 from sage_aode.control import in_main_thread
@@ -24,6 +24,9 @@ from sage_aode.control.transport import reduction
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.statement import Statement
+from sage_aode.formulas import trees
+from sage_aode.formulas.export import sage_head, to_symbolic
+from sage_aode.formulas.literal import expanded
 
 
 def symbol_name(name: str) -> str:
@@ -47,23 +50,16 @@ def symbolic_jet(unknown: str, order: int, variable: str) -> Any:
 @in_main_thread
 def to_sage(f: Polynomial, variable: str, values: Mapping[str, Any] | None = None) -> Any:
     """Return a flat polynomial as a symbolic expression, with ``values`` for some variables."""
-    ring = symbolic_ring()
+    names = f.parent().variable_names()
 
+    @cache
     def atom(name: str) -> Any:
         stem, order = split_jet(name)
         if values and name in values:
             return values[name]
         return symbol(name) if order is None else symbolic_jet(stem, order, variable)
 
-    names = f.parent().variable_names()
-    atoms = {i: atom(names[i]) for i, d in enumerate(f.degrees()) if d > 0}
-    total = ring.zero()
-    for exponents, number in f.dict().items():
-        term = symbolic_number(number)
-        for i, e in exponents.sparse_iter():
-            term *= atoms[i] ** e
-        total += term
-    return total
+    return to_symbolic(expanded(f, lambda k: trees.name(names[k]), algebraic=True), atom)
 
 
 def symbolic_fraction(pair: Fraction, variable: str, values: Mapping[str, Any]) -> Any:
@@ -80,9 +76,8 @@ def symbolic_values(
     if problem.has_number_pi():
         values["pi"] = symbolic_ring().pi()
     for d in definitions:
-        u = symbolic_fraction(d.argument, variable, values)
-        power = d.exponent and principal_power(u, symbolic_fraction(d.exponent, variable, values))
-        values[d.variable] = power if d.exponent else getattr(u, d.function)()
+        arguments = (symbolic_fraction(u, variable, values) for u in d.arguments)
+        values[d.variable] = sage_head(d.head)(*arguments)
     return values
 
 

@@ -1,5 +1,5 @@
 r"""
-Polynomials at truncated series, also where they have radicals and elementary functions in them.
+Polynomials at truncated series, also where they have radicals and functions in them.
 """
 
 from __future__ import annotations
@@ -19,11 +19,8 @@ from sage_aode.algebra.polynomials import (
 )
 from sage_aode.algebra.printing import JET
 from sage_aode.algebra.series.truncated import (
-    exponential,
     inverse,
-    logarithm,
     product,
-    sine_and_cosine,
 )
 from sage_aode.differential.conditions import Jet
 from sage_aode.differential.definitions import Definition, Definitions
@@ -35,7 +32,7 @@ class Composition:
     """Polynomials in `x -` ``at`` that stand for the unknowns.
 
     Of an auxiliary unknown among the ``functions`` only the constant term is given. The function
-    must be analytic there, and its series is composed with that of its argument.
+    must be analytic there, and its series is composed with those of its arguments.
     """
 
     variable: str
@@ -52,17 +49,27 @@ class Composition:
         top, bottom = (self.value(f, precision) for f in fraction)
         return product(top, inverse(bottom, precision), precision)
 
+    def _slope(self, d: Definition, slope: Fraction, precision: int) -> Univariate:
+        """Return the series of a derivative of a function, even if its formula is 0/0 there."""
+        coefficient = d.record.maclaurin
+        if coefficient is None or self.value(d.argument[0], 1):
+            return self._quotient(slope, precision)
+        u, found = self._quotient(d.argument, precision), self.field.line.zero()
+        for k in range(precision, 0, -1):  # Horner's rule
+            found = product(found, u, precision) + k * coefficient(k)
+        return found
+
     def _compose(self, d: Definition, precision: int) -> Univariate:
-        start, u = self.series[d.name][0], self._quotient(d.argument, precision)
-        if d.function == "log":
-            return start + logarithm(u, precision)
-        if partner := self.functions.partner(d):
-            sine, cosine = sine_and_cosine(u, precision)
-            other = self.series[partner.name][0]
-            return start * cosine + (other if d.function == "sin" else -other) * sine
-        if d.exponent is not None:
-            u = self.field.quotient(d.exponent) * logarithm(u, precision)
-        return start * exponential(u, precision)
+        """Return the series of a function by its record, or else integrate the chain rule."""
+        starts = {e.function: self.series[e.name][0] for e in (d, self.functions.partner(d)) if e}
+        if d.record.series is not None:
+            arguments = [self._quotient(u, precision) for u in d.arguments]
+            return d.record.series(starts.__getitem__, arguments, precision)
+        rate = self.field.line.zero()
+        for u, slope in self.functions.slopes(d):
+            inner = self._quotient(u, precision).derivative()
+            rate += product(self._slope(d, slope, precision - 1), inner, precision - 1)
+        return starts[d.function] + rate.integral()
 
     def unknown(self, name: str, precision: int | None = None) -> Univariate:
         """Return the series of an unknown. Without a precision, a function counts as constant."""
@@ -96,15 +103,14 @@ class Composition:
         total = self.value(f.derivative(ring(name)), precision)
         for d in self.functions if precision > 0 else ():
             if d.variable in names_in(f) and name in self.functions.reach([d.variable]):
-                (top, bottom), (a, b) = d.argument, self.functions.slope(d)
-                inner = product(
-                    self.partial(top, jet, precision), self.value(bottom, precision), precision
-                )
-                inner -= product(
-                    self.partial(bottom, jet, precision), self.value(top, precision), precision
-                )
-                outer = self._quotient(
-                    (f.derivative(ring(d.variable)) * a, b * bottom**2), precision
-                )
-                total += product(outer, inner, precision)
+                outer = self.value(f.derivative(ring(d.variable)), precision)
+                for u, slope in self.functions.slopes(d):
+                    inner = self._partial_of_fraction(u, jet, precision)
+                    inner = product(self._slope(d, slope, precision), inner, precision)
+                    total += product(outer, inner, precision)
         return total
+
+    def _partial_of_fraction(self, u: Fraction, jet: Jet, precision: int) -> Univariate:
+        top, bottom = (self.partial(f, jet, precision) for f in u)
+        numerator = top - product(self._quotient(u, precision), bottom, precision)
+        return product(numerator, inverse(self.value(u[1], precision), precision), precision)

@@ -111,13 +111,11 @@ class Stated:
         self.inequations = [*map(self.element, problem.inequations)]
 
     def _define(self, d: Definition) -> None:
-        tower, u = self.tower, self.fraction(d.argument)
+        tower, arguments = self.tower, [*map(self.fraction, d.arguments)]
         if d.index() and tower.is_general(QQ((1, d.index()))):
-            self._radicands[d.variable] = u, d.index()
-        elif d.exponent:
-            self._defined[d.variable] = tower.power(u, self.fraction(d.exponent))
+            self._radicands[d.variable] = arguments[0], d.index()
         else:
-            self._defined[d.variable] = tower.function(d.function, u)
+            self._defined[d.variable] = tower.function(d.function, *arguments)
 
     def _value(self, name: str) -> Function:
         stem, order = split_jet(name)

@@ -70,11 +70,7 @@ class Posed:
         self.x, self.unknowns = problem.signature.variable, problem.own_unknowns()
         self.parameters = [name for name in problem.own_parameters() if name != "pi"]
         for d in problem.definitions:
-            u = self._fraction(d.argument)
-            if d.exponent:
-                self._defined[d.variable] = trees.power(u, self._fraction(d.exponent))
-            else:
-                self._defined[d.variable] = trees.call(d.function, u)
+            self._defined[d.variable] = Tree(d.head, tuple(map(self._fraction, d.arguments)))
         self.equations = [self._polynomial(f) for f in problem.own_equations() if f]
         self.inequations = [*map(self._polynomial, problem.inequations)]
         self.orders = orders_in(self.equations, self.unknowns)

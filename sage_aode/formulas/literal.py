@@ -26,11 +26,16 @@ def _number(c: Element) -> Tree:
     return trees.total(trees.product([trees.number(q), t]) for q, t in zip(c.list(), powers))
 
 
-def expanded(f: Polynomial, atom: Callable[[int], Tree]) -> Tree:
-    """Return a flat polynomial, given the formula for the variable in each position."""
+def expanded(f: Polynomial, atom: Callable[[int], Tree], *, algebraic: bool = False) -> Tree:
+    """Return a flat polynomial, given the formula for the variable in each position.
+
+    A coefficient is written by the generator of its field, unless it may stay ``algebraic``.
+    """
 
     def term(exponents: Any, c: Element) -> Tree:
         powers = (trees.power(atom(k), trees.number(e)) for k, e in exponents.sparse_iter())
+        if algebraic:
+            return Tree("*", (Tree("number", (c,)), *powers))
         return trees.product([_number(c), *powers])
 
     return trees.total(term(*item) for item in f.dict().items())

@@ -47,9 +47,11 @@ def own_calls(record: FunctionRecord) -> tuple[Tree, ...]:
 
 @cache
 def other_functions(record: FunctionRecord, text: str) -> tuple[Tree, ...]:
-    """Return the radicals and the functions in a formula, but for the :func:`own_calls`."""
-    parts = (part for part in rule(record, text).walk() if part.is_call() or part.is_radical())
-    return tuple(part for part in parts if part not in own_calls(record))
+    """Return the radicals, the functions and `\\pi` in a formula, but for the :func:`own_calls`."""
+    parts = (part for part in rule(record, text).walk() if part not in own_calls(record))
+    return tuple(
+        part for part in parts if part.is_call() or part.is_radical() or part == name("pi")
+    )
 
 
 @cache

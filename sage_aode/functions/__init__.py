@@ -16,13 +16,12 @@ CATALOGUE: dict[str, FunctionRecord] = {
 
 def record_for(spelling: str) -> FunctionRecord | None:
     r"""
-    Return the function that an equation may have under this name, in capitals or not.
+    Return the function that an equation may have under this name.
 
     EXAMPLES::
 
         sage: from sage_aode.functions import record_for
-        sage: record_for("ArcTan").name, record_for("SinIntegral").name, record_for("wp")
+        sage: record_for("arctan").name, record_for("SinIntegral").name, record_for("wp")
         ('atan', 'sin_integral', None)
     """
-    word = spelling.lower()
-    return next((record for record in CATALOGUE.values() if word in record.spellings), None)
+    return next((record for record in CATALOGUE.values() if spelling in record.spellings), None)

@@ -51,6 +51,7 @@ _EXPONENTIAL = [
         values={"1": "1"},
         series=_power_series,
         branch_points=("z",),
+        is_finite_at_branch_points=True,
         has_zeros=False,
     ),
     FunctionRecord(
@@ -166,6 +167,7 @@ _INVERSE_CIRCULAR = [
         inverse="sin(z)",
         branch_points=("1 - z^2",),
         period="2*pi",
+        is_finite_at_branch_points=True,
         logarithms="-I*log(I*z + sqrt(1 - z^2))",
     ),
     FunctionRecord(
@@ -182,6 +184,7 @@ _INVERSE_CIRCULAR = [
         inverse="cos(z)",
         branch_points=("1 - z^2",),
         period="2*pi",
+        is_finite_at_branch_points=True,
         logarithms="pi/2 + I*log(I*z + sqrt(1 - z^2))",
     ),
     FunctionRecord(
@@ -221,6 +224,7 @@ _INVERSE_HYPERBOLIC = [
         sympy=f"a{name}",
         definition=definition,
         branch_points=(branch_point,),
+        is_finite_at_branch_points=name != "tanh",
         logarithms=definition,
     )
     for name, definition, derivative, branch_point in _AREAS

@@ -38,7 +38,7 @@ class FunctionRecord:
       argument must be constant
     - ``ball`` -- the principal value at balls; one that is not finite where there is none
     - ``arguments`` -- their names, of which one is ``z``
-    - ``spellings`` -- its names in an equation, in lower case; without any it is not read there
+    - ``spellings`` -- its names in an equation; without any it is not read there
     - ``latex`` -- its command, by default the name as an operator
     - ``sage``, ``sympy`` -- the path of Sage's function and the name of SymPy's; where one is
       missing, an export has a formal function
@@ -59,12 +59,14 @@ class FunctionRecord:
     - ``has_structure_theorem`` -- whether towers find its relations to the others that have one
     - ``series`` -- its composition with series, given the values at the point; by default the
       ``derivatives`` are integrated
+    - ``maclaurin`` -- its coefficient of `z^k`, if its derivative is of the form 0/0 at zero
 
     Where it is not analytic:
 
     - ``branch_points``, ``poles`` -- formulas that vanish there
     - ``period`` -- the constant by which neighbouring branches differ, if there is one
     - ``is_locally_even`` -- whether `f(-z) - f(z)` is locally constant, as for the logarithm
+    - ``is_finite_at_branch_points`` -- true if it has a value there, as the square root has
     - ``has_zeros`` -- false if it is known never to vanish
     - ``logarithms`` -- the formula that defines its principal branch, and so continues it; or else
     - ``continuation`` -- its value at ``z``, from the value ``w0`` at ``z0`` nearby
@@ -98,11 +100,13 @@ class FunctionRecord:
     inverse: str | None = None
     has_structure_theorem: bool = False
     series: Series | None = None
+    maclaurin: Callable[[int], Element] | None = None
 
     branch_points: tuple[str, ...] = ()
     poles: tuple[str, ...] = ()
     period: str | None = None
     is_locally_even: bool = False
+    is_finite_at_branch_points: bool = False
     has_zeros: bool = True
     logarithms: str | None = None
     continuation: Callable[[Ball, Ball, Ball], Ball] | None = None
@@ -111,6 +115,10 @@ class FunctionRecord:
     def main(self) -> int:
         """The position of `z` among the arguments."""
         return self.arguments.index("z")
+
+    def infinite_at(self) -> tuple[str, ...]:
+        """Return the formulas for those branch points at which it has no value."""
+        return () if self.is_finite_at_branch_points else self.branch_points
 
     @property
     def is_inverse_sine(self) -> bool:

@@ -7,7 +7,10 @@ The conventions are Sage's. In particular `\operatorname{Ei}` is real on the who
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from math import factorial
 from operator import methodcaller
+
+from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.balls import Ball, undefined
 from sage_aode.algebra.polynomials import Univariate
@@ -91,7 +94,7 @@ RECORDS = [
         "Ei",
         derivatives=("exp(z)/z",),
         ball=methodcaller("Ei"),
-        spellings=("ei", "expintegralei", "expintegral_ei"),
+        spellings=("Ei", "ExpIntegralEi", "expintegral_ei"),
         sage="sage.functions.exp_integral.Ei",
         sympy="Ei",
         kind="quadrature",
@@ -103,19 +106,20 @@ RECORDS = [
         "sin_integral",
         derivatives=("sin(z)/z",),
         ball=methodcaller("Si"),
-        spellings=("sin_integral", "si", "sinintegral", "expintegral_si", "sinint"),
+        spellings=("sin_integral", "Si", "SinIntegral", "expintegral_si", "sinint"),
         latex=r"\operatorname{Si}",
         sage="sage.functions.exp_integral.sin_integral",
         sympy="Si",
         kind="quadrature",
         parity=Parity.ODD,
         values={"0": "0"},
+        maclaurin=lambda k: QQ(((-1) ** (k // 2), k * factorial(k))) if k % 2 else QQ.zero(),
     ),
     FunctionRecord(
         "cos_integral",
         derivatives=("cos(z)/z",),
         ball=methodcaller("Ci"),
-        spellings=("cos_integral", "ci", "cosintegral", "expintegral_ci", "cosint"),
+        spellings=("cos_integral", "Ci", "CosIntegral", "expintegral_ci", "cosint"),
         latex=r"\operatorname{Ci}",
         sage="sage.functions.exp_integral.cos_integral",
         sympy="Ci",
@@ -138,7 +142,9 @@ RECORDS = [
         exponential="z/lambert_w(z)",
         inverse="z*exp(z)",
         series=_lambert_series,
+        maclaurin=lambda k: QQ(((-k) ** (k - 1), factorial(k))) if k else QQ.zero(),
         branch_points=("1 + exp(1)*z",),
+        is_finite_at_branch_points=True,
         continuation=_continued_lambert,
     ),
 ]

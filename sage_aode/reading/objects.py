@@ -21,11 +21,11 @@ from sage_aode.errors import InputError
 from sage_aode.formulas import trees
 from sage_aode.formulas.spans import Span, printable
 from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE, record_for
 from sage_aode.reading import limits
 from sage_aode.reading.json_text import Numeral
 from sage_aode.reading.symbols import library_of, name_of
 from sage_aode.reading.text.operands import exact_decimal
-from sage_aode.reading.text.tokens import ELEMENTARY
 from sage_aode.reading.tree import (
     Relation,
     derivative,
@@ -144,8 +144,11 @@ def _symbolic(e: Any, depth: int) -> Tree:
         return tree_of(number, depth)
     if head is None and str(e) == "pi":
         return trees.name("pi")
-    if len(operands) == 1 and str(head) in ELEMENTARY and not isinstance(head, SymbolicFunction):
-        return _call(e, str(head), tree_of(operands[0], depth))
+    if not isinstance(head, SymbolicFunction) and (record := record_for(str(head))):
+        if record.name == "lambert_w" and operands[0].is_trivial_zero():  # the principal branch
+            operands = operands[1:]
+        if len(operands) == len(record.arguments):
+            return _call(e, record.name, *_branches(operands, depth))
     if head in (add_vararg, mul_vararg):
         return Tree("+" if head is add_vararg else "*", _branches(operands, depth))
     if head is operator.pow:
@@ -200,6 +203,7 @@ def _sympy(e: Any, depth: int) -> Tree:
             return value_at(jet, tree_of(e.point[0], depth))
     if e is E:
         return _call(e, "exp", trees.ONE)
-    if len(e.args) == 1 and e.func.__name__ in ELEMENTARY:
-        return _call(e, e.func.__name__, tree_of(e.args[0], depth))
+    for record in () if isinstance(e, AppliedUndef) else CATALOGUE.values():
+        if (record.sympy, len(record.arguments)) == (e.func.__name__, len(e.args)):
+            return _call(e, record.name, *_branches(e.args, depth))
     raise InputError(unknown_function(e))

@@ -17,6 +17,7 @@ from sage_aode.algebra.printing import split_jet, stem_of
 from sage_aode.control import in_main_thread
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.jets import Signature
+from sage_aode.differential.source import Source
 from sage_aode.differential.statement import Statement
 from sage_aode.formulas.literal import expanded
 from sage_aode.formulas.trees import Tree, number, power
@@ -74,7 +75,9 @@ def evaluated(
             definitions = replace(
                 definitions, items=tuple(replace(d, equals=None) for d in definitions)
             )
-        problem = Statement(space=naming.space).plus([], [*map(naming.moved, nonzero)])
+        has_new_pi = "pi" in set(naming.space.signature.parameters) - set(signature.parameters)
+        problem = Statement(space=naming.space, source=Source(exact_pi=has_new_pi))
+        problem = problem.plus([], [*map(naming.moved, nonzero)])
         return Evaluated(
             problem.defined_by(definitions, [*map(naming.moved, zero)]),
             [*map(naming.pair, found)],
@@ -90,8 +93,7 @@ class Trees:
     def __init__(self, problem: Statement) -> None:
         self._problem, self._atoms = problem, dict[str, Tree]()
         for d in problem.definitions:
-            arguments = tuple(self.fraction(p) for p in (d.argument, d.exponent) if p)
-            self._atoms[d.variable] = Tree("^" if d.exponent else d.function, arguments)
+            self._atoms[d.variable] = Tree(d.head, tuple(map(self.fraction, d.arguments)))
 
     def _atom(self, variable: str) -> Tree:
         if variable in self._atoms:
@@ -148,8 +150,9 @@ def restated(
     conditions = old and Conditions(
         old.at and next(rest), tuple((jet, value and next(rest)) for jet, value in old.values)
     )
+    source = problem.source | found.problem.source
     problem = replace(
-        found.problem, conditions=conditions, eliminated=problem.eliminated, source=problem.source
+        found.problem, conditions=conditions, eliminated=problem.eliminated, source=source
     )
     return Evaluated(problem, found.values[: len(values)], found.starts)
 

@@ -173,7 +173,7 @@ def _statement(
     check_conditions(conditions, signature)
     values = [tree for condition in conditions for tree in condition.trees()]
     result = evaluated(signature.changed(ranking=ranking or signature.ranking), members, values)
-    problem = replace(result.problem, source=source)
+    problem = replace(result.problem, source=source | result.problem.source)
     refuse_operator(problem, usage, declared)
     if conditions:
         problem = replace(problem, conditions=joined(problem, conditions, iter(result.values)))
@@ -193,10 +193,9 @@ def _with_number_pi(problem: Statement) -> Statement:
     signature, conditions = problem.signature, problem.conditions
     if "pi" not in signature.parameters:
         return problem
-    fractions = [*(conditions.fractions() if conditions else ())]
-    fractions += [pair for d in problem.definitions for pair in (d.argument, d.exponent, d.equals)]
-    sides = [f for pair in fractions if pair for f in pair]
-    if not any("pi" in names_in(f) for f in (*problem.equations, *problem.inequations, *sides)):
+    sides = [f for pair in conditions.fractions() for f in pair] if conditions else []
+    names = [*map(names_in, (*problem.equations, *problem.inequations, *sides))]
+    if "pi" not in set().union(*names, *(d.needed_names() for d in problem.definitions)):
         smaller = signature.changed(parameters=tuple(p for p in signature.parameters if p != "pi"))
         source = replace(problem.source, exact_pi=False)
         return replace(problem.within(smaller.space(problem.space.order)), source=source)

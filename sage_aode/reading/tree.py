@@ -151,10 +151,7 @@ def with_names(tree: Tree, image: Callable[[Tree], Tree]) -> Tree:
 
 def unknown_function(term: Any) -> str:
     """Return the message for a function that is not read."""
-    return (
-        f"{not_polynomial(term)}; only radicals, powers, exp, log and the trigonometric and "
-        "hyperbolic functions are read"
-    )
+    return f"{not_polynomial(term)}; docs/functions.md lists the functions that are read"
 
 
 def not_polynomial(term: Any) -> str:

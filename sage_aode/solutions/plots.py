@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy
+from sage.rings.complex_arb import ComplexBallField
 
 from sage_aode.algebra import load_feature
+from sage_aode.algebra.balls import PRECISION, as_complex, ball
 from sage_aode.algebra.fields import Field
 from sage_aode.algebra.polynomials import (
     Element,
@@ -72,14 +74,12 @@ def as_numbers(values: Values | None) -> dict[str, Any]:
 
 def with_named(definitions: Sequence[Definition], values: Values | None) -> dict[str, Any]:
     """Return the user's numbers with those of the named constants."""
-    found = {"pi": cmath.pi, **as_numbers(values)}
+    found, field = {"pi": cmath.pi, **as_numbers(values)}, ComplexBallField(PRECISION)
     if any(not d.index() for d in definitions):
         found["pi"] = cmath.pi
     for d in definitions:
-        z, *power = (
-            value_of(p[0], found) / value_of(p[1], found) for p in (d.argument, d.exponent) if p
-        )
-        found[d.name] = z ** power[0] if power else getattr(cmath, d.function)(z)
+        arguments = (value_of(top, found) / value_of(bottom, found) for top, bottom in d.arguments)
+        found[d.name] = as_complex(d.record.ball(*(ball(field, z) for z in arguments)))
     return found
 
 

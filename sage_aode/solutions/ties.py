@@ -1,5 +1,5 @@
 r"""
-The values that the elementary functions of a system take at the point of a power series.
+The values that the functions of a system take at the point of a power series.
 """
 
 from __future__ import annotations
@@ -21,20 +21,17 @@ from sage_aode.solutions.truncations import Truncation
 def _at_point(
     problem: Statement, field: Field, at: Fraction | None, terms: Truncation, order: int
 ) -> Iterator[tuple[Definition, Element]]:
-    """Yield each function with its argument at the point, if the terms show it, and its value."""
+    """Yield each function with its arguments at the point, if the terms show it, and its value."""
     for d in problem.transcendentals():
-        jets = {jet for f in d.argument for jet in jets_in(f)}
+        jets = {jet for f in d.sides() for jet in jets_in(f)}
         if at is not None and all(k < order for _, k in jets):
             values = {
                 jet_name(u, k): field.parent(terms[u].get(k, 0)) * factorial(k) for u, k in jets
             }
             point = Point(field, {**values, problem.signature.variable: field.quotient(at)})
-            argument = field.split(point.value(d.argument[0]) / point.value(d.argument[1]))
-            exponent = d.exponent and field.split(field.quotient(d.exponent))
-            yield (
-                replace(d, argument=argument, exponent=exponent),
-                field.parent(terms[d.name].get(0, 0)),
-            )
+            arguments = tuple(field.split(point.value(a) / point.value(b)) for a, b in d.arguments)
+            value = field.parent(terms[d.name].get(0, 0))
+            yield Definition(d.variable, d.function, arguments), value
 
 
 def tied_constants(

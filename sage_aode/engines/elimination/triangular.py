@@ -37,6 +37,8 @@ from sage_aode.engines.elimination.trajectories import Trajectory, trajectories
 
 _TRIALS = 3
 
+_BY_STRUCTURE_THEOREMS = "power", "exp", "log", "sin"  # the functions whose relations are known
+
 
 class NotTriangular(Exception):
     """The system is not triangular, or its general solution is not seen to be irreducible."""
@@ -186,12 +188,12 @@ class Triangular:
 
     def _function(self, d: Definition) -> Ratio:
         definitions = self.problem.definitions
-        if d.index():
-            return self._root(definitions.relation(d), d.variable)
         if d.equals is not None:
             return self._fraction(d.equals)
-        if (partner := definitions.partner(d)) is None:
-            return Ratio.variable(d.variable)
+        partner = definitions.partner(d)
+        if partner is None or d.function not in ("sin", "cos"):
+            relation = definitions.relation(d)
+            return self._root(relation, d.variable) if relation else Ratio.variable(d.variable)
         t = Sparse.variable(half_angle(d if d.function == "sin" else partner))
         return Ratio.of(t * 2 if d.function == "sin" else -(t**2) + 1, t**2 + 1)
 
@@ -201,14 +203,20 @@ class Triangular:
             f = generators[name]
             return -derivative(f, self.rate, but=name) / Ratio.of(f.derivative(name))
         if d := self._defined.get(name.rstrip("_")):
-            inner = self._derivative(self._fraction(d.argument))
-            if d.function == "sin":
-                return inner * Ratio.of(v**2 + 1, 2)
-            return inner * self._fraction(self.problem.definitions.slope(d))
+            return self._rate_of_function(d, v)
         unknown, order = split_jet(name)
         if order is not None:
             return self.value(jet_name(unknown, order + 1))
         return Ratio.of(Sparse.constant(name == self.problem.signature.variable))
+
+    def _rate_of_function(self, d: Definition, v: Sparse) -> Ratio:
+        """Return the derivative of a function, or of the tangent ``v`` of half a sine's angle."""
+        if d.function == "sin":
+            return self._derivative(self._fraction(d.argument)) * Ratio.of(v**2 + 1, 2)
+        rate = Ratio.of(Sparse.constant(0))
+        for u, slope in self.problem.definitions.slopes(d) if d.is_unknown() else ():
+            rate += self._derivative(self._fraction(u)) * self._fraction(slope)
+        return rate
 
     def models(self) -> Iterator[Model]:
         """Yield the model on one trajectory after another."""
@@ -233,7 +241,8 @@ class Triangular:
     def doubtful(self) -> list[Definition]:
         """Return the transcendental functions if their independence is not proved, or else none.
 
-        The reader has proved it for functions of free variables, and one number is enough.
+        The reader has proved it for exponentials, logarithms and angles of free variables, and one
+        number is enough. Any other function is transcendental over those in its own derivative.
         """
         found = self.problem.definitions.where(lambda d: not d.index() and d.function != "cos")
         reach = self.problem.definitions.reach
@@ -241,6 +250,10 @@ class Triangular:
         names = {name for d in found for name in d.names()} - self._defined.keys()
         if any(self.value(name) != Ratio.variable(name) for name in names):
             return [*found]
+        for d in found.where(lambda d: d.function not in _BY_STRUCTURE_THEOREMS):
+            own = reach(d.needed_names() - d.names()) | {d.variable}
+            if d in numbers or d.names() & self._defined.keys() or self._defined.keys() - own:
+                return [*found]
         return numbers if len(numbers) + ("pi" in self.problem.signature.parameters) > 1 else []
 
     def lost(self) -> list[Definition]:

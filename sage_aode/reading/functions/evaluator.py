@@ -15,23 +15,21 @@ from sage_aode.algebra.polynomials import (
     convert,
     fresh_name,
     irreducible_factors,
-    named_variable,
     names_in,
 )
 from sage_aode.algebra.printing import JET, PLAIN
-from sage_aode.differential.definitions import FUNCTIONS, Definition, Definitions
+from sage_aode.differential.definitions import Definition, Definitions
 from sage_aode.differential.jets import Signature, jet_name
-from sage_aode.errors import InputError, UnsupportedError
+from sage_aode.errors import InputError, Undefined, UnsupportedError
+from sage_aode.formulas.elements import Function
 from sage_aode.formulas.trees import Tree
+from sage_aode.functions import CATALOGUE
 from sage_aode.reading import limits
 from sage_aode.reading.evaluation import Evaluator
 from sage_aode.reading.functions.independence import IndependentTower
-from sage_aode.reading.functions.tower import Again, Hints, Quotient
+from sage_aode.reading.functions.tower import Again, Hints
 
 T = TypeVar("T")
-
-# Numerator and denominator among the sine, the cosine and 1; the same for the hyperbolic ones.
-_RATIOS = {"sin": (0, 2), "cos": (1, 2), "tan": (0, 1), "cot": (1, 0), "sec": (2, 1), "csc": (2, 0)}
 
 
 class FunctionEvaluator(Evaluator):
@@ -40,6 +38,10 @@ class FunctionEvaluator(Evaluator):
     takes_functions = True
 
     def __init__(self, signature: Signature, trees: Sequence[Tree], hints: Hints) -> None:
+        if hints.pi:
+            if "pi" in signature.names():
+                raise InputError("these functions need the number pi, so rename the symbol pi")
+            signature = signature.changed(parameters=(*signature.parameters, "pi"))
         names = (name for k in count() if (name := f"F{k}") not in signature.names())
         self._signature, spare = signature, tuple(islice(names, hints.spare))
         numbers = [Tree("number", (number,)) for number in hints.numbers]
@@ -82,7 +84,10 @@ class FunctionEvaluator(Evaluator):
 
     def fraction(self, node: Tree) -> Fraction:
         """Return numerator and denominator in lowest terms, and modulo the relations."""
-        return self.tower.fraction(self.tower.quotient(super().fraction(node)))
+        try:
+            return self.tower.sides(self.tower.element(super().fraction(node)))
+        except Undefined as error:
+            raise InputError(str(error)) from None
 
     def _reach(self, *polynomials: Polynomial) -> set[str]:
         return self.tower.definitions.reach(name for f in polynomials for name in names_in(f))
@@ -105,11 +110,11 @@ class FunctionEvaluator(Evaluator):
 
     def _differentiated(self, node: Tree, top: Polynomial, bottom: Polynomial) -> Fraction:
         self._times(node, bottom, bottom)
-        return self._recorded(self.tower.derivative(self.tower.quotient((top, bottom))))
+        return self._recorded(self.tower.derivative(self.tower.element((top, bottom))))
 
-    def _recorded(self, value: Quotient) -> Fraction:
+    def _recorded(self, value: Function) -> Fraction:
         """Return a value as a fraction, and record what is new in its denominator."""
-        top, bottom = self.tower.fraction(value)
+        top, bottom = self.tower.sides(value)
         for g in reversed(irreducible_factors(bottom)):
             roots = (d for d in self.tower.definitions if d.index())
             implied = (
@@ -120,57 +125,38 @@ class FunctionEvaluator(Evaluator):
         return top, bottom
 
     def _call(self, node: Tree) -> Fraction:
-        function = "power" if node.head == "^" else node.head
-        key = function, tuple(map(self.fraction, node.parts))
+        record = CATALOGUE["power" if node.head == "^" else node.head]
+        key = record.name, tuple(map(self.fraction, node.parts))
         if key not in self._values:
+            tower, arguments = self.tower, tuple(map(self.tower.element, key[1]))
             try:
-                value = self._applied(function, *map(self.tower.quotient, key[1]))
-            except InputError as error:
+                value = tower.normal(tower.function(record.name, *arguments))
+                excluded = [tower.by_rule(record, f, arguments) for f in record.infinite_at()]
+            except (InputError, Undefined) as error:
                 raise node.error(str(error)) from None
             self._values[key] = self._recorded(value)
-            if function == "log":
-                self._divided_by(key[1][0][0])
+            for f in excluded:
+                self._divided_by(tower.sides(f)[0])
         return self._values[key]
-
-    def _applied(self, function: str, u: Quotient, exponent: Quotient = None) -> Quotient:
-        tower = self.tower
-        if function != "log":
-            tower.note_argument(u if exponent is None else exponent)
-        if function == "power":
-            return tower.power(u, exponent)
-        if function in ("exp", "log"):
-            return tower.exp(u) if function == "exp" else tower.log(u)
-        if function.endswith("h"):
-            e = tower.exp(u)
-            pair = (e - ~e) / 2, (e + ~e) / 2
-        elif tower.hints.imaginary and (i := tower.imaginary_unit):
-            e = tower.exp(i * u)
-            pair = (e - ~e) / (2 * i), (e + ~e) / 2
-        else:
-            pair = tower.circle(u)
-        top, bottom = ((*pair, 1)[k] for k in _RATIOS[function[:3]])
-        if bottom != 1 and not tower.fraction(bottom)[0]:
-            raise InputError("division by zero")
-        return top / bottom
 
     def _moving(self, roots: Collection[str] = ()) -> set[str]:
         """Return the defined variables that are not constant, or depend on one of the roots."""
         found = set(roots)
         for d in self.tower.definitions:
-            if d.names() & found or not self.tower.is_constant(*d.argument):
+            if d.names() & found or self.tower.symbols[d.variable].variables:
                 found.add(d.variable)
         return found
 
     def _used(self, polynomials: Iterable[Polynomial], moving: Collection[str]) -> Definitions:
         """Return the definitions that some polynomials need, with those for their derivatives."""
-        definitions = self.tower.with_powers()
+        definitions = self.tower.completed_definitions()
         names = {name for f in polynomials for name in names_in(f)}
         for d in reversed(definitions.items):
             partner = definitions.partner(d)
             if partner and d.variable in moving and {d.variable, partner.variable} & names:
                 names |= {d.variable, partner.variable}
             if d.variable in names:
-                names |= d.names().union(*map(names_in, d.equals or ()))
+                names |= d.needed_names()
         return definitions.where(lambda d: d.variable in names)
 
     def starts(
@@ -179,32 +165,46 @@ class FunctionEvaluator(Evaluator):
         """Return the principal value of each function whose argument is known at a point."""
         tower, definitions = self.tower, self._used(members, moving := self._moving())
         tower.largest_field = limits.VALUE_FIELD_DEGREE
-        known = {name: tower.quotient(value) for name, value in point.items()}
+        known = {tower.symbols[name]: tower.element(value) for name, value in point.items()}
+        starts = {}
         for d in definitions.where(lambda d: d.variable in moving):
-            if all(
-                name in known or tower.is_constant(named_variable(self.space.ring, name))
-                for name in d.names()
-            ):
-                top, bottom = tower.substituted(d.argument, known)
-                zero = not tower.fraction(top)[0] and d.function in ("log", "power")
-                if not tower.fraction(bottom)[0] or (zero and not d.index()):
-                    text = definitions.spelled(PLAIN).name(d.name)
-                    raise UnsupportedError(f"{text} is not analytic at these initial values")
-                exponent = d.exponent and tower.quotient(d.exponent)
-                known[d.variable] = self._applied(d.function, top / bottom, exponent)
-        return {name: tower.fraction(value) for name, value in known.items() if name not in point}
+            inner = (tower.symbols[name] for name in d.names())
+            if any(symbol.variables and symbol not in known for symbol in inner):
+                continue
+            if (arguments := self._regular_arguments(d, known)) is None:
+                text = definitions.spelled(PLAIN).name(d.name)
+                raise UnsupportedError(f"{text} is not analytic at these initial values")
+            value = known[tower.symbols[d.variable]] = tower.function(d.function, *arguments)
+            starts[d.variable] = value
+        return {name: tower.sides(value) for name, value in starts.items()}
+
+    def _regular_arguments(
+        self, d: Definition, known: Mapping[Function, Function]
+    ) -> tuple[Function, ...] | None:
+        """Return the arguments at a point, if the function is analytic there or is a radical."""
+        tower = self.tower
+        found = [tower.at(tower.element(pair), known) for pair in d.arguments]
+        arguments = tuple(u for u in found if u is not None)
+        if len(arguments) < len(found):
+            return None
+        return arguments if d.index() or not tower.is_branch_point(d.record, arguments) else None
 
     def naming(
         self, members: Sequence[Polynomial], values: Sequence[Polynomial], name_roots: bool
     ) -> Naming:
         """Give the functions that are used their roles and names.
 
-        A radical of constants is a named constant with ``name_roots``, or if a value has it.
+        A radical of constants is a named constant with ``name_roots``, or if a value or the
+        derivative of a function has it.
         """
         roots = {d.variable for d in self.tower.definitions if d.index() and not name_roots}
-        unknown = self._moving(roots - self._reach(*values))
+        slopes = [f for d in self.tower.definitions for f in d.sides_of_slopes()]
+        unknown = self._moving(roots - self._reach(*values, *slopes))
         used = self._used([*members, *values], unknown)
         signature = self._signature.changed(numbers=self.space.signature.numbers)
+        names = set().union(*map(names_in, (*members, *values)), *(d.needed_names() for d in used))
+        if self.tower.hints.pi and "pi" not in names:
+            signature = signature.changed(parameters=signature.parameters[:-1])
         return Naming(signature, self.space.order, used, unknown)
 
 
@@ -212,12 +212,11 @@ def _in_order(definitions: Definitions) -> list[Definition]:
     """Sort definitions, so that their names do not depend on where in the input they stand."""
     depth, spelled = dict[str, int](), definitions.spelled(PLAIN)
     for d in definitions:
-        below = d.names().union(*map(names_in, d.equals or ()))
-        depth[d.variable] = 1 + max((depth.get(name, 0) for name in below), default=0)
+        depth[d.variable] = 1 + max((depth.get(name, 0) for name in d.needed_names()), default=0)
 
     def key(d: Definition) -> tuple[int, str, int, str]:
         argument = spelled.fraction(*d.argument)
-        return depth[d.variable], argument, FUNCTIONS.index(d.function), spelled.name(d.name)
+        return depth[d.variable], argument, [*CATALOGUE].index(d.function), spelled.name(d.name)
 
     return sorted(definitions, key=key)
 

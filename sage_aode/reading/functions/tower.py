@@ -1,8 +1,11 @@
 r"""
-A field of rational functions in which spare variables are defined, one by one, as functions.
+The tower of the input: a flat ring in which spare variables are defined, one by one, as functions.
 
-What has been evaluated cannot be changed. So if `\exp(x/2)` turns up after `\exp x`, or a number
-outside the field, that is noted in the :class:`Hints`, and the whole evaluation starts again.
+It is the tower of :mod:`sage_aode.formulas`, under two further demands. Its generators become the
+unknowns of a polynomial system, so their relations stay in the :class:`~.Definitions`, and no
+radical leaves a denominator. And what has been evaluated cannot be changed. So if `\exp(x/2)` turns
+up after `\exp x`, or a number outside the field, that is noted in the :class:`Hints`, and the whole
+evaluation starts again.
 """
 
 from __future__ import annotations
@@ -11,27 +14,22 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.numbers import algebraic_field, located, to_algebraic
-from sage_aode.algebra.polynomials import (
-    Element,
-    Fraction,
-    Polynomial,
-    evaluate,
-    named_variable,
-    names_in,
-    terms_of,
-)
+from sage_aode.algebra.polynomials import Element, Fraction, Polynomial, named_variable
+from sage_aode.algebra.printing import JET, split_jet
 from sage_aode.differential.definitions import Definition, Definitions
-from sage_aode.differential.jets import JetSpace
-from sage_aode.errors import InputError
+from sage_aode.differential.jets import JetSpace, jet_name
+from sage_aode.errors import InputError, Undefined
+from sage_aode.formulas.calculus import Derivation
+from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.radicals import is_negative
+from sage_aode.formulas.transcendental import Transcendental
+from sage_aode.formulas.trees import Tree
 from sage_aode.reading import limits
-
-Quotient = Any  # an element of the fraction field of a flat ring
 
 
 class Again(Exception):
@@ -48,12 +46,13 @@ class Hints:
 
     spare: int = 8  # variables for definitions
     imaginary: bool = False  # whether an argument is not real, so that angles are exponents
+    pi: bool = False  # whether a value or a derivative has pi, which the input lacks
     numbers: list[Element] = field(default_factory=list)
     divisors: dict[str, int] = field(default_factory=dict)  # of a variable's argument or exponent
 
 
-class Tower:
-    """Defines the ``spare`` parameters of a space as functions.
+class InputTower(Transcendental):
+    """Defines the ``spare`` parameters of a space as functions; a radical is of the kind ``power``.
 
     ``raised`` takes a natural power of a flat polynomial, within the limits on size.
     """
@@ -65,69 +64,71 @@ class Tower:
         hints: Hints,
         raised: Callable[[Polynomial, int], Polynomial],
     ) -> None:
+        names = [name for name in space.ring.variable_names() if name not in spare]
+        variables = [named_variable(space.ring, name) for name in (*names, *spare)]
+        super().__init__(space.signature.numbers, variables=variables)
         self.space, self.hints, self.definitions = space, hints, Definitions()
-        self.quotients = space.ring.fraction_field()
-        self._spare, self._raised = spare, raised
-        self._constants = set(space.signature.parameters) - set(spare)
         self.largest_field = limits.NUMBER_FIELD_DEGREE  # below the limit, the rest get names
-        self._rates: dict[str, Quotient] = {}
-        self._pi = [self._gen("pi")] if "pi" in self._constants else []
+        self._spare, self._raised = spare, raised
+        for name in names:
+            self.symbols[name] = super().adjoin("symbol")
+            self.symbols[name].generator.name = name
+            if JET in name or name == space.signature.variable:
+                self.variable(name)
 
-    def _gen(self, name: str) -> Quotient:
-        return self.quotients(named_variable(self.space.ring, name))
+    def constant(self, name: str) -> Function:
+        """Return a symbol of the space. The formulas of a record may ask for ``pi`` beside them."""
+        if name in self.symbols:
+            return self.symbols[name]
+        self.hints.pi = True
+        raise Again
 
-    def quotient(self, fraction: Fraction) -> Quotient:
+    @cached_property
+    def derivative(self) -> Derivation:
+        """The total derivative."""
+        rates = {self.symbols[self.space.signature.variable]: self(1)}
+        for name, symbol in self.symbols.items():
+            unknown, order = split_jet(name)
+            if order is not None and order < self.space.order:
+                rates[symbol] = self.symbols[jet_name(unknown, order + 1)]
+        return Derivation(rates)
+
+    def element(self, fraction: Fraction) -> Function:
         """Return a fraction as one element."""
-        return self.quotients(fraction[0]) / fraction[1]
+        return self.cancelled(*fraction)
 
-    def fraction(self, u: Quotient) -> Fraction:
-        """Invert :meth:`quotient`, in the normal form that the relations give."""
-        top, bottom = self.definitions.tidy((u.numerator(), u.denominator()))
+    def sides(self, u: Function) -> Fraction:
+        """Invert :meth:`element`, in the normal form that the relations give."""
+        top, bottom = self.definitions.tidy((u.top, u.bottom))
         if not bottom:
-            raise InputError("division by zero")
+            raise Undefined("division by zero")
         return top * ~bottom.lc(), bottom * ~bottom.lc()
 
-    def is_constant(self, *polynomials: Polynomial) -> bool:
+    def normal(self, u: Function) -> Function:
+        """Return an element in that normal form."""
+        return Function(self, *self.sides(u))
+
+    def is_zero(self, f: Function) -> bool:
+        """Tell whether an element vanishes by the relations."""
+        return not self.normal(f)
+
+    def is_constant(self, u: Function) -> bool:
         """Tell whether only parameters and functions of them occur."""
-        return all(names_in(f) <= self._constants for f in polynomials)
+        return not self.normal(u).variables
 
-    def _is_constant(self, u: Quotient) -> bool:
-        return self.is_constant(*self.fraction(u))
+    def _number_of(self, u: Function) -> Element | None:
+        u = self.normal(u)
+        return None if u.generators else u.top.constant_coefficient()
 
-    def _number_of(self, u: Quotient) -> Element | None:
-        top, bottom = self.fraction(u)
-        return top.constant_coefficient() if top.is_constant() and bottom == 1 else None
+    def _is_positive_rational(self, u: Function) -> bool:
+        number = self.normal(u).number()
+        return number is not None and number > 0
 
-    def _is_positive_rational(self, u: Quotient) -> bool:
-        number = self._number_of(u)
-        return number is not None and number in QQ and QQ(number) > 0
-
-    def substituted(self, fraction: Fraction, values: dict[str, Quotient]) -> list[Quotient]:
-        """Return both sides of a fraction, with values for some variables."""
-        images = [values.get(name, self._gen(name)) for name in self.space.ring.variable_names()]
-        return [evaluate(terms_of(f), images, self.quotients.zero()) for f in fraction]
-
-    def derivative(self, u: Quotient) -> Quotient:
-        """Return the total derivative, by the chain rule."""
-
-        def of(f: Polynomial) -> Quotient:
-            result, names = self.quotients(self.space.derivative(f)), names_in(f) - self._constants
-            for d in self.definitions.where(lambda d: d.variable in names):
-                if d.variable not in self._rates:
-                    slope = self.quotient(self.definitions.slope(d))
-                    self._rates[d.variable] = slope * self.derivative(self.quotient(d.argument))
-                result += f.derivative(self.space.ring(d.variable)) * self._rates[d.variable]
-            return result
-
-        top, bottom = u.numerator(), u.denominator()
-        return (of(top) * bottom - top * of(bottom)) / bottom**2
-
-    def number(self, value: Element) -> Quotient:
+    def algebraic_number(self, value: Element) -> Function:
         """Return an element of ``QQbar``, once the numbers hold it."""
-        numbers = self.space.signature.numbers
-        if (image := QQ(value) if value in QQ else located(value, numbers)) is not None:
-            return self.quotients(image)
-        if numbers.degree() * value.degree() > self.largest_field:
+        if (image := QQ(value) if value in QQ else located(value, self.numbers)) is not None:
+            return self(image)
+        if self.numbers.degree() * value.degree() > self.largest_field:
             raise FieldTooLarge(limits.FIELD_TOO_LARGE)
         self.hints.numbers.append(value)
         raise Again
@@ -147,29 +148,31 @@ class Tower:
                 raise
 
     @cached_property
-    def imaginary_unit(self) -> Quotient | None:
+    def imaginary_unit(self) -> Function | None:
         """`i`, if it is among the numbers."""
-        numbers = self.space.signature.numbers
-        embedded = numbers is not QQ and numbers.coerce_embedding() is not None
-        i = located(algebraic_field().gen(), numbers) if embedded else None
-        return i and self.quotients(i)
+        is_embedded = self.numbers is not QQ and self.numbers.coerce_embedding() is not None
+        i = located(algebraic_field().gen(), self.numbers) if is_embedded else None
+        return None if i is None else self(i)
 
-    def note_argument(self, u: Quotient) -> None:
-        """Start again, with exponents for angles, if an argument is not real."""
-        irrational = (c for f in self.fraction(u) for c in f.coefficients() if c not in QQ)
-        if (
-            not self.hints.imaginary
-            and self.imaginary_unit
-            and any(to_algebraic(c).imag() for c in irrational)
-        ):
+    def _note_exponent(self, u: Function) -> None:
+        """Start again, with exponents for angles, if an exponent or an angle is not real."""
+        if self.hints.imaginary or not self.imaginary_unit:
+            return
+        irrational = (c for f in self.sides(u) for c in f.coefficients() if c not in QQ)
+        if any(to_algebraic(c).imag() for c in irrational):
             self.hints.imaginary = True
             raise Again
 
-    def _power(self, u: Quotient, n: int) -> Quotient:
-        top, bottom = (self._raised(f, abs(n)) for f in self.fraction(u))
-        if n < 0 and not top:
-            raise InputError("division by zero")
-        return self.quotient((top, bottom) if n >= 0 else (bottom, top))
+    def function(self, name: str, *arguments: Function) -> Function:
+        """Return the value of a function of the catalogue."""
+        if name in ("exp", "sin", "cos", "power"):
+            self._note_exponent(arguments[-1])
+        return super().function(name, *map(self.normal, arguments))
+
+    def _power(self, u: Function, n: int) -> Function:
+        top, bottom = (self._raised(f, abs(n)) for f in self.sides(u))
+        power = self.cancelled(top, bottom, self.ring.one())
+        return power if n >= 0 else ~power
 
     def _next(self) -> str:
         """Return the variable of the next definition."""
@@ -180,23 +183,37 @@ class Tower:
             raise Again
         return self._spare[len(self.definitions)]
 
-    def _define(self, function: str, u: Quotient, **others: Quotient | None) -> Quotient:
-        pairs = {key: self.fraction(value) for key, value in others.items() if value is not None}
-        d = Definition(self._next(), function, self.fraction(u), **pairs)
-        self.definitions = Definitions((*self.definitions, d))
-        self._constants |= {d.variable} if self._is_constant(u) else set()
-        return self._gen(d.variable)
+    def _needs_early_slope(self, others: Sequence[Tree]) -> bool:
+        """Tell whether a derivative has other functions, whose definitions must come first."""
+        return bool(others)
 
-    def _multiple(self, u: Quotient) -> int:
+    def applied(self, kind: str, *arguments: Function, row: Sequence[Function] = ()) -> Function:
+        """Return the generator with these arguments. Its definition stands in for the ``row``."""
+        return super().applied(kind, *map(self.normal, arguments))
+
+    def adjoin(self, kind: str, *arguments: Function, row: Sequence[Function] = ()) -> Function:
+        """Return a new generator, and define its variable."""
+        name = self._next()
+        early = [self._early_slopes.get((kind, arguments, k)) for k in range(len(arguments))]
+        slopes = tuple(None if slope is None else self.sides(slope) for slope in early)
+        d = Definition(
+            name, kind, tuple(map(self.sides, arguments)), slopes=slopes if any(slopes) else ()
+        )
+        self.definitions = Definitions((*self.definitions, d))
+        w = super().adjoin(kind, *arguments)
+        w.generator.name = name
+        self.symbols[name] = w
+        return w
+
+    def _multiple(self, u: Function) -> int:
         """Return by what a new generator's argument is multiplied to give ``u``."""
-        lead = self.fraction(u)[0].lc()
-        sign = -1 if next(c for c in reversed(lead.list()) if c) < 0 else 1
+        sign = -1 if is_negative(self.normal(u)) else 1
         return sign * self.hints.divisors.get(self._next(), 1)
 
-    def _whole(self, d: Definition, q: Element) -> int:
+    def _whole(self, g: Generator, q: Element) -> int:
         """Return a multiple of a generator's argument, once it is an integer."""
         if q not in ZZ:
             divisors = self.hints.divisors
-            divisors[d.variable] = divisors.get(d.variable, 1) * int(q.denominator())
+            divisors[g.name] = divisors.get(g.name, 1) * int(q.denominator())
             raise Again
         return int(q)

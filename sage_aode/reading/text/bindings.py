@@ -15,7 +15,7 @@ from sage_aode.reading.naming import looks_unknown
 from sage_aode.reading.text.calls import has_relation, split
 from sage_aode.reading.text.labels import is_function
 from sage_aode.reading.text.lines import listed_names
-from sage_aode.reading.text.tokens import ELEMENTARY, KEYWORDS, Token, Tokens, closing_index, like
+from sage_aode.reading.text.tokens import KEYWORDS, READABLE, Token, Tokens, closing_index, like
 
 _ENDLESS = "the assignments refer to each other without end"
 
@@ -56,7 +56,7 @@ def function_by_its_values(statement: Tokens, *, delayed: bool) -> tuple[Binding
     """Return the function that ``m(t) = body`` or ``m[t_] := body`` defines, and that sign."""
     if len(statement) < 6 or statement[0].kind != "name" or statement[1].kind not in ("(", "["):
         return None
-    if statement[0].text in (*KEYWORDS, *ELEMENTARY, "D"):
+    if statement[0].text in (*KEYWORDS, *READABLE, "D"):
         return None
     end = closing_index(statement, 1) or len(statement)
     if end + 2 >= len(statement) or statement[end + 1].text not in ("=", ":="):

@@ -15,6 +15,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.algebra.numbers import algebraic_field
 from sage_aode.formulas.spans import Span
 from sage_aode.formulas.trees import ONE, Tree
+from sage_aode.functions import CATALOGUE, record_for
 from sage_aode.reading import limits
 from sage_aode.reading.naming import VARIABLES, looks_unknown
 from sage_aode.reading.text.applications import Application
@@ -23,9 +24,9 @@ from sage_aode.reading.text.dialects import Dialect
 from sage_aode.reading.text.tokens import (
     CLOSING,
     DERIVATIVES,
-    ELEMENTARY,
     FUNCTIONS,
     KEYWORDS,
+    READABLE,
     Token,
     closing_index,
 )
@@ -85,6 +86,7 @@ class Vocabulary(NamedTuple):
     dialect: Dialect
     declared: Collection[str]  # these are never keywords
     symbols: Collection[str]  # these are never numbers
+    calls: Collection[str] = ()  # functions such as Ei, whose names could be those of unknowns
 
 
 class Operands(Cursor, ABC):
@@ -103,7 +105,7 @@ class Operands(Cursor, ABC):
         values: Collection[Application] = (),
     ) -> None:
         super().__init__(text, tokens)
-        self.dialect, self.declared, self.symbols = vocabulary
+        self.dialect, self.declared, self.symbols, self.calls = vocabulary
         self.values = {(value.name, value.span.start) for value in values}
         self.doubts: list[Doubt] = []
         self.applications: list[Application] = []
@@ -249,35 +251,40 @@ class Operands(Cursor, ABC):
             closing, inner = self._open(), self._sum()
             self._take(",")
             return self._rest_of_subs(inner, start, closing)
-        if name.lower() in ELEMENTARY or name.startswith("log_"):
-            return self._elementary(name, start)
+        if name.lower() in READABLE or name.startswith("log_") or name in self.calls:
+            return self._call(name, start)
         if name in KEYWORDS:
             raise start.error(f"syntax error: {name} needs its arguments in parentheses here")
         if name.lower() in FUNCTIONS:
             raise self._not_polynomial(start)
         return None
 
-    def _elementary(self, word: str, start: Span) -> Tree | None:
+    def _call(self, word: str, start: Span) -> Tree | None:
         """Take the rest of ``sin(x)``, ``\\sin^2 x``, ``log(x, 2)`` or ``log[2](x)``."""
-        name, base = word.lower(), None
-        if name == "ln" or name.startswith("log"):
-            name, base = "log", self._base(word, start)
-        if "_" in word and base is None:
-            return None
+        record, base = record_for(word) or record_for(word.lower()), None
+        if record is None or record.name == "log":
+            record, base = CATALOGUE["log"], self._base(word, start)
+            if "_" in word and base is None:
+                return None
         exponent = self._exponent() if self._accept("^") else None
         if exponent and not (exponent.head == "number" and exponent.parts[0] > 0):
             raise start.error(f"{self._since(start)} could be an inverse function or a reciprocal")
         if self._peek() in CLOSING:
-            closing, argument = self._open(), self._sum()
-            if name == "log" and base is None and self._accept(","):
-                argument, base = self._argument_and_base(argument, self._sum(), closing, start)
+            closing, arguments = self._open(), [self._sum()]
+            while self._accept(","):
+                arguments.append(self._sum())
+            if record.name == "log" and base is None and len(arguments) == 2:
+                argument, base = self._argument_and_base(*arguments, closing=closing, start=start)
+                arguments = [argument]
             self._take(closing)
         else:
-            argument = self._bare_argument(name)
+            arguments = [self._bare_argument(record.name)]
         span = self._since(start)
-        node = Tree(name, (argument,), span)
+        if len(arguments) != len(record.arguments):
+            raise span.error(f"{span} is not read; only {word}({', '.join(record.arguments)}) is")
+        node = Tree(record.name, tuple(arguments), span)
         if base:
-            node = ratio(node, Tree(name, (base,), span), span)
+            node = ratio(node, Tree("log", (base,), span), span)
         return Tree("^", (node, exponent), span) if exponent else node
 
     def _base(self, word: str, start: Span) -> Tree | None:
@@ -298,7 +305,7 @@ class Operands(Cursor, ABC):
         return None
 
     def _argument_and_base(
-        self, first: Tree, second: Tree, closing: str, start: Span
+        self, first: Tree, second: Tree, *, closing: str, start: Span
     ) -> tuple[Tree, Tree]:
         """Return the two arguments of a logarithm in the order of SymPy and Sage."""
         if closing == "]" or self.dialect.logarithm_base == "first":
@@ -320,7 +327,7 @@ class Operands(Cursor, ABC):
         if factors[0].head == "number" and self._peek() in ("name", "constant"):
             factors.append(self._argument())
         word = self.tokens[self.index].text
-        if self._peek() in {*STARTS_ATOM, *STARTS_POSTFIX, "/"} - {"."} and word not in ELEMENTARY:
+        if self._peek() in {*STARTS_ATOM, *STARTS_POSTFIX, "/"} - {"."} and word not in READABLE:
             raise start.error(f"it is not clear where the argument of {name} ends; add parentheses")
         return Tree("*", tuple(factors), self._since(start))
 

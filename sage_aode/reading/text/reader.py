@@ -11,6 +11,7 @@ from typing import NamedTuple
 from sage_aode.differential.jets import Signature
 from sage_aode.formulas.trees import Tree
 from sage_aode.reading.naming import Usage
+from sage_aode.reading.text import special
 from sage_aode.reading.text.applications import (
     Application,
     Roles,
@@ -195,11 +196,21 @@ def read_texts(texts: Sequence[str], declared: Declared, objects: Sequence[Tree]
         found.notes.append("assumptions are skipped, and the parameters are generic")
     parts, has_forms = _members(program, declared, found)
     known = {*declared.names, *found.roles.unknowns, *(found.roles.parameters or ())}
-    vocabulary = Vocabulary(dialect, known, program.symbols)
-    found.parsers = [Parser(text, part, vocabulary) for text, part in zip(others, parts)]
-    read |= {text: parser.relations() for text, parser in zip(others, found.parsers)}
+    calls = special.always_called(parts, known, dialect)
+    vocabulary = Vocabulary(dialect, known, program.symbols, calls)
+
+    def parse(vocabulary: Vocabulary) -> list[Tree]:
+        found.parsers = [Parser(text, part, vocabulary) for text, part in zip(others, parts)]
+        read.update({text: parser.relations() for text, parser in zip(others, found.parsers)})
+        return [*objects, *(relation.left for group in read.values() for relation in group)]
+
+    trees = parse(vocabulary)
+    if calls and (differentiated := special.differentiated(trees, calls)):
+        vocabulary = vocabulary._replace(calls=calls - differentiated)
+        trees = parse(vocabulary)
+    found.warnings += special.warnings_on(trees, vocabulary.calls) if calls else []
     if any(parser.applications for parser in found.parsers):
-        usage = Usage([*objects, *(r.left for group in read.values() for r in group)])
+        usage = Usage(trees)
         unknowns = {*declared.unknowns, *found.roles.unknowns} or usage.likely_unknowns() - known
         for i, (text, part) in enumerate(zip(others, parts)):
             if values := _values(found.parsers[i], usage, unknowns):

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from sage_aode.errors import InputError
 from sage_aode.formulas.spans import Span
+from sage_aode.functions import record_for
 from sage_aode.reading import limits
 from sage_aode.reading.text.dialects import PLAIN_TEXT, Dialect
 from sage_aode.reading.tree import PARTIAL
@@ -23,16 +24,14 @@ GREEK = (
 GREEK += [name.capitalize() for name in GREEK]
 DERIVATIVES = {"diff", "Diff", "derivative", "Derivative"}
 KEYWORDS = {*DERIVATIVES, "sqrt", "Sqrt", "Eq", "Ne", "Rational"}
-ELEMENTARY = {
-    *"exp log ln log2 log10 sin cos tan cot sec csc sinh cosh tanh coth sech csch".split(),
-}
-# These are refused by name, so that none of them is taken for an unknown function.
+# These are functions wherever they stand, in capitals or not. One without a record is refused.
 FUNCTIONS = {
-    *ELEMENTARY,
+    *"exp log ln log2 log10 sin cos tan cot sec csc sinh cosh tanh coth sech csch".split(),
     *(a + f + h for a in ("a", "arc") for f in ("sin", "cos", "tan", "cot") for h in ("", "h")),
     *"abs erf erfc erfi floor ceil ceiling signum heaviside unitstep dirac diracdelta".split(),
     *"lambertw productlog airyai airybi cbrt".split(),
 }
+READABLE = {"log2", "log10", *filter(record_for, FUNCTIONS)}
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 _NESTING = dict.fromkeys(CLOSING, 1) | dict.fromkeys(CLOSING.values(), -1)
 

@@ -1,5 +1,5 @@
 r"""
-Initial values for equations with radicals and elementary functions.
+Initial values for equations with radicals and functions.
 
 Where such a function is analytic, its series follows from its value at the point and the series of
 its argument. The equation is then analytic in the unknowns, and the theory of vanishing orders
@@ -13,7 +13,7 @@ analytic, and is eliminated by a norm.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from sage.matrix.constructor import matrix
@@ -22,6 +22,7 @@ from sage_aode.algebra.polynomials import Element, Polynomial, names_in
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.differential.definitions import Definition, Definitions
 from sage_aode.differential.statement import Statement
+from sage_aode.formulas.rules import rule
 from sage_aode.solvers.request import Request
 from sage_aode.solvers.scope import has_generic_members
 from sage_aode.solvers.series.expansion import Recurrence
@@ -43,56 +44,93 @@ class Starts:
 
     def _doubt(self, d: Definition) -> None:
         text = self.problem.definitions.spelled(PLAIN).name(d.name)
-        self.doubts.append(f"undecided: {text} is not analytic at some of the initial values")
+        subject = f"the formula for the derivative of {text}" if d.record.maclaurin else text
+        self.doubts.append(f"undecided: {subject} is not analytic at some of the initial values")
 
     def _started(
         self, stratum: Stratum, zero: Definitions, d: Definition
     ) -> Iterator[tuple[Stratum, Definitions]]:
         """Yield the strata with one more function, each with its radicals that vanish."""
-        if any(e.variable in d.names() for e in zero):
+        given = stratum.request.initial.get(d.name)
+        if any(e.variable in d.needed_names() for e in zero):
             return self._doubt(d)
-        orders = self.problem.own_orders(*d.argument)
-        for u, k in orders.items():
+        if not given and not self._can_be_tied(d):
+            return self._doubt(d)
+        for u, k in self.problem.own_orders(*d.sides()).items():
             stratum = stratum.filled(u, k + 1)
-        top, bottom = _argument(stratum, d)
-        units = [bottom, *([top] if d.function in ("log", "power") else [])]
-        if d.index():
-            vanishing = Definitions((*zero, d))
-            yield from ((piece, vanishing) for piece in stratum.split([top], [bottom]))
-        if any(stratum.split([c]) for c in units[: 1 if d.index() else 2]):
+        known = stratum
+        if given:
+            known = _with_start(stratum, d, stratum.field.quotient(given[0]))
+        units = _values(known, self._denominators(known, d))
+        if any(is_possible(piece) for c in units for piece in stratum.split([c])):
             self._doubt(d)
+        if d.index():
+            top, _ = _values(stratum, d.argument)
+            vanishing = Definitions((*zero, d))
+            yield from ((piece, vanishing) for piece in stratum.split([top], units))
+            units.append(top)
         for piece in stratum.split([], units):
-            piece = replace(piece, values={**piece.values, d.name: ()})
-            if given := piece.request.initial.get(d.name):
-                yield piece.with_values(d.name, [piece.field.quotient(given[0])]), zero
-                continue
-            if (value := _evident_value(d, *_argument(piece, d))) is not None:
-                yield piece.with_values(d.name, [piece.field.parent(value)]), zero
-                continue
-            piece = replace(replace(piece, stem=None).filled(d.name, 1), stem=piece.stem)
-            name, (top, bottom) = piece.constants[-1], _argument(piece, d)
-            piece = replace(
-                piece, positions={**piece.positions, name: max(orders.values(), default=0)}
-            )
-            if d.index():
-                relation = piece.values[d.name][0] ** d.index() * bottom - top
-                yield from ((smaller, zero) for smaller in piece.split([relation]))
+            if given:
+                yield _with_start(piece, d, piece.field.quotient(given[0])), zero
+            elif (value := _evident_value(piece, d)) is not None:
+                yield _with_start(piece, d, piece.field.parent(value)), zero
             else:
-                inside = set().union(*map(names_in, piece.field.split(top / bottom)))
-                tied = {*piece.tied, name, *inside.intersection(piece.constants)}
-                yield replace(piece, tied=frozenset(tied)), zero
+                yield from ((smaller, zero) for smaller in self._with_free_start(piece, d))
+
+    def _can_be_tied(self, d: Definition) -> bool:
+        """Tell whether the slopes of a function are right, whatever its value and its arguments'.
+
+        A radical in them would get all its branches, and the function itself might be at a pole.
+        """
+        radicals = {e.variable for e in self.problem.radicals()}
+        if radicals & (d.needed_names() - d.names()):
+            return False
+        slopes = self.problem.definitions.slopes(d)
+        return all(d.variable not in names_in(bottom) for _, (_, bottom) in slopes)
+
+    def _denominators(self, stratum: Stratum, d: Definition) -> list[Polynomial]:
+        """Return those of the arguments and, but for a radical, those of the slopes."""
+        found = [bottom for _, bottom in d.arguments]
+        is_removable = d.record.maclaurin and not _values(stratum, d.argument)[0]
+        if not d.index() and not is_removable:
+            found += [bottom for _, (_, bottom) in self.problem.definitions.slopes(d)]
+        return [f for f in found if not f.is_constant()]
+
+    def _with_free_start(self, piece: Stratum, d: Definition) -> list[Stratum]:
+        """Return the strata with a new constant for the value of a function."""
+        order = max(self.problem.own_orders(*d.sides()).values(), default=0)
+        piece = replace(piece, values={**piece.values, d.name: ()})
+        piece = replace(replace(piece, stem=None).filled(d.name, 1), stem=piece.stem)
+        name = piece.constants[-1]
+        piece = replace(piece, positions={**piece.positions, name: order})
+        if d.index():
+            top, bottom = _values(piece, d.argument)
+            return piece.split([piece.values[d.name][0] ** d.index() * bottom - top])
+        inside = set[str]()
+        for top, bottom in (_values(piece, u) for u in d.arguments):
+            inside.update(*map(names_in, piece.field.split(top / bottom)))
+        tied = {*piece.tied, name, *inside.intersection(piece.constants)}
+        return [replace(piece, tied=frozenset(tied))]
 
 
-def _argument(stratum: Stratum, d: Definition) -> list[Element]:
+def _values(stratum: Stratum, polynomials: Iterable[Polynomial]) -> list[Element]:
+    """Return some polynomials at the point."""
     germ = stratum.germ()
-    return [germ.value(f, 1)[0] for f in d.argument]
+    return [germ.value(f, 1)[0] for f in polynomials]
 
 
-def _evident_value(d: Definition, top: Element, bottom: Element) -> int | None:
-    """Return the value of a function if its argument is 0, or 1 for a logarithm or a power."""
-    if d.function in ("log", "power"):
-        return None if top != bottom or d.index() else int(d.function == "power")
-    return None if top else int(d.function != "sin")
+def _with_start(stratum: Stratum, d: Definition, value: Element) -> Stratum:
+    return replace(stratum, values={**stratum.values, d.name: ()}).with_values(d.name, [value])
+
+
+def _evident_value(stratum: Stratum, d: Definition) -> Element | None:
+    """Return the value of a function that is no radical, if its record has a rational one."""
+    top, bottom = _values(stratum, d.argument)
+    for point, value in () if d.index() else d.record.values.items():
+        z = rule(d.record, point).value()
+        if value is not None and z is not None and top == z * bottom:
+            return rule(d.record, value).value()
+    return None
 
 
 def is_composed(problem: Statement) -> bool:
@@ -102,12 +140,11 @@ def is_composed(problem: Statement) -> bool:
 
 def is_possible(stratum: Stratum) -> bool:
     """Tell whether the tied constants can be values of their functions at all."""
-    functions, zero, nonzero = stratum.request.problem.definitions.unknowns(), [], []
-    for d in functions if stratum.tied else ():
-        value, partner = stratum.values[d.name][0], functions.partner(d)
-        zero += [value**2 + stratum.values[partner.name][0] ** 2 - 1] if partner else []
-        nonzero += [value] if d.function in ("exp", "power") else []
-    return bool(stratum.split(zero, nonzero))
+    problem = stratum.request.problem
+    functions = problem.definitions.where(lambda d: stratum.tied and d.name in stratum.values)
+    relations = (functions.relation(d) for d in functions if not d.index())
+    nonzero = [stratum.values[d.name][0] for d in functions if not d.record.has_zeros]
+    return bool(stratum.split(_values(stratum, filter(None, relations)), nonzero))
 
 
 def square_leaders(problem: Statement) -> list[tuple[str, int]] | None:

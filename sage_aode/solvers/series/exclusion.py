@@ -80,7 +80,7 @@ class _ComposedSolutions(KnownSolutions):
     def __init__(self, problem: Statement, equations: Sequence[Polynomial]) -> None:
         super().__init__(problem, equations)
         self.functions = problem.definitions.unknowns()
-        self.moving = self.functions.where(lambda d: problem.own_orders(*d.argument))
+        self.moving = self.functions.where(lambda d: problem.own_orders(*d.sides()))
 
     def conditions(self, stratum: Stratum) -> Iterator[Conditions]:
         """Yield that each function of an unknown is constant, and the others play no part."""
@@ -89,8 +89,9 @@ class _ComposedSolutions(KnownSolutions):
         for d in self.moving.where(lambda d: d.variable in names):
             if any(e.variable in d.names() and e not in self.moving.items for e in self.functions):
                 return
-            top, bottom = (germ.value(f) for f in d.argument)
-            zero.append(top * bottom[0] - bottom * top[0])
+            for argument in d.arguments:
+                top, bottom = map(germ.value, argument)
+                zero.append(top * bottom[0] - bottom * top[0])
         for d in self.functions.where(lambda d: d not in self.moving.items):
             flat = tuple(c for f in flat for c in coefficients(f, f.parent()(d.variable)))
         yield [c for f in (*zero, *map(germ.value, flat)) for c in f.list()], []
