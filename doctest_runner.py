@@ -18,6 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 PACKAGE = ROOT / "sage_aode"
+TESTS = ROOT / "tests"
 MANUAL = [ROOT / "README.md", ROOT / "docs"]
 # For a package of this name, the files tests/test_*.py that test it without naming or importing it.
 TOPICS = {
@@ -28,20 +29,29 @@ TOPICS = {
     "curves": "general algebraic",
     "differential": "ring thomas functions",
     "engines": "algebraic general integrals invariants",
+    "errors": "advice control",
+    "factoring": "algebraic general",
+    "flint": "elimination",
     "formulas": "solve points exports",
+    "functions": "catalogue",
     "initial": "conditions",
     "local": "polygon painleve special",
+    "modular": "algebraic integrals invariants",
     "numerical": "points",
     "puiseux": "polygon",
     "reading": "calls dialects",
+    "resultants": "thomas",
     "solutions": "results storing",
+    "system": "examples results",
 }
-# Sage 9.5 has no `python -m sage.doctest`, so the controller is called directly.
+# Sage 9.5 has no `python -m sage.doctest`, so the controller is called directly. It forks for each
+# file, so the package is imported once, before that.
 DOCTESTER = """
 import sys
 from importlib import import_module
 environment, stats, jobs, *files = sys.argv[1:]
 import_module(environment)
+import sage_aode
 from sage.doctest.control import DocTestController, DocTestDefaults
 options = DocTestDefaults(environment=environment, stats_path=stats, nthreads=int(jobs),
                           timeout=600, force_lib=False, optional={"sage"}, random_seed=0,
@@ -116,15 +126,21 @@ def imported_names(file):
     return names
 
 
+def subject_of(file):
+    """Return the name of a test file, or that of its folder if it lies in one."""
+    return file.relative_to(TESTS).parts[0].removeprefix("test_").removesuffix(".py")
+
+
 def tests_of(path):
-    """Return the test files that import a module, or have the name or a topic of its packages."""
+    """Return the test files that import a module, or whose subject is a package above it."""
     modules = set(map(module_name, path.rglob("*.py") if path.is_dir() else [path]))
-    words = {word for module in modules for word in module.split(".")}
+    packages = map(module_name, [path, *path.rglob("__init__.py")])
+    words = {word for package in packages for word in package.split(".")}
     topics = words.union(*(TOPICS.get(word, "").split() for word in words))
     return [
         file
-        for file in sorted(ROOT.glob("tests/test_*.py"))
-        if file.stem.removeprefix("test_") in topics or imported_names(file) & modules
+        for file in sorted(TESTS.rglob("test_*.py"))
+        if subject_of(file) in topics or imported_names(file) & modules
     ]
 
 
@@ -139,8 +155,8 @@ def command_line():
         type=module_path,
         metavar="NAME",
         help="a path, or a name such as engines.riccati. Its tests are the files that import it, "
-        "are named after it or a package above it, or stand in TOPICS for one; if there are none, "
-        "the quick ones of all files",
+        "are named after it or a package above it, lie in a folder of such a name, or stand in "
+        "TOPICS for one; if there are none, the quick ones of all files",
     )
     parser.add_argument(
         "--quick",
@@ -170,7 +186,8 @@ def main():
     if options.module:
         files, doctested = tests_of(options.module), [options.module]
         quick = quick or not files
-        print("Test files:", " ".join(file.name for file in files) or "all, quickly", flush=True)
+        names = " ".join(str(file.relative_to(TESTS)) for file in files)
+        print("Test files:", names or "all, quickly", flush=True)
     elif quick:
         doctested = [PACKAGE]
     marks = ["quick"] if quick else []

@@ -104,6 +104,10 @@ class NewtonPolygon(Result):
         r"""
         Return a picture of the points and the sides, each with its exponent.
 
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem

@@ -98,7 +98,7 @@ def lifted_answer(problem: ModularProblem) -> Terms | None:
 
         sage: from sage_aode.algebra.factoring.bivariate import monic
         sage: from sage_aode.algebra.fields import Field
-        sage: from sage_aode.algebra.reduction.lifting import lifted_answer
+        sage: from sage_aode.algebra.modular.lifting import lifted_answer
         sage: class Line:
         ....:     field, variables = Field(QQ, ["a"]), ["X"]
         ....:     data = {1: field.gen("a"), 2: field.gen("a") + 10^30}
