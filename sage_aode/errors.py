@@ -34,10 +34,10 @@ class InputError(AODEError, ValueError):
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y' = erf(y)")
+        sage: DifferentialSystem("y' = zeta(y)")
         Traceback (most recent call last):
         ...
-        sage_aode.errors.InputError: erf(y) is not polynomial...
+        sage_aode.errors.InputError: zeta(y) is not polynomial...
     """
 
     kind = "input"

@@ -101,7 +101,7 @@ def test_unchecked_calls_stand_in_one_module():
     on_flint = (
         "sparse determinants chains subresultants certificates".split()
     )  # unbounded exponents
-    ours |= {("checks.py", "reduce"), ("sparse.py", "subs")}
+    ours |= {("checks.py", "reduce"), ("sparse.py", "subs"), ("division.py", "resultant")}
     ours |= {(f"{name}.py", "resultant") for name in on_flint}
     symbolic = {("export.py", "subs"), ("originals.py", "subs")}
     assert {name for name, _ in found - ours - symbolic} == {"guarded.py"}

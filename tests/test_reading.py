@@ -40,7 +40,7 @@ def test_notations_give_the_clean_system(clean, written):
         ("y' = sqrt y", "sqrt needs its arguments"),
         ("y' = y\n+ 1", "line starts with"),
         ("y' = abs(y) + 1", r"^abs\(y\) is not polynomial"),
-        ("y' = ArcTan[x]", r"^ArcTan\[x\] is not polynomial"),
+        ("y' = ArcSec[x]", r"^ArcSec\[x\] is not polynomial"),
         ("y' = floor(x)", r"^floor\(x\) is not polynomial"),
         ("y' = f(y)", r"^f\(y\) is not polynomial"),
         ("y' = foo(2)", r"^foo\(2\) is not polynomial"),
@@ -210,7 +210,7 @@ def test_symbolic_and_sympy_input_and_output():
     assert sympy.simplify(s * solution.diff(s) + s * solution**2 - solution) == 0
     (w,) = DifferentialRing(clean.ring().base_ring()).gens()
     assert DifferentialSystem(w.diff() - x * w) == DifferentialSystem(["y' = x*y + 0*sqrt(2)"])
-    for bad in (y.diff(x) == y.arctan(), f.diff(s) - sympy.Abs(f), y.diff(x) > 0, w == 1):
+    for bad in (y.diff(x) == y.gamma(), f.diff(s) - sympy.Abs(f), y.diff(x) > 0, w == 1):
         with pytest.raises(InputError):
             DifferentialSystem(bad)
 

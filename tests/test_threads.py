@@ -139,7 +139,7 @@ def test_objects_of_the_session_may_be_given_to_a_thread():
 def errors_and_steps():
     painleve, steps = DifferentialSystem("y'' = 6*y^2 + x"), []
     with pytest.raises(InputError, match="not polynomial"):
-        in_thread(DifferentialSystem, "y' = erf(y)")
+        in_thread(DifferentialSystem, "y' = zeta(y)")
     (helper,) = helpers._idle
     with pytest.raises(TimeLimitError):
         in_thread(painleve.power_series_solutions, [1, 0], order=200_000, timeout=0.3)

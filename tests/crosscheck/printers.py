@@ -18,11 +18,15 @@ MAXIMA = shutil.which("maxima") or shutil.which("maxima-sage")
 NUMBERS = [2, 3, -1, -2, sympy.Rational(1, 2), sympy.Rational(-3, 2), sympy.Rational(2, 3), 10]
 CONSTANTS = [sympy.pi, sympy.E, sympy.I, sympy.sqrt(2), sympy.Float(0.25), sympy.Float(1.5e-7)]
 EXPONENTS = [2, 3, -1, -2, sympy.Rational(1, 2), sympy.Rational(-1, 2), sympy.Rational(2, 3)]
-READ = [sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.tanh, sympy.sqrt]
+READ = [
+    *(sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.tan, sympy.tanh, sympy.sqrt),
+    *(sympy.atan, sympy.asin, sympy.asinh, sympy.erf, sympy.erfi),
+    *(sympy.Si, sympy.Ci, sympy.Ei, sympy.LambertW),
+]
 # A text with one of these must be refused, unless the call has cancelled.
 FOREIGN = [
-    *(sympy.gamma, sympy.zeta, sympy.erf, sympy.Heaviside, sympy.DiracDelta, sympy.LambertW),
-    *(sympy.Si, sympy.Ei, sympy.sign, sympy.Abs, sympy.asec, sympy.factorial, sympy.airyai),
+    *(sympy.gamma, sympy.zeta, sympy.erfc, sympy.Heaviside, sympy.DiracDelta, sympy.li),
+    *(sympy.Shi, sympy.acot, sympy.sign, sympy.Abs, sympy.asec, sympy.factorial, sympy.airyai),
     *(sympy.Function(name) for name in ("f", "g", "q")),
     lambda u: sympy.besselj(0, u),
 ]

@@ -26,6 +26,7 @@ from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import derivative, replaced, substituted
 from sage_aode.formulas.division import polynomial_part
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.radicals import is_negative
 from sage_aode.formulas.rewriting import circular_logarithm, log_groups
 
 # Each change of the variable starts the whole search again, on an integrand that is often larger.
@@ -78,6 +79,23 @@ def _in_old_variable(integral: Function, t: Function, new: Function) -> Function
                 integral -= group.total()
                 logs += c * circular_logarithm(replaced(u, {t: new}), angles[0])
     return substituted(integral, {t: new}) + logs
+
+
+def _with_sine_integrals(integral: Function, integrand: Function, i: Function) -> Function:
+    """Write each new `Ei(i u)` as `Ci(u) + i Si(u)`, from which it differs by a constant.
+
+    If `u` is not real that gains nothing, so the term is left to the integral sign.
+    """
+    tower, images = i.tower, {}
+    for g in integral.generators:
+        if g.kind != "Ei" or g in integrand.reach:
+            continue
+        u, image = g.arguments[0] / i, tower.zero()
+        if not u.reach & i.reach:
+            cosine_integral = tower.function("cos_integral", -u if is_negative(u) else u)
+            image = cosine_integral + i * tower.function("sin_integral", u)
+        images[tower.of(g)] = image
+    return replaced(integral, images)
 
 
 class _Integrator:
@@ -181,7 +199,8 @@ class _Integrator:
         i = tower.sqrt(-1)
         e = tower.applied("exp", i * angle)
         integrand = replaced(f, {sine: (e - ~e) / (2 * i), cosine: (e + ~e) / 2})
-        integral = replaced(self(integrand).integral, {e: cosine + i * sine})
+        integral = _with_sine_integrals(self(integrand).integral, integrand, i)
+        integral = replaced(integral, {e: cosine + i * sine})
         return Decomposition(integral, f - derivative(integral, self.v))
 
 
@@ -217,12 +236,12 @@ def antiderivative(f: Function, v: Function, *, changes: bool = True) -> Decompo
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x = T.variable("x")
-        sage: for f in x*T.log(x), 1/T.sqrt(1 - x^2), x^2*T.exp(-x^2), T.exp(x)/x:
+        sage: for f in x*T.log(x), 1/T.sqrt(1 - x^2), T.exp(x)/x^2, T.exp(x)/(x^2 + 1):
         ....:     print([*map(Display(T), antiderivative(f, x))])
         [x^2*(2*log(x) - 1)/4, 0]
         [asin(x), 0]
-        [(sqrt(pi)*erf(x) - 2*x*exp(-x^2))/4, 0]
-        [0, exp(x)/x]
+        [Ei(x) - exp(x)/x, 0]
+        [0, exp(x)/(x^2 + 1)]
     """
     v.tower.reveal(f)
     try:

@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Optional
 
-from sage_aode.engines.antiderivatives.hermite import Decomposition
+from sage_aode.engines.antiderivatives.hermite import Decomposition, poles_of
 from sage_aode.engines.antiderivatives.hyperexponential import kernel_of
 from sage_aode.engines.antiderivatives.logarithmic_part import looks_negative
 from sage_aode.formulas.calculus import derivative
-from sage_aode.formulas.division import polynomial_part
+from sage_aode.formulas.division import leading, modulo, polynomial_part
 from sage_aode.formulas.elements import Function
 
 Row = Callable[[Function, Function, Function], Optional[Decomposition]]
@@ -30,13 +30,27 @@ def _has_degree(f: Function, v: Function, degree: int) -> bool:
 
 
 def _error_function(h: Function, f: Function, v: Function) -> Decomposition | None:
-    r"""Integrate `\exp(a v^2/2 + b v)` to a multiple of the error function."""
+    r"""Integrate `\exp(a v^2/2 + b v)` to a multiple of ``erf``, or of ``erfi`` if `a > 0`."""
     if not has_exponential(h) or not _has_degree(kernel := kernel_of(f, v), v, 1):
         return None
     tower, (b, a) = v.tower, kernel.coefficients(v)
-    scale = tower.sqrt(-1) * tower.sqrt(a / 2) if looks_negative(-a) else tower.sqrt(-a / 2)
-    erf = tower.function("erf", scale * (v + b / a))
+    name, square = ("erfi", a / 2) if looks_negative(-a) else ("erf", -a / 2)
+    erf = tower.function(name, tower.sqrt(square) * (v + b / a))
     return Decomposition(erf * f / derivative(erf, v), tower.zero())
+
+
+def _exponential_integral(h: Function, f: Function, v: Function) -> Decomposition | None:
+    r"""Integrate each term `\exp(a v)/(v - p)` to a multiple of `\operatorname{Ei}(a (v - p))`."""
+    if not has_exponential(h) or (a := kernel_of(h, v)).over(v):
+        return None
+    integral = v.tower.zero()
+    for p, order in poles_of(f / h, v):
+        if order == 1 and p.degree(v) == 1:
+            term = h * modulo(f / h * p, p, v) / p
+            ei = v.tower.function("Ei", a * p / leading(p, v))
+            if not (ratio := term / derivative(ei, v)).over(v):
+                integral, f = integral + ratio * ei, f - term
+    return Decomposition(integral, f)
 
 
 def _inverse_sine(h: Function, f: Function, v: Function) -> Decomposition | None:
@@ -60,7 +74,7 @@ def _inverse_sine(h: Function, f: Function, v: Function) -> Decomposition | None
     return None if ratio.over(v) else Decomposition(angle * ratio, f - term)
 
 
-TABLE: tuple[Row, ...] = _error_function, _inverse_sine
+TABLE: tuple[Row, ...] = _error_function, _exponential_integral, _inverse_sine
 
 
 def look_up(h: Function, f: Function, v: Function) -> Decomposition:

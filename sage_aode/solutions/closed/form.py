@@ -285,9 +285,9 @@ class ClosedForm(Result):
 
         - ``constants`` -- the values to take for the arbitrary constant
         - ``unknown`` -- the unknown to draw; by default the first
-        - ``xrange``, ``yrange`` -- the window; by default from -3 to 3
-        - ``values`` -- a dictionary with a number for each parameter, or constant to be fixed
         - ``timeout`` -- a limit in seconds
+        - ``**options`` -- ``xrange`` and ``yrange``, the window, by default from -3 to 3; and
+          ``values``, a dictionary with a number for each parameter, or constant to be fixed
 
         EXAMPLES::
 

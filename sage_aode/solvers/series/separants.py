@@ -49,6 +49,11 @@ def separant_matrix(f: DifferentialPolynomial, m: int) -> Any:
 
     Its entry `(j, i)` is the `j`-th derivative of `\partial f/\partial y^{(n-i+j)}`.
 
+    INPUT:
+
+    - ``f`` -- a differential polynomial in one unknown
+    - ``m`` -- a natural number; the matrix has ``m + 1`` rows
+
     EXAMPLES::
 
         sage: from sage_aode import DifferentialRing, separant_matrix
@@ -88,6 +93,11 @@ def generalized_separant(f: DifferentialPolynomial, k: Any, i: int) -> Different
 def jet_ideal(f: DifferentialPolynomial, m: int) -> Any:
     r"""
     Return the ideal of ``f`` and its first ``m`` derivatives at zero, where `c_k = y^{(k)}(0)`.
+
+    INPUT:
+
+    - ``f`` -- a differential polynomial in one unknown
+    - ``m`` -- a natural number
 
     EXAMPLES::
 
