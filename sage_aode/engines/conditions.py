@@ -109,14 +109,17 @@ def expansion(f: Function, x: Function, point: Function) -> list[Step]:
     return _lhopital(f, x, point)
 
 
-def _is_finite(f: Function, x: Function, point: Function) -> bool:
+def limit(f: Function, x: Function, point: Function) -> Function | None:
+    """Return the limit at a point, if it is shown to be finite."""
     steps = expansion(f, x, point)
-    return bool(steps) and not any(step.top for step in steps[:-1])
+    if not steps or any(step.top for step in steps[:-1]):
+        return None
+    return steps[-1].top / steps[-1].bottom
 
 
 def _is_integrable(f: Function, x: Function, point: Function) -> bool:
     """Tell whether an element is shown to grow at most like `(x - x_0)^{-1/2}`."""
-    return _is_finite(f, x, point) or _is_finite(f**2 * (x - point), x, point)
+    return limit(f, x, point) is not None or limit(f**2 * (x - point), x, point) is not None
 
 
 @dataclass(frozen=True)
@@ -147,13 +150,17 @@ class Start:
         values = {v: stated.fraction(value) for v, value in pairs if value}
         return Start(stated.x, stated.fraction(conditions.at), values)
 
+    def coordinates(self) -> dict[Function, Function]:
+        """Return the value of the variable together with the others."""
+        return {self.x: self.point, **self.values}
+
     def at(self, f: Function) -> Function | None:
         """Return the value of an element, if it has one."""
-        return value_or_none(f, {self.x: self.point, **self.values})
+        return value_or_none(f, self.coordinates())
 
     def anchored(self, f: Function) -> Function | None:
         """Return an element whose integrals begin at the start, if they converge there."""
-        limits, definite = {self.x: self.point, **self.values}, dict[Function, Function]()
+        limits, definite = self.coordinates(), dict[Function, Function]()
         for g in (g for g in generators_in([f]) if g.is_indefinite_integral()):
             integrand, v = substituted(g.arguments[0], definite), g.arguments[1]
             if v not in limits or integrand.variables != v.variables:

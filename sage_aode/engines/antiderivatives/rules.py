@@ -81,6 +81,18 @@ def _in_old_variable(integral: Function, t: Function, new: Function) -> Function
     return substituted(integral, {t: new}) + logs
 
 
+def _by_euler(integral: Function, integrand: Function, i: Function) -> dict[Function, Function]:
+    """Return `\\cos u + i \\sin u` for each new constant `e^{i u}`."""
+    images = {}
+    for g in integral.generators:
+        if g.kind == "exp" and not g.variables and g not in integrand.reach:
+            u = g.arguments[0] / i
+            if not u.reach & i.reach:
+                sine, cosine = i.tower.circle(u)
+                images[i.tower.of(g)] = cosine + i * sine
+    return images
+
+
 def _with_sine_integrals(integral: Function, integrand: Function, i: Function) -> Function:
     """Write each new `Ei(i u)` as `Ci(u) + i Si(u)`, from which it differs by a constant.
 
@@ -200,7 +212,8 @@ class _Integrator:
         e = tower.applied("exp", i * angle)
         integrand = replaced(f, {sine: (e - ~e) / (2 * i), cosine: (e + ~e) / 2})
         integral = _with_sine_integrals(self(integrand).integral, integrand, i)
-        integral = replaced(integral, {e: cosine + i * sine})
+        images = _by_euler(integral, f, i) | {e: cosine + i * sine}
+        integral = replaced(integral, images)
         return Decomposition(integral, f - derivative(integral, self.v))
 
 

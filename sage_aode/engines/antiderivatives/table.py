@@ -41,7 +41,7 @@ def _error_function(h: Function, f: Function, v: Function) -> Decomposition | No
 
 def _exponential_integral(h: Function, f: Function, v: Function) -> Decomposition | None:
     r"""Integrate each term `\exp(a v)/(v - p)` to a multiple of `\operatorname{Ei}(a (v - p))`."""
-    if not has_exponential(h) or (a := kernel_of(h, v)).over(v):
+    if (a := kernel_of(h, v)).over(v) or not a:
         return None
     integral = v.tower.zero()
     for p, order in poles_of(f / h, v):

@@ -14,10 +14,11 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import NamedTuple
 
+from sage_aode.engines.conditions import limit
 from sage_aode.engines.generators import common_angle, generators_in, moving
 from sage_aode.errors import Undefined
 from sage_aode.formulas import trees
-from sage_aode.formulas.calculus import substituted
+from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import in_lowest_terms
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.radicals import level
@@ -61,6 +62,27 @@ def real_logarithms(work: Work, f: Function) -> dict[Function, Function]:
         (u,) = g.arguments
         if (value := work.start.at(u)) and _is_negative(work, value):
             found[work.tower.of(g)] = work.tower.applied(g.kind, -u)
+    return found
+
+
+def convergent_integrals(work: Work, f: Function) -> dict[Function, Function]:
+    r"""Return a logarithm plus an integral for each named integral that is infinite at the point.
+
+    So `\operatorname{Ei} x` at 0 becomes `\log x + \int (e^x - 1)/x`, which differs by a constant.
+    """
+    assert work.start is not None
+    tower, found = work.tower, {}
+    for g in _new_functions(work, f):
+        is_named_integral = g.record and g.record.kind == "quadrature"
+        if not is_named_integral or work.start.at(tower.of(g)) is not None:
+            continue
+        for v, point in work.start.coordinates().items():
+            if g.variables != v.variables:
+                continue
+            slope = derivative(tower.of(g), v)
+            if (residue := limit(slope * (v - point), v, point)) is not None:
+                regular_part = tower.integral(slope - residue / (v - point), v)
+                found[tower.of(g)] = residue * tower.log(v - point) + regular_part
     return found
 
 

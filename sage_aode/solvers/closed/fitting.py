@@ -27,7 +27,11 @@ from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.radicals import level
 from sage_aode.solvers.closed.assignments import Assignments, Unsettled, Values
 from sage_aode.solvers.closed.certificates import Cause, Reason
-from sage_aode.solvers.closed.continuity import finite_arctangents, real_logarithms
+from sage_aode.solvers.closed.continuity import (
+    convergent_integrals,
+    finite_arctangents,
+    real_logarithms,
+)
 from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
 from sage_aode.solvers.closed.isolation import every_constant
 from sage_aode.solvers.closed.lost import lost_solutions
@@ -84,6 +88,8 @@ def _on_all_logarithms(s: Solution) -> Solution:
 
 def _adapt_to_start(work: Work, s: Solution, start: Start) -> Solution:
     """Return a relation whose integrals begin at the start, and whose functions are real there."""
+    if integrals := convergent_integrals(work, s.difference()):
+        s = s.with_values(integrals)
     if logarithms := real_logarithms(work, s.difference()):
         s = s.with_values(logarithms)
     if s.is_explicit() and is_periodic_in_logarithm(s, work.stated.equations):
@@ -203,8 +209,11 @@ def with_fitted_constant(
 
     The result is ``None`` if the start does not determine the constant.
     """
-    logarithms = real_logarithms(work, equation.f) if constants else {}
-    if (f := start.anchored(substituted(equation.f, logarithms))) is None:
+    adapted = equation.f
+    if constants:
+        adapted = substituted(adapted, convergent_integrals(work, adapted))
+        adapted = substituted(adapted, real_logarithms(work, adapted))
+    if (f := start.anchored(adapted)) is None:
         return None
     condition = start.at(f)
     if not condition or condition.variables or len(constants) > 1:
