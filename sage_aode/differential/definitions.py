@@ -121,6 +121,10 @@ class Definition:
         """Tell whether this is an auxiliary unknown, and no named constant."""
         return JET in self.variable
 
+    def has_structure_theorem(self) -> bool:
+        """Tell whether towers find the relations of this function to the others that have one."""
+        return self.function == "power" or self.record.has_structure_theorem
+
     def rational_exponent(self) -> Element | None:
         """Return the exponent of a power, if it is a rational number."""
         if self.exponent is None or any(map(names_in, self.exponent)):
@@ -291,10 +295,10 @@ class Definitions:
             style = style.spelling(d.name, partial(d.text, style))
         return style
 
-    def enclosure(self, f: Polynomial, precision: int) -> Element:
+    def enclosure(self, f: Polynomial, precision: int, scale: Element = 1) -> Element:
         """Return a complex ball around ``f``, with principal values for the defined variables.
 
-        ``pi`` is the number, and each other variable gets a fixed positive value.
+        ``pi`` is the number, and each other variable gets a fixed positive value times ``scale``.
         """
         balls, defined = ComplexBallField(precision), {d.variable: d for d in self}
         known = {"pi": balls.pi()}
@@ -308,9 +312,8 @@ class Definitions:
 
         def atom(name: str) -> Element:
             if name not in known and name not in defined:
-                known[name] = balls(
-                    QQ((int.from_bytes(name.encode(), "big") ** 3 % 997 + 503, 1009))
-                )
+                sample = QQ((int.from_bytes(name.encode(), "big") ** 3 % 997 + 503, 1009))
+                known[name] = balls(scale * sample)
             elif name not in known:
                 d = defined[name]
                 known[name] = d.record.ball(*(value(a) / value(b) for a, b in d.arguments))

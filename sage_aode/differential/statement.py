@@ -165,6 +165,15 @@ class Statement(Problem):
         """Return the definitions of all other auxiliary unknowns."""
         return self.definitions.unknowns().where(lambda d: not d.index())
 
+    def written_functions(self) -> Definitions:
+        """Return those of the auxiliary unknowns, without any that only a slope has."""
+        functions = self.definitions.unknowns()
+        in_slopes = {name for d in functions for f in d.sides_of_slopes() for name in names_in(f)}
+        if not in_slopes:
+            return functions
+        written = self.definitions.reach(name for f in self.own_equations() for name in names_in(f))
+        return functions.where(lambda d: d.variable in written or d.variable not in in_slopes)
+
     def relations(self, style: Plain = PLAIN) -> list[str]:
         """Return the members and the conditions as the user has stated them."""
         style, stated = self.definitions.spelled(style), self.bare()

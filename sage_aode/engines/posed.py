@@ -21,6 +21,7 @@ from sage_aode.differential.statement import Statement
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.literal import expanded
+from sage_aode.formulas.rules import branched_parts
 from sage_aode.formulas.trees import Tree
 
 Sample = dict[str, Any]  # rational numbers for some names
@@ -94,10 +95,9 @@ class Posed:
         return trees.quotient(*map(self._polynomial, pair))
 
     def branched(self) -> list[Tree]:
-        """Return the roots and logarithms of the equations that are not constant."""
-        parts = (part for f in self.equations for part in f.walk() if part.is_branched())
-        moving = (p for p in parts if self.x in p.names() or orders_in([p], self.unknowns))
-        return [*dict.fromkeys(moving)]
+        """Return the roots, logarithms and their like in the equations that are not constant."""
+        parts = branched_parts(self.equations)
+        return [p for p in parts if self.x in p.names() or orders_in([p], self.unknowns)]
 
     def constants(self, given: Mapping[str, Any], precision: int = PRECISION) -> Point:
         """Return the point with some numbers, and with the generator of the number field."""

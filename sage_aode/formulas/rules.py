@@ -4,11 +4,12 @@ The formulas in the record of a function, as trees.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
 from sage_aode.formulas.parsing import read_formula
-from sage_aode.formulas.trees import Tree, call, name
+from sage_aode.formulas.trees import Tree, call, name, product
+from sage_aode.functions import CATALOGUE
 from sage_aode.functions.record import FunctionRecord
 
 
@@ -36,6 +37,40 @@ def rule_at(record: FunctionRecord, text: str, arguments: Sequence[Tree]) -> Tre
 @lru_cache(maxsize=256)  # a continuation asks for the same few at each step
 def _rule_at(record: FunctionRecord, text: str, arguments: tuple[Tree, ...]) -> Tree:
     return rule(record, text).with_parts(dict(zip(record.arguments, arguments)))
+
+
+def branched_parts(formulas: Iterable[Tree]) -> list[Tree]:
+    r"""
+    Return the parts with several branches; for one defined by logarithms, the parts of that.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.parsing import read_formula
+        sage: from sage_aode.formulas.rules import branched_parts, radicand
+        sage: parts = branched_parts([read_formula("atan(y) + lambert_w(y)", ["y"])])
+        sage: [*map(radicand, parts)]
+        [1 - I*y, 1 + I*y, 1 + exp(1)*y]
+    """
+    found = []
+    for part in (part for f in formulas for part in f.walk() if part.is_branched()):
+        record = CATALOGUE.get(part.head)
+        if record and record.logarithms:
+            found += branched_parts([rule_at(record, record.logarithms, part.parts)])
+        else:
+            found.append(part)
+    return [*dict.fromkeys(found)]
+
+
+def radicand(part: Tree) -> Tree:
+    """Return what vanishes at the branch points of one of the :func:`branched_parts`."""
+    if (record := CATALOGUE.get(part.head)) is None:
+        return part.parts[0]
+    return product(rule_at(record, f, part.parts) for f in record.branch_points)
+
+
+def branch_carrier(part: Tree) -> Tree:
+    """Return the formula whose value fixes the branch of such a part; for a root, a logarithm."""
+    return call("log", radicand(part)) if part.is_radical() else part
 
 
 @cache

@@ -17,6 +17,7 @@ from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.algebra.printing import LATEX, PLAIN, Plain, approximation
 from sage_aode.control import interruptible
 from sage_aode.control.transport import reduction
+from sage_aode.differential.definitions import Definition
 from sage_aode.differential.originals import with_originals
 from sage_aode.differential.ranking import described
 from sage_aode.differential.statement import Json, Statement
@@ -53,15 +54,26 @@ def names_line(problem: Statement, style: Plain, *, conditions: bool = True) -> 
 
 
 def radical_notes(problem: Statement, *, principal: bool = False) -> list[str]:
-    """Return the remark on what the radicals of a system stand for, if it has any."""
+    """Return the remark on what the radicals of a system stand for, if it has any.
+
+    Unless they are principal, it also names the functions that have branches but no structure
+    theorem, such as ``atan``.
+    """
+    is_principal = principal and not problem.eliminated
+
+    def is_named(d: Definition) -> bool:
+        has_branches = bool(d.record.branch_points) and not d.has_structure_theorem()
+        return bool(d.index()) or (has_branches and not is_principal)
+
     spelled = problem.definitions.spelled(PLAIN)
-    names = [*problem.eliminated, *(spelled.name(d.name) for d in problem.radicals())]
+    functions = problem.written_functions().where(is_named)
+    names = [*problem.eliminated, *(spelled.name(d.name) for d in functions)]
+    if not names:
+        return []
     subject = names[0] if len(names) == 1 else f"each of {', '.join(names)}"
-    if principal and not problem.eliminated:
-        return [
-            f"{subject} is the principal root at the point, if its value there is a number"
-        ] * bool(names)
-    return [f"{subject} stands for any continuous branch"] * bool(names)
+    if is_principal:
+        return [f"{subject} is the principal root at the point, if its value there is a number"]
+    return [f"{subject} stands for any continuous branch"]
 
 
 def with_line(style: Plain, radicals: Sequence[str]) -> list[str]:

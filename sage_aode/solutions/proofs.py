@@ -23,6 +23,7 @@ from sage_aode.formulas.balls import Point
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.principal import NotAnalytic, Principal
+from sage_aode.formulas.rules import radicand
 from sage_aode.formulas.towers import with_room
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.numerical.jets import STEP, Jets
@@ -127,7 +128,7 @@ def _holds_near(jets: Jets, formulas: Formulas, point: Point, *, is_start: bool 
     values = {name: point(jets[name]) for name in jets.names_in(posed.equations)}
     point = point.with_values(values | {v: z for v, z in point.values.items() if is_finite(z)})
     for w in () if is_start or jets.coordinates else posed.branched():
-        if point(w.parts[0]).contains_zero():  # on a singular solution a root has one branch
+        if point(radicand(w)).contains_zero():  # on a singular solution a root has one branch
             unplaced = jets.names_in([w])
             point = Point(point.field, {v: z for v, z in point.values.items() if v not in unplaced})
             break

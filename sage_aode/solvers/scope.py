@@ -29,8 +29,7 @@ def has_generic_members(problem: Statement) -> bool:
 def algebraic(problem: Statement) -> Statement:
     """Return a system whose only functions are radicals, and refuse any other."""
     spelled = problem.definitions.spelled(PLAIN)
-    # One with slopes is named first, since the functions in those need not be the user's.
-    for d in sorted(problem.transcendentals(), key=lambda d: not d.slopes):
+    for d in problem.written_functions().where(lambda d: not d.index()):
         kind = "a general power" if d.has_fitted_exponent() else "transcendental"
         raise UnsupportedError(
             f"{spelled.name(d.name)} is {kind}, and this task cannot tell the solutions "

@@ -37,8 +37,6 @@ from sage_aode.engines.elimination.trajectories import Trajectory, trajectories
 
 _TRIALS = 3
 
-_BY_STRUCTURE_THEOREMS = "power", "exp", "log", "sin"  # the functions whose relations are known
-
 
 class NotTriangular(Exception):
     """The system is not triangular, or its general solution is not seen to be irreducible."""
@@ -250,7 +248,7 @@ class Triangular:
         names = {name for d in found for name in d.names()} - self._defined.keys()
         if any(self.value(name) != Ratio.variable(name) for name in names):
             return [*found]
-        for d in found.where(lambda d: d.function not in _BY_STRUCTURE_THEOREMS):
+        for d in found.where(lambda d: not d.has_structure_theorem()):
             own = reach(d.needed_names() - d.names()) | {d.variable}
             if d in numbers or d.names() & self._defined.keys() or self._defined.keys() - own:
                 return [*found]

@@ -20,6 +20,7 @@ from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.errors import InputError, UndecidedError, UnsupportedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
+from sage_aode.formulas.rules import branch_carrier
 from sage_aode.solutions.numerical.continuation import Continuation
 from sage_aode.solutions.numerical.ends import End, Exhausted
 from sage_aode.solutions.numerical.integration import Flow, Integration
@@ -84,8 +85,8 @@ class Follower:
         )
         for w in self.posed.branched():
             radicals[str(w)] = jets.composed(w)
-            logarithm = trees.call("log", w.parts[0])
-            first.known[jets.composed(logarithm)] = onward(logarithm)
+            carrier = branch_carrier(w)
+            first.known[jets.composed(carrier)] = onward(carrier)
         formulas = [jets[u] for u in self.unknowns]
         return Continuation(self.posed.x, formulas, radicals, first, self.origin)
 

@@ -24,6 +24,7 @@ from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import Differentiation, partial
+from sage_aode.formulas.rules import branch_carrier, branched_parts, radicand
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.numerical.ends import End, Exhausted
 
@@ -68,8 +69,9 @@ class Flow:
         self.is_square = len(equations) == len(self.tops) == len(unknowns)
         self._jacobian = [[partial(f, v) for v in self.tops] for f in equations]
         self._rests = [f.with_parts(dict.fromkeys(self.tops, trees.ZERO)) for f in equations]
-        parts = (part for f in equations for part in f.walk() if part.is_branched())
-        self.radicands = [*dict.fromkeys(part.parts[0] for part in parts)]
+        parts = branched_parts(equations)
+        self.radicands = [*dict.fromkeys(map(radicand, parts))]
+        self.carriers = [*dict.fromkeys(map(branch_carrier, parts))]
 
     def system(self, point: Point) -> tuple[Any, list[complex]]:
         """Return the matrix of the highest derivatives and the right sides, scaled by rows."""
@@ -136,9 +138,8 @@ class _Run:
 
     def _accept(self, distance: float, state: Any) -> None:
         point = self._at(distance, state)
-        for u in self.flow.radicands:  # so that its branch is known without the earlier points
-            logarithm = trees.call("log", u)
-            point.known[logarithm] = point(logarithm).squash()
+        for part in self.flow.carriers:  # so that the branches are known without the earlier points
+            point.known[part] = point(part).squash()
         self.point, self.distance, self.state = point, distance, state
         self._determinant = self.flow.determinant(point)
         self.distances.append(distance)

@@ -18,13 +18,13 @@ from sage_aode.algebra.balls import is_finite, is_unit, roots
 from sage_aode.engines.posed import Posed, jet_of
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import partial
+from sage_aode.formulas.rules import radicand
 from sage_aode.formulas.trees import Tree
 
 
 def _is_analytic(posed: Posed, point: Point) -> bool:
-    """Tell whether the equations have values, and no root or logarithm in them branches."""
-    radicands = (w.parts[0] for w in posed.branched())
-    is_unramified = all(is_unit(point(u)) for u in radicands)
+    """Tell whether the equations have values, and no function in them branches."""
+    is_unramified = all(is_unit(point(radicand(w))) for w in posed.branched())
     return is_unramified and all(is_finite(point(f)) for f in posed.equations)
 
 

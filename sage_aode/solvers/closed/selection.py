@@ -289,7 +289,7 @@ class Selection:
         posed, formulas = self.posed, form._formulas
         if not (branched := posed.branched()):
             return False
-        is_sampled = posed.parameters or formulas.constants
+        is_sampled = posed.parameters or formulas.constants or formulas.integers
         if is_sampled and not all(w.names() <= {posed.x} for w in branched):
             return False
         jets = Jets(posed, formulas)

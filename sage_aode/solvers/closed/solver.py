@@ -21,6 +21,7 @@ from sage_aode.solvers.closed.algebraic import Incomplete, algebraic_chains
 from sage_aode.solvers.closed.answers import Answer, closed_form, has_other_branches
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.driver import Driver
+from sage_aode.solvers.closed.independence import refuse_hidden_relations
 from sage_aode.solvers.closed.methods.table import METHODS
 from sage_aode.solvers.closed.systems import families
 from sage_aode.solvers.closed.through import through_point
@@ -140,6 +141,7 @@ def solve(problem: Statement, series: Series) -> ClosedForms:
     """
     if problem.conditions and not problem.conditions.is_finite():
         raise UnsupportedError("this task needs a finite point and finite values")
+    refuse_hidden_relations(problem.definitions)
     driver = Driver(METHODS)
     try:
         answer = with_room(lambda slots: _answer(Work(Stated(problem, slots), driver)))
