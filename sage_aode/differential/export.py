@@ -16,17 +16,16 @@ from sage.structure.element import Expression
 from sage_aode.algebra.numbers import minimal_polynomial
 from sage_aode.algebra.polynomials import Fraction, Polynomial
 from sage_aode.algebra.printing import JET, split_jet
-from sage_aode.algebra.symbolic import (
-    symbolic_ring,
-)
+from sage_aode.algebra.symbolic import symbolic_ring
 from sage_aode.control import in_main_thread
 from sage_aode.control.transport import reduction
 from sage_aode.differential.conditions import Conditions
 from sage_aode.differential.definitions import Definitions
 from sage_aode.differential.statement import Statement
 from sage_aode.formulas import trees
-from sage_aode.formulas.export import sage_head, to_symbolic
+from sage_aode.formulas.export import sage_head, sympy_head, to_symbolic
 from sage_aode.formulas.literal import expanded
+from sage_aode.functions import record_for
 
 
 def symbol_name(name: str) -> str:
@@ -95,33 +94,51 @@ def symbolic_conditions(
     ]
 
 
+def _sympy_root(value: Any) -> Any:
+    """Return an algebraic number as a ``CRootOf``."""
+    import sympy
+
+    row = [c._sympy_() for c in reversed(minimal_polynomial(value).list())]
+    roots = sympy.Poly(row, sympy.Dummy()).all_roots()
+    return min(roots, key=lambda r: abs(complex(r.evalf(30)) - complex(value)))
+
+
+def _by_catalogue(e: Any) -> Any:
+    """Return a number or a function in SymPy, or ``None`` if Sage's own conversion serves.
+
+    That has no algebraic numbers, and takes the branch of Lambert's function for its argument.
+    """
+    if e.is_numeric() and hasattr(e.pyobject(), "radical_expression"):
+        return _sympy_root(e.pyobject())
+    record = record_for(str(e.operator()))
+    if record is None or record.has_structure_theorem or e.operator() != sage_head(record.name):
+        return None
+    arguments = e.operands()[-len(record.arguments) :]
+    return sympy_head(record.name)(*map(sympy_of, arguments))
+
+
 def sympy_of(expression: Any) -> Any:
-    """Return a symbolic expression in SymPy; an algebraic number becomes a ``CRootOf``."""
+    """Return a symbolic expression in SymPy."""
     import sympy
 
     if expression.is_relational():
         relation = sympy.Eq if expression.operator()(0, 0) else sympy.Ne
         return relation(sympy_of(expression.lhs()), sympy_of(expression.rhs()), evaluate=False)
-    roots: dict[Any, Any] = {}
+    converted: dict[Any, Any] = {}
     renamed: dict[str, str] = {}
 
-    def without_numbers(e: Any) -> Any:
-        if e.is_numeric() and hasattr(value := e.pyobject(), "radical_expression"):
-            f = sympy.Poly(
-                [c._sympy_() for c in minimal_polynomial(value).list()[::-1]], sympy.Dummy()
-            )
-            dummy = symbolic_ring().symbol(f"root__{len(roots)}")
-            roots[dummy._sympy_()] = min(
-                f.all_roots(), key=lambda r: abs(complex(r.evalf(30)) - complex(value))
-            )
+    def with_dummies(e: Any) -> Any:
+        if (part := _by_catalogue(e)) is not None:
+            dummy = symbolic_ring().symbol(f"part__{len(converted)}")
+            converted[dummy._sympy_()] = part
             return dummy
-        head, operands = e.operator(), [*map(without_numbers, e.operands())]
+        head, operands = e.operator(), [*map(with_dummies, e.operands())]
         if (jet := _unknown_in(head)) and hasattr(sympy, jet[0]):  # Sage would take S for sympy.S
             renamed[f"{jet[0]}{JET}"] = jet[0]
             return _applied(f"{jet[0]}{JET}", jet[1], operands)
         return head(*operands) if operands else e
 
-    found = without_numbers(expression)._sympy_().subs(roots)
+    found = with_dummies(expression)._sympy_().subs(converted)
     for alias, name in renamed.items():
         found = found.replace(sympy.Function(alias), sympy.Function(name))
     return found

@@ -96,7 +96,8 @@ def _sympy_integral(f: Any, v: Any, *limits: Any) -> Any:
 
 
 @cache
-def _sympy_head(head: str) -> Head:
+def sympy_head(head: str) -> Head:
+    """Return what builds a tree with this head in SymPy."""
     import sympy
 
     if (record := CATALOGUE.get(head)) is None:
@@ -126,4 +127,4 @@ def to_symbolic(tree: Tree, atom: Atom) -> Any:
 
 def to_sympy(tree: Tree, atom: Atom) -> Any:
     """Return a formula in SymPy, where a function that it lacks is an undefined one."""
-    return _built(tree, atom, _sympy_head)
+    return _built(tree, atom, sympy_head)

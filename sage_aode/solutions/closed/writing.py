@@ -17,7 +17,16 @@ from sage_aode.formulas.parsing import read_formula
 from sage_aode.formulas.trees import ZERO, Tree
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 
-KINDS = ("constant", "rational", "algebraic", "exponential", "elliptic", "elementary", "quadrature")
+KINDS = (
+    "constant",
+    "rational",
+    "algebraic",
+    "exponential",
+    "elliptic",
+    "elementary",
+    "special",
+    "quadrature",
+)
 _SIDES = {None: (RIGHT, LEFT), "right": (RIGHT,), "left": (LEFT,)}  # by their names in JSON
 _WIDTH = 80  # of a terminal; relations that would exceed it get a line each
 
