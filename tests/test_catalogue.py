@@ -7,7 +7,7 @@ from sage.rings.complex_arb import ComplexBallField
 from sage.rings.complex_double import CDF
 from sage.rings.rational_field import QQ
 
-from sage_aode import DifferentialSystem, load_answer
+from sage_aode import DifferentialSystem, InputError, load_answer
 from sage_aode.algebra.symbolic import symbolic_ring
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.export import to_symbolic, to_sympy
@@ -104,6 +104,31 @@ def test_the_series_is_taylors_under_each_spelling(record):
     else:
         taylor = mpmath.taylor(lambda t: reference(record)(t * t + t + mpmath.mpf(1) / 3), 0, 3)
     assert [*map(complex, found)] == [*map(close, taylor)]
+
+
+@pytest.mark.parametrize(
+    ("call", "plain"),
+    [
+        ("ArcTan[x]", "atan(x)"),
+        ("ExpIntegralEi[x]", "Ei(x)"),
+        ("SinIntegral[x]", "sin_integral(x)"),
+        ("ProductLog[x]", "lambert_w(x)"),
+        (r"\operatorname{Ci}{\left(x \right)}", "cos_integral(x)"),
+    ],
+)
+def test_the_calls_of_other_languages_are_read(call, plain):
+    assert DifferentialSystem(f"y' = {call}") == DifferentialSystem(f"y' = {plain}")
+
+
+@pytest.mark.parametrize("call", ["atan(y, x)", "Ei(1, x)", "LambertW(-1, x)", "Erf[0, x]"])
+def test_a_further_argument_is_refused(call):
+    with pytest.raises(InputError, match="is not read; only"):
+        DifferentialSystem(f"y' = {call}")
+
+
+def test_a_short_name_may_be_an_unknown_or_a_parameter():
+    system = DifferentialSystem("Si'(t) = Ei*Ci(t), Ci'(t) = Si(t)")
+    assert (set(system.unknowns()), system.parameters()) == ({"Ci", "Si"}, ("Ei",))
 
 
 @records(lambda record: record.maclaurin)

@@ -116,7 +116,7 @@ def test_every_public_argument_is_documented():
 def test_the_citation_file_has_the_version_and_the_papers():
     citation = (ROOT / "CITATION.cff").read_text()
     titles = re.findall(
-        r"^\| [A-Z]\. .*?\*(.*?)\*", (ROOT / "docs" / "architecture.md").read_text(), re.M
+        r"^\| [A-Z]\. .*?\*(.*?)\*", (ROOT / "docs" / "papers.md").read_text(), re.M
     )
     assert titles and re.findall(r"^    title: (.*)", citation, re.M) == titles
     assert f"\nversion: {sage_aode.__version__}\n" in citation

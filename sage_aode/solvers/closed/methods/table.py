@@ -1,8 +1,7 @@
 r"""
 The methods for closed forms, in the order in which they are tried.
 
-To add one, write its function in this folder, add its row here and in ``docs/solve.md``, and add an
-equation that it solves to ``tests/test_methods.py``. The class of its kind says what it is given.
+``docs/architecture.md`` says how to add one. The class of its kind says what it is given.
 Methods for ``Linear`` and ``HigherOrder`` go on until one is good enough, and all run for
 ``Unsolved`` and ``Incomplete``. For the other kinds, the first outcome is taken.
 """
