@@ -422,3 +422,10 @@ def test_a_formula_is_a_key_in_another_process():
 def test_a_series_has_no_function_of_zero():
     (branch,) = DifferentialSystem("y' = sin(x*y)").power_series_solutions(order=3)
     assert str(branch) == "y = c0 + c0*x^2/2 + O(x^3)\nfor all c0"
+
+
+def test_a_limit_that_uses_up_the_precision_is_no_end():
+    (form,) = solve("y' = -(1 - y)*log(1 - y), y(0) = 1/2")  # 1 - y = 2^(-e^x) never vanishes
+    assert form.value(2) == pytest.approx(1 - 2 ** -math.exp(2))
+    with pytest.raises(UndecidedError, match="precision"):
+        form.interval()

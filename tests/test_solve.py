@@ -180,7 +180,8 @@ def test_the_last_resort_is_a_quadrature():
         ("cos(x)*y' = 1, y(0) = 0", ["y = log(cos(x)/(1 - sin(x)))"]),
         ("y' = sqrt(y), y(0) = 1", ["y = (x + 2)^2/4"]),
         ("3*y^2*y' = 1, y(0) = -2", ["y = -(8 - x)^(1/3)"]),
-        ("x*y' = exp(x), y(1) = 0", ["y = integral(exp(s)/s, s, 1, x)"]),
+        ("x*y' = exp(x), y(1) = 0", ["y = Ei(x) - Ei(1)"]),
+        ("x*y' = exp(x^2 + x), y(1) = 0", ["y = integral(exp(s^2 + s)/s, s, 1, x)"]),
         ("y'' = y - 2*y^3, y(0) = 1, y'(0) = 0", ["y = 2*exp(x)/(1 + exp(2*x))"]),
         ("y'' + y = 0, y(0) = 0", ["y = c*sin(x)"]),
         # Singular points.
@@ -377,7 +378,7 @@ def test_formulas_survive_their_text():
 
 def test_latex():
     assert r"\frac{k}{1 + c \exp\left(-r x\right)}" in latex(solve("y' = r*y*(1 - y/k)"))
-    assert r"\int_{1}^{x}" in latex(solve("x*y' = exp(x), y(1) = 0"))
+    assert r"\int_{1}^{x}" in latex(solve("x*y' = exp(x^2 + x), y(1) = 0"))
     assert r"\sum_{r^{3} + r + 1 = 0}" in latex(solve("y' = y^3 + y + 1"))
     assert r"\wp\left(x + c" in latex(solve("y'^2 = y^3 + 1"))
 

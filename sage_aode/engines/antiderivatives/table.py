@@ -31,7 +31,7 @@ def _has_degree(f: Function, v: Function, degree: int) -> bool:
 
 def _error_function(h: Function, f: Function, v: Function) -> Decomposition | None:
     r"""Integrate `\exp(a v^2/2 + b v)` to a multiple of ``erf``, or of ``erfi`` if `a > 0`."""
-    if not has_exponential(h) or not _has_degree(kernel := kernel_of(f, v), v, 1):
+    if not _has_degree(kernel := kernel_of(f, v), v, 1):
         return None
     tower, (b, a) = v.tower, kernel.coefficients(v)
     name, square = ("erfi", a / 2) if looks_negative(-a) else ("erf", -a / 2)

@@ -26,7 +26,7 @@ def always_called(parts: Sequence[Tokens], declared: Collection[str], dialect: D
     for tokens in parts:
         for k, (token, following) in enumerate(pairwise(tokens)):
             is_value = [t.kind for t in tokens[k + 2 : k + 4]] == ["name", "="]  # Sage's y(x=0)
-            is_mathematicas = following.kind == "[" and "Integral" in token.text  # Ei[1] is indexed
+            is_mathematicas = following.kind == "[" and "Integral" in token.text  # not Ci[1]
             has_bracket = following.kind in brackets or is_mathematicas
             is_call = token.kind == "name" and has_bracket and not is_value
             (called if is_call else others).add(token.text)

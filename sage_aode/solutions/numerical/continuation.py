@@ -16,6 +16,7 @@ from itertools import count
 
 from sage_aode.algebra.balls import Ball, is_finite, is_unit, largest, least, undefined
 from sage_aode.control import checkpoint
+from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import Differentiation
@@ -30,6 +31,8 @@ _CROSSINGS, _STEPS_ACROSS = 6, 1000  # the first singular points are given steps
 _SHORT = 2.0**-6  # a step that may be judged by its ends
 _NARROW = 2.0**-20  # the radius of a ball that counts as a point, by the length of its step
 _JUMP = 2.0**-10  # between the two sides of a point, above which it is a pole
+_BACK = 2.0**-12  # the part of the way that is gone back to see whether the precision is used up
+_BLURRED = 2.0**-16  # the relative radius from which it is
 _QUADRATURE = 2.0**-70  # the error of an integral, relative to its size
 
 
@@ -197,6 +200,17 @@ class Continuation:
     def _end(self, cause: str) -> End:
         return End(complex(self.origin), complex(self.point.values[self.x]), cause)
 
+    def _has_lost_precision(self) -> bool:
+        """Tell whether a guard has failed by cancellation, as `1 - y` does where `y` tends to 1.
+
+        It is then inaccurate a little earlier too, which it is not before a true zero.
+        """
+        here = self.point.values[self.x]
+        way = (here - self.origin) * here.parent()(_BACK)
+        earlier = self.point.with_values({self.x: (here - way).squash()})
+        values = (earlier(f) for f, _ in self._guards)
+        return any(is_finite(z) and z.rad() > _BLURRED * largest(z) for z in values)
+
     def _around(self, width: Ball, side: int) -> Point:
         """Return the point that a detour on one side of a singular point leads to."""
         point, here = self.point, self.point.values[self.x]
@@ -238,6 +252,11 @@ class Continuation:
             rest, width = target - here, _DETOUR * self._distance(here)
             if abs(complex(rest)) <= 2 * width:
                 return self._arrive(target)
+            if self._has_lost_precision():
+                raise UndecidedError(
+                    "undecided: the solution comes closer to a singular value than the precision "
+                    f"can tell, at the distance {self._distance(here):.6g}"
+                )
             self._budget += _STEPS_ACROSS if crossings < _CROSSINGS else 0
             self._cross(rest / rest.abs() * here.parent()(width))
             self._step = width

@@ -5,8 +5,8 @@ A tower finds the relations among exponentials, logarithms, sines and cosines. I
 function for independent, and so would divide by `\arcsin x + \arccos x - \pi/2`.
 
 An inverse circular function times `i`, and Lambert's function, are *exponents*: their exponentials
-are algebraic over them. By J. Ax, *On Schanuel's conjectures*, an algebraic relation needs a linear
-one over `\QQ` among all exponents; for numbers this is Schanuel's conjecture. Named integrals are
+are algebraic over them. By the Ax-Schanuel theorem, an algebraic relation needs a linear one
+over `\QQ` among all exponents; for numbers this is Schanuel's conjecture. Named integrals are
 related where their arguments differ by a power of `i`, and then linearly over `\QQ(i)`. Both kinds
 are sought by lattice reduction at some samples. A find only stops the solver, so it needs no proof.
 """
