@@ -30,7 +30,7 @@ from sage_aode.solvers.series.composed import square_leaders
 from sage_aode.thomas.norms import without_radicals
 
 _TERMS, _TOTAL_DEGREE, _SIZE = 40, 12, 100  # of a system that is tried
-_DEGREE = 4
+_DEGREE = 4  # the bound that a recommended call gets: small, since the call is tried first
 _CLOSED_FORMS = ("algebraic_solutions", "rational_solutions", "general_solution")
 _NAMED = 2  # calls
 
@@ -168,7 +168,7 @@ def advised(problem: Statement, method: str, arguments: Mapping[str, Any]) -> It
     except UnsupportedError as error:
         given = {key: arguments[key] for key in ("initial", "at") if arguments.get(key) is not None}
         calls = " or ".join(islice(_candidates(problem, method, given), _NAMED))
-        wider = "; solve() looks for closed forms of any kind" * (method in _CLOSED_FORMS)
+        wider = "; solve() looks for closed forms of any kind" if method in _CLOSED_FORMS else ""
         raise UnsupportedError(f"{error}{hints}{wider}; try {calls}") from None
     except UndecidedError as error:
         error.args = (f"{error}{hints}",)

@@ -18,7 +18,7 @@ from sage.matrix.constructor import matrix
 
 from sage_aode.control import checkpoint
 
-MAX_EXPONENT = 2**16 - 1
+MAX_EXPONENT = 2**16 - 1  # the largest that Singular holds
 
 
 def normal_form(f: Any, divisors: Sequence[Any]) -> Any | None:

@@ -30,7 +30,7 @@ from sage_aode.reading.json_text import written
 from sage_aode.tasks.requests import solve
 
 _EXIT = {"input": 2, "unsupported": 3, "limit": 4, "internal": 1}
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS = 10  # for a Dask scheduler; a wrong address should fail soon
 
 
 @contextmanager

@@ -38,7 +38,7 @@ from sage_aode.errors import InputError
 
 T = TypeVar("T")
 Method = TypeVar("Method", bound=Callable[..., Any])
-PATIENCE = 0.2
+PATIENCE = 0.2  # seconds: more than a fork takes, and less than a user waits for an interrupt
 
 
 class _Moved(BaseException):

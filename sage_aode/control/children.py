@@ -20,7 +20,7 @@ from sage_aode.control.failures import cause_of_death, limit_behind, printed_to
 from sage_aode.control.transport import packed
 from sage_aode.errors import AODEError
 
-_PR_SET_PDEATHSIG = 1
+_PR_SET_PDEATHSIG = 1  # Linux's number for this option of prctl
 
 
 @contextmanager

@@ -21,8 +21,8 @@ _NO_MEMORY = re.compile(
     re.IGNORECASE,
 )
 _NOISE = re.compile(r"-+$|.*\[0x[0-9a-f]+\]$")  # rules, and the frames of a C stack
-_KEPT_BYTES = 1 << 16
-_SHOWN = 200
+_KEPT_BYTES = 1 << 16  # of a dead process's output: its last words and a stack trace
+_SHOWN = 200  # characters of those in an error: about two lines
 
 
 def printed_to(descriptor: int) -> str:

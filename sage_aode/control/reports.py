@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from sage_aode.errors import TimeLimitError
 
-REDRAW_SECONDS = 0.2
-_QUIET_SECONDS = 2.0
+REDRAW_SECONDS = 0.2  # between two drawings of the progress line, so that it can be read
+_QUIET_SECONDS = 2.0  # before the first, so that short calls print nothing
 
 
 class Step(NamedTuple):

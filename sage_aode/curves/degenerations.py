@@ -40,14 +40,17 @@ def degenerations(field: Field, curves: list[Terms]) -> list[Polynomial]:
     for curve in curves:
         f, bottom = field.fraction(curve, VARIABLES)
         rows = [g for k in range(f.degree(w) + 1) if (g := f.coefficient({w: k}))]
-        special += [rows[0], rows[-1], *([resultant(f, f.derivative(w), w)] * (f.degree(w) > 1))]
+        special += [rows[0], rows[-1]]
+        if f.degree(w) > 1:
+            special.append(resultant(f, f.derivative(w), w))
         found += [bottom]
     factors = [*dict.fromkeys(g for f in special for g in irreducible_factors(field.norm(f)))]
     found += [leading_coefficient(g, t) for g in factors]
     moving = [g for g in factors if g.degree(t)]
     for i, g in enumerate(moving):
-        others = [*moving[:i], *([g.derivative(t)] * (g.degree(t) > 1))]
-        found += (resultant(g, h, t) for h in others)
+        found += (resultant(g, h, t) for h in moving[:i])
+        if g.degree(t) > 1:
+            found.append(resultant(g, g.derivative(t), t))
     return [*dict.fromkeys(convert(g, field.ring()) for f in found for g in irreducible_factors(f))]
 
 

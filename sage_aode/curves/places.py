@@ -30,7 +30,7 @@ from sage_aode.algebra.polynomials import Element, Terms, Univariate, evaluate
 
 Series = Any
 Coordinates = dict[str, Series]
-_START = 4
+_START = 4  # terms of a first expansion; small, since it grows on demand
 
 
 def series_ring(field: Field) -> Any:

@@ -22,7 +22,7 @@ from sage_aode.algebra.rational import derivative
 from sage_aode.control import checkpoint
 from sage_aode.errors import LimitError
 
-MAX_DEGREE = 5000
+MAX_DEGREE = 5000  # of a rational solution; a short equation can ask for any number of unknowns
 
 
 def checked_degree(degree: int) -> int:

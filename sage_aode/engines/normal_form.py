@@ -18,7 +18,7 @@ from sage_aode.algebra.printing import PLAIN
 from sage_aode.engines.pencils import Pencil
 
 _POINTS = 6  # special values tried
-_SCALES = 8
+_SCALES = 8  # tried for each form; it only decides how short the result is
 
 
 def _rows(pencil: Pencil, side: Terms) -> list[Univariate]:

@@ -72,7 +72,9 @@ def read_statement(
         declared_names(unknowns, "an unknown"),
         declared_names(parameters, "a parameter"),
     )
-    if ranking and (blocks := blocks_of(ranking := ranking_text(ranking))):
+    if ranking:
+        ranking = ranking_text(ranking)
+    if ranking and (blocks := blocks_of(ranking)):
         blocks = [declared_names(block, "an unknown") or () for block in blocks]
         ranking, ranked = written(blocks), tuple(name for block in blocks for name in block)
         if unknowns is not None and set(unknowns) != set(ranked):

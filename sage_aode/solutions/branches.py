@@ -34,7 +34,7 @@ from sage_aode.solutions.truncations import Truncation, Writer, common_ramificat
 from sage_aode.thomas.norms import without_radicals
 
 PARTIAL = "this is only the part of the answer that was decided"
-_CHECKED_FURTHER = (2, 8, 32)
+_CHECKED_FURTHER = (2, 8, 32)  # further terms that are tried in turn; the first mostly decide
 
 
 class Branch(Result):

@@ -300,7 +300,7 @@ class Elimination(Relations):
             sage: DifferentialSystem("v' = sqrt(v), y = v").eliminate().notes()
             ('sqrt(v) stands for any continuous branch',)
         """
-        doubts = [_UNPROVED] * (not self.is_proved())
+        doubts = [] if self.is_proved() else [_UNPROVED]
         return tuple(dict.fromkeys([*doubts, *self._notes, *radical_notes(self._problem)]))
 
     @interruptible

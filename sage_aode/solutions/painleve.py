@@ -99,7 +99,7 @@ class PainleveTest(Results[Balance]):
         others = [case for case in self._cases if case.passes != self.passes()]
         cases = [style.words(f"{_VERDICTS[c.passes]} it ") + c.where(style) for c in others]
         if self._cases:
-            rest = "other " * bool(others)
+            rest = "other " if others else ""
             cases.append(style.words(f"{_VERDICTS[self.passes()]} it for all {rest}values"))
         return [*super()._listing(style), *(cases or [style.words(f"Reason: {self.reason()}.")])]
 

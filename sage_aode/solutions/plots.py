@@ -39,9 +39,9 @@ from sage.plot.text import text  # noqa: E402
 Range = tuple[float, float]
 Values = Mapping[str, Any]
 COLOURS = ["#1f77b4", "#d95f02", "#1b9e77", "#7570b3", "#e7298a", "#66a61e"]
-WINDOW = (-3.0, 3.0)
-_SAMPLES = 401
-_TOLERANCE = 1e-7
+WINDOW = (-3.0, 3.0)  # the default range of both axes
+_SAMPLES = 401  # on a curve: about one for each pixel
+_TOLERANCE = 1e-7  # what counts as rounding: half the digits of a float
 
 
 def value_of(f: Polynomial, values: Values) -> Any:

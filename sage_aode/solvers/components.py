@@ -19,7 +19,7 @@ from sage_aode.thomas.decomposition import decompose, decompose_moving
 from sage_aode.thomas.parts import Part
 
 Chain = Sequence[tuple[str, Polynomial]]  # equations, each with the name of its leader
-_SHOWN = 300
+_SHOWN = 300  # characters of a part in a message: a few lines
 
 
 @dataclass(frozen=True)

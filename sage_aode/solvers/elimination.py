@@ -36,7 +36,8 @@ def eliminate(problem: Statement, keep: Sequence[str], *, proof: Any = True) -> 
     spelled = problem.definitions.spelled(PLAIN)
     notes = [] if outcome.complete else [_SEVERAL_ROOTS]
     for note, functions in ((_LOST, lost), (_DOUBTFUL, doubtful)):
-        notes += [note.format(", ".join(spelled.name(d.name) for d in functions))] * bool(functions)
+        if functions:
+            notes.append(note.format(", ".join(spelled.name(d.name) for d in functions)))
     return Elimination(
         problem, keep, replace(outcome, complete=outcome.complete and not lost), notes
     )

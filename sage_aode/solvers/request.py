@@ -24,8 +24,8 @@ from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.truncations import Truncation
 from sage_aode.thomas.parts import Part
 
-MAX_VANISHING_ORDER = 10
-MAX_RESONANCE = 10_000
+MAX_VANISHING_ORDER = 10  # the default; it may be infinite, so the search needs an end
+MAX_RESONANCE = 10_000  # all terms below one are computed, and a short equation can have any
 
 # A sum of terms f(x) * s^e, where s is the local variable.
 Choice = Sequence[tuple[Element, Fraction]]

@@ -19,7 +19,7 @@ from sage_aode.algebra.flint.ratios import Ratio, substituted
 from sage_aode.algebra.flint.sparse import Sparse, gcd_all
 
 Chain = Sequence[tuple[str, Sparse]]
-_TRIALS = 3
+_TRIALS = 3  # points or shifts that are tried; nearly every one is lucky
 _SUM = "W__"
 
 

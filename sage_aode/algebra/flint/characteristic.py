@@ -25,7 +25,7 @@ from sage_aode.algebra.flint.sparse import Sparse
 from sage_aode.control import checkpoint, report
 
 logger = logging.getLogger(__name__)
-_PRIME = 2**61 - 1
+_PRIME = 2**61 - 1  # fits a machine word, and makes an unlucky curve rare
 Weights = Sequence[int]
 
 

@@ -17,7 +17,9 @@ from sage_aode.algebra.flint.sparse import Sparse, gcd_all, together
 
 Monomial = tuple[int, ...]
 Vector = dict[Monomial, Sparse]
-_TERMS, _DIMENSION = 20_000, 60
+# Beyond these the linear algebra in the quotient ring is given up, as it is cubic in the dimension.
+_TERMS = 20_000  # of one reduced element
+_DIMENSION = 60  # of the quotient ring
 _SCALE: Monomial = ()  # the key under which a reduction notes by what it has multiplied
 
 

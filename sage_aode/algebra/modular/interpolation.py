@@ -21,7 +21,7 @@ from sage_aode.algebra.modular.reductions import Reduction
 from sage_aode.algebra.polynomials import Element, Ring, Terms, names_in
 
 _SAFETY_BITS = 20  # a vector this much smaller than a random one is worth an exact test
-_SPARE_POINTS = 3
+_SPARE_POINTS = 3  # beyond the unknowns, so that a relation by chance is unlikely
 _DENSE = 2  # variables that are interpolated at once
 
 Monomials = Sequence[tuple[int, ...]]

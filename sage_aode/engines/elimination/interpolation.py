@@ -29,7 +29,10 @@ from sage_aode.engines.elimination.model import Model, shown
 from sage_aode.engines.elimination.trajectories import Unlucky
 
 logger = logging.getLogger(__name__)
-_STATES, _VARIABLES, _POINTS = 5, 7, 400_000
+# The support grows exponentially with the first two. Beyond any, another route is taken.
+_STATES = 5  # that are eliminated
+_VARIABLES = 7  # that stay
+_POINTS = 400_000  # at which the equation is evaluated
 _SLACK = 2  # how many times more points than needed are cheaper than a proof
 
 

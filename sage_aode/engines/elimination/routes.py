@@ -30,7 +30,7 @@ from sage_aode.engines.elimination.trajectories import Trajectory, Unlucky
 from sage_aode.engines.elimination.triangular import Triangular, half_angle
 from sage_aode.errors import UndecidedError
 
-_ATTEMPTS = 20
+_ATTEMPTS = 20  # trajectories; an unlucky one is rare, so this only ensures an end
 _REFINED, _FACTORED = 300, 20_000  # terms
 
 

@@ -35,7 +35,7 @@ from sage_aode.engines.elimination.leaders import leading_unknowns
 from sage_aode.engines.elimination.model import Model, Pending, derivative
 from sage_aode.engines.elimination.trajectories import Trajectory, trajectories
 
-_TRIALS = 3
+_TRIALS = 3  # random points, of which nearly every one is regular if any is
 
 
 class NotTriangular(Exception):

@@ -245,6 +245,7 @@ def any_integral(f: Function, u: Function, v: Function) -> tuple[Kind, Function]
     plane = Plane(f, u, v)
     for degree, kind in product(plane.degrees(), _KINDS):
         with suppress(SimplerKind, ZeroDivisionError):
-            if (found := lifted_answer(search := _InPlane(plane, kind, degree))) is not None:
+            search = _InPlane(plane, kind, degree)
+            if (found := lifted_answer(search)) is not None:
                 return kind, search.function(found)
     return None

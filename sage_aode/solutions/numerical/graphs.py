@@ -30,9 +30,11 @@ Values = Mapping[str, Any]
 _ACCURACY = 1e-9  # of a value, relative to 1 or to its size
 _DIGITS = 1e-11  # the relative error at which a higher precision is not tried
 _PRECISIONS = PRECISION, 8 * PRECISION
-_SAMPLES, _GRID, _PICTURE_PRECISION = 401, 90, 64
+_SAMPLES = 401  # on an explicit curve: about one for each pixel
+_GRID = 90  # on each side for an implicit curve; coarser, since the work is its square
+_PICTURE_PRECISION = 64  # bits: a little above those of the floats that are drawn
 _STEEP, _HALVINGS = 1 / 100, 24  # a rise, by the window's height, that is searched for a jump
-_TOLERANCE = 1e-7
+_TOLERANCE = 1e-7  # an imaginary part that counts as rounding: half the digits of a float
 
 
 def _written(z: complex) -> str:

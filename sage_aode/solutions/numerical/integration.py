@@ -28,15 +28,15 @@ from sage_aode.formulas.rules import branch_carrier, branched_parts, radicand
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.numerical.ends import End, Exhausted
 
-_PRECISION = 64
+_PRECISION = 64  # bits: a little above those of the integrator's floats
 _FINE, _CHECK, _ROUGH = 2.5e-14, 5e-13, 1e-8  # relative tolerances of a step
 _SCOUTING = 500  # steps of a rough run, after which no end is sought
 _FLOOR = 1e-40  # the absolute one
-_NOISE = 2.0**-50
+_NOISE = 2.0**-50  # a few roundings of a float; the second run adds it to show instability
 _CREEPING_STEPS, _CREEP = 100, 1e-9  # so many steps that add so little to the way have met an end
 _SAME_END, _END_DIGITS = 1e-5, 9  # the distance between the ends of the runs; the digits reported
 _SINGULAR = 1e-14  # a determinant whose rows have size 1
-_OVERFLOW = 1e200
+_OVERFLOW = 1e200  # a value at which a run stops, with room left below the largest float
 
 
 class Flow:

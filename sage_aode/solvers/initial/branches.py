@@ -30,7 +30,8 @@ def _principal(request: Request, solve: Callable[[Request], Branches]) -> Branch
 
         def kept(found: Branches) -> Branches:
             branches = [b for b in found if test.admits(b._field, b._truncation)]
-            return moved.answer(branches, [*found._notes, *test.notes] or [_NONE] * (not branches))
+            notes = [*found._notes, *test.notes]
+            return moved.answer(branches, notes if notes or branches else [_NONE])
 
         try:
             return kept(solve(moved))

@@ -40,7 +40,8 @@ from sage_aode.solutions.truncations import Truncation
 
 T = TypeVar("T")
 _ORDERS = (1, 4, 16, 64)  # how far the first term of a radical is looked for
-_PRECISION, _NEAR = 128, 2.0**-64
+_PRECISION = 128  # bits at first; they are doubled until a comparison is decided
+_NEAR = 2.0**-64  # the radius from which a tie is suspected, and the slow exact test is made
 _DEGREE = 12  # of the number field; beyond it, conjugates stay together
 
 

@@ -59,18 +59,16 @@ def _merged(
         def work(case: Case, leading: Leading = leading) -> list[Fault]:
             indicial = (piece := leading.on(case)).indicial()
             multiple = indicial is not None and 0 in indicial.rational
-            return [
-                Fault(f"{described(piece)} is approached like a reciprocal logarithm", case)
-            ] * multiple
+            fault = Fault(f"{described(piece)} is approached like a reciprocal logarithm", case)
+            return [fault] if multiple else []
 
         yield from (fault for found in on_pieces(leading.solved, work, []) for fault in found)
 
 
 def _powers(local: LocalEquation, exponent: Element, *, small: bool) -> list[Fault]:
     found = [k for k in logarithmic_powers(local, exponent) if k < 0 or not small]
-    return [Fault(Remarks(local.case, local.unknowns[0]).logarithm(exponent), local.case)] * bool(
-        found
-    )
+    remark = Remarks(local.case, local.unknowns[0]).logarithm(exponent)
+    return [Fault(remark, local.case)] if found else []
 
 
 def leading_logarithms(near: Sequence[LocalEquation], face: Face) -> list[Fault]:

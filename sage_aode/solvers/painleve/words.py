@@ -37,8 +37,9 @@ def described(leading: Leading, logarithms: Collection[int] = ()) -> str:
         terms = writer.terms(style, case.truncation().get(u, {}))
         if c and i not in leading.face.absent:
             exponent = style.fraction(*case.field.split(p))
-            factors = [style.power(base, exponent)] * (exponent not in "01") + [base] * (p == 1)
-            factors += ["log" + base] * (i in logarithms)
+            factors = [] if exponent == "0" else [base if p == 1 else style.power(base, exponent)]
+            if i in logarithms:
+                factors.append("log" + base)
             terms.append(term_text(style, case.field, c, style.product(factors), factored=True))
         pieces.append(f"{u} ~ {style.sum(terms)}")
     where = conditions_line(style, case.field, (), case.coefficients.conditions)

@@ -126,7 +126,9 @@ def by_polygon(request: Request) -> Branches:
     found.sort(key=lambda s: len(s.case.coefficients.conditions) - len(s.case.constants))
     order = max([request.order, *(int(QQ(series.reach).floor()) + 1 for series in found)])
     branches = [request.branch(s.case.coefficients, order, (), s.expand) for s in found]
-    notes += [*unlisted, *raised_note(request.order, order), *[PARTIAL] * bool(doubts or unlisted)]
+    notes += [*unlisted, *raised_note(request.order, order)]
+    if doubts or unlisted:
+        notes.append(PARTIAL)
     answer = request.answer(branches, [*dict.fromkeys(notes)])
     if doubts or (unlisted and not branches):
         raise UndecidedError((doubts or [f"undecided: {unlisted[0]}"])[0], answer)

@@ -24,7 +24,7 @@ from sage_aode.thomas.decomposition import decompose
 from sage_aode.thomas.parts import Part
 
 Conditions = tuple[list[Element], list[Element]]  # elements that vanish, and that do not
-_TERMS_SEARCHED = 12
+_TERMS_SEARCHED = 12  # for one that does not vanish; the conditions swell with each
 
 
 class KnownSolutions:

@@ -94,7 +94,8 @@ class Search(GenericType[T]):
         """Yield the answers for the solutions that are not constant, with their inequations."""
         for piece, f in on_pieces(case, lambda piece: (piece, _on(piece, equation)), self.doubts):
             order = max((k for _, k in jets_in(f)), default=0)
-            self.arbitrary += [piece] * (not f)
+            if not f:
+                self.arbitrary.append(piece)
             if order == 1:
                 yield from cover(piece, partial(self._on_curve, f))
             elif order:
@@ -183,8 +184,10 @@ class Search(GenericType[T]):
                     for piece in Subequations(f, y, poles, growth, self.doubts).cases(case):
                         yield from cover(piece, self._on_subequation)
         for high in range(1, degree + 1):
-            shapes = [(0, False)] * (high in plan.growth.counts or not plan.growth.bounded)
-            shapes += [(-k, True) for k in range(min(high, degree - high) + 1)] * plan.exponential
+            may_be_polynomial = high in plan.growth.counts or not plan.growth.bounded
+            shapes = [(0, False)] if may_be_polynomial else []
+            if plan.exponential:
+                shapes += [(-k, True) for k in range(min(high, degree - high) + 1)]
             for low, exponential in shapes:
                 for piece in entire_cases(f, case, low, high, exponential=exponential):
                     yield from cover(piece, self._on_entire)

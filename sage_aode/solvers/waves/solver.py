@@ -76,7 +76,8 @@ class _Setting:
                 self._value(generic, wave, g) for g in coefficients(f, f.parent()(jet_name(u)))
             )
             waves[u] = (low * ~high * wave.like(-1)).cancelled()
-        witnesses += [wave.derivative()] * bool(self.unknown)
+        if self.unknown:
+            witnesses.append(wave.derivative())
         nonzero = [
             min(filter(None, [*w.even, *w.odd]), key=lambda c: len(str(c))) for w in witnesses
         ]
