@@ -76,7 +76,8 @@ def test_values_agree_with_an_integrator(right, slope, x0, y0):
 )
 def test_a_named_integral_may_be_infinite_at_the_point(text, wanted):
     (form,) = solve(f"{text}, y(0) = 0")
-    assert complex(form.to_sympy()[0].rhs.subs(X, 0.5).evalf()) == pytest.approx(wanted(0.5))
+    found = form.to_sympy()[0].rhs.subs(X, 0.5).evalf()
+    assert complex(found) == pytest.approx(complex(wanted(0.5)))
 
 
 @pytest.mark.parametrize("right", ["(1 + y^2)*atan(y)", "sqrt(1 - y^2)*asin(y)", "lambert_w(y)"])

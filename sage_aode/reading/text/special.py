@@ -59,8 +59,11 @@ def warnings_on(trees: Sequence[Tree], calls: Collection[str]) -> list[str]:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y' = Ci(t) - y").warnings()
-        ['Ci(t) is read as a special function; if it is an unknown, declare it']
+        sage: import warnings
+        sage: with warnings.catch_warnings(record=True):
+        ....:     S = DifferentialSystem("y' = Ci(t) - y")
+        sage: S.notes()
+        ('Ci(t) is read as a special function; if it is an unknown, declare it',)
     """
     short = [name for name in calls if len(name) == 2]
     nodes = (node for node in subtrees(*trees) if any(_of_a_name(node, short)))

@@ -154,7 +154,7 @@ class ClosedForm(Result):
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("x*y' = exp(x)").solve()[0].to_sympy()
-            [Eq(y(x), c + Integral(exp(x)/x, x))]
+            [Eq(y(x), c + Ei(x))]
         """
         from sympy import Eq
 
