@@ -38,6 +38,13 @@ def test_named_integrals_come_out(integrand, integral):
     assert abs(gap.subs(X, 0.7).evalf()) < 1e-12
 
 
+def test_a_gaussian_with_a_cosine_has_error_functions():
+    (form,) = solve("y'' - 4*x*y' + (4*x^2 - 1)*y = exp(x)")  # Kamke 2.49
+    y = form.to_sympy()[0].rhs.subs({"c1": 1, "c2": 2})
+    gap = y.diff(X, 2) - 4 * X * y.diff(X) + (4 * X**2 - 1) * y - sympy.exp(X)
+    assert "erf" in str(form) and abs(gap.subs(X, 0.7).evalf()) < 1e-12
+
+
 @pytest.mark.parametrize(
     ("right", "slope", "x0", "y0"),
     [

@@ -81,32 +81,27 @@ def _in_old_variable(integral: Function, t: Function, new: Function) -> Function
     return substituted(integral, {t: new}) + logs
 
 
-def _by_euler(integral: Function, integrand: Function, i: Function) -> dict[Function, Function]:
-    """Return `\\cos u + i \\sin u` for each new constant `e^{i u}`."""
-    images = {}
-    for g in integral.generators:
-        if g.kind == "exp" and not g.variables and g not in integrand.reach:
-            u = g.arguments[0] / i
-            if not u.reach & i.reach:
-                sine, cosine = i.tower.circle(u)
-                images[i.tower.of(g)] = cosine + i * sine
-    return images
-
-
 def _with_sine_integrals(integral: Function, integrand: Function, i: Function) -> Function:
     """Write each new `Ei(i u)` as `Ci(u) + i Si(u)`, from which it differs by a constant.
 
-    If `u` is not real that gains nothing, so the term is left to the integral sign.
+    If `u` is not real that gains nothing, so the term is left to the integral sign. The constants
+    `e^{i a}` that come with a pole at `a` become `\\cos a + i \\sin a`.
     """
     tower, images = i.tower, {}
-    for g in integral.generators:
-        if g.kind != "Ei" or g in integrand.reach:
-            continue
-        u, image = g.arguments[0] / i, tower.zero()
-        if not u.reach & i.reach:
+    new = [g for g in integral.generators if g not in integrand.reach]
+    if not any(g.kind == "Ei" for g in new):
+        return integral
+    for g in (g for g in new if g.kind in ("Ei", "exp")):
+        u = g.arguments[0] / i
+        is_real = u.reach.isdisjoint(i.reach)
+        if g.kind == "Ei" and is_real:
             cosine_integral = tower.function("cos_integral", -u if is_negative(u) else u)
-            image = cosine_integral + i * tower.function("sin_integral", u)
-        images[tower.of(g)] = image
+            images[tower.of(g)] = cosine_integral + i * tower.function("sin_integral", u)
+        elif g.kind == "Ei":
+            images[tower.of(g)] = tower.zero()
+        elif is_real and not g.variables:
+            sine, cosine = tower.circle(u)
+            images[tower.of(g)] = cosine + i * sine
     return replaced(integral, images)
 
 
@@ -212,8 +207,7 @@ class _Integrator:
         e = tower.applied("exp", i * angle)
         integrand = replaced(f, {sine: (e - ~e) / (2 * i), cosine: (e + ~e) / 2})
         integral = _with_sine_integrals(self(integrand).integral, integrand, i)
-        images = _by_euler(integral, f, i) | {e: cosine + i * sine}
-        integral = replaced(integral, images)
+        integral = replaced(integral, {e: cosine + i * sine})
         return Decomposition(integral, f - derivative(integral, self.v))
 
 
