@@ -32,7 +32,7 @@ _SHORT = 2.0**-6  # a step that may be judged by its ends
 _NARROW = 2.0**-20  # the radius of a ball that counts as a point, by the length of its step
 _JUMP = 2.0**-10  # between the two sides of a point, above which it is a pole
 _BACK = 2.0**-12  # the part of the way that is gone back to see whether the precision is used up
-_BLURRED = 2.0**-16  # the relative radius from which it is
+_ACCURATE_BITS = 16  # of a small value, below which it is
 _QUADRATURE = 2.0**-70  # the error of an integral, relative to its size
 
 
@@ -209,7 +209,7 @@ class Continuation:
         way = (here - self.origin) * here.parent()(_BACK)
         earlier = self.point.with_values({self.x: (here - way).squash()})
         values = (earlier(f) for f, _ in self._guards)
-        return any(is_finite(z) and z.rad() > _BLURRED * largest(z) for z in values)
+        return any(largest(z) < 1 and z.accuracy() < _ACCURATE_BITS for z in values)
 
     def _around(self, width: Ball, side: int) -> Point:
         """Return the point that a detour on one side of a singular point leads to."""
