@@ -18,7 +18,7 @@ from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.division import in_lowest_terms, polynomial_part
 from sage_aode.formulas.elementary import Elementary
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import applied_tree, is_monomial, number_tree
 from sage_aode.formulas.products import LARGE, LATEST, Products, angles
@@ -30,6 +30,14 @@ _EFFORT = LARGE  # terms, in all the parts of one formula, that have the rare fo
 _DEEPEST = 25  # nesting of parts; forms may go round in a circle, and Python's stack is finite
 _SLACK = 8  # characters, about one term, by which the textbook's form may be longer than the best
 _RADICALS = 2  # below the line at most, since each doubles the degree of a norm
+
+
+def linear_constants(f: Function) -> list[Generator]:
+    """Return the constants of integration outside of functions, if an element is linear in them."""
+    generators = [g for g in f.generators if g.is_arbitrary()]
+    if not generators or not all(f.is_polynomial_in(f.tower.of(g)) for g in generators):
+        return []
+    return generators if max(map(sum, f.terms(generators))) == 1 else []
 
 
 class Display(Products):
@@ -48,11 +56,14 @@ class Display(Products):
     def __init__(self, tower: Elementary) -> None:
         super().__init__(tower)
         self._known: dict[Function, Tree] = {}
+        self._prescribed: dict[Function, Tree] = {}
         self._labours: dict[Function, int] = {}
 
     def __call__(self, f: Function) -> Tree:
         if not f.generators:
             return number_tree(self.tower, f.top.constant_coefficient())
+        if f in self._prescribed:
+            return self._prescribed[f]
         if f in self._known:
             return self._known[f]
         if f.is_generator() and f.generator.kind not in ("root", "exp"):
@@ -65,7 +76,7 @@ class Display(Products):
 
     def prescribe(self, f: Function, tree: Tree) -> None:
         """Have an element written in a form that the caller knows."""
-        self._known[f] = tree
+        self._prescribed[f] = tree
 
     def labour(self, f: Function) -> int:
         """Return the number of products that were tried when an element was first written."""
@@ -89,7 +100,7 @@ class Display(Products):
                 self._known[f] = shortest([self._as_product(f), *self._log_of_reciprocal(f)])
                 if not is_monomial(f):
                     best = shortest([self._known[f], *self._other_forms(f)])
-                    self._known[f] = self._by_constants(f, best)
+                    self._known[f] = self._preferred(f, best)
         finally:
             self._depth -= 1
 
@@ -110,16 +121,12 @@ class Display(Products):
         yield from self._by_tangents(f)
         yield from self._by_division(f)
 
-    def _by_constants(self, f: Function, best: Tree) -> Tree:
+    def _preferred(self, f: Function, best: Tree) -> Tree:
         """Prefer the textbook's `c_1 y_1 + c_2 y_2 + y_0`, if ``f`` is linear in its constants."""
-        generators = [g for g in f.generators if g.is_arbitrary()]
+        if not (generators := linear_constants(f)):
+            return best
         constants = [self.tower.of(g) for g in generators]
-        if not constants or not all(map(f.is_polynomial_in, constants)):
-            return best
-        monomials = f.terms(generators)
-        if max(map(sum, monomials)) != 1:
-            return best
-        if len(monomials) == 1:
+        if len(f.terms(generators)) == 1:
             return shortest([best, self.collected(f, generators)])
         bare = [self(c) for c in constants]
         terms = self.collected(f, generators).parts
@@ -141,9 +148,12 @@ class Display(Products):
             if is_polynomial and f.top.derivative(c.top) == f.top.derivative(x.top):
                 yield self(replaced(f, {c: 0})).with_parts({x.generator.name: self(x + c)})
 
+    def _under_logarithm(self, argument: Function) -> Tree:
+        return self(argument)
+
     def _logarithm(self, coefficient: Function, argument: Function) -> Tree:
         """Write a multiple of a logarithm, with the exponent of its argument in front."""
-        tree = self(argument)
+        tree = self._under_logarithm(argument)
         if tree.head == "^" and (exponent := tree.parts[1].value()):
             coefficient, tree = coefficient * exponent, tree.parts[0]
         return self._times(coefficient, trees.call("log", tree))

@@ -8,6 +8,8 @@ relations of radicals; so with a radical among the coefficients the algorithm is
 
 from __future__ import annotations
 
+from math import gcd
+
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import leading_coefficient
 from sage_aode.algebra.resultants import subresultants
@@ -17,6 +19,12 @@ from sage_aode.formulas.elements import Function, Generator
 def content(f: Function) -> Function:
     """Return the constant factor of a nonzero element."""
     return f.tower.product((g, e) for g, e in f.factors if not g.variables) * f.unit()
+
+
+def stride(functions: list[Function], v: Function) -> int:
+    """Return the largest `k` for which `v` occurs, outside of functions, only as `v^k`."""
+    sides = [side for f in functions for side in (f.numerator(), f.denominator())]
+    return gcd(*(k for side in sides for k, c in enumerate(side.coefficients(v)) if c))
 
 
 def leading(f: Function, t: Function) -> Function:

@@ -327,6 +327,11 @@ class Exponentials(Radicals, Transcendental):
             vector = exponents(argument)
             if max(map(level, vector)) == wanted:
                 found.append((log, vector))
+        for h in sorted(g.reach):
+            if h.record and h.record.exponential:
+                inverse = self.by_rule(h.record, h.record.exponential, h.arguments, own=self.of(h))
+                if max(map(level, vector := exponents(inverse))) == wanted:
+                    found.append((self.of(h), vector))
         return found + [(self.zero(), vector) for vector in self._relations(wanted)]
 
     def _log_by_earlier(

@@ -96,8 +96,9 @@ def applied_tree(g: Generator, show: Show) -> Tree:
     first, *others = map(show, g.arguments)
     if g.kind == "rootsum":
         others.append(defining_tree(g.arguments[1], show))
-    if _is_odd(g) and first.is_negative():
-        return trees.negative(trees.call(g.kind, trees.negative(first), *others))
+    if _is_odd(g) and all(term.is_negative() for term in first.terms()):
+        opposite = trees.total(map(trees.negative, first.terms()))
+        return trees.negative(trees.call(g.kind, opposite, *others))
     return trees.call(g.kind, first, *others)
 
 

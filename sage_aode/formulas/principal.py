@@ -129,6 +129,8 @@ class Principal(Elementary):
         f, g = f.numerator(), f.numerator().generator
         if g.kind == "root":
             return self.stands_for_conjugates(f, g) and self.is_zero(norm(f, [g]))
+        if g.kind == "lambert_w":
+            return self._is_value_of_lambert(f, g)
         outer = [h for h in f.generators if h.kind == "log" or (h.record and h.record.circle)]
         if not outer or f.degree(self.of(outer[-1])) != 1:
             return False
@@ -138,6 +140,21 @@ class Principal(Elementary):
             return False
         image = self.exp(f) - 1 if outer[-1].kind == "log" else self.circle(f)[0]
         return outer[-1] not in image.reach and self.is_zero(image)
+
+    def _is_value_of_lambert(self, f: Function, g: Generator) -> bool:
+        r"""Tell whether a small number that is linear in `W(z)` is zero, as `W(2 e^2) - 2` is.
+
+        The inverse `w e^w` is injective on the disc of radius `\min(1, |1 + w|)/8` around `w`.
+        """
+        if f.degree(self.of(g)) != 1:
+            return False
+        low, high = f.coefficients(self.of(g))
+        w = -low / high
+        error, value = self._ball(self.of(g) - w), self._ball(w)
+        if error is None or value is None or not is_unit(1 + value):
+            return False
+        is_near = 8 * largest(error) < min(1, 1 / largest(~(1 + value)))
+        return is_near and self.is_zero(w * self.exp(w) - g.arguments[0])
 
     def _rotated_to(self, f: Function, wanted: Ball) -> Function:
         """Return an element times the root of unity that gives it a value."""

@@ -68,6 +68,8 @@ def _minus_in_front(tree: Tree) -> Tree:
 class Products:
     """The forms that every element has. A subclass says how their parts are written."""
 
+    trades_parameters = False  # whether `m \sqrt{k/m}/k` may become `1/\sqrt{k/m}`
+
     def __init__(self, tower: Elementary) -> None:
         self.tower = tower
         self._primes: dict[Function, Tree] = {}
@@ -84,12 +86,14 @@ class Products:
         is_affordable = self._effort > 0 or self._depth == 1
         return is_affordable and f.weight() <= _SMALL and self._depth <= _DEPTH
 
+    def _as_factor(self, c: Function) -> list[Tree]:
+        """Return the forms of an element that may suit a product; the first is its best."""
+        tree = self(c)
+        return [tree, self._as_product(c)] if tree.head == "+" and c.generators else [tree]
+
     def _times(self, c: Function, tree: Tree) -> Tree:
         """Write a multiple of a formula."""
-        fronts = [self(c)]
-        if fronts[0].head == "+" and c.generators:
-            fronts.append(self._as_product(c))
-        products = (trees.product([_minus_in_front(front), tree]) for front in fronts)
+        products = (trees.product([_minus_in_front(front), tree]) for front in self._as_factor(c))
         constants = [g.name for g in self.tower.generators if g.is_arbitrary()]
         return shortest(absorb_minus(sort_factors(product, constants)) for product in products)
 
@@ -189,7 +193,10 @@ class Products:
     def _trades(self, start: _Product, g: Generator) -> Iterator[_Product]:
         """Yield a product with those powers of a radicand traded for ``g`` that cancel a factor."""
         radicand, f = self.tower.radicand(g), start.rest
-        if not radicand or (is_monomial(radicand) and not g.variables):
+        if not radicand:
+            return
+        is_kept = not (self.trades_parameters and radicand.bottom != 1)
+        if is_kept and is_monomial(radicand) and not g.variables:
             return
         if g.record and g.record.kind:  # as in the tables, wp'^2 stays a polynomial in wp
             return

@@ -12,11 +12,15 @@ from functools import reduce
 from math import gcd
 from typing import NamedTuple
 
+from sage.rings.rational_field import QQ
+
 from sage_aode.algebra.polynomials import Element
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import is_monomial
 from sage_aode.formulas.radicals import is_negative
+
+Harmonics = dict[tuple[str, int], Function]
 
 # The largest exponents under a joined logarithm. A tower expands the power of a sum, whose terms
 # grow with the exponent; that of a monomial only adds to the degree.
@@ -125,3 +129,73 @@ def circular_logarithm(f: Function, angle: Function) -> Function:
     if (unit := tower(argument.unit()).number()) is not None:
         argument /= abs(unit)
     return n * tower.log(argument)
+
+
+def harmonics(f: Function, angle: Function) -> Harmonics:
+    r"""
+    Return the Fourier coefficients of a polynomial in the sine and the cosine of an angle.
+
+    They stand under the function and the multiple of the angle. Any other element has none.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: from sage_aode.formulas.rewriting import harmonics
+        sage: T = Elementary(QQ); x = T.variable("x"); sine, _ = T.circle(x)
+        sage: {key: c.number() for key, c in harmonics(4*sine^3, x).items()}
+        {('sin', 1): 3, ('sin', 3): -1}
+    """
+    tower = f.tower
+    circle = [tower.applied(name, angle).generator for name in ("sin", "cos")]
+    if any(f.bottom.degree(g.variable) for g in circle):
+        return {}
+    found: Harmonics = {}
+    z = QQ["z"].gen()
+    for (j, k), c in f.terms(circle).items():
+        # With z = exp(2 i u), the monomial is this polynomial over (2 i)^j 2^k exp(i (j + k) u).
+        polynomial = (z - 1) ** j * (z + 1) ** k * QQ((-1) ** (j // 2)) / 2 ** (j + k)
+        for m, a in enumerate(polynomial.list()):
+            if (n := 2 * m - j - k) >= 0:
+                key = "sin" if j % 2 else "cos", n
+                found[key] = c * (2 * a if n else a) + found.get(key, 0)
+    return {key: found[key] for key in sorted(found, key=lambda key: key[::-1]) if found[key]}
+
+
+class CompletedPower(NamedTuple):
+    """The element ``factor`` times ``base`` to the power ``n``, plus a constant ``rest``."""
+
+    factor: Function
+    base: Function
+    n: int
+    rest: Function
+
+
+def _exact_root(f: Function, n: int) -> Function | None:
+    """Return the `n`-th root of an element that is a power, with a positive rational in front."""
+    unit = f.tower(f.unit()).number()
+    if unit is None or unit < 0 or not unit.is_nth_power(n) or any(e % n for _, e in f.factors):
+        return None
+    return f.tower.product((g, e // n) for g, e in f.factors) * unit.nth_root(n)
+
+
+def completed_powers(f: Function) -> Iterator[CompletedPower]:
+    """Yield a polynomial as a multiple of the power of a sum, plus a constant, if it is that."""
+    moving = [g for g in f.generators if g.variables and not g.degree and g.kind != "exp"]
+    if not moving or f.denominator().variables:
+        return
+    t = f.tower.of(moving[-1])
+    n, row = f.degree(t), f.coefficients(t)
+    if n < 2 or row[-1].variables or not row[-2]:
+        return
+    lead = row[-1]
+    base = t + row[-2] / (n * lead)
+    rest = f - lead * base**n
+    if rest.variables or rest.weight() > row[0].weight():
+        return
+    if n % 2 == 0 and is_negative(base.coefficients(t)[0]):
+        base = -base
+    yield CompletedPower(lead, base, n, rest)
+    for sign in (1, -1):
+        if (root := _exact_root(sign * lead, n)) is not None:
+            inside = sign if n % 2 else 1
+            yield CompletedPower(f.tower(sign * inside), inside * root * base, n, rest)

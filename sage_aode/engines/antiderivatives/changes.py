@@ -9,14 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from math import gcd
 from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import replaced, substituted
-from sage_aode.formulas.division import content
+from sage_aode.formulas.division import content, stride
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.rewriting import circle_by_half_tangent, circle_by_tangent
 
@@ -33,12 +32,6 @@ def functions_of(f: Function, v: Function) -> list[Generator]:
     return sorted(g for g in f.reach if v.generator in g.variables and g is not v.generator)
 
 
-def stride(functions: list[Function], v: Function) -> int:
-    """Return the largest `k` for which `v` occurs, outside of functions, only as `v^k`."""
-    sides = [side for f in functions for side in (f.numerator(), f.denominator())]
-    return gcd(*(k for side in sides for k, c in enumerate(side.coefficients(v)) if c))
-
-
 def _is_square(f: Function) -> bool:
     unit = f.tower(f.unit()).number()
     return bool(unit and unit.is_square() and not any(e % 2 for _, e in f.factors))
@@ -48,7 +41,7 @@ def _by_radical(w: Function, v: Function, t: Function) -> Iterator[Change]:
     """Yield `t = w/d` for a radical `w` of index `n`, if `t^n` is a Moebius function of `v^k`."""
     tower, (radicand,), n = v.tower, w.generator.arguments, w.generator.degree
     lines = [f for f, _ in radicand.factors if f.degree(v) == 1]
-    for d in dict.fromkeys([tower(1), *lines, *(~f for f in lines), v]):
+    for d in dict.fromkeys([tower(1), *lines, *(~f for f in lines), v, v * v]):
         power = radicand / d**n
         k = stride([power], v)
         row = (power - t**n).numerator().coefficients(v)

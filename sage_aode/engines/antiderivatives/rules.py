@@ -15,7 +15,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from sage_aode.control import checkpoint
-from sage_aode.engines.antiderivatives.changes import changes_of_variable, functions_of, stride
+from sage_aode.engines.antiderivatives.changes import changes_of_variable, functions_of
 from sage_aode.engines.antiderivatives.given import exact_part
 from sage_aode.engines.antiderivatives.hermite import (
     Decomposition,
@@ -28,7 +28,7 @@ from sage_aode.engines.antiderivatives.hyperexponential import hermite_reduce, k
 from sage_aode.engines.antiderivatives.table import has_exponential, look_up
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import derivative, replaced, substituted
-from sage_aode.formulas.division import polynomial_part
+from sage_aode.formulas.division import polynomial_part, stride
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.radicals import is_negative
 from sage_aode.formulas.rewriting import circular_logarithm, log_groups

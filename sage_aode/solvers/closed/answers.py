@@ -4,14 +4,16 @@ From relations in a tower to the formulas of an answer, with names for constants
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from sage_aode.engines.residuals import Trial
+from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import derivative, replaced
 from sage_aode.formulas.elements import Function, Generator
-from sage_aode.formulas.monomials import defining_tree
-from sage_aode.formulas.signs import opposite
+from sage_aode.formulas.monomials import Show, defining_tree
+from sage_aode.formulas.signs import opposite, sum_plus_first
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.relations import Formulas
@@ -57,6 +59,8 @@ def _has_other_branches(solution: Solution, equations: Sequence[Function]) -> bo
     if solution.is_explicit() and all(form and not form.right for form in forms):
         return False  # on another branch, a solution of a homogeneous equation is in the same space
     new = solution.difference().reach.difference(*(f.reach for f in equations))
+    if any(g.variables and g.kind == "lambert_w" for g in new):
+        return True
     roots = [g for g in new if g.variables and g.kind == "root"]
     has_inverse_sine = any(g.variables and g.is_inverse_sine() for g in new)
     if not solution.is_explicit():
@@ -116,22 +120,33 @@ def _square(tree: Tree) -> Tree:
     return trees.power(tree, trees.number(2))
 
 
-def _left_side(work: Work, solution: Solution) -> Tree:
+def _left_side(show: Show, solution: Solution) -> Tree:
     """Return the left side, without a minus in front if the right one is zero."""
-    tree = work.show(solution.left)
-    return work.show(-solution.left) if not solution.right and _starts_with_minus(tree) else tree
+    tree = show(solution.left)
+    return show(-solution.left) if not solution.right and _starts_with_minus(tree) else tree
 
 
-def _right_side(work: Work, f: Function) -> Tree:
+def _right_side(show: Show, f: Function) -> Tree:
     """Return a formula with the multiples of its period last."""
     integers = integers_in(f)
     if not integers or not all(map(f.is_polynomial_in, integers)):
-        return work.show(f)
+        return show(f)
     rest = replaced(f, dict.fromkeys(integers, 0))
     periods = f - rest
     if constants_in(periods) or not rest or rest in constants_in(rest):
-        return work.show(f)
-    return trees.total([work.show(rest), work.show(periods)])
+        return show(f)
+    return trees.total([show(rest), show(periods)])
+
+
+def _time_on_the_right(left: Tree, y: str) -> tuple[Tree, Tree]:
+    """Return the sides of `f = 0`; an integral that alone has the unknown stands by itself."""
+    own = [term for term in left.terms() if y in term.names()]
+    others = [term for term in left.terms() if y not in term.names()]
+    if len(own) != 1 or not others or all(f.head != "integral" for f in own[0].factors()):
+        return left, trees.ZERO
+    if own[0].is_negative():
+        return trees.negative(own[0]), sum_plus_first(others)
+    return own[0], sum_plus_first([*map(trees.negative, others)])
 
 
 def _algebraic_constants(work: Work, names: set[str]) -> dict[str, Tree]:
@@ -144,7 +159,7 @@ def _algebraic_constants(work: Work, names: set[str]) -> dict[str, Tree]:
     return dict(reversed(found.items()))
 
 
-def closed_form(work: Work, chain: Chain, *, squared: bool = False) -> ClosedForm:
+def closed_form(work: Work, chain: Chain, show: Show, *, squared: bool = False) -> ClosedForm:
     r"""
     Return the answer for some relations, or for those between the squares of their sides.
 
@@ -156,10 +171,12 @@ def closed_form(work: Work, chain: Chain, *, squared: bool = False) -> ClosedFor
         for all C
     """
     problem, x = work.stated.problem, work.stated.x
-    relations = [(_left_side(work, s), _right_side(work, s.right)) for s in chain]
+    relations = [(_left_side(show, s), _right_side(show, s.right)) for s in chain]
+    if len(chain) == 1 and relations[0][1] == trees.ZERO:
+        relations = [_time_on_the_right(relations[0][0], chain[0].y.generator.name)]
     if squared:
         relations = [(_square(left), _square(right)) for left, right in relations]
-    curves = [work.show(s.curve) for s in chain if s.curve is not None]
+    curves = [show(s.curve) for s in chain if s.curve is not None]
     written = [*(side for pair in relations for side in pair), *curves]
     used = {name for tree in written for name in tree.names()}
     roots = _algebraic_constants(work, used)
@@ -180,7 +197,30 @@ def closed_form(work: Work, chain: Chain, *, squared: bool = False) -> ClosedFor
         [names[name] for name in constants],
         {names[name]: tree.renamed(names) for name, tree in roots.items()},
         [tree.renamed(names) for tree in curves],
-        [work.show(f).renamed(names) for f in _inequations(work, chain)],
+        [show(f).renamed(names) for f in _inequations(work, chain)],
         [names[name] for name in integers],
     )
     return ClosedForm(problem, formulas, kind_of(chain, x))
+
+
+def written_forms(work: Work, chain: Chain, *, squared: bool = False) -> Iterator[ClosedForm]:
+    """Yield the answer in its customary form, and then in the plain one if that is another."""
+    customary = closed_form(work, chain, work.customary.formula, squared=squared)
+    yield customary
+    plain = closed_form(work, chain, work.show, squared=squared)
+    if plain._formulas != customary._formulas:
+        yield plain
+
+
+def is_verified(form: ClosedForm) -> bool:
+    """Tell whether the exact check succeeds."""
+    with suppress(UndecidedError):
+        return form.verify()
+    return False
+
+
+def verified_form(work: Work, chain: Chain) -> ClosedForm | None:
+    """Return the first of the written forms that passes the exact check."""
+    with suppress(UndecidedError):
+        return next(filter(is_verified, written_forms(work, chain)), None)
+    return None

@@ -3,7 +3,7 @@ The constant of integration in the form that makes a solution shortest.
 
 A family `y = f(x, c)` is the same after an invertible change of `c`. Three are made in turn:
 
-1. a function of `c` alone, such as `e^c` or `\sqrt{c}`, becomes the constant;
+1. a function of `c` alone, such as `c^2`, `e^c` or `\sqrt{c}`, becomes the constant;
 2. `c` becomes `\pm c/k`, or `\pm 1/(k c)`, where `k` is a factor that stands beside it;
 3. `c` becomes `c + k`, where that cancels a term.
 
@@ -16,11 +16,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from typing import NamedTuple
 
+from sage.rings.rational_field import QQ
+
 from sage_aode.engines.generators import generators_in, moving
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import Substitution, substituted, value_or_none
-from sage_aode.formulas.division import content
+from sage_aode.formulas.division import content, stride
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.trees import Tree
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.membership import without_members as without_members
 from sage_aode.solvers.closed.work import Work, constants_in
@@ -89,13 +92,24 @@ def _extract_from_root(values: list[Function], c: Function) -> list[Function]:
     return values
 
 
-def _occurrences(values: Sequence[Function], c: Function) -> list[Function]:
+def occurrences(values: Sequence[Function], c: Function) -> list[Function]:
     """Return the formulas, and the arguments in them, that have `c` outside any function."""
     arguments = [u for f in values for g in sorted(f.reach) for u in g.arguments]
     return [f for f in (*values, *arguments) if c.generator in f.generators]
 
 
-def _multipliers(f: Function, c: Function) -> Iterator[Function]:
+def _absorb_power(values: list[Function], c: Function) -> list[Function]:
+    """Take `c^k` as the constant, if `c` occurs only in that."""
+    if (k := stride(occurrences(values, c), c)) <= 1:
+        return values
+    tower = c.tower
+    t = tower.spare("k", values, moving=False)
+    with suppress(Undefined):
+        return _in_new_constant(values, {c: tower.root(t, QQ((1, k)))}, t, c) or values
+    return values
+
+
+def multipliers(f: Function, c: Function) -> Iterator[Function]:
     """Yield the constants `k` for which an element, or a factor of it, may be simpler in `k c`."""
     for factor, e in f.factors:
         row = [a for a in factor.coefficients(c) if a]
@@ -110,15 +124,15 @@ def _multipliers(f: Function, c: Function) -> Iterator[Function]:
 
 def _scalings(values: Sequence[Function], c: Function, *, invert: bool) -> list[Function]:
     r"""Return the changes `\pm c/k`, and perhaps `\pm 1/(k c)`, with no constant in `k`."""
-    found = [k for f in _occurrences(values, c) for k in _multipliers(f, c)]
-    multipliers = [k for k in dict.fromkeys([*found, c.tower(1)]) if not constants_in(k)]
+    found = [k for f in occurrences(values, c) for k in multipliers(f, c)]
+    factors = [k for k in dict.fromkeys([*found, c.tower(1)]) if not constants_in(k)]
     powers = [c, ~c] if invert else [c]
-    return [sign * power / k for k in multipliers for power in powers for sign in (1, -1)]
+    return [sign * power / k for k in factors for power in powers for sign in (1, -1)]
 
 
 def _shifts(values: Sequence[Function], c: Function) -> Iterator[Function]:
     """Yield the changes `c + k` that take from a factor `a + b c` the leading monomial of `b`."""
-    factors = (factor for f in _occurrences(values, c) for factor, _ in f.factors)
+    factors = (factor for f in occurrences(values, c) for factor, _ in f.factors)
     for factor in factors:
         if factor.degree(c) == 1:
             generators = moving(factor.generators)
@@ -128,16 +142,20 @@ def _shifts(values: Sequence[Function], c: Function) -> Iterator[Function]:
                 yield c + k
 
 
-def _cost(work: Work, f: Function, c: Function) -> float:
-    """Return the size, with more for each use of `c` and each pole in it; signs break ties."""
-    tree = work.show(f)
-    uses = sum(part.parts == (c.generator.name,) for part in tree.walk())
-    poles = sum(1 for g, e in f.factors if e < 0 and not g.variables and g.over(c))
+def written_cost(tree: Tree, f: Function, constants: Sequence[Function]) -> float:
+    """Return the size of a formula, with more for each use of a constant and each pole in one.
+
+    Signs break ties.
+    """
+    names = {c.generator.name for c in constants}
+    uses = sum(part.head == "name" and part.parts[0] in names for part in tree.walk())
+    below = (g for g, e in f.factors if e < 0 and not g.variables)
+    poles = sum(any(map(g.over, constants)) for g in below)
     minus_signs = sum(part.is_negative() for part in tree.walk() if part.head == "*")
-    return tree.size + 4 * poles + 2 * uses + minus_signs / 8
+    return tree.size + 4 * poles + 2 * uses + minus_signs / 8 + tree.is_negative() / 16
 
 
-def _characters(f: Function) -> int:
+def characters(f: Function) -> int:
     """Return a rough size of an element, which needs no search for its shortest form."""
     parts = [f, *(u for g in f.reach for u in g.arguments)]
     return sum(len(str(u.top)) + len(str(u.bottom)) for u in parts)
@@ -156,8 +174,10 @@ def _best_change(work: Work, f: Function, c: Function, changes: Iterable[Functio
     for change in trials[: _Limit.trials]:
         with _reusing_without(work, f, c):
             image = f if change == c else value_or_none(f, {c: change})
-            if image is not None:
-                costs[change] = _characters(image) if is_laborious else _cost(work, image, c)
+            if image is not None and is_laborious:
+                costs[change] = characters(image)
+            elif image is not None:
+                costs[change] = written_cost(work.show(image), image, [c])
     return min(costs, key=costs.__getitem__)
 
 
@@ -180,7 +200,7 @@ def simplify_constant(
         y = k/(1 + c*exp(-r*x))
         for all c
     """
-    values = _extract_from_root(_absorb_function(values, c), c)
+    values = _extract_from_root(_absorb_power(_absorb_function(values, c), c), c)
     first = values[0]
     is_small = first.total_weight() <= _Limit.terms
 
@@ -211,7 +231,7 @@ def without_quotient(value: Function, c: Function) -> Function:
 def _symmetries(f: Function, c: Function) -> list[Function]:
     """Return the changes of the constant that may turn a formula into a conjugate one."""
     changes = [-c]
-    if _occurrences([f], c) == [f]:
+    if occurrences([f], c) == [f]:
         changes += [~c, -~c]
     if any(g.kind == "sin" for g in f.generators):
         changes.append(c + c.tower.constant("pi"))

@@ -6,7 +6,7 @@ have `y` less deeply, in the first of these ways that applies:
 
 1. a polynomial in `y` that is linear, quadratic or a shifted binomial has its roots;
 2. one in the sine and cosine of one angle is solved for a tangent, or for one of the two;
-3. one with radicals gives way to its norm;
+3. one with radicals gives way to its norm, or else is solved for a root of `y`;
 4. `a m_1 + b m_2`, with monomials `m_i` in exponentials or powers, gives `\log(m_1/m_2)`;
 5. one in a single function is solved for that, which is then inverted;
 6. logarithms that fold into one give the argument of that.
@@ -136,8 +136,10 @@ class _Isolation:
         if (angle := common_angle(over)) is not None:
             return self._by_angle(h, angle, depth)
         if radicals := [g for g in over if g.kind == "root"]:
-            is_small = h.weight() <= _Limit.terms
-            return self._solve_each([norm(h, radicals)], depth) if is_small else None
+            if h.weight() > _Limit.terms:
+                return None
+            values = self._solve_each([norm(h, radicals)], depth)
+            return self._by_root_of_unknown(h, radicals[-1]) if values is None else values
         if equations := self._logarithms_of_two_terms(h, over):
             return self._solve_each(equations, depth)
         if len(over) == 1:
@@ -145,6 +147,16 @@ class _Isolation:
         if all(g.kind == "log" for g in over):
             return self._by_exponential(h, over, depth)
         return None
+
+    def _by_root_of_unknown(self, h: Function, g: Generator) -> Values | None:
+        """Solve a polynomial in a root of the unknown for that root."""
+        tower = self.tower
+        if g.arguments != (self.y,) or not {*h.over(self.y)} <= {g, self.y.generator}:
+            return None
+        t = tower.spare("t", [h])
+        in_t = replaced(h, {self.y: t**g.degree, tower.of(g): t})
+        roots = _Isolation(t, self.kept).solve(in_t)
+        return None if roots is None else [root**g.degree for root in roots]
 
     def _by_inverse(self, h: Function, t: Function, g: Generator, depth: int) -> Values | None:
         """Solve for ``t``, which stands for the function ``g``, and then for its argument."""

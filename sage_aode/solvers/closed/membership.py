@@ -52,23 +52,31 @@ def is_member(value: Function, family: Function, constants: Sequence[Function]) 
     return False
 
 
-def without_members(work: Work, solutions: list[Solution], fixed: list[Function]) -> list[Solution]:
-    """Drop the solutions that are shown to be part of another; the ``fixed`` constants stay."""
-    has_all_constants = any(s.is_explicit() and s.right in s.constants() for s in solutions)
+def is_covered(
+    work: Work, solution: Solution, families: Sequence[Solution], fixed: Sequence[Function]
+) -> bool:
+    """Tell whether a formula is shown to be part of another; the ``fixed`` constants stay."""
 
     def free(s: Solution) -> list[Function]:
         return [c for c in s.constants() if c not in fixed]
 
-    def is_covered(s: Solution, families: list[Solution]) -> bool:
-        if not s.is_explicit():  # a relation in `y` alone has only constant solutions
-            return has_all_constants and s.difference().variables == s.y.variables
-        with work.tower.without_reuse():  # the families may use the same names for their constants
-            copies = {c: work.tower.constant(f"k__{c.generator.name}") for c in free(s) if families}
-            value = substituted(s.right, copies)
-            return any(is_member(value, family.right, free(family)) for family in families)
+    if not families:
+        return False
+    with work.tower.without_reuse():  # the families may use the same names for their constants
+        copies = {c: work.tower.constant(f"k__{c.generator.name}") for c in free(solution)}
+        value = substituted(solution.right, copies)
+        return any(is_member(value, family.right, free(family)) for family in families)
 
+
+def without_members(work: Work, solutions: list[Solution], fixed: list[Function]) -> list[Solution]:
+    """Drop the solutions that are shown to be part of another; the ``fixed`` constants stay."""
+    has_all_constants = any(s.is_explicit() and s.right in s.constants() for s in solutions)
     kept: list[Solution] = []
     for s in sorted(solutions, key=lambda s: -len(s.constants())):
-        if not is_covered(s, [family for family in kept if family.is_explicit()]):
+        if s.is_explicit():
+            is_part = is_covered(work, s, [k for k in kept if k.is_explicit()], fixed)
+        else:  # a relation in `y` alone has only constant solutions
+            is_part = has_all_constants and s.difference().variables == s.y.variables
+        if not is_part:
             kept.append(s)
     return kept

@@ -9,7 +9,7 @@ better. So numbers only choose among formulas, and every listed one is proved.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -60,6 +60,7 @@ class _Rank(NamedTuple):
     implicit_coordinates: int
     failures: int
     is_complex: bool
+    preference: int
     size: int
 
 
@@ -72,6 +73,7 @@ class Candidate:
     jets: Jets
     points: dict[int, list[Point]]
     is_regular: bool = False  # so that the highest derivatives tell its germ from the others
+    preference: int = 0  # the number of other ways to write the same formulas that are preferred
 
     def _conjugates(self) -> list[Point]:
         """Return the points on the first side."""
@@ -117,6 +119,14 @@ class Candidate:
         """Tell whether the formulas hold some way on both sides, and at all positive samples."""
         return len(self.formulas.sides) == 2 and self.holds_if_positive() and not self.jumps_soon
 
+    def is_complex(self) -> bool:
+        """Tell whether the imaginary unit is written."""
+        return any(part.head == "I" for part in parts_of(self.formulas))
+
+    def is_flawless(self) -> bool:
+        """Tell whether the formulas are ideal, real, right at all samples, and verified."""
+        return self.is_ideal() and not self.failures and not self.is_complex() and self.is_verified
+
     def holds_if_positive(self) -> bool:
         """Tell whether the formulas hold at all samples that are positive."""
         return all(min(sample.values()) < 0 for sample in self.failures)
@@ -134,7 +144,8 @@ class Candidate:
             is_not_ideal=not self.is_ideal(),
             implicit_coordinates=len(self.jets.coordinates),
             failures=len(self.failures),
-            is_complex=any(part.head == "I" for part in parts_of(formulas)),
+            is_complex=self.is_complex(),
+            preference=self.preference,
             size=sum(tree.size for tree in written),
         )
 
@@ -286,6 +297,18 @@ class Selection:
             if found and one_is_enough and found[-1].is_ideal():
                 break
         self.candidates += [c for c in dict.fromkeys(found) if c not in self.candidates]
+        return found
+
+    def offer_forms(self, forms: Iterable[ClosedForm]) -> list[Candidate]:
+        """Do that for ways to write one solution, the preferred first, until one is flawless."""
+        found: list[Candidate] = []
+        for preference, form in enumerate(forms):
+            earlier, own = set(self.candidates), self.offer(form)
+            for candidate in set(own) - earlier:
+                candidate.preference = preference
+            found += own
+            if any(map(Candidate.is_flawless, own)):
+                break
         return found
 
     def is_extraneous(self, form: ClosedForm) -> bool:

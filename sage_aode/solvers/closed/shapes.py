@@ -27,7 +27,8 @@ COMPARED = 70
 _COEFFICIENTS = 4  # of an integral, each of which is tried as its unit: two more forms to write
 
 
-def _without_constant_term(h: Function) -> Function:
+def without_constant_term(h: Function) -> Function:
+    """Return a polynomial in the moving generators without that; a fraction stays as it is."""
     if h.denominator().variables:
         return h
     generators = moving(h.generators)
@@ -57,7 +58,7 @@ def fold_logarithms(h: Function, v: Function) -> Function:
     for k, u, exponents in log_groups(h):
         r = h - k * tower.total(tower.of(g) * n for g, n in exponents.items())
         if u != 1 and not k.variables and _cancels(r / k, u, v):
-            h = u * tower.exp(_without_constant_term(r / k))
+            h = u * tower.exp(without_constant_term(r / k))
             break
     radicals = [g for g in moving(h.algebraic()) if g.kind == "root"]
     if any(v.generator in g.reach for g in radicals) and len(h.terms(radicals)) == 1:
@@ -98,7 +99,7 @@ def _logarithmic_unit(h: Function, y: Function) -> Function | None:
 
 def _equivalents(h: Function, y: Function) -> Iterator[Function]:
     """Yield multiples of an integral, its reciprocal, and a power without radicals."""
-    h = _without_constant_term(h)
+    h = without_constant_term(h)
     if (unit := _logarithmic_unit(h, y)) is not None:
         yield h / unit
         return

@@ -17,10 +17,11 @@ from sage_aode.differential.statement import Statement
 from sage_aode.engines.equations import Stated
 from sage_aode.errors import LimitError, UndecidedError, UnsupportedError
 from sage_aode.formulas.towers import with_room
-from sage_aode.solutions.closed import ClosedForm, ClosedForms
+from sage_aode.solutions.closed import ClosedForms
 from sage_aode.solvers.closed.algebraic import Incomplete, algebraic_chains
-from sage_aode.solvers.closed.answers import Answer, closed_form, notes_on_branches
+from sage_aode.solvers.closed.answers import Answer, notes_on_branches, verified_form
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
+from sage_aode.solvers.closed.customs.recasting import Listing
 from sage_aode.solvers.closed.driver import Driver
 from sage_aode.solvers.closed.independence import refuse_hidden_relations
 from sage_aode.solvers.closed.methods.table import METHODS
@@ -31,13 +32,6 @@ from sage_aode.solvers.closed.work import Chain, Outcome, Work
 logger = logging.getLogger(__name__)
 
 Series = Callable[[], Sequence[Any]]
-
-
-def _verified_form(work: Work, chain: Chain) -> ClosedForm | None:
-    with suppress(UndecidedError):
-        form = closed_form(work, chain)
-        return form if form.verify() else None
-    return None
 
 
 def _add_further_forms(work: Work, answer: Answer) -> None:
@@ -72,21 +66,22 @@ def _without_conditions(work: Work) -> Answer:
         chains += rational
     is_differential = any(work.posed.orders.values())
     zeros = [chain for chain in chains if is_differential and _needs_zeros(work, chain)]
-    forms = [_verified_form(work, chain) for chain in dict.fromkeys(chains) if chain not in zeros]
-    answer.solutions = [*dict.fromkeys(form for form in forms if form is not None)]
-    has_forms = bool(answer.solutions)
-    if any(form is None for form in forms):
+    listing = Listing(work, [chain for chain in chains if chain not in zeros])
+    answer.solutions = [*dict.fromkeys(listing.forms.values())]
+    if listing.unchecked:
         answer.leave(Cause.UNCHECKED)
     if answer.gaps:
         _add_further_forms(work, answer)
         answer.notes += found.notes
     for chain in zeros:
-        if _verified_form(work, chain) is None:
+        if verified_form(work, chain) is None:
             answer.leave(Cause.UNCHECKED)
         else:
             answer.leave(Cause.ZEROS, work.text(chain[0].difference()))
-    if has_forms:
-        answer.notes += notes_on_branches(work, chains)
+    if listing.forms:
+        answer.notes += notes_on_branches(work, [*listing.forms, *zeros])
+    if listing.has_phase:
+        answer.notes.append("some real solutions may need a complex constant")
     return answer
 
 

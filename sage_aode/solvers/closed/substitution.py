@@ -23,7 +23,7 @@ from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.closed.replacement import Substituted
 from sage_aode.solutions.proofs import relations_in
 from sage_aode.solutions.relations import Formulas
-from sage_aode.solvers.closed.answers import closed_form, kind_of, notes_on_branches
+from sage_aode.solvers.closed.answers import is_verified, kind_of, notes_on_branches, verified_form
 from sage_aode.solvers.closed.evaluation import Divergent, with_integrals
 from sage_aode.solvers.closed.independence import refuse_hidden_relations
 from sage_aode.solvers.closed.isolation import branches, solve_for
@@ -59,12 +59,6 @@ def _solved(work: Work, s: Solution) -> list[Chain]:
     return [(branch,) for factor in factors for branch in branches(y, factor.f)]
 
 
-def _verified(form: ClosedForm) -> bool:
-    with suppress(UndecidedError):
-        return form.verify()
-    return False
-
-
 class _Substitution:
     """The work on the ``literal`` formulas of one closed form; it may ``split`` into several."""
 
@@ -94,17 +88,16 @@ class _Substitution:
         for chains in self._attempts():
             if not chains:
                 return Substituted([], [], "no function satisfies it")
-            with suppress(UndecidedError):
-                forms = [*filter(_verified, (closed_form(work, chain) for chain in chains))]
-                if self._may_return(forms):
-                    return Substituted(forms, notes_on_branches(work, chains))
+            forms = [form for chain in chains if (form := verified_form(work, chain))]
+            if self._may_return(forms):
+                return Substituted(forms, notes_on_branches(work, chains))
         return Substituted([], [])
 
     def _on_boundary(self) -> Substituted:
         """Return the result with boundary conditions, whose check is on the principal branches."""
         if not self.problem.special and (found := self._in_general()).forms:
             return Substituted(found.forms, [])
-        return Substituted([self.literal] if _verified(self.literal) else [], [])
+        return Substituted([self.literal] if is_verified(self.literal) else [], [])
 
     def _members(self, chain: Chain) -> list[Chain]:
         """Return a relation through the point, after the formulas that solve it."""

@@ -29,7 +29,7 @@ from sage_aode.formulas.rules import branched_parts, radicand
 from sage_aode.formulas.trees import ZERO, Tree
 from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solvers.closed.algebraic import algebraic_chains
-from sage_aode.solvers.closed.answers import Answer, closed_form
+from sage_aode.solvers.closed.answers import Answer, closed_form, written_forms
 from sage_aode.solvers.closed.bases import with_entire_functions, with_positive_arguments
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.conjugates import conjugate_families
@@ -40,11 +40,14 @@ from sage_aode.solvers.closed.continuity import (
     split_roots,
     without_jumps,
 )
+from sage_aode.solvers.closed.customs.rates import with_rates
+from sage_aode.solvers.closed.customs.recasting import solved_by_lambert
 from sage_aode.solvers.closed.fitting import Fit, Fitting, members
 from sage_aode.solvers.closed.isolation import branches, solve_for
 from sage_aode.solvers.closed.membership import without_members
 from sage_aode.solvers.closed.placeholders import has_special_functions
 from sage_aode.solvers.closed.selection import Candidate, Selection
+from sage_aode.solvers.closed.variations import parts_of
 from sage_aode.solvers.closed.work import Chain, Outcome, Solution, Work, formula, integers_in
 
 # Terms of a formula for which further explicit forms are tried. Each needs an exact check of its
@@ -73,6 +76,7 @@ def _rewrite(work: Work, member: Chain, rewriting: Rewriting) -> Chain:
 def _forms(work: Work, member: Chain) -> Iterator[Chain]:
     """Yield ways to write a member, first those that may be real and continuous."""
     member = tuple(s if s.right else replace(s, left=s.left / content(s.left)) for s in member)
+    member = with_rates(work, member)
     real = _rewrite(work, member, real_roots)
     finite = _rewrite(work, real, finite_arctangents)
     yield tuple(replace(s, right=without_jumps(work, s.right, anchored=True)) for s in finite)
@@ -89,10 +93,10 @@ def _plane_curve(member: Chain) -> Solution | None:
     return None
 
 
-def _squared_form(work: Work, member: Chain, start: Start) -> ClosedForm | None:
-    """Return a relation `B(y) = A(x)` that vanishes at the point as `B^2 = A^2`.
+def _separated(member: Chain, start: Start) -> Chain | None:
+    """Return a relation as `B(y) = A(x)`, where both sides vanish at the point.
 
-    From rest, `B` changes its sign with the direction of time, and the square holds for both.
+    From rest, `B` changes its sign with the direction of time, and `B^2 = A^2` holds for both.
     """
     if (s := _plane_curve(member)) is None:
         return None
@@ -102,7 +106,7 @@ def _squared_form(work: Work, member: Chain, start: Start) -> ClosedForm | None:
     if not (in_x := value_or_none(h, {s.y: start.values.get(s.y, s.y)})):
         return None
     unit = content(in_x)
-    return closed_form(work, (Solution(s.y, (h - in_x) / unit, in_x / unit),), squared=True)
+    return (Solution(s.y, (h - in_x) / unit, in_x / unit),)
 
 
 def _level_sets(work: Work, family: Chain) -> Chain | None:
@@ -157,13 +161,15 @@ class _Search:
             zeros = {n: 0 * n for f in differences(member) for n in integers_in(f)}
             member = tuple(s.with_values(zeros) for s in member) if zeros else member
         found: list[Candidate] = []
-        for form in _without_repeats(_forms(self.work, member)):
-            found += self.selection.offer(closed_form(self.work, form))
+        solved = solved_by_lambert(self.work, member) if self.is_regular else []
+        forms = (form for chain in (*solved, member) for form in _forms(self.work, chain))
+        for form in _without_repeats(forms):
+            found += self.selection.offer_forms(written_forms(self.work, form))
             if any(c.is_ideal() and c.is_verified for c in found):
                 return found
         are_one_sided = all(len(c.formulas.sides) == 1 for c in found)
-        if are_one_sided and (squared := _squared_form(self.work, member, self.start)):
-            found += self.selection.offer(squared)
+        if are_one_sided and (separated := _separated(member, self.start)):
+            found += self.selection.offer_forms(written_forms(self.work, separated, squared=True))
         return found
 
     def _offer_member(self, member: Chain) -> bool:
@@ -179,8 +185,9 @@ class _Search:
             listed = [c for c in candidates if any(map(c.meets, self.selection.chosen()))]
             sides = {side for c in listed for side in c.formulas.sides}
             return bool(listed) and sides >= self._sides.get(member, set())
-        misses = self.start.meets(stated.unknowns, member) is False
-        return misses or self.selection.is_extraneous(closed_form(self.work, member))
+        if self.start.meets(stated.unknowns, member) is False:
+            return True
+        return self.selection.is_extraneous(closed_form(self.work, member, self.work.show))
 
     def _offer_families(self, families: Sequence[Chain]) -> bool:
         """Offer the members of some families, and tell whether all are accounted for."""
@@ -291,6 +298,15 @@ def _notes_on_given_functions(work: Work, chosen: Sequence[Candidate]) -> list[s
     return [f"the branches are those for some positive and increasing {', '.join(names)}"]
 
 
+def _notes_on_lambert(work: Work, chosen: Sequence[Candidate]) -> list[str]:
+    """Return the remark that parameters may call for another branch of Lambert's function."""
+    given = {part for f in work.posed.equations for part in f.walk()}
+    parts = (part for c in chosen for part in parts_of(c.formulas) if part not in given)
+    if any(p.head == "lambert_w" and p.names() & {*work.posed.parameters} for p in parts):
+        return ["for parameters that would need lambert_w below -1, another branch of it is meant"]
+    return []
+
+
 def _is_checked(work: Work, family: Chain) -> bool:
     """Tell whether a family solves the equations, if it is explicit and has special functions.
 
@@ -362,9 +378,9 @@ def through_point(
     chosen = search.selection.chosen()
     forms = [ClosedForm(work.stated.problem, c.formulas, c.kind) for c in chosen]
     germs = sum(c.germs() for c in chosen)
-    on_given = _notes_on_given_functions(work, chosen)
+    remarks = [*_notes_on_given_functions(work, chosen), *_notes_on_lambert(work, chosen)]
     if germs == count:
-        return Answer(forms, Reason.GERMS, [], [*_notes_on_branches(work, chosen), *on_given])
+        return Answer(forms, Reason.GERMS, [], [*_notes_on_branches(work, chosen), *remarks])
     if count is None:
         settled = settled and all(_is_checked(work, family) for family in families)
         gaps = gaps if settled else [*gaps, Gap(Cause.UNSETTLED)]
@@ -379,5 +395,5 @@ def through_point(
         gaps = [*gaps, Gap(Cause.ASSUMED, (" and ".join(assumed),))]
     elif assumed:
         notes = [*notes, f"it is assumed that {' and '.join(assumed)}"]
-    notes = [*notes, *_notes_on_branches(work, chosen, assumed), *on_given]
+    notes = [*notes, *_notes_on_branches(work, chosen, assumed), *remarks]
     return Answer(forms, Reason.MEMBERS, gaps, notes)

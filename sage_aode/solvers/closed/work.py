@@ -17,6 +17,7 @@ from sage_aode.engines.equations import Stated, jet, order_in
 from sage_aode.engines.posed import Posed, samples
 from sage_aode.engines.residuals import Relation
 from sage_aode.formulas.calculus import Substitution
+from sage_aode.formulas.customary import Customary
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.literal import Literal
@@ -98,6 +99,7 @@ class Work:
 
     def __init__(self, stated: Stated, driver: Driver | None = None) -> None:
         self.stated, self.tower, self.show = stated, stated.tower, Display(stated.tower)
+        self.customary = Customary(self.show)  # for answers
         self.driver = driver or Driver()
         self.methods: list[str] = []  # those whose solutions have gone into the answer
         self.reserved: list[Function] = []  # the constants of the earlier unknowns

@@ -1,0 +1,273 @@
+r"""
+The form in which an answer is printed: the one that a person would write.
+
+:class:`~.display.Display` finds a short form, by which solvers compare their formulas. This adds
+the conventions of the textbooks:
+
+- the general solution of a linear equation is `c_1 y_1 + c_2 y_2 + y_0`;
+- no exponential multiplies a sum of exponentials;
+- sines and cosines stand with multiple angles;
+- hyperbolic functions and their inverses, a single logarithm, and the power of a sum are taken
+  where they are shorter;
+- square roots of integers are multiplied out.
+
+Some of these hold only up to branches. So a form is a proposal, which the exact check may reject.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import reduce
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.errors import Undefined
+from sage_aode.formulas import trees
+from sage_aode.formulas.display import Display, linear_constants
+from sage_aode.formulas.division import content
+from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.exponential_sums import (
+    ExponentialSum,
+    OneExponential,
+    real_exponents,
+)
+from sage_aode.formulas.logarithms import Logarithm
+from sage_aode.formulas.monomials import is_monomial
+from sage_aode.formulas.numerals import with_simple_numbers
+from sage_aode.formulas.products import LARGE, angles
+from sage_aode.formulas.radicands import with_factors_under_roots
+from sage_aode.formulas.rewriting import Harmonics, completed_powers, harmonics
+from sage_aode.formulas.signs import shortest, sum_plus_first
+from sage_aode.formulas.trees import Tree
+
+_TERMS = 30  # of an element, up to which these forms are tried: a few lines of print
+_HYPERBOLIC = "sinh", "cosh", "tanh"
+_SLACK = 3  # characters by which multiple angles may be longer, as `sin(2*x)/2` is
+
+
+def _has_exponential(tree: Tree) -> bool:
+    """Tell whether an exponential occurs in a formula, outside of other functions."""
+    if tree.is_call():
+        return tree.head == "exp"
+    return any(map(_has_exponential, tree.branches()))
+
+
+def _nests_exponentials(tree: Tree) -> bool:
+    """Tell whether an exponential multiplies a sum with exponentials."""
+    if tree.head not in ("+", "*"):
+        return False
+    has_factor = tree.head == "*" and any(part.head == "exp" for part in tree.parts)
+    if has_factor and any(part.head == "+" and _has_exponential(part) for part in tree.parts):
+        return True
+    return any(map(_nests_exponentials, tree.parts))
+
+
+def _circular_parts(tree: Tree) -> Iterator[Tree]:
+    """Yield the sines and cosines outside of other functions, each as often as it is written."""
+    if tree.head in ("sin", "cos"):
+        yield tree
+    elif not tree.is_call():
+        for part in tree.branches():
+            yield from _circular_parts(part)
+
+
+def _mixes_angles(tree: Tree) -> bool:
+    r"""Tell whether `\sin u \cos u` or `\sin^2 u` stands beside a function of another angle."""
+
+    def is_nonlinear(part: Tree) -> bool:
+        if part.head == "^":
+            return part.parts[0].head in ("sin", "cos") and not part.parts[1].is_negative()
+        angles = [factor.parts for factor in part.factors() if factor.head in ("sin", "cos")]
+        return len(set(angles)) < len(angles)
+
+    has_two_angles = len({part.parts for part in _circular_parts(tree)}) > 1
+    return has_two_angles and any(map(is_nonlinear, tree.walk()))
+
+
+def _is_awkward(tree: Tree) -> bool:
+    return _nests_exponentials(tree) or _mixes_angles(tree)
+
+
+def _varying_exponents(f: Function) -> dict[Generator, Function]:
+    return {g: u for g, u in real_exponents(f).items() if g.variables}
+
+
+class Customary(Display):
+    r"""
+    Writes the elements of the tower of a ``plain`` display, and keeps what is prescribed there.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.customary import Customary
+        sage: from sage_aode.formulas.display import Display
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: T = Elementary(QQ); x = T.variable("x"); show = Customary(Display(T)); e = T.exp(x)
+        sage: show((e^2 - 1)/(e^2 + 1)), show(T.log(e^2 + 1) - x - T.log(T(2)))
+        (tanh(x), log(cosh(x)))
+    """
+
+    trades_parameters = True
+
+    def __init__(self, plain: Display) -> None:
+        super().__init__(plain.tower)
+        self._prescribed = plain._prescribed
+        self._monomials: dict[Function, Tree] = {}
+
+    def __call__(self, f: Function) -> Tree:
+        if not (f.variables and is_monomial(f)) or f in self._prescribed:
+            return super().__call__(f)
+        if f not in self._monomials:
+            self._monomials[f] = super().__call__(f)  # which the other forms may ask for
+            with self.tower.without_reuse(), suppress(Undefined):
+                logarithms = [*self._by_one_logarithm(f)] if f.is_generator() else []
+                first = logarithms or [self._monomials[f]]
+                best = shortest([*first, *self._with_other_radicands(f)])
+                self._monomials[f] = self._with_multiple_angles(f, best)
+        return self._monomials[f]
+
+    def formula(self, f: Function) -> Tree:
+        """Write one whole side of a relation."""
+        return with_simple_numbers(self._superposition(f) or self(f))
+
+    def _superposition(self, f: Function) -> Tree | None:
+        """Write an element that is linear in its constants with one term for each, and the rest.
+
+        That is not done beside an integral, whose factor would be repeated.
+        """
+        constants = linear_constants(f)
+        if not constants or any(g.kind == "integral" for g in f.generators):
+            return None
+        coefficients = f.terms(constants)
+        particular = coefficients.pop((0,) * len(constants), f.tower.zero())
+        basis = {constants[row.index(1)]: y for row, y in coefficients.items()}
+        if len(basis) == 1 and not any(y.variables for y in basis.values()):
+            return None  # an antiderivative, whose constant comes last
+        by_number = sorted(basis, key=lambda c: (len(c.name), c.name))
+        terms = [self._term(basis[c], [(c, 1)]) for c in by_number]
+        return sum_plus_first([*terms, self(particular)])
+
+    def _with_content(self, f: Function) -> Iterator[tuple[Function, Function]]:
+        """Yield an element as a product with 1, and with its constant factor."""
+        for k in dict.fromkeys([f.tower(1), content(f), content(f.denominator()) ** -1]):
+            yield k, f / k
+
+    def _as_factor(self, c: Function) -> list[Tree]:
+        best, *others = super()._as_factor(c)
+        return [best, *(tree for tree in others if not _is_awkward(tree))]
+
+    def _under_logarithm(self, argument: Function) -> Tree:
+        """Write a quotient of two sums as that, and not as a polynomial part and a rest."""
+        tree = self(argument)
+        is_quotient = argument.denominator().variables and argument.denominator().weight() > 2
+        return self._as_product(argument) if is_quotient and tree.head == "+" else tree
+
+    def _other_forms(self, f: Function) -> Iterator[Tree]:
+        yield from super()._other_forms(f)
+        if f.weight() > _TERMS:
+            return
+        yield from self._by_multiplicities(f)
+        if f.variables:
+            with suppress(Undefined):
+                yield from self._as_powers(f)
+                yield from self._by_one_logarithm(f)
+                yield from self._with_other_radicands(f)
+                yield from self._by_exponentials(f)
+                yield from self._hyperbolic(f)
+
+    def _preferred(self, f: Function, best: Tree) -> Tree:
+        if _is_awkward(best) and f.weight() <= LARGE:
+            forms = [*self._by_exponentials(f), *self._hyperbolic(f), *self._by_harmonics(f)]
+            best = shortest([tree for tree in forms if not _is_awkward(tree)] or [best])
+        return super()._preferred(f, self._with_multiple_angles(f, best))
+
+    def _with_multiple_angles(self, f: Function, best: Tree) -> Tree:
+        """Return the form by multiple angles, unless that is clearly longer than another."""
+        forms = (tree for tree in self._by_harmonics(f) if not _is_awkward(tree))
+        return next((tree for tree in forms if tree.size <= best.size + _SLACK), best)
+
+    def _by_multiplicities(self, f: Function) -> Iterator[Tree]:
+        """Yield a product with the sums of one exponent multiplied out, as in `(x^2 - 4)^2`."""
+        groups: dict[tuple[int, bool], list[Function]] = {}
+        for prime, e in f.factors:
+            if not prime.is_generator():
+                groups.setdefault((e, bool(prime.variables)), []).append(prime)
+        for (e, _), primes in groups.items():
+            base = f.tower.product((prime, 1) for prime in primes)
+            if len(primes) > 1 and base.weight() <= max(map(Function.weight, primes)):
+                power = trees.power(shortest(self._as_sums(base)), trees.number(e))
+                yield self._times(f / base**e, power)
+
+    def _as_powers(self, f: Function) -> Iterator[Tree]:
+        """Yield a power of a sum plus a constant, also where radicals hide its factors."""
+        for factor, base, n, rest in completed_powers(f):
+            power = self._times(factor, trees.power(self(base), trees.number(n)))
+            yield sum_plus_first([power, self(rest)])
+
+    def _by_one_logarithm(self, f: Function) -> Iterator[Tree]:
+        """Yield an element with factors moved into its logarithm, or out of it."""
+        if (first := Logarithm.of(f)) is None:
+            return
+        joined = first.with_constants()
+        with self.tower.reusing_only(f):
+            forms = dict.fromkeys([joined, *joined.with_exponentials()])
+        for form in forms:
+            if form.rest.weight() > first.rest.weight():
+                continue
+            rest = self(form.rest)
+            yield sum_plus_first([self._logarithm(form.coefficient, form.argument), rest])
+            for k, name, u in form.inverse_hyperbolic():
+                yield sum_plus_first([self(k * f.tower.applied(name, u)), rest])
+
+    def _with_other_radicands(self, f: Function) -> Iterator[Tree]:
+        """Yield a multiple of a root with the exponentials or the number beside it under it."""
+        for form in with_factors_under_roots(f):
+            yield self(form) if real_exponents(f) else self._as_product(form)
+
+    def _by_exponentials(self, f: Function) -> Iterator[Tree]:
+        """Yield a sum with one term for each exponential."""
+        if not (exponents := _varying_exponents(f)):
+            return
+        for k, primitive in self._with_content(f):
+            found = ExponentialSum.of(primitive, exponents)
+            if found is not None and len(found.powers) > 1:
+                yield self._times(k, sum_plus_first([*map(self, found.terms())]))
+
+    def _hyperbolic(self, f: Function) -> Iterator[Tree]:
+        """Yield an element by hyperbolic functions in place of its exponentials."""
+        is_rewritten = any(g.kind in _HYPERBOLIC for g in f.generators)
+        if is_rewritten or f.weight() > _TERMS or not _varying_exponents(f):
+            return
+        forms = list[Function]()
+        found = ExponentialSum.of(f, real_exponents(f))
+        if found is not None and len(found.powers) == 1:
+            return
+        if (one := OneExponential.of(f)) is not None:
+            forms += one.centred().hyperbolic_forms()
+        if found is not None:
+            centre = found.centre()
+            keeps_terms = one is not None and centre.variables  # as in `e^{-x} + e^{-3x}`
+            forms.append(found.hyperbolic(f.tower.zero() if keeps_terms else centre))
+        yield from (self(form) for form in dict.fromkeys(forms) if form.weight() <= f.weight())
+
+    def _by_harmonics(self, f: Function) -> Iterator[Tree]:
+        """Yield a polynomial in the sine and cosine of an angle by those of its multiples."""
+        for angle in angles(f) if f.weight() <= _TERMS else ():
+            terms = harmonics(f, angle)
+            if max((n for _, n in terms), default=0) <= 1:
+                continue
+            units = [QQ(c.unit()) for c in terms.values() if c.unit() in QQ]
+            common = content(f) / f.unit() * reduce(lambda p, q: p.gcd(q), units, QQ.zero())
+            factors = dict.fromkeys([f.tower(1), common or f.tower(1)])
+            yield shortest(self._fourier_sum(terms, angle, k) for k in factors)
+
+    def _fourier_sum(self, terms: Harmonics, angle: Function, factor: Function) -> Tree:
+        """Write a sum of harmonics with a factor in front of it."""
+        parts = []
+        for (name, n), c in terms.items():
+            if not n:
+                parts.append(self(c / factor))
+                continue
+            term = self._times(c / factor, trees.call(name, self(angle * n)))
+            parts.append(trees.product(sorted(term.factors(), key=lambda f: f.head == "exp")))
+        return self._times(factor, sum_plus_first(parts))

@@ -1,0 +1,53 @@
+r"""
+The basis and the particular solution in a formula that is linear in its constants.
+
+A tower writes all multiples of an angle by one sine and cosine. So a basis may have `-\cos 2x` or
+`\sin(2x)/2`, and the particular solution a multiple of `\cos 2x`. The constants take these up.
+"""
+
+from __future__ import annotations
+
+from sage_aode.engines.generators import generators_in, moving
+from sage_aode.formulas.display import linear_constants
+from sage_aode.formulas.elements import Function
+from sage_aode.formulas.rewriting import harmonics
+from sage_aode.solvers.closed.work import Chain, Work
+
+
+def _multiple_in(f: Function, y: Function, angle: Function) -> Function | None:
+    """Return the constant with which a single harmonic ``y`` occurs in an element, if it does."""
+    if len(own := harmonics(y, angle)) != 1:
+        return None
+    ((key, amplitude),) = own.items()
+    if (coefficient := harmonics(f, angle).get(key)) is None:
+        return None
+    ratio = coefficient / amplitude
+    generators = moving(ratio.generators)
+    if ratio.denominator().variables:
+        return None
+    return ratio.terms(generators).get((0,) * len(generators))
+
+
+def with_plain_basis(work: Work, chain: Chain) -> Chain:
+    r"""
+    Return formulas in which the first has no such factors and terms.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'' + 4*y = 8*cos(x)^2").solve()[0]
+        y = c1*cos(2*x) + c2*sin(2*x) + 1 + x*sin(2*x)
+        for all c1, c2
+    """
+    first, tower = chain[0], work.tower
+    constants, sines = linear_constants(first.right), moving(generators_in([first.right], "sin"))
+    if not (constants and sines and first.is_explicit()):
+        return chain
+    coefficients, changes = first.right.terms(constants), dict[Function, Function]()
+    particular = coefficients.pop((0,) * len(constants), tower.zero())
+    for row, y in coefficients.items():
+        c = tower.of(constants[row.index(1)])
+        number = work.customary(y).factors()[0].value() or 1
+        shifts = (_multiple_in(particular, y, g.arguments[0]) for g in sines)
+        changes[c] = c / number - next((k for k in shifts if k is not None), 0)
+    return tuple(s.with_values(changes) for s in chain)
