@@ -28,6 +28,7 @@ from sage_aode.formulas.display import Display, linear_constants
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.exponential_sums import (
+    HYPERBOLIC,
     ExponentialSum,
     OneExponential,
     real_exponents,
@@ -35,14 +36,14 @@ from sage_aode.formulas.exponential_sums import (
 from sage_aode.formulas.logarithms import Logarithm
 from sage_aode.formulas.monomials import is_monomial
 from sage_aode.formulas.numerals import with_simple_numbers
+from sage_aode.formulas.powers import completed_powers
 from sage_aode.formulas.products import LARGE, angles
 from sage_aode.formulas.radicands import with_factors_under_roots
-from sage_aode.formulas.rewriting import Harmonics, completed_powers, harmonics
-from sage_aode.formulas.signs import shortest, sum_plus_first
+from sage_aode.formulas.rewriting import Harmonics, harmonics
+from sage_aode.formulas.signs import shortest, sum_plus_first, with_variables_first
 from sage_aode.formulas.trees import Tree
 
 _TERMS = 30  # of an element, up to which these forms are tried: a few lines of print
-_HYPERBOLIC = "sinh", "cosh", "tanh"
 _SLACK = 3  # characters by which multiple angles may be longer, as `sin(2*x)/2` is
 
 
@@ -120,7 +121,8 @@ class Customary(Display):
         if f not in self._monomials:
             self._monomials[f] = super().__call__(f)  # which the other forms may ask for
             with self.tower.without_reuse(), suppress(Undefined):
-                logarithms = [*self._by_one_logarithm(f)] if f.is_generator() else []
+                is_signed_generator = f.is_generator() or (-f).is_generator()
+                logarithms = [*self._by_one_logarithm(f)] if is_signed_generator else []
                 first = logarithms or [self._monomials[f]]
                 best = shortest([*first, *self._with_other_radicands(f)])
                 self._monomials[f] = self._with_multiple_angles(f, best)
@@ -128,7 +130,8 @@ class Customary(Display):
 
     def formula(self, f: Function) -> Tree:
         """Write one whole side of a relation."""
-        return with_simple_numbers(self._superposition(f) or self(f))
+        tree = with_simple_numbers(self._superposition(f) or self(f))
+        return with_variables_first(tree, {g.name for g in f.variables})
 
     def _superposition(self, f: Function) -> Tree | None:
         """Write an element that is linear in its constants with one term for each, and the rest.
@@ -144,7 +147,7 @@ class Customary(Display):
         if len(basis) == 1 and not any(y.variables for y in basis.values()):
             return None  # an antiderivative, whose constant comes last
         by_number = sorted(basis, key=lambda c: (len(c.name), c.name))
-        terms = [self._term(basis[c], [(c, 1)]) for c in by_number]
+        terms = [self._times(basis[c], trees.name(c.name)) for c in by_number]
         return sum_plus_first([*terms, self(particular)])
 
     def _with_content(self, f: Function) -> Iterator[tuple[Function, Function]]:
@@ -226,7 +229,7 @@ class Customary(Display):
 
     def _by_exponentials(self, f: Function) -> Iterator[Tree]:
         """Yield a sum with one term for each exponential."""
-        if not (exponents := _varying_exponents(f)):
+        if not (exponents := _varying_exponents(f) or real_exponents(f)):
             return
         for k, primitive in self._with_content(f):
             found = ExponentialSum.of(primitive, exponents)
@@ -235,7 +238,7 @@ class Customary(Display):
 
     def _hyperbolic(self, f: Function) -> Iterator[Tree]:
         """Yield an element by hyperbolic functions in place of its exponentials."""
-        is_rewritten = any(g.kind in _HYPERBOLIC for g in f.generators)
+        is_rewritten = any(g.kind in HYPERBOLIC for g in f.generators)
         if is_rewritten or f.weight() > _TERMS or not _varying_exponents(f):
             return
         forms = list[Function]()

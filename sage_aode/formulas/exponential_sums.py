@@ -22,6 +22,7 @@ from sage_aode.formulas.monomials import as_power
 from sage_aode.formulas.radicals import is_negative
 
 Exponents = Mapping[Generator, Function]
+HYPERBOLIC = "sinh", "cosh", "tanh"
 _DEGREE = 6  # in one exponential; a hyperbolic form of higher degree is never the shorter one
 
 

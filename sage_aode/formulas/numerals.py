@@ -1,8 +1,8 @@
 r"""
 The numbers in a formula, as they are usually written.
 
-A tower keeps `\sqrt 3 \sqrt{15}` and `\arctan \sqrt 3`, which are `3 \sqrt 5` and `\pi/3`. The number
-in an integrand stands in front of the integral.
+A tower keeps `\sqrt 3 \sqrt{15}` and `\arctan \sqrt 3`, which are `3 \sqrt 5` and `\pi/3`.
+The number in an integrand stands in front of the integral.
 """
 
 from __future__ import annotations

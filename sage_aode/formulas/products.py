@@ -124,9 +124,9 @@ class Products:
         """Yield the sets of generators by which an element may be collected, the largest first."""
         above = [g for g in f.generators if not f.bottom.degree(g.variable)]
         yield above
+        yield [g for g in above if g.variables]
         if f.weight() > LARGE:
             return
-        yield [g for g in above if g.variables]
         if self._effort <= 0 and self._depth > _SHALLOW:
             return
         yield [g for g in above if g.is_primitive()]

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.exponential_sums import balancing_exponents, real_exponents
+from sage_aode.formulas.monomials import is_monomial
 
 
 def _with_divisor(f: Function, g: Generator, root_of_divisor: Function) -> Function:
@@ -30,14 +31,14 @@ def _by_exponentials(f: Function, g: Generator) -> Iterator[Function]:
 
 
 def _by_number(f: Function, g: Generator) -> Iterator[Function]:
-    """Yield `q w^k` as the power of one root, if `|q|` is a `k`-th power."""
+    """Yield `q w^k` as the power of one root of a sum, if `|q| < 1` is a `k`-th power."""
     tower, w = f.tower, f.tower.of(g)
     (radicand,) = g.arguments
     multiples = {dict(f.factors).get(p, 0) // e for p, e in radicand.factors}
     if len(multiples) != 1 or not (k := f.degree(w) + g.degree * multiples.pop()):
         return
     q = tower((f / w**k).unit()).number()
-    if q and abs(q) != 1 and abs(q).is_nth_power(abs(k)):
+    if q and abs(q) < 1 and not is_monomial(radicand) and abs(q).is_nth_power(abs(k)):
         yield _with_divisor(f, g, tower(~abs(q).nth_root(k)))
 
 

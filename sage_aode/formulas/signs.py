@@ -76,3 +76,18 @@ def sort_factors(tree: Tree, constants: Collection[str]) -> Tree:
         return 2 if factor.has_function else 1
 
     return trees.product(sorted(tree.parts, key=place)) if tree.head == "*" else tree
+
+
+def with_variables_first(tree: Tree, variables: Collection[str]) -> Tree:
+    """Return a formula with `(x - c)^2` for `(c - x)^2`, where `x` is one of the ``variables``."""
+    tree = tree.with_branches([with_variables_first(part, variables) for part in tree.branches()])
+    if tree.head != "^" or tree.parts[0].head != "+" or len(tree.parts[0].parts) != 2:
+        return tree
+    base, exponent = tree.parts
+    first, second = base.parts
+    n = exponent.value()
+    is_even = n is not None and n.is_integer() and n % 2 == 0
+    is_subtracted = any(second == trees.negative(trees.name(x)) for x in variables)
+    if is_even and is_subtracted and first.head == "name" and first.parts[0] not in variables:
+        return trees.power(opposite(base), exponent)
+    return tree

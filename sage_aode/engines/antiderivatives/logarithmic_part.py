@@ -38,6 +38,17 @@ def _log(f: Function) -> Function:
     return f.tower.log(f.numerator(), exact=False)
 
 
+def _without_norm(f: Function, t: Function) -> Function:
+    """Return a monic polynomial, or its multiple with the constant term one if that is shorter.
+
+    In `t - 1/(x + r)`, the denominator has become its norm over the root `r`.
+    """
+    low = f.coefficients(t)[0]
+    if not low.denominator().variables or low.weight() > _LONG:
+        return f
+    return min(f, f / low, key=lambda g: g.numerator().weight())
+
+
 class _Residues:
     """The values of the polynomial ``rho`` at the roots of ``p``, both in ``t``."""
 
@@ -114,7 +125,8 @@ class _Residues:
         else:
             root = z = self.tower.root_of(row)
         is_pole = not replaced(self.p, {self.t: root})
-        return self.tower.rootsum(z * _log(self.t - root if is_pole else self._gcd(z)), root)
+        factor = self.t - root if is_pole else self._gcd(z)
+        return self.tower.rootsum(z * _log(_without_norm(factor, self.t)), root)
 
 
 def logarithmic_part(rho: Function, p: Function, t: Function, v: Function) -> Function | None:

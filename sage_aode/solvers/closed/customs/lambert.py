@@ -70,6 +70,8 @@ def by_lambert(h: Function, y: Function) -> list[Function]:
                 continue
             b = v - a * u**n
             w = tower.function("lambert_w", -n * a * _exponential(n * b, u, a))
+            if not w.variables:  # its branches would be other solutions, which no note names
+                return []
             gap = (n * a * u**n + w).numerator()
             return solve_for(gap / content(gap), y) or []
     return []
