@@ -136,10 +136,10 @@ class Customary(Display):
     def _superposition(self, f: Function) -> Tree | None:
         """Write an element that is linear in its constants with one term for each, and the rest.
 
-        That is not done beside an integral, whose factor would be repeated.
+        That is not done beside an integral or a sum over roots, which would be repeated.
         """
         constants = linear_constants(f)
-        if not constants or any(g.kind == "integral" for g in f.generators):
+        if not constants or any(g.kind in ("integral", "rootsum") for g in f.generators):
             return None
         coefficients = f.terms(constants)
         particular = coefficients.pop((0,) * len(constants), f.tower.zero())

@@ -135,8 +135,8 @@ class OneExponential(NamedTuple):
         if not exponents:
             return None
         tower, first = f.tower, next(iter(exponents.values()))
-        ratios = {tower.of(g): (u / first).number() for g, u in exponents.items()}
-        if any(q is None for q in ratios.values()):
+        ratios = {tower.of(g): q for g, u in exponents.items() if (q := (u / first).number())}
+        if len(ratios) < len(exponents):
             return None
         unit = reduce(lambda p, q: p.gcd(q), ratios.values())
         t = tower.spare("e", [f])

@@ -161,7 +161,7 @@ def characters(f: Function) -> int:
     return sum(len(str(u.top)) + len(str(u.bottom)) for u in parts)
 
 
-def _reusing_without(work: Work, f: Function, c: Function) -> AbstractContextManager[None]:
+def reusing_without(work: Work, f: Function, c: Function) -> AbstractContextManager[None]:
     """Write new functions by none that has the old constant."""
     return work.reusing_only(*(u for g in f.reach for u in g.arguments if not u.over(c)))
 
@@ -172,7 +172,7 @@ def _best_change(work: Work, f: Function, c: Function, changes: Iterable[Functio
     trials = [*dict.fromkeys([c, *changes])]
     costs: dict[Function, float] = {}
     for change in trials[: _Limit.trials]:
-        with _reusing_without(work, f, c):
+        with reusing_without(work, f, c):
             image = f if change == c else value_or_none(f, {c: change})
             if image is not None and is_laborious:
                 costs[change] = characters(image)
@@ -205,7 +205,7 @@ def simplify_constant(
     is_small = first.total_weight() <= _Limit.terms
 
     def apply(change: Function, formulas: list[Function]) -> list[Function]:
-        with _reusing_without(work, first, c):
+        with reusing_without(work, first, c):
             return formulas if change == c else [*map(Substitution({c: change}), formulas)]
 
     if _is_linear(first, c):

@@ -16,8 +16,8 @@ from sage_aode.algebra.linear import kernel
 from sage_aode.engines.generators import moving
 from sage_aode.formulas.calculus import replaced, value_or_none
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.constants import multipliers, occurrences
-from sage_aode.solvers.closed.work import constants_in
+from sage_aode.solvers.closed.constants import multipliers, occurrences, reusing_without
+from sage_aode.solvers.closed.work import Work, constants_in
 
 _DEGREE = 3  # of a coefficient as a polynomial in the new constants
 _COEFFICIENTS = 5  # of a polynomial, among which each choice of new constants is tried
@@ -36,7 +36,7 @@ def _keeps_members(f: Function, new: Function) -> bool:
     return all(_has_no_member_at_zero(f, k) for k in poles)
 
 
-def absorptions(f: Function, c: Function) -> Iterator[Function]:
+def absorptions(work: Work, f: Function, c: Function) -> Iterator[Function]:
     r"""
     Yield a family with `k c` or `1/(k c)` as its constant, where `k` may have the other constants.
 
@@ -54,8 +54,11 @@ def absorptions(f: Function, c: Function) -> Iterator[Function]:
         changes = [c / k] if k != 1 and _keeps_members(f, k) else []
         if _keeps_members(f, ~(k * c)):
             changes += [~(k * c), -~(k * c)]
-        images = (value_or_none(f, {c: change}) for change in changes)
-        yield from (image for image in images if image is not None)
+        for change in changes:
+            with reusing_without(work, f, c):
+                image = value_or_none(f, {c: change})
+            if image is not None:
+                yield image
 
 
 def _as_polynomial(

@@ -60,7 +60,7 @@ def _with_coordinates(work: Work, f: Function) -> Function:
     if len(constants_in(f)) < 2:
         return f
     for c in constants_in(f):
-        rough = sorted(absorptions(f, c), key=characters)[:_TRIALS]
+        rough = sorted(absorptions(work, f, c), key=characters)[:_TRIALS]
         f = _shortest(work, f, (g for g in rough if characters(g) <= characters(f)))
     return _shortest(work, f, by_coefficients(f))
 

@@ -153,7 +153,7 @@ def combination(show: Display, terms: Sequence[Term], particular: Function) -> T
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y'' = (x^2 + 1)*y").solve()[0]
-        y = (c1 + c2*erf(x))*exp(x^2/2)
+        y = c1*exp(x^2/2) + c2*erf(x)*exp(x^2/2)
         for all c1, c2
     """
     groups = groupby(terms, key=lambda term: _kind(term[1]))
