@@ -148,12 +148,9 @@ class Display(Products):
             if is_polynomial and f.top.derivative(c.top) == f.top.derivative(x.top):
                 yield self(replaced(f, {c: 0})).with_parts({x.generator.name: self(x + c)})
 
-    def _under_logarithm(self, argument: Function) -> Tree:
-        return self(argument)
-
     def _logarithm(self, coefficient: Function, argument: Function) -> Tree:
         """Write a multiple of a logarithm, with the exponent of its argument in front."""
-        tree = self._under_logarithm(argument)
+        tree = self(argument)
         if tree.head == "^" and (exponent := tree.parts[1].value()):
             coefficient, tree = coefficient * exponent, tree.parts[0]
         return self._times(coefficient, trees.call("log", tree))

@@ -195,7 +195,7 @@ class Products:
         radicand, f = self.tower.radicand(g), start.rest
         if not radicand:
             return
-        is_kept = not (self.trades_parameters and radicand.bottom != 1)
+        is_kept = not (self.trades_parameters and radicand.generators)
         if is_kept and is_monomial(radicand) and not g.variables:
             return
         if g.record and g.record.kind:  # as in the tables, wp'^2 stays a polynomial in wp

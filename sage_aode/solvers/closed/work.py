@@ -17,7 +17,7 @@ from sage_aode.engines.equations import Stated, jet, order_in
 from sage_aode.engines.posed import Posed, samples
 from sage_aode.engines.residuals import Relation
 from sage_aode.formulas.calculus import Substitution
-from sage_aode.formulas.customary import Customary
+from sage_aode.formulas.customary.writer import Customary
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.literal import Literal

@@ -2,7 +2,8 @@ r"""
 The basis and the particular solution in a formula that is linear in its constants.
 
 A tower writes all multiples of an angle by one sine and cosine. So a basis may have `-\cos 2x` or
-`\sin(2x)/2`, and the particular solution a multiple of `\cos 2x`. The constants take these up.
+`\sin(2x)/2`, and the particular solution a multiple of `\cos 2x`, or a number as in
+`\tanh x - 1`. The constants take these up.
 """
 
 from __future__ import annotations
@@ -13,8 +14,10 @@ from sage_aode.formulas.elements import Function
 from sage_aode.formulas.rewriting import harmonics
 from sage_aode.solvers.closed.work import Chain, Work
 
+_TERMS = 60  # of a formula whose parts are written for this
 
-def _multiple_in(f: Function, y: Function, angle: Function) -> Function | None:
+
+def _harmonic_in(f: Function, y: Function, angle: Function) -> Function | None:
     """Return the constant with which a single harmonic ``y`` occurs in an element, if it does."""
     if len(own := harmonics(y, angle)) != 1:
         return None
@@ -26,6 +29,16 @@ def _multiple_in(f: Function, y: Function, angle: Function) -> Function | None:
     if ratio.denominator().variables:
         return None
     return ratio.terms(generators).get((0,) * len(generators))
+
+
+def _multiple_in(work: Work, f: Function, y: Function) -> Function:
+    """Return the multiple of a constant or a harmonic that is written as a term of an element."""
+    if not y.variables:
+        number = sum(term.value() or 0 for term in work.customary(f).terms())
+        return work.tower(number) / y
+    sines = moving(generators_in([y], "sin"))
+    multiples = (_harmonic_in(f, y, g.arguments[0]) for g in sines)
+    return next((k for k in multiples if k is not None), work.tower.zero())
 
 
 def with_plain_basis(work: Work, chain: Chain) -> Chain:
@@ -40,14 +53,15 @@ def with_plain_basis(work: Work, chain: Chain) -> Chain:
         for all c1, c2
     """
     first, tower = chain[0], work.tower
-    constants, sines = linear_constants(first.right), moving(generators_in([first.right], "sin"))
-    if not (constants and sines and first.is_explicit()):
+    constants = linear_constants(first.right)
+    if not constants or not first.is_explicit() or first.right.weight() > _TERMS:
         return chain
     coefficients, changes = first.right.terms(constants), dict[Function, Function]()
     particular = coefficients.pop((0,) * len(constants), tower.zero())
     for row, y in coefficients.items():
         c = tower.of(constants[row.index(1)])
-        number = work.customary(y).factors()[0].value() or 1
-        shifts = (_multiple_in(particular, y, g.arguments[0]) for g in sines)
-        changes[c] = c / number - next((k for k in shifts if k is not None), 0)
-    return tuple(s.with_values(changes) for s in chain)
+        number = work.customary(y).factors()[0].value() if y.variables else None
+        change = c / (number or 1) - _multiple_in(work, particular, y)
+        if change != c:
+            changes[c] = change
+    return tuple(s.with_values(changes) for s in chain) if changes else chain

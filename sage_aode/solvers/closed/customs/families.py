@@ -12,12 +12,17 @@ from typing import NamedTuple
 
 from sage_aode.engines.generators import generators_in
 from sage_aode.formulas.calculus import substituted, value_or_none
+from sage_aode.formulas.customary.exponential_sums import HYPERBOLIC, real_exponents
 from sage_aode.formulas.display import linear_constants
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function, Generator
-from sage_aode.formulas.exponential_sums import HYPERBOLIC, real_exponents
 from sage_aode.formulas.radicals import is_negative
-from sage_aode.solvers.closed.constants import characters, without_conjugates, written_cost
+from sage_aode.solvers.closed.constants import (
+    characters,
+    simplify_constant,
+    without_conjugates,
+    written_cost,
+)
 from sage_aode.solvers.closed.customs.coordinates import absorptions, by_coefficients
 from sage_aode.solvers.closed.customs.phases import with_phase
 from sage_aode.solvers.closed.work import Work, constants_in
@@ -93,6 +98,8 @@ def _with_phase(work: Work, f: Function) -> Families:
         if phased != f:
             member = value_or_none(f, {c: 0})
             members = [] if member is None else [member]
+            for other in constants_in(*members):
+                members, _ = simplify_constant(work, members, other)
             return Families([_with_coordinates(work, phased), *members], has_phase=True)
     return Families([f], has_phase=False)
 

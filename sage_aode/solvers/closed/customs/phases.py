@@ -16,8 +16,8 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import substituted
+from sage_aode.formulas.customary.exponential_sums import OneExponential
 from sage_aode.formulas.elements import Function
-from sage_aode.formulas.exponential_sums import OneExponential
 from sage_aode.formulas.radicals import is_negative
 from sage_aode.solvers.closed.constants import occurrences
 

@@ -47,7 +47,8 @@ class ExponentialSum(NamedTuple):
 
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
-        sage: from sage_aode.formulas.exponential_sums import ExponentialSum, real_exponents
+        sage: from sage_aode.formulas.customary.exponential_sums import (
+        ....:     ExponentialSum, real_exponents)
         sage: T = Elementary(QQ); x = T.variable("x"); f = T.exp(3*x) - T.exp(x)
         sage: terms = ExponentialSum.of(f, real_exponents(f))
         sage: Display(T)(terms.hyperbolic(terms.centre()))

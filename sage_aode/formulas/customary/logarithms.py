@@ -9,11 +9,15 @@ All this holds up to branches, so the form that is chosen needs its own check.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import gcd
 from typing import NamedTuple
 
+from sage_aode.algebra.polynomials import Element
+from sage_aode.formulas import trees
+from sage_aode.formulas.customary.exponential_sums import balancing_exponents
 from sage_aode.formulas.elements import Function
-from sage_aode.formulas.exponential_sums import balancing_exponents
 from sage_aode.formulas.rewriting import log_groups
+from sage_aode.formulas.trees import Tree
 
 _POWER = 12  # of a constant that moves into a logarithm
 
@@ -25,7 +29,7 @@ class Logarithm(NamedTuple):
     EXAMPLES::
 
         sage: from sage_aode.formulas.elementary import Elementary
-        sage: from sage_aode.formulas.logarithms import Logarithm
+        sage: from sage_aode.formulas.customary.logarithms import Logarithm
         sage: T = Elementary(QQ); x = T.variable("x")
         sage: joined = Logarithm.of(T.log(3 - x) - T.log(T(3))).with_constants()
         sage: joined.argument == 1 - x/3, joined.rest == 0
@@ -80,3 +84,16 @@ class Logarithm(NamedTuple):
             u = (a - 1) / (a + 1)
             if not u.denominator().variables:
                 yield 2 * self.coefficient, "atanh", u
+
+
+def as_common_power(tree: Tree) -> tuple[Element, Tree]:
+    """Return `(n, u)` for a formula that is written as a product of powers, and is `\\pm u^n`."""
+    if tree.head == "^" and (exponent := tree.parts[1].value()):
+        return exponent, tree.parts[0]
+    factors = [factor for factor in tree.factors() if factor != trees.MINUS_ONE]
+    exponents = [factor.parts[1].value() if factor.head == "^" else None for factor in factors]
+    integers = [int(e) for e in exponents if e is not None and e.is_integer()]
+    if len(integers) < len(factors) or (n := gcd(*integers)) < 2:
+        return 1, tree
+    roots = (trees.power(f.parts[0], trees.number(e // n)) for f, e in zip(factors, integers))
+    return n, trees.product(roots)

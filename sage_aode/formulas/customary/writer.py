@@ -1,17 +1,5 @@
 r"""
-The form in which an answer is printed: the one that a person would write.
-
-:class:`~.display.Display` finds a short form, by which solvers compare their formulas. This adds
-the conventions of the textbooks:
-
-- the general solution of a linear equation is `c_1 y_1 + c_2 y_2 + y_0`;
-- no exponential multiplies a sum of exponentials;
-- sines and cosines stand with multiple angles;
-- hyperbolic functions and their inverses, a single logarithm, and the power of a sum are taken
-  where they are shorter;
-- square roots of integers are multiplied out.
-
-Some of these hold only up to branches. So a form is a proposal, which the exact check may reject.
+The search for the customary form of an element: each method yields the forms of one kind.
 """
 
 from __future__ import annotations
@@ -19,26 +7,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
+from itertools import permutations
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.errors import Undefined
 from sage_aode.formulas import trees
-from sage_aode.formulas.display import Display, linear_constants
-from sage_aode.formulas.division import content
-from sage_aode.formulas.elements import Function, Generator
-from sage_aode.formulas.exponential_sums import (
+from sage_aode.formulas.customary.awkward import is_awkward
+from sage_aode.formulas.customary.exponential_sums import (
     HYPERBOLIC,
     ExponentialSum,
     OneExponential,
     real_exponents,
 )
-from sage_aode.formulas.logarithms import Logarithm
-from sage_aode.formulas.monomials import is_monomial
-from sage_aode.formulas.numerals import with_simple_numbers
-from sage_aode.formulas.powers import completed_powers
+from sage_aode.formulas.customary.logarithms import Logarithm, as_common_power
+from sage_aode.formulas.customary.numerals import with_simple_numbers
+from sage_aode.formulas.customary.powers import completed_powers
+from sage_aode.formulas.customary.radicands import with_factors_under_roots
+from sage_aode.formulas.display import Display, linear_constants
+from sage_aode.formulas.division import content
+from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.monomials import as_power, is_monomial
 from sage_aode.formulas.products import LARGE, angles
-from sage_aode.formulas.radicands import with_factors_under_roots
 from sage_aode.formulas.rewriting import Harmonics, harmonics
 from sage_aode.formulas.signs import shortest, sum_plus_first, with_variables_first
 from sage_aode.formulas.trees import Tree
@@ -47,47 +37,8 @@ _TERMS = 30  # of an element, up to which these forms are tried: a few lines of 
 _SLACK = 3  # characters by which multiple angles may be longer, as `sin(2*x)/2` is
 
 
-def _has_exponential(tree: Tree) -> bool:
-    """Tell whether an exponential occurs in a formula, outside of other functions."""
-    if tree.is_call():
-        return tree.head == "exp"
-    return any(map(_has_exponential, tree.branches()))
-
-
-def _nests_exponentials(tree: Tree) -> bool:
-    """Tell whether an exponential multiplies a sum with exponentials."""
-    if tree.head not in ("+", "*"):
-        return False
-    has_factor = tree.head == "*" and any(part.head == "exp" for part in tree.parts)
-    if has_factor and any(part.head == "+" and _has_exponential(part) for part in tree.parts):
-        return True
-    return any(map(_nests_exponentials, tree.parts))
-
-
-def _circular_parts(tree: Tree) -> Iterator[Tree]:
-    """Yield the sines and cosines outside of other functions, each as often as it is written."""
-    if tree.head in ("sin", "cos"):
-        yield tree
-    elif not tree.is_call():
-        for part in tree.branches():
-            yield from _circular_parts(part)
-
-
-def _mixes_angles(tree: Tree) -> bool:
-    r"""Tell whether `\sin u \cos u` or `\sin^2 u` stands beside a function of another angle."""
-
-    def is_nonlinear(part: Tree) -> bool:
-        if part.head == "^":
-            return part.parts[0].head in ("sin", "cos") and not part.parts[1].is_negative()
-        angles = [factor.parts for factor in part.factors() if factor.head in ("sin", "cos")]
-        return len(set(angles)) < len(angles)
-
-    has_two_angles = len({part.parts for part in _circular_parts(tree)}) > 1
-    return has_two_angles and any(map(is_nonlinear, tree.walk()))
-
-
-def _is_awkward(tree: Tree) -> bool:
-    return _nests_exponentials(tree) or _mixes_angles(tree)
+def _has_sum(tree: Tree) -> bool:
+    return any(factor.head == "+" for factor in tree.factors())
 
 
 def _varying_exponents(f: Function) -> dict[Generator, Function]:
@@ -100,7 +51,7 @@ class Customary(Display):
 
     EXAMPLES::
 
-        sage: from sage_aode.formulas.customary import Customary
+        sage: from sage_aode.formulas.customary.writer import Customary
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x = T.variable("x"); show = Customary(Display(T)); e = T.exp(x)
@@ -123,7 +74,7 @@ class Customary(Display):
             with self.tower.without_reuse(), suppress(Undefined):
                 is_signed_generator = f.is_generator() or (-f).is_generator()
                 logarithms = [*self._by_one_logarithm(f)] if is_signed_generator else []
-                first = logarithms or [self._monomials[f]]
+                first = [*logarithms, *self._by_one_power(f)] or [self._monomials[f]]
                 best = shortest([*first, *self._with_other_radicands(f)])
                 self._monomials[f] = self._with_multiple_angles(f, best)
         return self._monomials[f]
@@ -157,13 +108,18 @@ class Customary(Display):
 
     def _as_factor(self, c: Function) -> list[Tree]:
         best, *others = super()._as_factor(c)
-        return [best, *(tree for tree in others if not _is_awkward(tree))]
+        return [best, *(tree for tree in others if not is_awkward(tree))]
 
-    def _under_logarithm(self, argument: Function) -> Tree:
-        """Write a quotient of two sums as that, and not as a polynomial part and a rest."""
-        tree = self(argument)
-        is_quotient = argument.denominator().variables and argument.denominator().weight() > 2
-        return self._as_product(argument) if is_quotient and tree.head == "+" else tree
+    def _logarithm(self, coefficient: Function, argument: Function) -> Tree:
+        """Write a multiple of a logarithm, with the common exponent of its factors in front.
+
+        A quotient of two sums stays that, and is not split into a polynomial part and a rest.
+        """
+        tree, below = self(argument), argument.denominator()
+        if tree.head == "+" and below.variables and not is_monomial(below):
+            tree = self._as_product(argument)
+        n, root = as_common_power(tree)
+        return self._times(coefficient * n, trees.call("log", root))
 
     def _other_forms(self, f: Function) -> Iterator[Tree]:
         yield from super()._other_forms(f)
@@ -175,19 +131,25 @@ class Customary(Display):
                 yield from self._as_powers(f)
                 yield from self._by_one_logarithm(f)
                 yield from self._with_other_radicands(f)
+                yield from self._by_one_power(f)
                 yield from self._by_exponentials(f)
                 yield from self._hyperbolic(f)
 
     def _preferred(self, f: Function, best: Tree) -> Tree:
-        if _is_awkward(best) and f.weight() <= LARGE:
+        if is_awkward(best) and f.weight() <= LARGE:
             forms = [*self._by_exponentials(f), *self._hyperbolic(f), *self._by_harmonics(f)]
-            best = shortest([tree for tree in forms if not _is_awkward(tree)] or [best])
+            best = shortest([tree for tree in forms if not is_awkward(tree)] or [best])
+        if all(term.is_negative() for term in best.terms()):  # -(a + b)*x for -a*x - b*x
+            best = min(self._as_product(f), best, key=lambda tree: tree.size)
         return super()._preferred(f, self._with_multiple_angles(f, best))
 
     def _with_multiple_angles(self, f: Function, best: Tree) -> Tree:
-        """Return the form by multiple angles, unless that is clearly longer than another."""
-        forms = (tree for tree in self._by_harmonics(f) if not _is_awkward(tree))
-        return next((tree for tree in forms if tree.size <= best.size + _SLACK), best)
+        """Return the form by multiple angles, unless it is clearly longer, or splits one term."""
+        for tree in self._by_harmonics(f):
+            splits = _has_sum(tree) and not _has_sum(best)
+            if tree.size <= best.size + _SLACK and not splits and not is_awkward(tree):
+                return tree
+        return best
 
     def _by_multiplicities(self, f: Function) -> Iterator[Tree]:
         """Yield a product with the sums of one exponent multiplied out, as in `(x^2 - 4)^2`."""
@@ -226,6 +188,14 @@ class Customary(Display):
         """Yield a multiple of a root with the exponentials or the number beside it under it."""
         for form in with_factors_under_roots(f):
             yield self(form) if real_exponents(f) else self._as_product(form)
+
+    def _by_one_power(self, f: Function) -> Iterator[Tree]:
+        """Yield a product with `(u/b)^a` for `u^a/b^a`, where `b` is constant."""
+        exponentials = [(g, e) for g, e in f.factors if g.is_exponential()]
+        powers = {g**e: (as_power(self.tower, g.generator), e) for g, e in exponentials}
+        for (top, ((u, a), j)), (bottom, ((b, other), k)) in permutations(powers.items(), 2):
+            if u and b and u.variables and not b.variables and a * j == -other * k:
+                yield self._times(f / (top * bottom), trees.power(self(u / b), self(a * j)))
 
     def _by_exponentials(self, f: Function) -> Iterator[Tree]:
         """Yield a sum with one term for each exponential."""

@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sage_aode.formulas.calculus import replaced
+from sage_aode.formulas.customary.exponential_sums import balancing_exponents, real_exponents
 from sage_aode.formulas.elements import Function, Generator
-from sage_aode.formulas.exponential_sums import balancing_exponents, real_exponents
 from sage_aode.formulas.monomials import is_monomial
 
 
@@ -50,7 +50,7 @@ def with_factors_under_roots(f: Function) -> Iterator[Function]:
 
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
-        sage: from sage_aode.formulas.radicands import with_factors_under_roots
+        sage: from sage_aode.formulas.customary.radicands import with_factors_under_roots
         sage: T = Elementary(QQ); x = T.variable("x")
         sage: [*map(Display(T), with_factors_under_roots(T.sqrt(6*x + 9)^3/27))]
         [(2*x/3 + 1)^(3/2)]

@@ -2,7 +2,7 @@ r"""
 A polynomial as the power of a sum, plus a constant.
 
 Factoring misses such a power if the relation of a radical has reduced it, as in
-`(x + \sqrt 2)^2 = x^2 + 2 \sqrt 2 x + 2`. Its two highest coefficients give the sum.
+`(x + \sqrt 2)^2 = x^2 + 2 \sqrt 2 x + 2`. Its highest coefficients give the sum.
 """
 
 from __future__ import annotations
@@ -10,10 +10,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sage.rings.integer_ring import ZZ
+
 from sage_aode.formulas.calculus import replaced
+from sage_aode.formulas.customary.exponential_sums import OneExponential
 from sage_aode.formulas.elements import Function
-from sage_aode.formulas.exponential_sums import OneExponential
+from sage_aode.formulas.monomials import is_monomial
 from sage_aode.formulas.radicals import is_negative
+
+_DEGREE = 16  # of a polynomial that is tested
 
 
 class CompletedPower(NamedTuple):
@@ -38,24 +43,40 @@ def _exact_root(f: Function, n: int) -> Function | None:
     return f.tower.product((g, e // n) for g, e in f.factors) * (sign * abs(unit).nth_root(n))
 
 
-def _in_generator(f: Function, t: Function) -> Iterator[CompletedPower]:
-    if f.denominator().variables:
-        return
-    n, row = f.degree(t), f.coefficients(t)
-    if n < 2 or row[-1].variables or not row[-2]:
-        return
-    shift = row[-2] / (n * row[-1])
-    rest = f - row[-1] * (t + shift) ** n
-    if rest.variables or rest.weight() > row[0].weight():
-        return
-    power = CompletedPower(row[-1], t + shift, n, rest)
-    if n % 2 == 0 and is_negative(shift):
-        power = power.scaled(f.tower(-1))
+def _approximate_root(f: Function, t: Function, n: int) -> Function:
+    """Return the monic polynomial whose `n`-th power has the most terms in common with ``f``."""
+    m = f.degree(t) // n
+    root = t**m
+    for k in reversed(range(m)):
+        row = (f - root**n).coefficients(t)
+        if len(row) > (n - 1) * m + k:
+            root += row[(n - 1) * m + k] * t**k / n
+    return root
+
+
+def _scalings(power: CompletedPower, t: Function) -> Iterator[CompletedPower]:
+    """Yield a power with a monic base, and with its factor inside if that needs no radical."""
+    low = power.base.coefficients(t)[0]
+    if power.n % 2 == 0 and is_negative(low):
+        power, low = power.scaled(t.tower(-1)), -low
     yield power
-    if (root := _exact_root(power.factor, n)) is not None:
+    if (root := _exact_root(power.factor, power.n)) is not None:
         yield power.scaled(root)
-    elif not shift.variables and (root := _exact_root(row[-1] * shift**n, n)) is not None:
-        yield power.scaled(root / power.base.coefficients(t)[0])
+    elif low and not low.variables and (root := _exact_root(power.factor * low**power.n, power.n)):
+        yield power.scaled(root / low)
+
+
+def _in_generator(f: Function, t: Function) -> Iterator[CompletedPower]:
+    if f.denominator().variables or not 2 <= (degree := f.degree(t)) <= _DEGREE:
+        return
+    constant, *_, lead = f.coefficients(t)
+    exponents = reversed(ZZ(degree).divisors()[1:]) if f.algebraic() else [degree]
+    for n in map(int, exponents if not lead.variables else ()):
+        base = _approximate_root(f / lead, t, n)
+        rest = f - lead * base**n
+        if not is_monomial(base) and not rest.variables and rest.weight() <= constant.weight():
+            yield from _scalings(CompletedPower(lead, base, n, rest), t)
+            return
 
 
 def completed_powers(f: Function) -> Iterator[CompletedPower]:
@@ -65,7 +86,7 @@ def completed_powers(f: Function) -> Iterator[CompletedPower]:
     EXAMPLES::
 
         sage: from sage_aode.formulas.elementary import Elementary
-        sage: from sage_aode.formulas.powers import completed_powers
+        sage: from sage_aode.formulas.customary.powers import completed_powers
         sage: T = Elementary(QQ); x = T.variable("x"); base = x + T.sqrt(2)
         sage: next(completed_powers(5*base^3 + 1)) == (5, base, 3, 1)
         True
