@@ -49,6 +49,10 @@ REFERENCES = {
     "legendre_Q": lambda n, z: mpmath.legenq(n, 0, z),
     "gen_legendre_P": mpmath.legenp,
     "gen_legendre_Q": mpmath.legenq,
+    **{f"jacobi_{k}": mpmath.ellipfun(k) for k in ("sn", "cn", "dn")},
+    "elliptic_f": mpmath.ellipf,
+    "elliptic_e": mpmath.ellipe,
+    "elliptic_kc": mpmath.ellipk,
     "wp": weierstrass,
     "wp_prime": lambda z, g2, g3: mpmath.diff(lambda t: weierstrass(t, g2, g3), z),
 }

@@ -243,7 +243,7 @@ class Definitions:
 
     def partner(self, d: Definition) -> Definition | None:
         """Return the definition of the companion, such as the cosine that belongs to a sine."""
-        wanted = d.record.companion, d.arguments
+        wanted = next(iter(d.record.companions), None), d.arguments
         return next((e for e in self if (e.function, e.arguments) == wanted), None)
 
     def reach(self, names: Iterable[str]) -> set[str]:

@@ -137,7 +137,7 @@ class Radicals(Tower):
     def _relations(self, wanted: int) -> list[Exponents]:
         r"""Return `g/w^n = 1` for each radical `w = g^{1/n}` of a level; a cosine is one."""
         relations = []
-        for g in self.known("root", "cos"):
+        for g in self.known("root", "cos", "jacobi_cn", "jacobi_dn"):
             if level(g) == wanted and (radicand := self.radicand(g)):
                 vector = exponents(radicand)
                 vector[self.of(g)] -= g.degree

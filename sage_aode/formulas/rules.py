@@ -76,8 +76,8 @@ def branch_carrier(part: Tree) -> Tree:
 
 @cache
 def own_calls(record: FunctionRecord) -> tuple[Tree, ...]:
-    """Return the function, and its companion if it has one, at the names of the arguments."""
-    heads = [record.name, *filter(None, [record.companion])]
+    """Return the function, and then its companions, at the names of the arguments."""
+    heads = [record.name, *record.companions]
     return tuple(call(head, *map(name, record.arguments)) for head in heads)
 
 
@@ -93,7 +93,7 @@ def other_functions(record: FunctionRecord, text: str) -> tuple[Tree, ...]:
 @cache
 def is_primitive(record: FunctionRecord) -> bool:
     r"""
-    Tell whether a function is an integral: its derivatives are free of it and of its companion.
+    Tell whether a function is an integral: its derivatives are free of it and its companions.
 
     EXAMPLES::
 

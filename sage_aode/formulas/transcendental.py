@@ -84,6 +84,8 @@ class Transcendental(Tower):
         z = arguments[record.main]
         if not z.variables and (value := self._known_value(record, arguments)) is not None:
             return value
+        if (value := self._undone(record, arguments)) is not None:
+            return value
         parity = record.parity_at([u.number() for u in arguments])
         if parity and is_negative(z):
             opposite = (*arguments[: record.main], -z, *arguments[record.main + 1 :])
@@ -117,6 +119,18 @@ class Transcendental(Tower):
             raise Undefined(message)
         return None
 
+    def _undone(self, record: FunctionRecord, arguments: Arguments) -> Function | None:
+        """Return the value where `z` is the function that this one undoes, or its opposite."""
+        if record.undoes is None:
+            return None
+        (inner, value), (z, *others) = record.undoes, arguments
+        for g in z.generators:
+            is_inverse = g.kind == inner and [*g.arguments[1:]] == others
+            if is_inverse and z in (self.of(g), -self.of(g)):
+                sign = 1 if z == self.of(g) else int(record.parity)
+                return self.by_rule(record, value, g.arguments) * sign
+        return None
+
     def is_branch_point(self, record: FunctionRecord, arguments: Arguments) -> bool:
         """Tell whether constant arguments are shown to be a branch point of a function."""
         formulas = record.branch_points_at([u.number() for u in arguments])
@@ -128,7 +142,7 @@ class Transcendental(Tower):
         return Families(self)
 
     def generator_for(self, record: FunctionRecord, arguments: Arguments) -> Function:
-        """Return a function as a generator, which is adjoined together with its companion.
+        """Return a function as a generator, which is adjoined together with its companions.
 
         One with a recurrence may be a combination of the generators of its family instead.
         """
@@ -142,10 +156,8 @@ class Transcendental(Tower):
                 continue
             if self._needs_early_slope(other_functions(record, derivative)):
                 self._early_slopes[key] = self.by_rule(record, derivative, arguments)
-        if record.companion is None:
-            return self.applied(record.name, *arguments)
-        found = {}
-        for member in sorted([record, CATALOGUE[record.companion]], key=lambda r: bool(r.square)):
+        found, members = {}, [record, *(CATALOGUE[name] for name in record.companions)]
+        for member in sorted(members, key=lambda r: bool(r.square)):
             square = member.square and self.by_rule(member, member.square, arguments)
             row = [-square, self(0), self(1)] if isinstance(square, Function) else []
             found[member.name] = self.applied(member.name, *arguments, row=row)

@@ -8,7 +8,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from sage_aode.functions import bessel, elementary, elliptic, hypergeometric, legendre, special
+from sage_aode.functions import (
+    bessel,
+    elementary,
+    elliptic,
+    hypergeometric,
+    jacobi,
+    legendre,
+    special,
+)
 from sage_aode.functions.given import given_named
 from sage_aode.functions.record import FunctionRecord, Given
 
@@ -29,7 +37,7 @@ class _Catalogue(dict[str, FunctionRecord]):
         return listed or hypergeometric.generalized_named(name) or given_named(name) or default
 
 
-_MODULES = elementary, special, elliptic, bessel, hypergeometric, legendre
+_MODULES = elementary, special, elliptic, jacobi, bessel, hypergeometric, legendre
 CATALOGUE = _Catalogue({record.name: record for module in _MODULES for record in module.RECORDS})
 
 

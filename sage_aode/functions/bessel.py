@@ -105,7 +105,7 @@ def _airy(letter: str, value: str, slope: str) -> list[FunctionRecord]:
             sage=f"sage.functions.airy.{name}",
             sympy=f"airy{letter}i",
             kind="special",
-            companion=f"{name}_prime",
+            companions=(f"{name}_prime",),
             values={"0": value},
             wronskians=_WRONSKIANS.get(name, ()),
         ),
@@ -123,7 +123,7 @@ def _airy(letter: str, value: str, slope: str) -> list[FunctionRecord]:
             sage=f"sage.functions.airy.{name}_prime",
             sympy=f"airy{letter}iprime",
             kind="special",
-            companion=name,
+            companions=(name,),
             values={"0": slope},
         ),
     ]

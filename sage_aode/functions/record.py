@@ -154,9 +154,9 @@ class FunctionRecord:
     Its algebra:
 
     - ``definition`` -- an identity by which towers write it, in place of a generator
-    - ``companion`` -- a function of the same arguments that comes with it, as the cosine with the
-      sine; the two have their derivatives in each other
-    - ``square`` -- its square as a polynomial in its companion, if it is algebraic over that
+    - ``companions`` -- functions of the same arguments that come with it, as the cosine with the
+      sine; they have their derivatives in one another
+    - ``square`` -- its square as a polynomial in a companion, if it is algebraic over that
     - ``parity`` and ``values`` -- in `z`, and at some numbers for `z`, with ``None`` at a pole
     - ``cases`` -- its values at special indices; the first :class:`Case` that applies counts
     - ``contiguity`` -- its recurrence, if it has one
@@ -167,6 +167,7 @@ class FunctionRecord:
     - ``inverts`` -- its values, on some branch, at formulas in the sine ``s`` and the cosine ``c``
       of an angle ``t``
     - ``inverse`` -- the function of one value that undoes it, on each of its branches
+    - ``undoes`` -- a function with the same further arguments, and the value at that of `z`
     - ``has_structure_theorem`` -- whether towers find its relations to the others that have one
     - ``series`` -- its composition with series, given the values at the point; by default the
       ``derivatives`` are integrated
@@ -210,7 +211,7 @@ class FunctionRecord:
     given: Given | None = None
 
     definition: str | None = None
-    companion: str | None = None
+    companions: tuple[str, ...] = ()
     square: str | None = None
     parity: Parity = Parity.NONE
     values: Mapping[str, str | None] = field(default_factory=dict)
@@ -222,6 +223,7 @@ class FunctionRecord:
     circle: tuple[str, str] | None = None
     inverts: Mapping[str, str] = field(default_factory=dict)
     inverse: str | None = None
+    undoes: tuple[str, str] | None = None
     has_structure_theorem: bool = False
     series: Series | None = None
     maclaurin: Callable[[int], Element] | None = None
@@ -281,7 +283,7 @@ class FunctionRecord:
     @property
     def solves_linear_equation(self) -> bool:
         """Whether it is a special function whose derivative is written by others of its kind."""
-        return self.kind == "special" and bool(self.contiguity or self.companion)
+        return self.kind == "special" and bool(self.contiguity or self.companions)
 
     @property
     def is_inverse_sine(self) -> bool:

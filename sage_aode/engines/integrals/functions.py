@@ -48,7 +48,7 @@ def _can_be_expanded(g: Generator) -> bool:
         return g.kind == "symbol" or _is_algebraic(g)
     if record.given:
         return len(g.arguments) == 1
-    if record.companion:  # its values must lie on a curve, and only the circle is parametrized
+    if record.companions:  # its values must lie on a curve, and only the circle is parametrized
         return g.kind in ("sin", "cos")
     return record.series is not None or (g.is_primitive() and len(g.arguments) == 1)
 
@@ -175,13 +175,13 @@ class _Along(Expansion):
         row = [self._fraction(g.slot, k) for k in range(len(self.leaf.plane.ingredients[g]))]
         if (record := g.record) is None:
             return self._root(g, row)
-        owner = "sin" if record.companion else g.kind  # a sine and its cosine share one number
+        owner = "sin" if record.companions else g.kind  # a sine and its cosine share one number
         t: Element = self.leaf.starts.setdefault((owner, g.arguments), self.leaf.draw())
         if record.series is None:
             u, slope = row
             return t + self.times(slope, u.derivative()).integral().truncate(self.precision)
         values = {g.kind: t}
-        if record.companion:
+        if record.companions:
             values = {"sin": 2 * t / (1 + t**2), "cos": (1 - t**2) / (1 + t**2)}
         return record.series(values.__getitem__, row, self.precision)
 

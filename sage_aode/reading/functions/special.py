@@ -36,7 +36,7 @@ class SpecialTower(IndependentTower):
 
     def _known_value(self, record: FunctionRecord, arguments: Arguments) -> Function | None:
         """Return the value at a constant; one of Airy's is shorter as it is than by ``gamma``."""
-        is_airys = record.solves_linear_equation and record.companion
+        is_airys = record.solves_linear_equation and record.companions
         return None if is_airys else super()._known_value(record, arguments)
 
     def generator_for(self, record: FunctionRecord, arguments: Arguments) -> Function:

@@ -19,6 +19,7 @@ from sage_aode.solutions.base import Result
 from sage_aode.solutions.closed import writing
 from sage_aode.solutions.closed.boundary import solves_boundary_problem
 from sage_aode.solutions.closed.expressions import in_sage, in_sympy
+from sage_aode.solutions.closed.period import least_period
 from sage_aode.solutions.closed.replacement import (
     Replacement,
     for_numbers,
@@ -307,6 +308,40 @@ class ClosedForm(Result):
         form, given = self._concrete(values)
         determined = form._formulas.by_unknown(self.unknowns())
         return form._graph(next(iter(determined), None)).interval(given)
+
+    @interruptible
+    def period(
+        self, values: Mapping[Any, Any] | None = None, *, timeout: float | None = None
+    ) -> Any:
+        r"""
+        Return the least positive period that all unknowns share, as a symbolic expression.
+
+        A solution goes on beyond its poles, so that of the tangent is `\pi`. Parameters and
+        constants without a number are generic, and the period is that for their small positive
+        values. ``InputError`` is raised if the solution is shown to be constant or not periodic,
+        and ``UndecidedError`` if neither that nor a period is proved.
+
+        INPUT:
+
+        - ``values`` -- a dictionary with numbers for some parameters and constants, and a formula
+          for each given function
+        - ``timeout`` -- a limit in seconds
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'' + k^2*y = 0").solve()[0].period()
+            2*pi/k
+            sage: pendulum = DifferentialSystem("y'' + sin(y) = 0, y(0) = 0, y'(0) = v").solve()[0]
+            sage: pendulum.period({"v": 1})
+            4*elliptic_kc(1/4)
+            sage: DifferentialSystem("y'' + y = cos(x)").solve()[0].period()
+            Traceback (most recent call last):
+            ...
+            sage_aode.errors.InputError: the solution is not periodic
+        """
+        form, given = self._concrete(values)
+        return in_sage(form._problem, least_period(Posed(form._problem), form._formulas, given))
 
     @interruptible
     def verify(self, *, timeout: float | None = None) -> bool:
