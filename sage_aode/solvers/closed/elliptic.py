@@ -4,6 +4,8 @@ The elliptic solutions of an autonomous equation of first order, as functions in
 The engine writes a solution with a pole at `z = 0` as `(A(\wp) + B(\wp) \wp')/C(\wp)`, given
 the place of the curve at that pole. A solution with the value `y_0` there is `y_0 + 1/w`, where `w`
 has the pole. The formula lies over the field of the place, so the one of least degree is taken.
+
+For `y'^2 = F(y)` with known real roots, Jacobi's functions are the customary ones, and come first.
 """
 
 from __future__ import annotations
@@ -14,11 +16,16 @@ from typing import NamedTuple
 
 from sage_aode.algebra.polynomials import Terms
 from sage_aode.curves.places import Place, places_over
+from sage_aode.engines.antiderivatives.logarithmic_part import looks_negative
+from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Equation
 from sage_aode.engines.weierstrass import in_weierstrass
 from sage_aode.formulas.bridge import Bridge
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.conservative import speed_of
+from sage_aode.solvers.closed.jacobi import Sampler, as_written, orbit
+from sage_aode.solvers.closed.work import Work, constants_in
 
 
 def curve_of(equation: Equation) -> tuple[Bridge, Terms]:
@@ -76,6 +83,49 @@ def _simplest_pole(equation: Equation) -> _Pole:
         if any(pole.place.field is pole.bridge.field for pole in poles):
             break
     return min(poles, key=_Pole.degree)
+
+
+def _is_for_jacobi(speed: Function, y: Function) -> bool:
+    """Tell whether the general solution of `y'^2 = F(y)` is sought in Jacobi's functions.
+
+    It is not for Weierstrass's own cubic, nor if `F` has a constant of integration.
+    """
+    if not speed.is_polynomial_in(y) or constants_in(speed):
+        return False
+    *_, next_highest, highest = speed.coefficients(y)
+    is_weierstrass = speed.degree(y) == 3 and not next_highest and not looks_negative(highest)
+    return not is_weierstrass
+
+
+def jacobi_solution(work: Work, equation: Equation, z: Function) -> Function | None:
+    r"""
+    Return a real solution of `y'^2 = F(y)` as a function of ``z``, if the roots of `F` are short.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'^2 = (1 - y^2)*(1 - k^2*y^2)").solve()[0]
+        y = jacobi_sn(x + c, k^2)
+        for all c
+    """
+    y, speed = equation.y, speed_of(equation)
+    if speed is None or work.start or not _is_for_jacobi(speed, y):
+        return None
+    if (found := orbit(Sampler(work), speed, y)) is None:
+        return None
+    has_radicals = found.motion.form.m.algebraic()
+    if has_radicals and (found.chart.shape == "line" or work.posed.parameters):
+        return None
+    return as_written(work, next(found.formulas(work.show(z))))
+
+
+def jacobi_from_rest(work: Work, equation: Equation, start: Start) -> Function | None:
+    """Return the solution that is not constant, if the initial value is a simple root of `F`."""
+    y, y0, speed = equation.y, start.values[equation.y], speed_of(equation)
+    if speed is None or start.at(speed) or (found := orbit(Sampler(work), speed, y, y0)) is None:
+        return None
+    values = (as_written(work, f) for f in found.formulas(work.show(equation.x - start.point)))
+    return next((f for f in values if start.at(f) == y0), None)
 
 
 def elliptic_solutions(

@@ -34,7 +34,7 @@ from sage_aode.solvers.closed.continuity import (
     finite_arctangents,
     real_logarithms,
 )
-from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
+from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions, jacobi_from_rest
 from sage_aode.solvers.closed.isolation import every_constant
 from sage_aode.solvers.closed.linear.forms import linear_form
 from sage_aode.solvers.closed.lost import lost_solutions
@@ -288,7 +288,11 @@ def elliptic_through(work: Work, equation: Equation, start: Start) -> Outcome | 
     bridge, curve = curve_of(equation)
     if components(equation) != [equation] or not is_elliptic(bridge.field, curve):
         return None
-    if not (values := elliptic_solutions(equation, x - start.point, start.values[y])):
+    from_rest = jacobi_from_rest(work, equation, start)
+    values = (
+        [from_rest] if from_rest else elliptic_solutions(equation, x - start.point, start.values[y])
+    )
+    if not values:
         return None
     outcome = Outcome(reason=Reason.INTEGRAL)
     if f.degree(jet(y)) == 2:  # the other solution runs backwards

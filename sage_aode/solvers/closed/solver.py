@@ -23,7 +23,9 @@ from sage_aode.solvers.closed.answers import Answer, notes_on_branches, verified
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.customs.recasting import Listing
 from sage_aode.solvers.closed.driver import Driver
+from sage_aode.solvers.closed.elliptic_integrals import write_elliptic_integrals
 from sage_aode.solvers.closed.independence import refuse_hidden_relations
+from sage_aode.solvers.closed.methods.oscillators import RegularPoint
 from sage_aode.solvers.closed.methods.table import METHODS
 from sage_aode.solvers.closed.systems import families
 from sage_aode.solvers.closed.through import through_point
@@ -88,6 +90,9 @@ def _without_conditions(work: Work) -> Answer:
 def _with_conditions(work: Work) -> Answer:
     if work.germs == 0:
         return Answer([], Reason.GERMS)
+    if work.germs and work.start and (answer := work.driver.first(RegularPoint(work, work.start))):
+        work.methods += answer.methods
+        return answer
     found = families(work)
     general = Outcome([], found.reason, found.gaps, found.notes)
     return through_point(work, found.solutions, general, work.germs)
@@ -111,6 +116,7 @@ def _answer(work: Work) -> Answer:
     answer = _without_conditions(work) if work.start is None else _with_conditions(work)
     if not answer.gaps and answer.reason is not Reason.GERMS:
         answer.gaps = _zeros_of_general_powers(work)
+    write_elliptic_integrals(work, answer)
     answer.methods = [*dict.fromkeys(work.methods)]
     return answer
 

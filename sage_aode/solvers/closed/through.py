@@ -254,7 +254,7 @@ class _Search:
         return settled
 
 
-def _notes_on_branches(
+def notes_on_samples(
     work: Work, chosen: Sequence[Candidate], assumed: Sequence[str] = ()
 ) -> list[str]:
     """Return the remark on the values for which the formulas are on the right branches, if any.
@@ -380,7 +380,7 @@ def through_point(
     germs = sum(c.germs() for c in chosen)
     remarks = [*_notes_on_given_functions(work, chosen), *_notes_on_lambert(work, chosen)]
     if germs == count:
-        return Answer(forms, Reason.GERMS, [], [*_notes_on_branches(work, chosen), *remarks])
+        return Answer(forms, Reason.GERMS, [], [*notes_on_samples(work, chosen), *remarks])
     if count is None:
         settled = settled and all(_is_checked(work, family) for family in families)
         gaps = gaps if settled else [*gaps, Gap(Cause.UNSETTLED)]
@@ -395,5 +395,5 @@ def through_point(
         gaps = [*gaps, Gap(Cause.ASSUMED, (" and ".join(assumed),))]
     elif assumed:
         notes = [*notes, f"it is assumed that {' and '.join(assumed)}"]
-    notes = [*notes, *_notes_on_branches(work, chosen, assumed), *remarks]
+    notes = [*notes, *notes_on_samples(work, chosen, assumed), *remarks]
     return Answer(forms, Reason.MEMBERS, gaps, notes)

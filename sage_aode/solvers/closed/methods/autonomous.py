@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from sage_aode.engines.weierstrass import is_elliptic
 from sage_aode.solvers.algebraic.first_order import minimal_polynomial
-from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions
+from sage_aode.solvers.closed.elliptic import curve_of, elliptic_solutions, jacobi_solution
 from sage_aode.solvers.closed.first_order import FirstOrder, General, is_autonomous_curve
 from sage_aode.solvers.closed.fitting import elliptic_through
 from sage_aode.solvers.closed.isolation import branches
@@ -36,13 +36,15 @@ def is_curve_at_point(problem: FirstOrderAtPoint) -> bool:
 
 
 def briot_bouquet(problem: FirstOrder) -> General | None:
-    """Return the general solution in Weierstrass's function, if it is elliptic."""
+    """Return the general solution in Jacobi's or Weierstrass's functions, if it is elliptic."""
     equation = problem.autonomous_curve
     assert equation is not None
     bridge, curve = curve_of(equation)
     if not is_elliptic(bridge.field, curve):
         return None
-    values = elliptic_solutions(equation, equation.x + problem.c)
+    z = equation.x + problem.c
+    by_jacobi = jacobi_solution(problem.work, equation, z)
+    values = [by_jacobi] if by_jacobi else elliptic_solutions(equation, z)
     return General([formula(equation.y, value) for value in values]) if values else None
 
 

@@ -23,6 +23,7 @@ from sage_aode.solvers.closed.methods import (
     autonomous,
     exact,
     irreducible,
+    oscillators,
     particular,
     riccati,
     symmetries,
@@ -36,6 +37,7 @@ from sage_aode.solvers.closed.methods import second_order as second
 from sage_aode.solvers.closed.methods import variable_coefficients as variable
 from sage_aode.solvers.closed.methods.first_integrals import first_integral
 from sage_aode.solvers.closed.methods.integrating_factors import OnSheet
+from sage_aode.solvers.closed.methods.oscillators import RegularPoint
 from sage_aode.solvers.closed.scalar import FirstOrderAtPoint, OrderZero, inversion
 from sage_aode.solvers.closed.systems import System
 
@@ -46,6 +48,10 @@ def always(problem: object) -> bool:
 
 
 METHODS = (
+    Method(
+        "Legendre normal form", RegularPoint, oscillators.is_conservative, oscillators.through_point
+    ),
+    Method("rigid body", System, oscillators.is_rigid_body, oscillators.rigid_body),
     Method("back substitution", System, triangular.is_taken_as_given, triangular.as_given),
     Method("operator elimination", System, triangular.is_linear, triangular.elimination),
     Method("substitution", System, triangular.has_functions, triangular.by_substitution),
@@ -82,6 +88,7 @@ METHODS = (
     Method("gauged square", Homogeneous, irreducible.may_be_square, irreducible.gauged_square),
     Method("second-order factors", Homogeneous, factored.is_above_three, factored.by_second_order),
     Method("missing unknown", HigherOrder, symmetries.lacks_y, symmetries.translation_of_y),
+    Method("Duffing", HigherOrder, oscillators.is_duffing, oscillators.duffing),
     Method("autonomous equation", HigherOrder, symmetries.lacks_x, symmetries.translation_of_x),
     Method("equidimensional in y", HigherOrder, symmetries.scales_in_y, symmetries.scaling_of_y),
     Method("scale invariance", HigherOrder, symmetries.scales_in_x, symmetries.scaling_of_x),
