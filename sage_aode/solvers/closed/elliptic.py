@@ -24,7 +24,7 @@ from sage_aode.formulas.bridge import Bridge
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.conservative import speed_of
-from sage_aode.solvers.closed.jacobi import Sampler, as_written, orbit
+from sage_aode.solvers.closed.jacobi import Sampler, as_written, orbits
 from sage_aode.solvers.closed.work import Work, constants_in
 
 
@@ -111,20 +111,20 @@ def jacobi_solution(work: Work, equation: Equation, z: Function) -> Function | N
     y, speed = equation.y, speed_of(equation)
     if speed is None or work.start or not _is_for_jacobi(speed, y):
         return None
-    if (found := orbit(Sampler(work), speed, y)) is None:
-        return None
-    has_radicals = found.motion.form.m.algebraic()
-    if has_radicals and (found.chart.shape == "line" or work.posed.parameters):
-        return None
-    return as_written(work, next(found.formulas(work.show(z))))
+    for orbit in orbits(Sampler(work), speed, y):
+        allows_radicals = orbit.chart.shape == "square" and not work.posed.parameters
+        if allows_radicals or not orbit.motion.form.m.algebraic():
+            return as_written(work, next(orbit.formulas(work.show(z))))
+    return None
 
 
 def jacobi_from_rest(work: Work, equation: Equation, start: Start) -> Function | None:
     """Return the solution that is not constant, if the initial value is a simple root of `F`."""
     y, y0, speed = equation.y, start.values[equation.y], speed_of(equation)
-    if speed is None or start.at(speed) or (found := orbit(Sampler(work), speed, y, y0)) is None:
+    if speed is None or start.at(speed):
         return None
-    values = (as_written(work, f) for f in found.formulas(work.show(equation.x - start.point)))
+    time, found = work.show(equation.x - start.point), orbits(Sampler(work), speed, y, y0)
+    values = (as_written(work, f) for orbit in found for f in orbit.formulas(time))
     return next((f for f in values if start.at(f) == y0), None)
 
 

@@ -128,10 +128,13 @@ class Motion(NamedTuple):
         is_standard = self.sampler.is_positive(form.m, sample)
         return not form.is_polynomial(), is_awkward, sample, not is_standard, self.phase
 
+    def advance(self, time: Tree) -> Tree:
+        """Return by how much the argument of the functions grows in a time."""
+        return trees.product([self.sampler.root(self.form.rate_squared), time])
+
     def arguments(self, time: Tree) -> list[Tree]:
         """Return the argument of the functions at a ``time`` from the start, with either phase."""
-        m = self.sampler.work.show(self.form.m)
-        z = trees.product([self.sampler.root(self.form.rate_squared), time])
+        z, m = self.advance(time), self.sampler.work.show(self.form.m)
         if self.phase is _Phase.ZERO:
             return [z]
         if self.phase is _Phase.QUARTER:
@@ -283,17 +286,18 @@ class Orbit(NamedTuple):
         return (formula for row in zip(*columns) for formula in row)
 
 
-def orbit(
+def orbits(
     sampler: Sampler,
     f: Function,
     y: Function,
     y0: Function | None = None,
     v0: Function | None = None,
-) -> Orbit | None:
+) -> list[Orbit]:
     r"""
-    Return the real solutions of `y'^2 = f` through ``y0``, or without that, some real solutions.
+    Return ways to write the real solutions of `y'^2 = f` through ``y0``, the best first.
 
-    If the slope ``v0`` is given, ``f`` gets the constant term that suits it.
+    Without ``y0`` they are some real solutions. If the slope ``v0`` is given, ``f`` gets the
+    constant term that suits it.
 
     EXAMPLES::
 
@@ -314,4 +318,4 @@ def orbit(
             found.append(Orbit(motion, chart, speed))
         if chart.shape == "square" or (found and not any(found[-1].flaws())):
             break
-    return min(found, key=Orbit.flaws, default=None)
+    return sorted(found, key=Orbit.flaws)

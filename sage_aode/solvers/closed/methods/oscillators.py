@@ -9,6 +9,7 @@ solution from a turning point is the general one, with its amplitudes and a phas
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
@@ -16,7 +17,9 @@ from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.legendre import legendre_forms
 from sage_aode.engines.residuals import Trial
+from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas import trees
+from sage_aode.formulas.differentiation import partial
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.closed import ClosedForm
@@ -35,7 +38,7 @@ from sage_aode.solvers.closed.conservative import (
 )
 from sage_aode.solvers.closed.driver import Problem
 from sage_aode.solvers.closed.higher_order import HigherOrder
-from sage_aode.solvers.closed.jacobi import Motion, Orbit, Sampler, as_written, best_motion, orbit
+from sage_aode.solvers.closed.jacobi import Motion, Orbit, Sampler, as_written, best_motion, orbits
 from sage_aode.solvers.closed.methods.symmetries import translation_of_x
 from sage_aode.solvers.closed.selection import Selection
 from sage_aode.solvers.closed.systems import System
@@ -84,12 +87,15 @@ def _rows_of_roots(motion: Motion, squares: Sequence[Function], z: Tree) -> Iter
     return product(*(motion.square_roots(f, z) for f in squares))
 
 
-def _rows_of_particle(work: Work, particle: Particle, found: Orbit, time: Tree) -> Iterator[Row]:
-    motion, is_first = found.motion, particle.y == work.stated.unknowns[0]
+def _rows_of_particle(work: Work, particle: Particle, orbit: Orbit, time: Tree) -> Iterator[Row]:
+    """Yield the velocity as a monomial, and then as the derivative, which needs no new radical."""
+    motion, pairs = orbit.motion, list[tuple[Tree, Tree]]()
     for z in motion.arguments(time):
-        velocities = motion.square_roots(found.speed / particle.a**2, z)
-        for y, velocity in product(motion.formulas(found.chart, z), velocities):
-            yield (y, velocity) if is_first else (velocity, y)
+        velocities = motion.square_roots(orbit.speed / particle.a**2, z)
+        pairs += product(motion.formulas(orbit.chart, z), velocities)
+    for y in orbit.formulas(time):
+        pairs.append((y, trees.product([work.show(~particle.a), partial(y, work.posed.x)])))
+    return (pair if particle.y == work.stated.unknowns[0] else pair[::-1] for pair in pairs)
 
 
 def _verified(work: Work, motion: Motion, rows: Iterable[Row]) -> Answer | None:
@@ -109,33 +115,42 @@ def _verified(work: Work, motion: Motion, rows: Iterable[Row]) -> Answer | None:
     return None
 
 
-def _through_point(problem: RegularPoint) -> Answer | None:
-    work, values, equation = problem.work, problem.start.values, problem.equation()
-    sampler, time = Sampler(work), work.show(work.stated.x - problem.start.point)
-    if couplings := couplings_of(work.stated):
-        motion, squares = _rigid_body(sampler, couplings, [values[v] for v in work.stated.unknowns])
-        if motion is None:
-            return None
-        rows = (row for z in motion.arguments(time) for row in _rows_of_roots(motion, squares, z))
-        return _verified(work, motion, rows)
-    found = None
-    if particle := particle_of(work.stated):
+def _orbits_through(problem: RegularPoint) -> list[Orbit]:
+    """Return those of the one unknown, or of the position of a particle."""
+    sampler, values, equation = Sampler(problem.work), problem.start.values, problem.equation()
+    if particle := particle_of(problem.work.stated):
         y, z, a, f = particle
-        found = orbit(sampler, speed_by(f, y), y, values[y], a * values[z])
-    elif equation and (force := force_at(equation, problem.start)):
+        return orbits(sampler, speed_by(f, y), y, values[y], a * values[z])
+    if equation and (force := force_at(equation, problem.start)):
         y = equation.y
-        found = orbit(sampler, speed_by(force, y), y, values[y], values[jet(y)])
-    elif equation and (speed := speed_of(equation)):
-        found = orbit(sampler, speed, equation.y, values[equation.y])
-    if found is None:
+        return orbits(sampler, speed_by(force, y), y, values[y], values[jet(y)])
+    if equation and (speed := speed_of(equation)):
+        return orbits(sampler, speed, equation.y, values[equation.y])
+    return []
+
+
+def _oscillator_through(problem: RegularPoint, time: Tree) -> Answer | None:
+    work, particle = problem.work, particle_of(problem.work.stated)
+    for orbit in _orbits_through(problem):
+        if particle:
+            answer = _verified(work, orbit.motion, _rows_of_particle(work, particle, orbit, time))
+        else:
+            answer = _verified(work, orbit.motion, zip(orbit.formulas(time)))
+        if answer and orbit.passes_top():
+            answer.notes.append("the inverse function must be continued past its singular points")
+        if answer:
+            return answer
+    return None
+
+
+def _rigid_body_through(problem: RegularPoint, time: Tree) -> Answer | None:
+    work = problem.work
+    values = [problem.start.values[v] for v in work.stated.unknowns]
+    motion, squares = _rigid_body(Sampler(work), couplings_of(work.stated), values)
+    if motion is None:
         return None
-    if particle:
-        answer = _verified(work, found.motion, _rows_of_particle(work, particle, found, time))
-    else:
-        answer = _verified(work, found.motion, zip(found.formulas(time)))
-    if answer and found.passes_top():
-        answer.notes.append("the inverse function must be continued past its branch points")
-    return answer
+    rows = (row for z in motion.arguments(time) for row in _rows_of_roots(motion, squares, z))
+    return _verified(work, motion, rows)
 
 
 def through_point(problem: RegularPoint) -> Answer | None:
@@ -148,13 +163,17 @@ def through_point(problem: RegularPoint) -> Answer | None:
         sage: DifferentialSystem("y'' + sin(y) = 0, y(0) = 0, y'(0) = 1").solve()[0]
         y = 2*asin(jacobi_sn(x, 1/4)/2)
     """
-    with problem.work.tower.without_reuse():
-        return _through_point(problem)
+    work = problem.work
+    time = work.show(work.stated.x - problem.start.point)
+    with work.tower.without_reuse(), suppress(UndecidedError, Undefined):
+        if couplings_of(work.stated):
+            return _rigid_body_through(problem, time)
+        return _oscillator_through(problem, time)
+    return None
 
 
 def _argument(motion: Motion, work: Work, phase: Function) -> Tree:
-    z, *_ = motion._replace(t0=0 * motion.t0).arguments(work.show(work.stated.x))
-    return trees.total([z, work.show(phase)])
+    return trees.total([motion.advance(work.show(work.stated.x)), work.show(phase)])
 
 
 def is_duffing(problem: HigherOrder) -> bool:
@@ -181,11 +200,12 @@ def duffing(problem: HigherOrder) -> Outcome | None:
     assert force is not None
     amplitude = work.constant()
     sampler = Sampler(work, [amplitude])
-    found = orbit(sampler, speed_by(force, y), y, amplitude, work.tower.zero())
-    if found is None or not found.motion.form.is_polynomial():
+    found = orbits(sampler, speed_by(force, y), y, amplitude, work.tower.zero())
+    if not found or not found[0].motion.form.is_polynomial():
         return None
-    z = _argument(found.motion, work, work.constant(amplitude))
-    general = formula(y, as_written(work, found.motion.formulas(found.chart, z)[0]))
+    motion, chart, _ = found[0]
+    z = _argument(motion, work, work.constant(amplitude))
+    general = formula(y, as_written(work, motion.formulas(chart, z)[0]))
     outcome = translation_of_x(problem)
     others = [s for s in outcome.solutions if len(s.constants()) < 2]
     return Outcome([general, *others], gaps=outcome.gaps)
