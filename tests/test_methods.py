@@ -25,6 +25,8 @@ EULER, PAINLEVE = "x^2*y'' + x*y' + y = 0", "y'' = 6*y^2 + x"
 
 # For each method, an equation of the class that the textbooks solve by it.
 EXAMPLES = {
+    "Legendre normal form": "y'' + sin(y) = 0, y(0) = 1, y'(0) = 0",
+    "rigid body": "u' = -y*z, y' = u*z, z' = -u*y/3",
     "back substitution": "y' = y, z' = sin(y)*y'",
     "operator elimination": "y' = z, z' = -y",
     "substitution": "y' = z, z' = exp(y)",
@@ -56,6 +58,7 @@ EXAMPLES = {
     "gauged square": "(4*x - 3)*y''' - 4*y'' - 4*(4*x + 1)*(x - 1)*y' - (8*x - 14)*y = 0",
     "second-order factors": "x^2*y'''' + 4*x*y''' + 2*y'' = y",
     "missing unknown": "y'' + y'^3 = 0",
+    "Duffing": "y'' + y + y^3 = 0",
     "autonomous equation": "y*y'' = y'^2",
     "equidimensional in y": "x*y*y'' + x*y'^2 = y*y'",
     "scale invariance": "x^2*(x + y)*y'' = (x*y' - y)^2",

@@ -317,7 +317,7 @@ class ClosedForm(Result):
         Return the least positive period that all unknowns share, as a symbolic expression.
 
         A solution goes on beyond its poles, so that of the tangent is `\pi`. Parameters and
-        constants without a number are generic, and the period is that for their small positive
+        constants without a number are generic, and the period is that near some small positive
         values. ``InputError`` is raised if the solution is shown to be constant or not periodic,
         and ``UndecidedError`` if neither that nor a period is proved.
 

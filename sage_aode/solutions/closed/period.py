@@ -15,6 +15,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
+from numbers import Real
 from typing import Any, NamedTuple
 
 from sage.arith.misc import gcd, primes
@@ -29,6 +31,7 @@ from sage_aode.errors import InputError, UndecidedError, Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.calculus import derivative, substituted
+from sage_aode.formulas.customary import Customary
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.literal import Literal
@@ -43,7 +46,9 @@ from sage_aode.solutions.relations import RIGHT, Formulas
 
 _CIRCULAR = "sin", "cos", "tan", "cot", "sec", "csc"
 _PHASES = "sin", "cos", "exp", "wp", "wp_prime", *JACOBI
-_HALVINGS = 14  # of a period, down to the pieces on which balls are taken
+_HALVINGS = 24  # of a period, down to the pieces on which balls must show a sign
+_FINEST = 14  # halvings for the bound on `n`, below which each prime takes two more balls
+_NOT_LEAST = "undecided: which period of the solution is the least"
 _PLACE = QQ((379, 1009))  # a part of a period that has no simple relation to it
 
 
@@ -216,14 +221,19 @@ class _Line:
             values[function] = function * sign if halves % 2 else function
         return all(substituted(f, values) == f for f in functions)
 
+    def _simple_piece(self, f: Function, length: Ball) -> tuple[Ball, int]:
+        """Return an offset and `n`, so that ``f`` takes no value twice on `1/n` of a length."""
+        slope = derivative(f, self.x)
+        for n, k in product((2**e for e in range(2, _FINEST)), range(1, 4)):
+            start = length * _PLACE * k
+            if is_unit(self.ball(slope, start.union(start + length / n))):
+                return start, n
+        raise UndecidedError(_NOT_LEAST)
+
     def least_period(self, functions: Sequence[Function], period: Function) -> Function:
         """Return the least period of elements that are not constant, given any."""
         length = self.ball(period)
-        start, slope = length * _PLACE, derivative(functions[0], self.x)
-        counts = (2**k for k in range(1, _HALVINGS))
-        pieces = (n for n in counts if is_unit(self.ball(slope, start.union(start + length / n))))
-        if (bound := next(pieces, None)) is None:
-            raise UndecidedError("undecided: which period of the solution is the least")
+        start, bound = self._simple_piece(functions[0], length)
 
         def is_excluded(h: Ball) -> bool:
             return any(is_unit(self.ball(f, start + h) - self.ball(f, start)) for f in functions)
@@ -231,7 +241,7 @@ class _Line:
         for p in primes(bound + 1):
             while not is_excluded(length / p):
                 if not self._has_period(functions, period / p):
-                    raise UndecidedError("undecided: which period of the solution is the least")
+                    raise UndecidedError(_NOT_LEAST)
                 period, length = period / p, length / p
         return period
 
@@ -294,9 +304,9 @@ class _Line:
 
 def _exact(name: str, value: Any) -> Tree:
     """Return a number as a formula; a float is the simplest fraction that it stands for."""
-    with suppress(TypeError, ValueError):
-        return trees.number(RealField()(value) if isinstance(value, float) else value)
-    with suppress(InputError):
+    with suppress(TypeError, ValueError):  # of which InputError is one
+        if isinstance(value, Real):
+            return trees.number(RealField()(value) if isinstance(value, float) else value)
         return read_formula(str(value), [])
     raise InputError(f"{name} needs an exact number or a real float, and cannot be {value}")
 
@@ -365,7 +375,7 @@ def least_period(posed: Posed, formulas: Formulas, values: Mapping[str, Any]) ->
             raise _undecided("its formula is not made of periodic functions on one branch")
         if not all(line.stays_off_cut(u) for u in line.read(radicands)):
             raise _undecided("it may end where a function of the equations branches")
-        return Display(line.tower)(line.least_period(functions, period))
+        return Customary(Display(line.tower)).formula(line.least_period(functions, period))
 
     try:
         return with_room(period_in)

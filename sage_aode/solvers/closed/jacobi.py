@@ -19,6 +19,7 @@ from typing import NamedTuple
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.balls import Ball, is_unit, undefined
+from sage_aode.algebra.polynomials import Element
 from sage_aode.engines.legendre import (
     Chart,
     LegendreForm,
@@ -37,7 +38,7 @@ from sage_aode.formulas.trees import Tree
 from sage_aode.functions.jacobi import NAMES
 from sage_aode.solvers.closed.work import Work
 
-_ANGLES = {1: 6, 2: 4, 3: 3}  # `n` by the value of `4 sin(pi/n)^2`
+_ANGLES: dict[Element, int] = {1: 6, 2: 4, 3: 3}  # `n` by the value of `4 sin(pi/n)^2`
 
 
 def _is_square(c: Function) -> bool:
