@@ -31,7 +31,7 @@ from sage_aode.errors import InputError, UndecidedError, Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.calculus import derivative, substituted
-from sage_aode.formulas.customary import Customary
+from sage_aode.formulas.customary.writer import Customary
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.literal import Literal
