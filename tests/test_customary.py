@@ -155,6 +155,12 @@ def test_branches_of_lambert():
     assert lower.value(1) == pytest.approx(integrated("y' = y/(y - 1)", ["2"], 1))
 
 
+def test_a_formula_in_lambert_is_followed():
+    (form,) = solve("y' = y^2*(1 - y)*exp(-x), y(0) = 3/2")
+    assert "lambert_w" in str(form)
+    assert form.value(2) == pytest.approx(integrated("y' = y^2*(1 - y)*exp(-x)", ["3/2"], 2))
+
+
 def test_a_constant_value_of_lambert_would_hide_solutions():
     assert "lambert_w" not in str(solve("y' = y + exp(y)"))
 

@@ -33,7 +33,7 @@ def formula(text):
         ("x^2*y'' + x*y' + (x^2 - 4)*y", "c1*bessel_J(2, x) + c2*bessel_Y(2, x)"),
         (
             "x^2*y'' + 2*x*y' + (x^2 - n*(n + 1))*y",
-            "(c1*bessel_J(n + 1/2, x) + c2*bessel_Y(n + 1/2, x))/sqrt(x)",
+            "c1*bessel_J(n + 1/2, x)/sqrt(x) + c2*bessel_Y(n + 1/2, x)/sqrt(x)",
         ),
         ("x*y'' + sqrt(2)*y' + x*y", None),
         (
@@ -188,7 +188,7 @@ def test_a_first_integral_of_the_riccati_kind_is_constant_on_a_trajectory(text, 
 
 def test_twenty_roots_of_unity_give_twenty_constants_and_no_radical_of_a_cosine():
     assert len(solve("diff(y, x, 20) = y")[0].constants()) == 20
-    assert "(c9*cos(x/2) + c10*sin(x/2))*exp(sqrt(3)*x/2)" in formula("diff(y, x, 12) = y")
+    assert "c9*cos(x/2)*exp(sqrt(3)*x/2) + c10*sin(x/2)*exp(" in formula("diff(y, x, 12) = y")
 
 
 @pytest.mark.parametrize(("k", "r"), [("0.69", "0.13"), ("0.693", "0.137"), ("1.25", "0.0371")])

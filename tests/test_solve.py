@@ -52,7 +52,7 @@ COMPLETE = {
     "y' = exp(-x^2)": ["y = sqrt(pi)*erf(x)/2 + c"],
     "y' = tan(x)": ["y = c - log(cos(x))"],
     "sin(x)*y' = 1": ["y = log(tan(x/2)) + c"],
-    "y' + y = exp(-x)": ["y = (x + c)*exp(-x)"],
+    "y' + y = exp(-x)": ["y = c*exp(-x) + x*exp(-x)"],
     "sin(y) = 0": ["y = n*pi"],
     "sin(y) = sin(x)": ["y = x + 2*n*pi", "y = pi - x + 2*n*pi"],
     "y' = x^a*y": ["y = c*exp(x^(a + 1)/(a + 1))"],
@@ -62,7 +62,7 @@ COMPLETE = {
     "y'^2 = 2*y^2": ["y = c*exp(sqrt(2)*x)", "y = c*exp(-sqrt(2)*x)"],
     "y'' + y = sin(x)": ["y = c1*cos(x) + c2*sin(x) - x*cos(x)/2"],
     "x^2*y'' + x*y' + y = 0": ["y = c1*cos(log(x)) + c2*sin(log(x))"],
-    "x*y'' + 2*y' + x*y = 0": ["y = (c1*cos(x) + c2*sin(x))/x"],
+    "x*y'' + 2*y' + x*y = 0": ["y = c1*cos(x)/x + c2*sin(x)/x"],
     "y' = z, z' = -y": ["y = c1*cos(x) + c2*sin(x), z = c2*cos(x) - c1*sin(x)"],
     "y' = z, z' = -y, y^2 + z^2 = 1": ["y = sin(x + c), z = cos(x + c)"],
     "y' = y, y'' = 0": ["y = 0"],
@@ -182,7 +182,7 @@ def test_the_last_resort_is_a_quadrature():
         ("3*y^2*y' = 1, y(0) = -2", ["y = -(8 - x)^(1/3)"]),
         ("x*y' = exp(x), y(1) = 0", ["y = Ei(x) - Ei(1)"]),
         ("x*y' = exp(x^2 + x), y(1) = 0", ["y = integral(exp(s^2 + s)/s, s, 1, x)"]),
-        ("y'' = y - 2*y^3, y(0) = 1, y'(0) = 0", ["y = 2*exp(x)/(1 + exp(2*x))"]),
+        ("y'' = y - 2*y^3, y(0) = 1, y'(0) = 0", ["y = 1/cosh(x)"]),
         ("y'' + y = 0, y(0) = 0", ["y = c*sin(x)"]),
         # Singular points.
         ("y'^2 = 4*y, y(0) = 0", ["y = x^2", "y = 0"]),
@@ -244,7 +244,7 @@ def test_a_level_at_which_the_formula_has_no_value_is_listed():
 
 def test_a_curve_that_splits_over_a_radical_keeps_its_solutions():
     forms = solve("y' = x*((y + x^2)^3 + y + x^2 + sqrt(a)) - 2*x")
-    assert forms.is_complete() and [form.kind() for form in forms] == ["elementary", "algebraic"]
+    assert forms.is_complete() and [form.kind() for form in forms] == ["elementary", "rational"]
 
 
 def test_separated_angles_give_a_tangent():
@@ -259,7 +259,7 @@ def test_a_pendulum_rests_in_all_positions():
 
 def test_a_constant_occurs_once_in_an_implicit_integral():
     (form,) = solve("(x*y' - y)*cos(y/x)^2 + x = 0")
-    assert form.relations()[0] == "y/x + 2*log(x) + sin(y/x)*cos(y/x) = c"
+    assert form.relations()[0] == "y/x + 2*log(x) + sin(2*y/x)/2 = c"
 
 
 def test_an_elliptic_solution_through_a_point():

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 
 from sage_aode.formulas.trees import Tree
 
+_SINES = "sin", "cos", "sinh", "cosh"
+
 
 def _has_exponential(tree: Tree) -> bool:
     """Tell whether an exponential occurs in a formula, outside of other functions."""
@@ -27,8 +29,8 @@ def _nests_exponentials(tree: Tree) -> bool:
 
 
 def _circular_parts(tree: Tree) -> Iterator[Tree]:
-    """Yield the sines and cosines outside of other functions, each as often as it is written."""
-    if tree.head in ("sin", "cos"):
+    """Yield the circular and hyperbolic sines and cosines outside of other functions."""
+    if tree.head in _SINES:
         yield tree
     elif not tree.is_call():
         for part in tree.branches():
@@ -40,8 +42,8 @@ def _mixes_angles(tree: Tree) -> bool:
 
     def is_nonlinear(part: Tree) -> bool:
         if part.head == "^":
-            return part.parts[0].head in ("sin", "cos") and not part.parts[1].is_negative()
-        angles = [factor.parts for factor in part.factors() if factor.head in ("sin", "cos")]
+            return part.parts[0].head in _SINES and not part.parts[1].is_negative()
+        angles = [factor.parts for factor in part.factors() if factor.head in _SINES]
         return len(set(angles)) < len(angles)
 
     has_two_angles = len({part.parts for part in _circular_parts(tree)}) > 1

@@ -4,7 +4,7 @@ The search for the customary form of an element: each method yields the forms of
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
 from itertools import permutations
@@ -109,6 +109,13 @@ class Customary(Display):
     def _as_factor(self, c: Function) -> list[Tree]:
         best, *others = super()._as_factor(c)
         return [best, *(tree for tree in others if not is_awkward(tree))]
+
+    def _term(self, c: Function, powers: Sequence[tuple[Generator, int]]) -> Tree:
+        """Write a multiple of a monomial; `(x + 3) (x + 3)^{1/3}` as one power."""
+        tree = super()._term(c, powers)
+        if c.variables and not is_monomial(c) and any(e and g.kind == "root" for g, e in powers):
+            return shortest([tree, self._as_product(c * self.tower.product(powers))])
+        return tree
 
     def _logarithm(self, coefficient: Function, argument: Function) -> Tree:
         """Write a multiple of a logarithm, with the common exponent of its factors in front.

@@ -92,6 +92,7 @@ class _Station(Point):
         self.along, self.place, self.offset = along, place, place - previous.values[self.x]
         self.is_wide = bool(place.rad() > _NARROW * largest(self.offset))
         self._way, self._primitives = self.offset, dict[Tree, Primitive]()
+        self._narrowing = set[Tree]()
 
     def _mean_value(self, tree: Tree) -> Ball:
         """Return an enclosure on a step, from the value at its beginning and the derivative."""
@@ -99,10 +100,14 @@ class _Station(Point):
 
     def _operand(self, tree: Tree) -> Ball:
         z = self(tree)
-        if self.is_wide and self.x in tree.names() and not (z / self._before(tree)).real() > 0:
-            closer = self._mean_value(tree)
-            return closer if is_finite(closer) and (closer / self._before(tree)).real() > 0 else z
-        return z
+        if not self.is_wide or self.x not in tree.names() or tree in self._narrowing:
+            return z
+        if (z / self._before(tree)).real() > 0:
+            return z
+        self._narrowing.add(tree)  # its derivative may divide by it, as that of `1 + W` does
+        closer = self._mean_value(tree)
+        self._narrowing.remove(tree)
+        return closer if is_finite(closer) and (closer / self._before(tree)).real() > 0 else z
 
     def _node(self, place: Ball) -> _Station:
         """Return a point on the step that leads here, which shares the integrals along that."""

@@ -7,6 +7,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from sage.rings.rational_field import QQ
+
 from sage_aode.engines.residuals import Trial
 from sage_aode.errors import UndecidedError
 from sage_aode.formulas import trees
@@ -144,9 +146,9 @@ def _time_on_the_right(left: Tree, y: str) -> tuple[Tree, Tree]:
     others = [term for term in left.terms() if y not in term.names()]
     if len(own) != 1 or not others or all(f.head != "integral" for f in own[0].factors()):
         return left, trees.ZERO
-    if own[0].is_negative():
-        return trees.negative(own[0]), sum_plus_first(others)
-    return own[0], sum_plus_first([*map(trees.negative, others)])
+    inverse = trees.number(~(own[0].factors()[0].value() or QQ.one()))
+    right = [trees.product([trees.MINUS_ONE, inverse, term]) for term in others]
+    return trees.product([inverse, own[0]]), sum_plus_first(right)
 
 
 def _algebraic_constants(work: Work, names: set[str]) -> dict[str, Tree]:
