@@ -4,12 +4,12 @@ The constants of an expansion: their signs, their principal values, and whether 
 A tower does not know all relations among special values, so only a ball shows a constant not to be
 zero. Parameters are generic, and have balls at one *witness*: large positive numbers. A sign that
 depends on them is the one at the witness, and is recorded as an assumption. The witness meets all
-assumptions, so they never contradict each other.
+assumptions, so they never contradict each other. A caller may choose other positive numbers.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from sage.rings.complex_arb import ComplexBallField
@@ -77,13 +77,13 @@ class Constants:
         (-1, ('b > 1',))
     """
 
-    def __init__(self, tower: Any) -> None:
+    def __init__(self, tower: Any, witness: Mapping[str, Ball] | None = None) -> None:
         self.tower, self.literal = tower, Literal(tower)
         self.field = ComplexBallField(PRECISION)
         self.positive: set[str] = set()  # the parameters that are assumed to be so
         self.branching: set[str] = set()  # those for whose positive values a branch was chosen
         self._inequalities: dict[Function, None] = {}  # what else is assumed to be positive
-        self._values: dict[str, Ball] = {}
+        self._values: dict[str, Ball] = dict(witness or {})
         self._point = Point(self.field, self._values)
         self._unnamed: dict[Any, Function] = {}
         if tower.numbers is not QQ and tower.numbers.coerce_embedding() is not None:

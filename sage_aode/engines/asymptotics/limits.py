@@ -9,12 +9,13 @@ is left is expanded again: the errors of an eliminated solution then hide nothin
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 from typing import TypeVar
 
+from sage_aode.algebra.balls import Ball
 from sage_aode.engines.asymptotics.constants import Constants, Unknown, has_unnamed, parameters_in
 from sage_aode.engines.asymptotics.formulas import Expander
 from sage_aode.engines.asymptotics.series import Expansion, Imprecise, Monomial, Scale
@@ -123,10 +124,9 @@ def _depends_on_branches(limit: Limit) -> bool:
 
 
 def _limit(
-    f: Function, x: Function, point: Function | None, side: int, *, scaled: bool
+    constants: Constants, f: Function, x: Function, point: Function | None, side: int, *, scaled: bool
 ) -> Limit | None:
     """Return the limit of `N/D`, or if it is ``scaled`` that of `N/m`."""
-    constants = Constants(f.tower)
 
     def work(scale: Scale) -> Limit:
         expand = Expander(scale, x.generator.name, point, side)
@@ -143,7 +143,7 @@ def _limit(
     return Limit(found.obstructions, found.value, constants.assumptions())
 
 
-def limit_conditions(f: Function, x: Function, point: Function | None, side: int) -> Limit | None:
+def limit_conditions(f: Function, x: Function, point: Function | None, side: int, witness: Mapping[str, Ball] | None = None) -> Limit | None:
     r"""
     Return the limit of an element that is affine in the constants; ``None`` if it is not decided.
 
@@ -152,6 +152,7 @@ def limit_conditions(f: Function, x: Function, point: Function | None, side: int
     - ``f`` -- each of its generators is taken on its principal branch
     - ``point`` -- a constant, or ``None`` for infinity
     - ``side`` -- 1 from the right and at `+\infty`, -1 from the left and at `-\infty`
+    - ``witness`` -- positive values of the parameters, at which signs are taken
 
     EXAMPLES::
 
@@ -166,7 +167,7 @@ def limit_conditions(f: Function, x: Function, point: Function | None, side: int
     """
     if any(g.is_arbitrary() for g in f.denominator().reach):
         return None
-    return _limit(f, x, point, side, scaled=False)
+    return _limit(Constants(f.tower, witness), f, x, point, side, scaled=False)
 
 
 def conditions_for_zero(
@@ -177,7 +178,7 @@ def conditions_for_zero(
     Its denominator may have constants too. Where these make that smaller, the conditions do not
     suffice.
     """
-    return _limit(f, x, point, side, scaled=True)
+    return _limit(Constants(f.tower), f, x, point, side, scaled=True)
 
 
 def is_integrable(f: Function, x: Function, point: Function, side: int) -> bool:

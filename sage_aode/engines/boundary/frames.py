@@ -95,6 +95,7 @@ class Frame:
                 self.symbol(name, Role.INTEGER)
         self.literal, self.analysis = Literal(tower), Analysis(interval, self.read)
         self._divisors: dict[Function, Function] = {}  # by the symbols for their reciprocals
+        self.witness: Mapping[str, Ball] | None = None  # for the signs in limits
         self._slope = Differentiation({self.x: trees.ONE})
 
     def symbol(self, name: str, role: Role) -> Function:
@@ -242,7 +243,7 @@ class Frame:
             f = derivative(f, x)
         point, side = self.read(place.point) if place.point else None, self.interval.side(place)
         keeps_branches = self._keeps_branches(f)
-        limit = limit_conditions(f, x, point, side) if keeps_branches else None
+        limit = limit_conditions(f, x, point, side, self.witness) if keeps_branches else None
         if limit is None and point is None and keeps_branches:
             limit = limit_by_logarithm(f, x, side)
         if limit is None:

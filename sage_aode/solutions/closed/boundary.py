@@ -20,6 +20,7 @@ from sage_aode.differential.statement import Statement
 from sage_aode.engines.boundary.choice import INTEGER_SAMPLE, frame_of, towers_for
 from sage_aode.engines.boundary.factors import are_apart, multiplier_poles, vanishing_factors
 from sage_aode.engines.boundary.frames import Frame, Vector
+from sage_aode.engines.boundary.nonlinear import is_nonlinear_with_limit, solves_nonlinear
 from sage_aode.engines.boundary.problem import BoundaryProblem
 from sage_aode.engines.boundary.terminating import Terminating
 from sage_aode.engines.posed import Sample, samples
@@ -114,16 +115,20 @@ def _at_zero(formulas: Formulas) -> Formulas:
 
 
 def solves_boundary_problem(statement: Statement, formulas: Formulas) -> bool:
-    """Tell whether formulas are shown to solve a linear system, and to meet its conditions."""
+    """Tell whether formulas are shown to solve a system, and to meet its conditions."""
     unknowns, problem = statement.own_unknowns(), BoundaryProblem.of(statement)
     relations = formulas.by_unknown(unknowns)
-    if len(formulas.relations) != len(unknowns) or statement.inequations:
+    if len(formulas.relations) != len(unknowns):
         return False
     if not all(u in relations and formulas.is_explicit(u, relations[u]) for u in unknowns):
         return False
     if formulas.curves or not formulas.roots.keys() <= {problem.special}:
         return False
     vector = {u: relations[u][1] for u in unknowns}
+    if is_nonlinear_with_limit(problem):
+        return not formulas.integers and solves_nonlinear(problem, vector, formulas.constants)
+    if statement.inequations:
+        return False
     if problem.special and (value := formulas.value_of(problem.special)) is not None:
         if formulas.nonnegative and not solves_boundary_problem(statement, _at_zero(formulas)):
             return False

@@ -62,7 +62,8 @@ def refuse_nonlinear(problem: BoundaryProblem) -> None:
 
     if not with_room(is_linear):
         raise UnsupportedError(
-            "conditions at several points or at infinity are solved for linear equations only"
+            "without one autonomous equation and its limit at infinity, conditions at several "
+            "points or at infinity are solved for linear equations only"
         )
     if problem.posed.inequations:
         raise UnsupportedError("boundary conditions cannot be combined with inequations")

@@ -2,7 +2,8 @@ r"""
 Closed forms for a linear system with conditions at several points, or at infinity.
 
 The solutions are those that are analytic between the points. They are all members of the general
-solution, so the list is complete wherever that is known.
+solution, so the list is complete wherever that is known. A nonlinear equation with a limit at
+infinity is passed on to :mod:`.nonlinear`.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from contextlib import suppress
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.boundary.choice import avoided_singularities, frame_of, towers_for
 from sage_aode.engines.boundary.frames import Frame
+from sage_aode.engines.boundary.nonlinear import is_nonlinear_with_limit
 from sage_aode.engines.boundary.problem import BoundaryProblem
 from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
 from sage_aode.formulas import trees
@@ -26,6 +28,7 @@ from sage_aode.solvers.boundary.bound import bound_states
 from sage_aode.solvers.boundary.cases import Case
 from sage_aode.solvers.boundary.families import Family, family, with_plain_dummies
 from sage_aode.solvers.boundary.general import Space, general_solution, refuse_nonlinear
+from sage_aode.solvers.boundary.nonlinear.solver import solve_with_limit
 from sage_aode.solvers.boundary.spectrum import Spectrum, half_angles
 from sage_aode.solvers.closed.certificates import Findings, Reason
 from sage_aode.solvers.closed.driver import Driver
@@ -178,6 +181,8 @@ def solve_boundary(statement: Statement) -> ClosedForms:
     _refuse_special(statement.special)
     _refuse_given(statement)
     problem, driver = BoundaryProblem.of(statement), Driver(METHODS)
+    if is_nonlinear_with_limit(problem):
+        return solve_with_limit(problem)
     refuse_nonlinear(problem)
     refuse_hidden_relations(statement)
     try:

@@ -22,6 +22,7 @@ class Reason(Enum):
     BASIS = "the solutions of a linear equation have a basis of this size"
     ROOTS = "each root and each period of an equation without derivatives is listed"
     INTEGRAL = "a solution lies on a level of the first integral, or on a curve that was examined"
+    MANIFOLD = "the solutions with this limit form a curve or a point, which was examined"
     CASES = "each solution falls under one of some cases, which are all solved"
 
 
@@ -50,6 +51,8 @@ class Cause(Enum):
     ASSUMED = "unless {}, further solutions may meet the conditions"
     UNCHECKED = "a formula was left out, since its exact check did not succeed"
     SPECIAL = "solutions for the values of {} at which {} may be missing"
+    APPROACH = "solutions that tend to {} may be missing, since {}"
+    NOT_REAL = "any other solution is not real"
     GERM = "no formula was found for {} of the {} solutions through the point"
 
 

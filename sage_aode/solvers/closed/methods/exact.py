@@ -31,7 +31,7 @@ def _euler_operator(equation: Equation, f: Function) -> Function:
     return found
 
 
-def _total_antiderivative(equation: Equation, f: Function) -> Function | None:
+def total_antiderivative(equation: Equation, f: Function) -> Function | None:
     """Return the element whose total derivative is ``f``, if that needs no integral over `y`.
 
     One of given functions of a single variable is allowed, since it never has a formula.
@@ -96,7 +96,7 @@ def exact_equation(problem: HigherOrder) -> Outcome | None:
     """
     work, equation = problem.work, problem.equation
     for f in _multiples(equation):
-        if not _euler_operator(equation, f) and (integral := _total_antiderivative(equation, f)):
+        if not _euler_operator(equation, f) and (integral := total_antiderivative(equation, f)):
             integral = _without_logarithm(integral, equation)
             level = (integral - work.constant(equation.f)).numerator()
             return solve_lower(work, equation.with_left(level), equation, problem.start)
