@@ -124,7 +124,13 @@ def _depends_on_branches(limit: Limit) -> bool:
 
 
 def _limit(
-    constants: Constants, f: Function, x: Function, point: Function | None, side: int, *, scaled: bool
+    constants: Constants,
+    f: Function,
+    x: Function,
+    point: Function | None,
+    side: int,
+    *,
+    scaled: bool,
 ) -> Limit | None:
     """Return the limit of `N/D`, or if it is ``scaled`` that of `N/m`."""
 
@@ -143,7 +149,13 @@ def _limit(
     return Limit(found.obstructions, found.value, constants.assumptions())
 
 
-def limit_conditions(f: Function, x: Function, point: Function | None, side: int, witness: Mapping[str, Ball] | None = None) -> Limit | None:
+def limit_conditions(
+    f: Function,
+    x: Function,
+    point: Function | None,
+    side: int,
+    witness: Mapping[str, Ball] | None = None,
+) -> Limit | None:
     r"""
     Return the limit of an element that is affine in the constants; ``None`` if it is not decided.
 

@@ -172,12 +172,29 @@ class Analysis:
         is_inside = not any(end in piece for end in self.interval.whole.endpoints())
         return Flaw(f, piece if is_inside else None)
 
+    def _has_one_sign(self, f: Tree) -> bool:
+        """Tell whether a formula is a sum of real exponentials whose coefficients have one sign."""
+        calls = (part for part in f.walk() if part.is_call() and self.x in part.names())
+        if any(part.head not in ("exp", "cosh", "sinh", "tanh") for part in calls):
+            return False
+        top = self._read(f).numerator()
+        literal, moving = Literal(top.tower), [g for g in top.generators if g.variables]
+        if not all(
+            g.kind == "exp" and self.interval.is_real(literal(g.arguments[0])) for g in moving
+        ):
+            return False
+        balls = [self.interval.constants(literal(c)) for c in top.terms(moving).values()]
+        return bool(balls) and all(
+            (z / balls[0]).is_real() and (z / balls[0]).real() > 0 for z in balls
+        )
+
     def zero(self, f: Tree) -> Flaw | None:
         """Return a factor of a formula, unless none vanishes in the open interval."""
         if f not in self._zeros:
             factors = (g for g in _factors(f) if self.x in g.names())
             primes = (p for g in factors for p in self._primes(g) if self.x in p.names())
-            self._zeros[f] = next(filter(None, map(self._zero_of_prime, primes)), None)
+            flaws = filter(None, map(self._zero_of_prime, primes))
+            self._zeros[f] = next((g for g in flaws if not self._has_one_sign(g.formula)), None)
         return self._zeros[f]
 
     def _stays_on_ray(self, u: Tree) -> bool:

@@ -108,7 +108,7 @@ class Interval:
             return REALS(z.real()) if is_finite(z) and z.is_real() else None
         if tree.head == "name":
             return piece
-        if tree.head not in ("+", "*", "^", "exp", "log", "sin", "cos", "cosh", "sinh"):
+        if tree.head not in ("+", "*", "^", "exp", "log", "sin", "cos", "cosh", "sinh", "tanh"):
             return None
         parts: list[Any] = [self._real_values(part, piece) for part in tree.parts]
         if any(part is None for part in parts):

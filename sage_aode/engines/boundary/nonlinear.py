@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 
 from sage_aode.algebra.balls import is_unit
 from sage_aode.engines.boundary.frames import Frame, Vector
@@ -114,12 +113,12 @@ def verdict(problem: BoundaryProblem, vector: Vector, witness: Point) -> bool | 
     return with_room(first_verdict)
 
 
-def _without_shift(tree: Tree, x: str, c: str) -> Tree | None:
-    """Return the member at which a constant is zero, if the formula is one in `x + c`."""
-    shifted = trees.total([trees.name(x), trees.name(c)])
-    if {x, c} & tree.with_subtrees({shifted: trees.ONE}).names():
-        return None
-    return tree.with_subtrees({shifted: trees.name(x)})
+def _is_function_of_sum(tree: Tree, pair: set[Tree]) -> bool:
+    """Tell whether two names occur only as two terms of a sum."""
+    branches = [*tree.branches()]
+    if tree.head == "+" and all(branches.count(name) == 1 for name in pair):
+        branches = [term for term in branches if term not in pair]
+    return tree not in pair and all(_is_function_of_sum(part, pair) for part in branches)
 
 
 def solves_nonlinear(problem: BoundaryProblem, vector: Vector, constants: Sequence[str]) -> bool:
@@ -127,5 +126,9 @@ def solves_nonlinear(problem: BoundaryProblem, vector: Vector, constants: Sequen
     ((y, tree),) = vector.items()
     if len(constants) > 1 or (constants and problem.points()):
         return False
-    member = _without_shift(tree, problem.posed.x, constants[0]) if constants else tree
-    return member is not None and any(map(partial(verdict, problem, {y: member}), witnesses(problem)))
+    if not all(
+        _is_function_of_sum(tree, {*map(trees.name, (problem.posed.x, c))}) for c in constants
+    ):
+        return False
+    member = {y: tree.with_parts(dict.fromkeys(constants, trees.ZERO))}
+    return any(verdict(problem, member, witness) for witness in witnesses(problem))

@@ -13,6 +13,8 @@ from functools import partial
 from sage_aode.algebra.printing import PLAIN, Plain
 from sage_aode.differential.conditions import written
 from sage_aode.differential.statement import Json, Statement
+from sage_aode.engines.boundary.nonlinear import is_nonlinear_with_limit
+from sage_aode.engines.boundary.problem import BoundaryProblem
 from sage_aode.errors import InputError
 from sage_aode.formulas.hyperbolic import with_secants
 from sage_aode.formulas.parsing import read_formula
@@ -74,12 +76,17 @@ def _clauses(problem: Statement, formulas: Formulas, style: Plain) -> list[str]:
     return clauses
 
 
+def _has_secants(problem: Statement) -> bool:
+    """Tell whether to print ``sech``; in a linear boundary problem, such a divisor is a determinant."""
+    return not problem.is_boundary_problem() or is_nonlinear_with_limit(BoundaryProblem.of(problem))
+
+
 def lines(problem: Statement, formulas: Formulas, style: Plain) -> list[str]:
     """Return the formulas as they are printed."""
     unknowns = problem.own_unknowns()
     determined = formulas.by_unknown(unknowns)
     relations = formulas.relations
-    if not problem.is_boundary_problem():  # there a cosh below the line is a determinant
+    if _has_secants(problem):
         relations = [(left, with_secants(right)) for left, right in relations]
     found = [_equation(left, right, style) for left, right in relations]
     found += (style.name(u) + style.words(" is arbitrary") for u in unknowns if u not in determined)

@@ -41,7 +41,9 @@ class End(NamedTuple):
 def has_entire_coefficients(f: Function, y: Function) -> bool:
     """Tell whether the only functions of an unknown are exponentials and sines of its multiples."""
     return all(
-        g.kind in ("exp", "sin", "cos") and g.variables == y.variables and _is_linear(g.arguments[0], y)
+        g.kind in ("exp", "sin", "cos")
+        and g.variables == y.variables
+        and _is_linear(g.arguments[0], y)
         for g in f.reach
         if g.variables and g.kind != "symbol"
     )
@@ -116,6 +118,10 @@ class Equilibrium:
         slopes = [v.generator for v in equation.jets()[1:]]
         return all(sum(e) <= 1 or e == (2, 0) for e in equation.f.terms(slopes))
 
+    def is_solution(self, equation: Equation) -> bool:
+        """Tell whether the level itself solves an equation."""
+        return self._vanishes(equation.f, equation)
+
     def level_of(self, equation: Equation) -> Function | None:
         """Return the value of a first integral on all solutions that tend to this end."""
         if equation.order < 2 or not self._is_regular(equation):
@@ -160,20 +166,21 @@ class Equilibrium:
     def _by_series(self, equation: Equation) -> Findings[Profile]:
         taylor, found = Taylor(equation, self.end.level), self._none()
         t = self.stated.tower.variable("t__")
-        rates, count = self._decaying_rates(taylor.characteristic(t), t)
-        if _is_conservative(equation) and not rates:
+        characteristic = taylor.characteristic(t)
+        rates, count = self._decaying_rates(characteristic, t)
+        if _is_conservative(equation) and not rates and characteristic.coefficients(t)[0]:
             return found
         profiles = [exponential_profile(taylor, rate, self.reals) for rate in rates]
         found.solutions = [*filter(None, profiles)]
         found.methods.append("exponential series")
         if count > 1 or count > len(rates):
-            return self._leave(found, "they may depend on more than a shift")
+            return self._leave(found, "they are not shown to depend on a shift alone")
         if None in profiles:
             return self._leave(found, "no explicit formula was found for them")
         return found
 
     def _regular(self, equation: Equation) -> Findings[Profile]:
-        if not self._vanishes(equation.f, equation):
+        if not self.is_solution(equation):
             return self._none()
         if not self._vanishes(derivative(equation.f, equation.y), equation):
             return self._by_series(equation)

@@ -49,6 +49,15 @@ class Chart(NamedTuple):
             return tower.circle(self.k * u)
         return u**self.index if self.kind == "power" else tower.exp(self.k * u), tower(1)
 
+    def branch_signs(self, y: Function, reals: Reals) -> list[Function]:
+        """Return the constants whose signs tell on which branch of the inverse a real value is."""
+        u = y - self.base
+        if self.kind == "tan":
+            quarters = 2 * self.k * u / reals.pi()
+            n = reals.ball(quarters).real().mid().floor()
+            return [quarters - n, quarters - n - 1]
+        return [u] if self.kind == "power" and self.index % 2 == 0 else []
+
     def inverse(self, w: Function) -> Function:
         """Return the unknown, on the principal branch."""
         tower = w.tower

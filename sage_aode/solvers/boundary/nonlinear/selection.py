@@ -8,18 +8,18 @@ A translate is excluded if it is singular between the points, or is shown to mis
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
-from sage_aode.engines.asymptotics.constants import Unknown
+from sage_aode.engines.asymptotics.constants import Unknown, parameters_in
 from sage_aode.engines.boundary.intervals import intervals
 from sage_aode.engines.boundary.nonlinear import verdict
 from sage_aode.engines.boundary.problem import BoundaryProblem, Condition, Place
 from sage_aode.engines.equations import Stated
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
-from sage_aode.formulas.division import common_divisor, leading
+from sage_aode.formulas.division import common_divisor
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.closed import ClosedForm
@@ -73,39 +73,66 @@ class Selection:
         last = start * t.tower.exp(profile.rate * distance)
         return any(sign(last / root - 1) > 0 for root in roots)
 
-    def add(self, found: Findings[ClosedForm], tree: Tree, kind: str, shift: str = "") -> None:
-        """Enter a solution if it meets the conditions; it may have a constant for a ``shift``."""
+    def add(
+        self,
+        found: Findings[ClosedForm],
+        forms: Iterable[Tree],
+        kind: str,
+        *,
+        is_family: bool = False,
+    ) -> None:
+        """Enter a solution if it meets the conditions, in the first form for which that is decided."""
         posed = self.problem.posed
         (y,) = posed.unknowns
-        holds = verdict(self.problem, {y: tree.with_parts({shift: trees.ZERO})}, self.witness)
+        verdicts = ((tree, verdict(self.problem, {y: tree}, self.witness)) for tree in forms)
+        tree, holds = next((pair for pair in verdicts if pair[1] is not None), (trees.ZERO, None))
         if holds is None:
             found.leave(Cause.UNCHECKED)
         elif holds:
-            formulas = Formulas([(trees.name(y), tree)], [shift] if shift else [], {}, [])
+            shifts = (
+                [*posed.problem.signature.for_formulas(["c"], {}).values()] if is_family else []
+            )
+            tree = tree.with_parts({posed.x: trees.total(map(trees.name, [posed.x, *shifts]))})
+            formulas = Formulas([(trees.name(y), tree)], shifts, {}, [])
             found.solutions.append(ClosedForm(posed.problem, formulas, kind))
+
+    def _centres(self, profile: Profile) -> list[Function]:
+        """Return a coordinate in each real family, about which the poles lie evenly."""
+        t = profile.t
+        f = squarefree(profile.bottom, t) if profile.bottom.degree(t) else profile.top
+        row, degree = f.coefficients(t), f.degree(t)
+        if profile.rate is None:
+            return [-row[-2] / (degree * row[-1])]
+        centre = self.reals.radical((row[0] or 1) / row[-1], degree)
+        return [centre, -centre]
+
+    def _from_centre(self, writer: Writer) -> Iterator[Writer]:
+        """Yield the writer of a translate as a function of `x + x_0`, with a number for `x_0`."""
+        profile, start = writer.profile, writer.start
+        if profile.rate is None or profile.chart.kind != "power":
+            return
+        for centre in self._centres(profile):
+            if not parameters_in(start / centre) and self.reals.sign(start / centre) > 0:
+                shift = start.tower.log(start / centre) / profile.rate
+                yield replace(writer, start=centre, z=writer.z + shift)
+
+    def _forms(self, writer: Writer) -> Iterator[Tree]:
+        """Yield formulas for one translate; the best first."""
+        centred = [each.formula() for each in self._from_centre(writer)]
+        yield from (f for f in centred if all(part.head != "exp" for part in f.walk()))
+        yield writer.formula()
+        yield replace(writer, hyperbolic=False).formula()
 
     def _add_translate(
         self, found: Findings[ClosedForm], profile: Profile, start: Function, point: Tree | None
     ) -> None:
         """Enter the translate whose coordinate is ``start`` at a point, or else its family."""
-        x, origin = self.stated.x, self._read(point or trees.ZERO)
+        origin = self._read(point or trees.ZERO)
         has_zero = partial(self._has_zero, profile, origin, start)
-        if any(map(has_zero, profile.singularities())):
-            return
-        signature, name = self.stated.problem.signature, x.generator.name
-        shift = "" if point else signature.for_formulas(["c"], {})["c"]
-        shifted = {name: trees.total([trees.name(name), trees.name(shift)])} if shift else {}
-        writer = Writer(profile, self.end.side, start, x - origin, shifted, self.reals, has_zero)
-        self.add(found, writer.formula(), _kind(profile), shift)
-
-    def _centres(self, profile: Profile) -> list[Function]:
-        """Return a coordinate in each real family, about which the poles lie evenly."""
-        t, tower = profile.t, self.stated.tower
-        if profile.rate is None:
-            return [tower.zero()]
-        f = squarefree(profile.bottom, t) if profile.bottom.degree(t) else profile.top
-        centre = self.reals.radical((f.coefficients(t)[0] or 1) / leading(f, t), f.degree(t))
-        return [centre, -centre]
+        if not any(map(has_zero, profile.singularities())):
+            z = self.stated.x - origin
+            forms = self._forms(Writer(profile, self.end.side, start, z, self.reals, has_zero))
+            self.add(found, forms, _kind(profile), is_family=point is None)
 
     def _families(self, profile: Profile) -> Findings[ClosedForm]:
         found = Findings[ClosedForm](reason=Reason.MEMBERS)
@@ -132,12 +159,24 @@ class Selection:
             if polynomials := [*self._polynomials(profile, point)]:
                 f = reduce(partial(common_divisor, t=t), polynomials)
                 roots = self.reals.roots(f if profile.rate is None else without_zero(f, t), t)
-                for start in roots.real:
+                for start in sorted(roots.real, key=lambda f: -self.reals.ball(f).real().mid()):
                     self._add_translate(found, profile, start, point)
                 if roots.has_others:
                     found.leave(Cause.NOT_REAL)
                 return found
         raise Unknown
+
+    def _assume_branches(self, profile: Profile) -> None:
+        """Record the signs on which it depends whether a branch meets the conditions."""
+        for (first, *others), value in self.problem.conditions:
+            y = self._read(value) / self._read(first.coefficient)
+            is_value = not others and not first.order
+            deciding = profile.chart.branch_signs(
+                y if is_value else y + profile.chart.base, self.reals
+            )
+            if is_value or profile.chart.kind == "power":
+                for f in filter(parameters_in, deciding):
+                    self.reals.sign(f)
 
     def translates(self, profile: Profile) -> Findings[ClosedForm]:
         r"""
@@ -152,6 +191,7 @@ class Selection:
         try:
             if self.opposite and not profile.reaches(self.opposite.level, self.reals):
                 return Findings(reason=Reason.MEMBERS)
+            self._assume_branches(profile)
             return self._members(profile) if self.problem.points() else self._families(profile)
         except Unknown:
             found = Findings[ClosedForm]()

@@ -30,16 +30,21 @@ from sage_aode.solvers.boundary.nonlinear.equilibria import (
 )
 from sage_aode.solvers.boundary.nonlinear.reals import Reals
 from sage_aode.solvers.boundary.nonlinear.selection import Selection
+from sage_aode.solvers.boundary.nonlinear.waves import wave_profiles
 from sage_aode.solvers.closed.certificates import Cause, Findings, Reason
 from sage_aode.solvers.closed.independence import refuse_hidden_relations
 
 Found = Findings[ClosedForm]
 
 
-def _merit(found: Found) -> tuple[int, bool, bool]:
-    moving = sum(form.kind() != "constant" for form in found.solutions)
+def _is_moving(form: ClosedForm) -> bool:
+    return form.kind() != "constant"
+
+
+def _merit(found: Found) -> tuple[int, bool, bool, int]:
     has_all_real = all(gap.cause is Cause.NOT_REAL for gap in found.open_gaps())
-    return moving, found.is_complete(), has_all_real
+    length = sum(len(text) for form in found.solutions for text in form.relations())
+    return sum(map(_is_moving, found.solutions)), found.is_complete(), has_all_real, -length
 
 
 class _Search:
@@ -73,7 +78,9 @@ class _Search:
             levels[term.place.sign] = self._read(value) / self._read(term.coefficient)
 
         def resting(side: int) -> list[int]:
-            zeros = [c for c in conditions if c.terms[0].place.sign == side and not self._read(c.value)]
+            zeros = [
+                c for c in conditions if c.terms[0].place.sign == side and not self._read(c.value)
+            ]
             return [k for k in range(self.equation.order) if any(is_limit(c, k) for c in zeros)]
 
         return [End(side, level, resting(side)) for side, level in sorted(levels.items())]
@@ -90,16 +97,22 @@ class _Search:
         reals, found = self._reals(), Found(reason=Reason.CASES)
         opposite = next((other for other in ends if other is not end), None)
         selection = Selection(self.problem, self.stated, self.witness, reals, end, opposite)
+        equilibrium = Equilibrium(self.stated, end, reals)
         for equation in self.equation.factors():
             if self._on_two_levels(equation, ends):
                 continue
-            profiles = Equilibrium(self.stated, end, reals).profiles(equation)
+            profiles = equilibrium.profiles(equation)
+            if profiles.gaps and not profiles.solutions:
+                profiles.solutions = wave_profiles(self.stated, end, reals)
+                profiles.methods = ["subequation method"]
             found.rely_on(profiles)
             for profile in profiles.solutions:
                 translates = selection.translates(profile)
                 found.solutions += translates.solutions
                 found.rely_on(translates)
-        selection.add(found, Display(self.tower)(end.level), "constant")
+        if equilibrium.is_solution(self.equation):
+            selection.add(found, [Display(self.tower)(end.level)], "constant")
+        reals.positive.update(self.problem.posed.parameters)
         if assumptions := reals.assumptions():
             found.notes.append(f"the answer is that for {', '.join(assumptions)}")
         return found
@@ -115,7 +128,7 @@ class _Search:
         for end in ends:
             with suppress(Unknown, NotAnalytic, Undefined):
                 attempts.append(self._from_end(end, ends))
-                if attempts[-1].is_complete():
+                if attempts[-1].is_complete() and not attempts[-1].solutions:
                     return attempts[-1]
         if not attempts:
             raise UndecidedError("undecided: which solutions tend to the limit")
@@ -131,7 +144,7 @@ def _best(problem: BoundaryProblem) -> Found:
     attempts = list[Found]()
     for witness in witnesses(problem):
         if (found := with_room(partial(_at_witness, problem, witness))) is not None:
-            if any(form.kind() != "constant" for form in found.solutions):
+            if any(map(_is_moving, found.solutions)):
                 return found
             attempts.append(found)
     if not attempts:
@@ -164,6 +177,8 @@ def solve_with_limit(problem: BoundaryProblem) -> ClosedForms:
         if gaps[0].cause is Cause.NOT_REAL:
             notes[0] = "there is no real one, but complex ones are not excluded"
         raise UndecidedError("; ".join(["undecided: no solution was found", *notes]))
+    if problem.posed.parameters and not any(map(_is_moving, found.solutions)):
+        notes.append("the parameters are generic; special values may allow further solutions")
     if any(form.constants() for form in found.solutions):
         notes.append("every real shift gives a solution; a complex one may fail")
     return ClosedForms(
