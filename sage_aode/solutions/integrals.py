@@ -4,6 +4,7 @@ A first integral, or the proof that there is none up to a degree.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
@@ -20,8 +21,9 @@ from sage_aode.engines.integrals.kinds import POWERS, Integral, Kind, is_integra
 from sage_aode.engines.integrals.search import simplest_integral
 from sage_aode.engines.surfaces import P, X, Y
 from sage_aode.errors import UnsupportedError
+from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.base import Result, exporting, names_line, note_lines, system_notes
-from sage_aode.solutions.stored import Stored, answer_json
+from sage_aode.solutions.stored import CONTINUATIONS, Stored, answer_json
 
 Factors = list[tuple[Polynomial, int]]
 _SEARCHED = (
@@ -51,7 +53,8 @@ class FirstIntegral(Result):
     - for ``"liouvillian"``, `R_y/R`;
     - for ``"riccati"``, the Schwarzian derivative of `H` by `y`.
 
-    If no kind occurs up to the :meth:`degree`, the result is false.
+    Where the quadrature for `H` can be evaluated, the result prints that :meth:`formula`. If no kind
+    occurs up to the :meth:`degree`, the result is false.
 
     EXAMPLES::
 
@@ -64,6 +67,7 @@ class FirstIntegral(Result):
     """
 
     _task = "first-integral"
+    _prints_formula = False  # in an answer that was stored before there were formulas
 
     def __init__(
         self,
@@ -71,7 +75,10 @@ class FirstIntegral(Result):
         degree: int,
         kind: Kind | None = None,
         function: Fraction | None = None,
+        *,
+        prints_formula: bool = False,
     ) -> None:
+        self._prints_formula = prints_formula
         self._problem, self._degree, self._kind = problem, int(degree), kind
         self._names = Chart.of(problem).names
         self._sides = PLAIN.whole(*map(problem.space.lift, function)) if function else None
@@ -85,27 +92,40 @@ class FirstIntegral(Result):
             raise UnsupportedError(f"there is no first integral up to degree {self._degree}")
         return self._sides
 
-    def _formula(self, style: Plain, kind: Kind) -> str:
+    @interruptible
+    def _evaluate(self, *, timeout: float | None = None) -> Tree | None:
+        return CONTINUATIONS[self._task](self._problem, self._kind, self._fraction())
+
+    @cached_property
+    def _quadrature(self) -> Tree | None:
+        """The evaluated quadrature. It can take longer than the search, so it waits until asked."""
+        return self._evaluate()
+
+    def _description(self, style: Plain, kind: Kind) -> list[str]:
         """Write what the integral is, in terms of its function."""
         h, r, u, g = (style.name(self._problem.signature.fresh(name)) for name in "HRwG")
         top, bottom = map(style.factored, self._factors)
         function = top if bottom == "1" else style.quotient(top, bottom)
         if not kind.weight:
-            return f"{h} = {function}"
+            return [f"{h} = {function}"]
         y, x = (style.variable(self._names[c]) for c in (Y, X))
         dy, dx, where = style.differential(y), style.differential(x), style.words(", where ")
         if kind.order == 3:
             second = style.quotient(style.differential(u, 2), style.power(dy, 2))
             equation = style.sum([style.product(["2", second]), style.product([g, u])])
             what = style.words(" is a quotient of solutions of ")
-            return f"{h}{what}{equation} = 0{where}{g} = {function}"
+            return [f"{h}{what}{equation} = 0{where}{g} = {function}"]
         slopes = [style.derivative(self._names[c].partition("__")[0], 1) for c in (Y, X)]
         slope = slopes[0] if P in self._names else style.quotient(*slopes)
         form = style.product([r, f"{dy} - {style.product([slope, dx])}"])
         known = style.power(r, kind.weight)
         if kind.order:
             known = style.quotient(style.differential(style.function("log", r)), dy)
-        return f"{h} = {style.words('integral of ')}{form}{where}{known} = {function}"
+        if not self._prints_formula or self._quadrature is None:
+            return [f"{h} = {style.words('integral of ')}{form}{where}{known} = {function}"]
+        factor = f"{r}{where}{known}" if known != r else r
+        origin = style.words("from the integrating factor ") + f"{factor} = {function}"
+        return [f"{h} = {self._quadrature.written(style)}", origin]
 
     def _lines(self, style: Plain) -> list[str]:
         kind, notes, bound = (
@@ -118,7 +138,7 @@ class FirstIntegral(Result):
         else:
             title = f"{kind.name.capitalize()} first integral"
             title += f", the simplest kind {bound}" if kind.weight else ""
-            formula = [self._formula(style, kind)]
+            formula = self._description(style, kind)
         first = style.words(f"{title} (") + names_line(self._problem, style) + style.words(")")
         return [first, *formula, *note_lines(style, notes)]
 
@@ -133,14 +153,17 @@ class FirstIntegral(Result):
             "coordinates": [PLAIN.variable(self._names[c]) for c in (X, Y)],
         }
 
+    def _stored(self) -> Json:
+        """Add how the result is printed, which takes no part in a comparison."""
+        return self._json() | ({"prints_formula": True} if self._prints_formula else {})
+
     @classmethod
     def _from_json(cls, stored: Stored, data: Json) -> FirstIntegral:
         if data["kind"] is None:
             return cls(stored.problem, data["degree"])
         (function,) = stored.fractions([data["function"]])
-        return cls(
-            stored.problem, data["degree"], named_kind(data["kind"], data["power"]), function
-        )
+        kind, prints = named_kind(data["kind"], data["power"]), data.get("prints_formula") is True
+        return cls(stored.problem, data["degree"], kind, function, prints_formula=prints)
 
     def _symbolic_(self, ring: Any) -> Any:
         return self.to_symbolic()
@@ -185,6 +208,31 @@ class FirstIntegral(Result):
             9
         """
         return ZZ(self._degree)
+
+    def formula(self, *, timeout: float | None = None) -> str | None:
+        r"""
+        Return `H` as text, if it is rational or its quadrature is evaluated; else ``None``.
+
+        The formula is proved to be constant along the solutions, and not across them.
+
+        INPUT:
+
+        - ``timeout`` -- a limit in seconds
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y' = y/(x + y)").first_integral().formula()
+            'log(y) - x/y'
+            sage: DifferentialSystem("y' = y^2 + x").first_integral().formula() is None
+            True
+        """
+        if self._kind is None:
+            return None
+        if not self._kind.weight:
+            return PLAIN.fraction(*self._fraction())
+        tree = self._evaluate(timeout=timeout)
+        return None if tree is None else tree.written()
 
     def numerator(self) -> DifferentialPolynomial:
         r"""
@@ -303,4 +351,4 @@ class FirstIntegral(Result):
             sage: DifferentialSystem("y' = y").first_integral().to_json()["result"]["function"]
             '1/y'
         """
-        return answer_json(self._task, self._problem, self._json())
+        return answer_json(self._task, self._problem, self._stored())

@@ -26,6 +26,7 @@ from sage_aode.solvers.closed.substitution import substituted_forms
 from sage_aode.solvers.formal.solver import formal_solutions
 from sage_aode.solvers.general.decision import singular_solutions
 from sage_aode.solvers.initial.families import meets_conditions
+from sage_aode.solvers.integrals import evaluated_quadrature
 from sage_aode.solvers.painleve.solver import laurent_series
 from sage_aode.solvers.puiseux.solver import puiseux_solutions
 from sage_aode.solvers.request import solved_again
@@ -193,5 +194,6 @@ register(
         _method(DifferentialSystem.first_integral),
         FirstIntegral._from_json,
         (options.DEGREE,),
+        evaluated_quadrature,
     ),
 )

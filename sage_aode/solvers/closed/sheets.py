@@ -115,7 +115,7 @@ def components(equation: Equation) -> list[Equation]:
     return [equation]
 
 
-def _radical_in_variables(f: Function, w: Function, value: Function) -> dict[Function, Function]:
+def radical_in_variables(f: Function, w: Function, value: Function) -> dict[Function, Function]:
     """Return the one new radical in the ``value`` of ``w``, if that can be solved for it."""
     radicals = [g for g in value.algebraic() if g.variables and g not in f.reach]
     if len(radicals) == 1:
@@ -132,7 +132,7 @@ def _by_radicals(equation: Equation, w: Function, u: Function, v: Function) -> I
     f = equation.f
     values = solve_for(f, w)
     if values and not any(g.kind == "alpha" for g in values[0].reach - f.reach):
-        back = {} if w == jet(equation.y) else _radical_in_variables(f, w, values[0])
+        back = {} if w == jet(equation.y) else radical_in_variables(f, w, values[0])
         yield Sheet(equation, u, v, {w: values[0]}, back)
 
 

@@ -28,7 +28,7 @@ from sage_aode.formulas.calculus import Derivation, Substitution, derivative
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Findings
 from sage_aode.solvers.closed.driver import Problem
-from sage_aode.solvers.closed.first_order import FirstOrder
+from sage_aode.solvers.closed.first_order import FirstOrder, Integral
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.methods import plane_symmetries
 from sage_aode.solvers.closed.sheets import Sheet, is_polynomial
@@ -181,6 +181,13 @@ def _integral_of_kind(
     return _potential({w: factor * a for w, a in form.items()})
 
 
+def integral_on_sheet(sheet: Sheet, integral: Integral) -> FirstIntegral | None:
+    """Return a formula in the coordinates for an integral that is known by its kind."""
+    f, (y, p) = sheet.equation.f, sheet.equation.jets()
+    divergence = sheet.form(0, sheet.at(derivative(f, y) / derivative(f, p)))
+    return _integral_of_kind(sheet.form(), divergence, integral.kind, sheet.at(integral.function))
+
+
 def is_polynomial_search(problem: OnSheet) -> bool:
     """Tell whether the equation is polynomial, and no factor is evident."""
     return problem.needs_search() and is_polynomial(problem.sheet.equation.f)
@@ -191,10 +198,7 @@ def search_on_surface(problem: OnSheet) -> Integrals | None:
     sheet, integral = problem.sheet, problem.original.integral
     if integral is None or integral.kind == RICCATI:
         return None
-    f, (y, p) = sheet.equation.f, sheet.equation.jets()
-    divergence = sheet.form(0, sheet.at(derivative(f, y) / derivative(f, p)))
-    g = sheet.at(integral.function)
-    return _findings(_integral_of_kind(sheet.form(), divergence, integral.kind, g))
+    return _findings(integral_on_sheet(sheet, integral))
 
 
 def _simpler_coordinate(
