@@ -53,15 +53,16 @@ class FirstIntegral(Result):
     - for ``"liouvillian"``, `R_y/R`;
     - for ``"riccati"``, the Schwarzian derivative of `H` by `y`.
 
-    Where the quadrature for `H` can be evaluated, the result prints that :meth:`formula`. If no kind
-    occurs up to the :meth:`degree`, the result is false.
+    Where the quadrature for `H` can be evaluated, the result prints that :meth:`formula`. If no
+    kind occurs up to the :meth:`degree`, the result is false.
 
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y' = y*(1 - x*y)").first_integral()
         Darbouxian first integral, the simplest kind up to degree 12 (unknown y of x)
-        H = integral of R*(dy - y'*dx), where R = 1/((x - 1)*y^2 - y)
+        H = x - log(y) + log(y - x*y + 1)
+        from the integrating factor R = 1/((x - 1)*y^2 - y)
         sage: bool(DifferentialSystem("y' = y^3 + x").first_integral(4))
         False
     """
@@ -92,8 +93,15 @@ class FirstIntegral(Result):
             raise UnsupportedError(f"there is no first integral up to degree {self._degree}")
         return self._sides
 
+    def _is_on_surface(self) -> bool:
+        """Tell whether the function has no other names than the coordinates and the parameters."""
+        known = {*self._names.values(), *self._problem.signature.parameters}
+        return all(names_in(f) <= known for f in self._fraction())
+
     @interruptible
     def _evaluate(self, *, timeout: float | None = None) -> Tree | None:
+        if not self._is_on_surface():
+            return None
         return CONTINUATIONS[self._task](self._problem, self._kind, self._fraction())
 
     @cached_property
@@ -309,12 +317,8 @@ class FirstIntegral(Result):
         chart = Chart.of(self._problem)
         if self._kind is None:
             return simplest_integral(chart.surface.component(), self._degree) is None
-        sides, known = (
-            self._fraction(),
-            {*self._names.values(), *self._problem.signature.parameters},
-        )
-        return all(names_in(f) <= known for f in sides) and is_integral(
-            chart.surface, Integral(self._kind, *map(chart.inward, sides))
+        return self._is_on_surface() and is_integral(
+            chart.surface, Integral(self._kind, *map(chart.inward, self._fraction()))
         )
 
     @interruptible

@@ -35,7 +35,7 @@ _SIZE = 300  # characters; a longer formula says less than the integrating facto
 
 
 def _in_variables(sheet: Sheet, h: Function) -> Function:
-    """Return a function on a sheet by `x`, `y` and `y'`, so that no root of `y'` is left to choose."""
+    """Return a function on a sheet by `x`, `y` and `y'`, which leaves no sign of `y'` open."""
     _, slope = sheet.equation.jets()
     back = sheet.back
     if sheet.is_plane() and not back:
@@ -44,7 +44,7 @@ def _in_variables(sheet: Sheet, h: Function) -> Function:
 
 
 def _awkwardness(tree: Tree) -> tuple[bool, int, int]:
-    """Return what decides among the multiples of a formula: a minus in front, size, further ones."""
+    """Return the cost of a formula: a minus in front, its size, and further minus signs."""
     return tree.terms()[0].is_negative(), tree.size, sum(map(Tree.is_negative, tree.terms()))
 
 
@@ -57,10 +57,12 @@ def _quadrature(problem: Statement, kind: Kind, function: Fraction, slots: int) 
     integral = Integral(kind, orbits.element(top) / orbits.element(bottom))
     for sheet in islice(sheets(orbits.equation), LIMITS.sheets):
         found = integral_on_sheet(sheet, integral)
-        if found is None or any(g.kind in ("integral", "alpha") for g in found.h.reach):
+        if found is None or any(g.kind == "integral" for g in found.h.reach):
             continue
         h, show = _in_variables(sheet, found.h), Display(orbits.tower)
         tree = min((show(f / c) for f in (h, -h) for c in (1, content(h))), key=_awkwardness)
+        dummies = filter(None, map(Tree.bound, tree.walk()))
+        tree = tree.renamed(problem.signature.for_formulas([], dict.fromkeys(dummies, "alpha")))
         if tree.size <= _SIZE and is_conserved(problem, tree):
             return tree
     return None
@@ -74,7 +76,7 @@ def evaluated_quadrature(problem: Statement, kind: Kind, function: Fraction) -> 
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y' = y*(1 - y)").first_integral().formula()
-        ''
+        'x - log(y) + log(y - 1)'
     """
     if kind not in (RATIONAL, RICCATI):
         with suppress(UndecidedError, Undefined):

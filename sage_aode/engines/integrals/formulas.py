@@ -1,8 +1,8 @@
 r"""
 The check that a formula in `x`, `y` and `y'` is a first integral of `F(x, y, y') = 0`.
 
-Along a solution `y'' = -(F_x + y' F_y)/F_{y'}`. The derivative of the formula must then be a multiple
-of `F`, whatever branches its functions are on, and its derivative across the solutions must not.
+Along a solution `y'' = -(F_x + y' F_y)/F_{y'}`. The derivative of the formula must then be a
+multiple of `F`, whatever branches its functions are on, and that across the solutions must not.
 """
 
 from __future__ import annotations

@@ -77,7 +77,7 @@ def _clauses(problem: Statement, formulas: Formulas, style: Plain) -> list[str]:
 
 
 def _has_secants(problem: Statement) -> bool:
-    """Tell whether to print ``sech``; in a linear boundary problem, such a divisor is a determinant."""
+    """Tell whether to print ``sech``; in a linear boundary problem, a divisor is a determinant."""
     return not problem.is_boundary_problem() or is_nonlinear_with_limit(BoundaryProblem.of(problem))
 
 

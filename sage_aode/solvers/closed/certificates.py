@@ -52,7 +52,7 @@ class Cause(Enum):
     UNCHECKED = "a formula was left out, since its exact check did not succeed"
     SPECIAL = "solutions for the values of {} at which {} may be missing"
     APPROACH = "solutions that tend to {} may be missing, since {}"
-    NOT_REAL = "any other solution is not real"
+    NOT_REAL = "no other solution is real"
     GERM = "no formula was found for {} of the {} solutions through the point"
 
 

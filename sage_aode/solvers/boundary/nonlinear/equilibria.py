@@ -3,7 +3,7 @@ All solutions of an autonomous equation that tend to a given level at one end of
 
 If the equation is linear in the derivatives, these tend to zero too (Esclangon, Landau). A term in
 `y'^2` at order two does no harm, since a change of the unknown removes it. So the level is an
-equilibrium, and it fixes the value of each first integral; an exact equation is integrated with that.
+equilibrium, and it fixes the value of each first integral, by which an exact equation is reduced.
 
 If no root of the characteristic polynomial is imaginary, the solutions form the stable manifold,
 whose dimension is the number of roots that decay. With none there is only the constant, and with

@@ -38,7 +38,7 @@ class Chart(NamedTuple):
     k: Function
 
     @property
-    def index(self) -> int:
+    def exponent(self) -> int:
         """The exponent of a power."""
         return int(self.k.number() or 0)
 
@@ -47,7 +47,7 @@ class Chart(NamedTuple):
         tower, u = y.tower, y - self.base
         if self.kind == "tan":
             return tower.circle(self.k * u)
-        return u**self.index if self.kind == "power" else tower.exp(self.k * u), tower(1)
+        return u**self.exponent if self.kind == "power" else tower.exp(self.k * u), tower(1)
 
     def branch_signs(self, y: Function, reals: Reals) -> list[Function]:
         """Return the constants whose signs tell on which branch of the inverse a real value is."""
@@ -56,13 +56,13 @@ class Chart(NamedTuple):
             quarters = 2 * self.k * u / reals.pi()
             n = reals.ball(quarters).real().mid().floor()
             return [quarters - n, quarters - n - 1]
-        return [u] if self.kind == "power" and self.index % 2 == 0 else []
+        return [u] if self.kind == "power" and self.exponent % 2 == 0 else []
 
     def inverse(self, w: Function) -> Function:
         """Return the unknown, on the principal branch."""
         tower = w.tower
         if self.kind == "power":
-            return self.base + tower.root(w, QQ((1, self.index)))
+            return self.base + tower.root(w, QQ((1, self.exponent)))
         return self.base + tower.function("log" if self.kind == "exp" else "atan", w) / self.k
 
     def series(self, level: Function, u: Series, scalar: Callable[[Function], Scalar]) -> Series:
@@ -70,13 +70,13 @@ class Chart(NamedTuple):
         if self.kind != "power":
             return (series.exponential if self.kind == "exp" else series.tangent)(u, scalar(self.k))
         start = scalar(level - self.base)
-        return reduce(series.product, [lambda k: u(k) if k else start] * self.index)
+        return reduce(series.product, [lambda k: u(k) if k else start] * self.exponent)
 
 
 @dataclass(frozen=True)
 class Profile:
     r"""
-    The translates of a solution whose ``chart`` is ``top/bottom``, two coprime polynomials in ``t``.
+    The translates of a solution whose ``chart`` is ``top/bottom``, in lowest terms in ``t``.
 
     Without a ``rate`` `\lambda` the coordinate is `x + c`. The ``sign`` of `y - base` beside the
     equilibrium chooses a real root; it is ``None`` if it is that of `t`.
@@ -99,7 +99,7 @@ class Profile:
         w = self.top / self.bottom
         sign = self.sign if self.chart.kind == "power" and self.sign else 1
         with suppress(Undefined):
-            u = self.chart.inverse(w * sign**self.chart.index) - self.chart.base
+            u = self.chart.inverse(w * sign**self.chart.exponent) - self.chart.base
             values = [self.chart.base + sign * u]
             for _ in range(equation.order):
                 values.append(self.slope(values[-1]))
@@ -107,11 +107,11 @@ class Profile:
         return False
 
     def perfect_power(self) -> tuple[Function, Function]:
-        """Return `r` and `s` with ``top`` equal to `r^k s`, where a root of `s` branches at its zeros.
+        """Return `r` and `s` with ``top`` equal to `r^k s`, where `s^{1/k}` branches at each zero.
 
         The zero of an exponential coordinate is left in `s`.
         """
-        t, n, outer, inner = self.t, self.chart.index, self.t.tower(1), self.top
+        t, n, outer, inner = self.t, self.chart.exponent, self.t.tower(1), self.top
         while True:
             common = f = inner if self.rate is None else without_zero(inner, t)
             for _ in range(n - 1):
@@ -146,7 +146,7 @@ class Profile:
             for _ in range(max(row)):
                 ratios.append(self.slope(ratios[-1]) + growth * ratios[-1])
             ratio = tower.total(c * ratios[order] for order, c in row.items())
-            f = w * ratio**chart.index - (value - row.get(0, 0) * chart.base) ** chart.index
+            f = w * ratio**chart.exponent - (value - row.get(0, 0) * chart.base) ** chart.exponent
         elif 0 not in row:
             slopes = [self.slope(w) / (chart.k * (w if chart.kind == "exp" else 1 + w**2))]
             for _ in range(max(row) - 1):
@@ -205,7 +205,7 @@ def exponential_profile(taylor: Taylor, rate: Function, reals: Reals) -> Profile
             if not series.may_be_rational(enclosure, degree):
                 continue
             if (fraction := series.pade_approximant(w, degree, t**step)) is not None:
-                is_root = chart.kind == "power" and chart.index > 1
+                is_root = chart.kind == "power" and chart.exponent > 1
                 sign = reals.sign(level) if is_root and chart.base != level else None
                 profile = Profile(chart, *fraction, t, rate, sign)
                 if profile.solves(taylor.equation):

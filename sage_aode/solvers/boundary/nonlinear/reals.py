@@ -81,20 +81,20 @@ class Reals(Constants):
     def _binomial_roots(self, value: Function, n: int) -> Roots:
         """Return those of `t^n = value`."""
         if n == 1 or not (sign := self.sign(value)):
-            return Roots([value], False)
+            return Roots([value], has_others=False)
         if n % 2:
-            return Roots([sign * self.radical(value, n)], True)
+            return Roots([sign * self.radical(value, n)], has_others=True)
         if sign < 0:
-            return Roots([], True)
+            return Roots([], has_others=True)
         root = self.radical(value, n)
-        return Roots([root, -root], n > 2)
+        return Roots([root, -root], has_others=n > 2)
 
     def row_roots(self, row: list[Function]) -> Roots:
         """Return the roots of a polynomial that is linear or quadratic in a power."""
         n = stride(row)
         row = row[::n]
         if len(row) == 2:
-            powers = Roots([-row[0] / row[1]], False)
+            powers = Roots([-row[0] / row[1]], has_others=False)
         elif len(row) == 3:
             mean = -row[1] / (2 * row[2])
             offsets = self._binomial_roots(mean**2 - row[0] / row[2], 2)
@@ -107,7 +107,7 @@ class Reals(Constants):
     def roots(self, f: Function, t: Function) -> Roots:
         """Return those of a nonzero polynomial."""
         if f.degree(t) <= 0:
-            return Roots([], False)
+            return Roots([], has_others=False)
         return _joined([self.row_roots(row) for row, _ in prime_rows(squarefree(f, t), t)])
 
 

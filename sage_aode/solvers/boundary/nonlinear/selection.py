@@ -32,7 +32,7 @@ from sage_aode.solvers.closed.certificates import Cause, Findings, Reason
 
 
 def _kind(profile: Profile) -> str:
-    is_rational = profile.chart.kind == "power" and profile.chart.index == 1
+    is_rational = profile.chart.kind == "power" and profile.chart.exponent == 1
     if profile.rate is None:
         return "rational" if is_rational else "algebraic"
     return "exponential" if is_rational else "elementary"
@@ -40,7 +40,7 @@ def _kind(profile: Profile) -> str:
 
 @dataclass
 class Selection:
-    """The choice among the solutions that tend to one ``end``, and perhaps to an ``opposite`` one."""
+    """The choice among the solutions that tend to one ``end``; an ``opposite`` one may be set."""
 
     problem: BoundaryProblem
     stated: Stated
@@ -60,7 +60,7 @@ class Selection:
         return interval.lower if self.end.side > 0 else interval.upper
 
     def _has_zero(self, profile: Profile, origin: Function, start: Function, f: Function) -> bool:
-        """Tell whether a polynomial vanishes between the points, if `t` is ``start`` at ``origin``."""
+        """Tell whether a polynomial vanishes between the points; `t` is ``start`` at ``origin``."""
         far, sign, t = self._far_place(), self.reals.sign, profile.t
         if far == Place(None, self.end.side):
             return False
@@ -81,7 +81,7 @@ class Selection:
         *,
         is_family: bool = False,
     ) -> None:
-        """Enter a solution if it meets the conditions, in the first form for which that is decided."""
+        """Enter a solution that meets the conditions, in the first form that shows it."""
         posed = self.problem.posed
         (y,) = posed.unknowns
         verdicts = ((tree, verdict(self.problem, {y: tree}, self.witness)) for tree in forms)

@@ -102,7 +102,7 @@ class _Search:
             if self._on_two_levels(equation, ends):
                 continue
             profiles = equilibrium.profiles(equation)
-            if profiles.gaps and not profiles.solutions:
+            if profiles.gaps and not profiles.solutions and equation.order > 1:
                 profiles.solutions = wave_profiles(self.stated, end, reals)
                 profiles.methods = ["subequation method"]
             found.rely_on(profiles)
@@ -148,7 +148,8 @@ def _best(problem: BoundaryProblem) -> Found:
                 return found
             attempts.append(found)
     if not attempts:
-        raise UnsupportedError("a nonlinear equation with a limit at infinity needs real data")
+        raise UnsupportedError("a nonlinear equation with a limit at infinity must be real for positive parameters, "
+"and so must its conditions")
     return attempts[0]
 
 
@@ -164,7 +165,7 @@ def solve_with_limit(problem: BoundaryProblem) -> ClosedForms:
         1. y = sech((x + c)/2)^2/2
            for all c
         2. y = 0
-        Note: ...
+        Note: every real shift gives a solution; a complex one may fail.
     """
     statement = problem.posed.problem
     refuse_hidden_relations(statement)

@@ -63,14 +63,12 @@ def wave_profiles(stated: Stated, end: End, reals: Reals) -> list[Profile]:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: S = DifferentialSystem("y'''' - 13*y'' + 36*y = 105*y^2, y(-infinity) = y(infinity) = 0")
-        sage: S.solve()[0]
+        sage: kawahara = DifferentialSystem("y'''' - 13*y'' + 36*y = 105*y^2")
+        sage: kawahara.solve(initial="y(-infinity) = y(infinity) = 0")[0]
         y = sech((x + c)/2)^4/2
         for all c
     """
     problem, found = replace(stated.problem, conditions=None), list[Profile]()
-    if sum(problem.own_orders(*problem.equations).values()) < 2:
-        return found
     with suppress(LimitError, UndecidedError, UnsupportedError):
         for form in elliptic_solutions(algebraic(problem), ceiling=LIMITS.wave_poles):
             if form.kind() == "exponential" and len(form.constants()) == 1:

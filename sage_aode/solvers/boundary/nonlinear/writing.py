@@ -151,8 +151,8 @@ class Writer:
         if not self.hyperbolic:
             return shortest(self._by_exponential(rows, rate))
         is_front_to_zero = not any(rows[0][1:]) or not any(rows[0][:-1])
-        if not is_front_to_zero and (tree := self._as_tanh_polynomial(rows, rate)):
-            return tree
+        if not is_front_to_zero and (polynomial := self._as_tanh_polynomial(rows, rate)):
+            return polynomial
         forms = self._by_tangent, self._by_cosine, self._by_exponential
         candidates = (tree for form in forms for tree in form(rows, rate))
         return plainest(candidates, [g.name for g in self.z.variables])
@@ -186,7 +186,7 @@ class Writer:
         return {} if numbers is QQ else {numbers.variable_name(): self.tower(numbers.gen())}
 
     def _root(self) -> Tree:
-        profile, n = self.profile, self.profile.chart.index
+        profile, n = self.profile, self.profile.chart.exponent
         outer, inner = profile.perfect_power()
         sign = profile.sign or self.reals.sign(self.start)
         sign *= self._sign_beside_limit(outer)
@@ -238,7 +238,7 @@ class Writer:
             for all c
         """
         profile, (kind, base, _) = self.profile, self.profile.chart
-        if kind == "power" and profile.chart.index == 1:
+        if kind == "power" and profile.chart.exponent == 1:
             return self._rational(profile.top + base * profile.bottom, profile.bottom)
         if kind == "tan":
             constant, tree = self._angle()
