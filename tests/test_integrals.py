@@ -4,6 +4,7 @@ import random
 from itertools import islice
 
 import pytest
+import sympy
 from sage.rings.rational_field import QQ
 
 from benchmarks import fields
@@ -242,3 +243,29 @@ def test_a_picture_needs_real_numbers():
         integral("y' = a*y").plot()
     with pytest.raises(UnsupportedError, match="not real"):
         integral("y' = I*y").plot()
+
+
+@pytest.mark.parametrize(
+    "slope",
+    [
+        "y*(5*x - 3)/(x*(2 - 7*y))",
+        "x*y + 1",
+        "(x + y)/(x - y)",
+        "y*(1 - x*y)",
+        "(x*y + y + x)/(2*x*(x + 1))",
+    ],
+)
+def test_a_printed_quadrature_is_constant_along_the_solutions(slope):
+    result = DifferentialSystem(f"y' = {slope}").first_integral()
+    assert f"H = {result.formula()}\n" in str(result)
+    assert str(load_answer(result.to_json())) == str(result)
+    h, f = (sympy.sympify(text) for text in (result.formula(), slope))
+    point = {"x": sympy.Rational(3, 7), "y": sympy.Rational(5, 11)}
+    assert abs((h.diff("x") + f * h.diff("y")).subs(point).evalf(30)) < 1e-20
+    assert abs(h.diff("y").subs(point).evalf()) > 1e-3
+
+
+def test_a_quadrature_without_a_formula_stays_an_integral():
+    result = DifferentialSystem("y'^2 = y^5 + y + 3").first_integral()
+    assert result.formula() is None
+    assert "H = integral of" in str(result)

@@ -19,7 +19,7 @@ def between(left, right):
 
 
 def solve(equation, conditions):
-    return DifferentialSystem(equation, unknowns="y").solve(initial=conditions)
+    return DifferentialSystem(f"{equation}, {conditions}", unknowns="y").solve()
 
 
 def formulas(result):
@@ -151,6 +151,11 @@ def test_a_sign_that_decides_the_answer_is_in_the_note():
     assert "a > b" in result.notes()[0]
     result = solve("y' = -y^3", "y(0) = 1 - a, y(infinity) = 0")
     assert "1 > a" in result.notes()[0]
+
+
+def test_both_limits_can_be_an_option():
+    result = DifferentialSystem("y' = 1 - y^2").solve(initial=between(-1, 1))
+    assert formulas(result) == ["tanh(x + c)"]
 
 
 def test_a_kink_evaluates_and_plots():

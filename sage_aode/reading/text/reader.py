@@ -120,9 +120,11 @@ class Texts:
                 )
 
 
-def _values(parser: Parser, usage: Usage, unknowns: Collection[str]) -> list[Application]:
+def _values(
+    parser: Parser, usage: Usage, unknowns: Collection[str], declared: Declared
+) -> list[Application]:
     """Return the places where ``y(...)`` is the value of an unknown at a point."""
-    variables = {*usage.variables, "x", "t"} - usage.functions.keys()
+    variables = {*(declared.variables or usage.variables), "x", "t"} - usage.functions.keys()
 
     def is_value(use: Application) -> bool:
         if any(name in unknowns or name in variables for name in use.inside()):
@@ -256,7 +258,7 @@ def read_texts(texts: Sequence[str], declared: Declared, objects: Sequence[Tree]
         usage = Usage(trees)
         unknowns = {*declared.unknowns, *found.roles.unknowns} or usage.likely_unknowns() - known
         for i, (text, part) in enumerate(zip(others, parts)):
-            if values := _values(found.parsers[i], usage, unknowns):
+            if values := _values(found.parsers[i], usage, unknowns, declared):
                 found.parsers[i] = Parser(text, part, vocabulary, values)
                 read[text] = found.parsers[i].relations()
     if has_forms:

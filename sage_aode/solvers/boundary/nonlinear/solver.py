@@ -13,7 +13,7 @@ from functools import partial
 
 from sage_aode.engines.asymptotics.constants import Unknown
 from sage_aode.engines.boundary.nonlinear import is_limit, witnesses
-from sage_aode.engines.boundary.problem import BoundaryProblem
+from sage_aode.engines.boundary.problem import BoundaryProblem, Place
 from sage_aode.engines.equations import Equation, Stated
 from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
 from sage_aode.formulas.balls import Point
@@ -85,6 +85,12 @@ class _Search:
 
         return [End(side, level, resting(side)) for side, level in sorted(levels.items())]
 
+    def _has_slope_at(self, end: End) -> bool:
+        """Tell whether a derivative is to have another limit than zero, which none can."""
+        here = (c for c in self.problem.conditions if c.terms[0].place == Place(None, end.side))
+        values = (c.value for c in here if c.terms[0].order and len(c.terms) == 1)
+        return not all(self._reals().vanishes(self._read(value)) for value in values)
+
     def _on_two_levels(self, equation: Equation, ends: list[End]) -> bool:
         """Tell whether a first integral has different values at the two ends."""
         reals = self._reals()
@@ -97,6 +103,8 @@ class _Search:
         reals, found = self._reals(), Found(reason=Reason.CASES)
         opposite = next((other for other in ends if other is not end), None)
         selection = Selection(self.problem, self.stated, self.witness, reals, end, opposite)
+        if self._has_slope_at(end):
+            return found
         equilibrium = Equilibrium(self.stated, end, reals)
         for equation in self.equation.factors():
             if self._on_two_levels(equation, ends):
@@ -148,8 +156,10 @@ def _best(problem: BoundaryProblem) -> Found:
                 return found
             attempts.append(found)
     if not attempts:
-        raise UnsupportedError("a nonlinear equation with a limit at infinity must be real for positive parameters, "
-"and so must its conditions")
+        raise UnsupportedError(
+            "a nonlinear equation with a limit at infinity must be real for positive parameters, "
+            "and so must its conditions"
+        )
     return attempts[0]
 
 

@@ -63,8 +63,8 @@ def wave_profiles(stated: Stated, end: End, reals: Reals) -> list[Profile]:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: kawahara = DifferentialSystem("y'''' - 13*y'' + 36*y = 105*y^2")
-        sage: kawahara.solve(initial="y(-infinity) = y(infinity) = 0")[0]
+        sage: kawahara = "y'''' - 13*y'' + 36*y = 105*y^2"
+        sage: DifferentialSystem([kawahara, "y(-infinity) = y(infinity) = 0"]).solve()[0]
         y = sech((x + c)/2)^4/2
         for all c
     """

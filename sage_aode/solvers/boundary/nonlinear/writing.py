@@ -199,6 +199,19 @@ class Writer:
         radical = self._radical(self._rational((sign * scale) ** n * inner, profile.bottom), n)
         return trees.product([self._rational(sign * outer, scale), radical])
 
+    def _half_tangent(self) -> Tree:
+        r"""Write `(w - 1)/(w + 1)`; if `w` starts at `e^u`, as a multiple of `\tanh(u/2)`."""
+        top, bottom, at_start = self.profile.top, self.profile.bottom, {self.profile.t: self.start}
+        above, below = (replaced(f, at_start) for f in (top, bottom))
+        if above * below and self.reals.ball(above / below).real() > 0:
+            u = self.tower.log(above / below)
+            if u and all(g.kind != "log" for g in u.reach):
+                rest = self._rational(
+                    (top - bottom) * (above + below), (top + bottom) * (above - below)
+                )
+                return trees.product([trees.call("tanh", self.show(u / 2)), rest])
+        return self._rational(top - bottom, top + bottom)
+
     def _logarithm(self) -> Tree:
         top, bottom, k = self.profile.top, self.profile.bottom, self.profile.chart.k
 
@@ -211,7 +224,7 @@ class Writer:
             multiple(-one, "log", self._rational(bottom, top)),
         ]
         if max(f.degree(self.profile.t) for f in (top, bottom)) == 1:
-            forms.append(multiple(2 * one, "atanh", self._rational(top - bottom, top + bottom)))
+            forms.append(multiple(2 * one, "atanh", self._half_tangent()))
         return shortest(forms)
 
     def _angle(self) -> tuple[Function, Tree]:
