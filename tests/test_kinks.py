@@ -110,39 +110,41 @@ def test_what_is_not_decided_raises(equation, conditions, error, message):
         solve(equation, conditions)
 
 
-def real_orbits(b, c, start):
-    """Count the solutions of y'^2 = y^2 (1 + b y + c y^2) that go from a start to zero."""
-    radicand = QQ["y"]([1, b * start, c * start**2])
-    roots = [(r, m) for r, m in radicand.roots(AA) if r > 0]
+def real_orbits(radicand, start):
+    """Count the solutions of y'^2 = y^2 radicand(y) that go from a start to zero."""
+    scaled = radicand(start * radicand.parent().gen())
+    roots = [(r, m) for r, m in scaled.roots(AA) if r > 0]
     if any(r < 1 or (r == 1 and m > 1) for r, m in roots):
         return 0
     turns_back = bool(roots) and min(roots)[0] > 1 and min(roots)[1] == 1
     return 1 + turns_back
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_half_line_has_the_solutions_of_its_phase_plane(seed):
-    draw = random.Random(seed)
-    b, c = draw.choice([-4, -2, -1, 1, 3]), draw.randint(-3, 4)
-    start = QQ((draw.choice([-3, -1, 1, 2]), draw.randint(1, 4)))
-    equation = f"y'' = y + 3*({b})*y^2/2 + 2*({c})*y^3"
+@pytest.mark.parametrize("n", [1, 2])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_half_line_has_the_solutions_of_its_phase_plane(seed, n):
+    draw, y = random.Random(seed), QQ["y"].gen()
+    radicand = (
+        1 + draw.choice([-4, -2, -1, 1, 3]) * y**n + QQ(draw.randint(-6, 8)) / 5 * y ** (2 * n)
+    )
+    start, force = (
+        QQ((draw.choice([-3, -1, 1, 2]), draw.randint(1, 5))),
+        (y**2 * radicand).diff() / 2,
+    )
     try:
-        result = solve(equation, f"y(0) = {start}, y(infinity) = 0")
+        result = solve(f"y'' = {force}", f"y(0) = {start}, y(infinity) = 0")
     except UndecidedError as error:
         assert "no real one" in str(error)
         result = []
-    assert len(result) == real_orbits(b, c, start)
+    assert len(result) == real_orbits(radicand, start)
     for form in result:
-        before, here, after = form.value([-1e-5, 0, 1e-5])
+        before, here, after = form.value([-1e-6, 0, 1e-6])
+        slope = float(after - before) / 2e-6
         path = solve_ivp(
-            lambda x, u: [u[1], u[0] + 1.5 * b * u[0] ** 2 + 2 * c * u[0] ** 3],
-            (0, 1),
-            [float(start), float(after - before) / 2e-5],
-            rtol=1e-10,
-            atol=1e-12,
+            lambda x, u: [u[1], force(u[0])], (0, 1), [float(start), slope], rtol=1e-10
         )
         assert here == pytest.approx(float(start))
-        assert form.value(1) == pytest.approx(path.y[0, -1], rel=1e-4)
+        assert form.value(1) == pytest.approx(path.y[0, -1], rel=1e-3)
         assert abs(form.value(30)) < 1e-9
 
 

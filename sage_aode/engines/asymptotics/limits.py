@@ -23,6 +23,7 @@ from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.principal import NotAnalytic
+from sage_aode.formulas.trees import Tree
 
 T = TypeVar("T")
 # Terms of each series, tried in turn. Terms that cancel beyond the last leave a limit undecided.
@@ -180,6 +181,22 @@ def limit_conditions(
     if any(g.is_arbitrary() for g in f.denominator().reach):
         return None
     return _limit(Constants(f.tower, witness), f, x, point, side, scaled=False)
+
+
+def limit_as_written(constants: Constants, tree: Tree, x: str, side: int) -> Function | None:
+    """Return the finite limit of a formula at an infinity, if it is found.
+
+    Its element would have rational denominators, whose further zeros may be branch points.
+    """
+
+    def work(scale: Scale) -> Function:
+        f = Expander(scale, x, None, side)(tree)
+        if _obstacle(f) is not None:
+            raise Unknown
+        return f.constant()
+
+    value = _with_enough_terms(constants, work)
+    return None if value is None or has_unnamed(value) else value
 
 
 def conditions_for_zero(

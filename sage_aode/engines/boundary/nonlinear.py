@@ -12,9 +12,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from sage_aode.algebra.balls import is_unit
+from sage_aode.engines.asymptotics.constants import Constants
+from sage_aode.engines.asymptotics.limits import Limit, limit_as_written
 from sage_aode.engines.boundary.frames import Frame, Vector
 from sage_aode.engines.boundary.intervals import intervals
-from sage_aode.engines.boundary.problem import BoundaryProblem, Condition
+from sage_aode.engines.boundary.problem import BoundaryProblem, Condition, Place
 from sage_aode.engines.posed import jet_of, orders_in, samples
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas import trees
@@ -57,9 +59,22 @@ def witnesses(problem: BoundaryProblem) -> list[Point]:
     return [problem.posed.constants(row) for row in rows if all(q > 0 for q in row.values())]
 
 
+class _Frame(Frame):
+    """A frame for formulas without constants, whose limits have the signs of its sample."""
+
+    def limit(self, tree: Tree, order: int, place: Place) -> Limit:
+        """Return the limit of a derivative of a formula that has no flaw."""
+        if place.point is None:
+            constants = Constants(self.tower, self.witness)
+            value = limit_as_written(constants, self.derivative(tree, order), self.x, place.sign)
+            if value is not None:
+                return Limit([], value)
+        return super().limit(tree, order, place)
+
+
 def _frames(problem: BoundaryProblem, witness: Point, slots: int) -> Iterator[Frame]:
     for interval in intervals(problem, witness):
-        frame = Frame(problem, interval, slots, Principal)
+        frame = _Frame(problem, interval, slots, Principal)
         frame.witness = witness.values
         yield frame
 

@@ -148,7 +148,7 @@ class Equilibrium:
             degree = len(row) - 1
             if degree == 2 and self.reals.sign(row[0] / row[2]) < 0:  # one root of each sign
                 mean = -row[1] / (2 * row[2])
-                rates.append(mean - side * t.tower.sqrt(mean**2 - row[0] / row[2]))
+                rates.append(mean - side * self.reals.radical(mean**2 - row[0] / row[2], 2))
                 count += multiplicity
             elif degree > 2 or side * self.reals.sign(-row[-2] / row[-1]) <= 0:
                 roots = self._real_roots(row)

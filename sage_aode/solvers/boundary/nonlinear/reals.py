@@ -7,6 +7,7 @@ from __future__ import annotations
 from math import gcd, prod
 from typing import NamedTuple
 
+from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from sage_aode.engines.asymptotics.constants import Constants, Unknown
@@ -66,7 +67,10 @@ class Reals(Constants):
         if self.vanishes(f):
             return 0
         odd = [g for g, e in f.factors if e % 2]
-        return prod(map(self.real_sign, [self.tower(f.unit()), *odd]))
+        signs = [*map(self.real_sign, [self.tower(f.unit()), *odd])]
+        if not self.are_real(f) or 0 in signs:  # a real product of factors that are not
+            raise Unknown
+        return prod(signs)
 
     def are_real(self, f: Function) -> bool:
         """Tell whether the numbers and the constant generators of an element are real."""
@@ -75,8 +79,22 @@ class Reals(Constants):
         return all(self.ball(c).is_real() for c in (*numbers, *generators))
 
     def radical(self, f: Function, n: int) -> Function:
-        """Return the `n`-th root of the absolute value."""
-        return self.tower.root(f * self.sign(f), QQ((1, n)))
+        """Return the `n`-th root of the absolute value, by real generators."""
+        f *= self.sign(f)
+        for p in ZZ(n).prime_divisors():
+            for _ in range(ZZ(n).valuation(p)):
+                f = self._prime_radical(f, int(p))
+        return f
+
+    def _prime_radical(self, f: Function, p: int) -> Function:
+        """Return that of a positive constant; a tower may split it into imaginary factors."""
+        with self.tower.without_reuse():
+            root = self.tower.root(f, QQ((1, p)))
+        if not self.are_real(root):
+            below = f.denominator() * self.sign(f.denominator())
+            root = self.tower.whole_root(f * below**p, p) / below
+        self.tower.reveal(root)
+        return root
 
     def _binomial_roots(self, value: Function, n: int) -> Roots:
         """Return those of `t^n = value`."""

@@ -114,7 +114,8 @@ class Selection:
         for centre in self._centres(profile):
             if not parameters_in(start / centre) and self.reals.sign(start / centre) > 0:
                 shift = start.tower.log(start / centre) / profile.rate
-                yield replace(writer, start=centre, z=writer.z + shift)
+                if sum(g.kind == "log" for g in shift.generators) <= 1:
+                    yield replace(writer, start=centre, z=writer.z + shift)
 
     def _forms(self, writer: Writer) -> Iterator[Tree]:
         """Yield formulas for one translate; the best first."""

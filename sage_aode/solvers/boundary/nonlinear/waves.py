@@ -71,7 +71,8 @@ def wave_profiles(stated: Stated, end: End, reals: Reals) -> list[Profile]:
     problem, found = replace(stated.problem, conditions=None), list[Profile]()
     with suppress(LimitError, UndecidedError, UnsupportedError):
         for form in elliptic_solutions(algebraic(problem), ceiling=LIMITS.wave_poles):
-            if form.kind() == "exponential" and len(form.constants()) == 1:
+            is_single = len(form.constants()) == len(form.relations()) == 1
+            if is_single and form.kind() == "exponential":
                 with suppress(Unknown, Undefined):
                     members = _real_members(stated, form._formulas, reals)
                     found += filter(None, (_profile(f, stated.x, end, reals) for f in members))

@@ -15,6 +15,7 @@ from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.division import content, leading
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.radicals import is_negative
 from sage_aode.formulas.signs import absorb_minus, shortest, sum_plus_first
 from sage_aode.formulas.trees import Tree
 from sage_aode.solvers.boundary.nonlinear.profiles import Profile
@@ -177,7 +178,7 @@ class Writer:
         rest, exponent = trees.product(others), trees.number(QQ((1, n)))
         if not rest.names() & {g.name for g in self.z.variables}:
             constant = self.tower.read(rest, self.tower.symbols | self._numbers())
-            return trees.product([self.show(self.tower.root(constant, exponent.value())), *apart])
+            return trees.product([self.show(self.reals.radical(constant, n)), *apart])
         inverse = trees.power(trees.reciprocal(rest), trees.negative(exponent))
         return trees.product([shortest([trees.power(rest, exponent), inverse]), *apart])
 
@@ -209,7 +210,10 @@ class Writer:
                 rest = self._rational(
                     (top - bottom) * (above + below), (top + bottom) * (above - below)
                 )
-                return trees.product([trees.call("tanh", self.show(u / 2)), rest])
+                sign = -1 if is_negative(u) else 1
+                return trees.product(
+                    [trees.number(sign), trees.call("tanh", self.show(sign * u / 2)), rest]
+                )
         return self._rational(top - bottom, top + bottom)
 
     def _logarithm(self) -> Tree:
