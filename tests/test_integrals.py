@@ -25,7 +25,8 @@ def integral(equations, degree=None):
 
 
 def formula(found):
-    return str(found).splitlines()[1].rpartition(" = ")[2]
+    lines = [line for line in str(found).splitlines() if not line.startswith("Note")]
+    return lines[-1].rpartition(" = ")[2]
 
 
 @pytest.mark.parametrize(
@@ -206,7 +207,7 @@ def test_a_malformed_answer_is_refused(change):
 
 def test_the_letters_of_the_formula_avoid_the_users():
     found = DifferentialSystem("y' = H*y + R", unknowns="y").first_integral()
-    assert "H_1 = integral of R_1*(dy - y'*dx)" in str(found)
+    assert "H_1 = log(H*y + R) - H*x\nfrom the integrating factor R_1 = " in str(found)
 
 
 def test_conversion_differentiates_to_zero():
