@@ -14,7 +14,7 @@ from sage.rings.integer_ring import ZZ
 
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.customary.exponential_sums import OneExponential
-from sage_aode.formulas.elements import Function
+from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import is_monomial
 from sage_aode.formulas.radicals import is_negative
 
@@ -79,9 +79,22 @@ def _in_generator(f: Function, t: Function) -> Iterator[CompletedPower]:
             return
 
 
+def _in_radical(f: Function, g: Generator) -> Iterator[CompletedPower]:
+    """Take the root of a linear function as the variable."""
+    tower, (radicand,) = f.tower, g.arguments
+    x = tower.of(min(g.variables))
+    if radicand.variables != x.variables or not radicand.is_polynomial_in(x):
+        return
+    if len(row := radicand.coefficients(x)) == 2:
+        t = tower.spare("t", [f])
+        in_t = replaced(f, {x: (t**g.degree - row[0]) / row[1], tower.of(g): t})
+        for power in _in_generator(in_t, t):
+            yield power._replace(base=replaced(power.base, {t: tower.of(g)}))
+
+
 def completed_powers(f: Function) -> Iterator[CompletedPower]:
     r"""
-    Yield a polynomial in one exponential, or else in its last function, as such a power.
+    Yield a polynomial in an exponential, a radical, or else its last function, as such a power.
 
     EXAMPLES::
 
@@ -97,5 +110,7 @@ def completed_powers(f: Function) -> Iterator[CompletedPower]:
             for power in _in_generator(replaced(one.form, {one.t: one.t**sign}), one.t):
                 exponential = tower.applied("exp", one.u) ** sign
                 yield power._replace(base=replaced(power.base, {one.t: exponential}))
+    elif roots := [g for g in f.algebraic() if g.kind == "root" and g.variables]:
+        yield from _in_radical(f, roots[-1])
     elif moving := [g for g in f.generators if g.variables and not g.degree]:
         yield from _in_generator(f, tower.of(moving[-1]))

@@ -34,6 +34,7 @@ from sage_aode.formulas.signs import shortest, sum_plus_first, with_variables_fi
 from sage_aode.formulas.trees import Tree
 
 _TERMS = 30  # of an element, up to which these forms are tried: a few lines of print
+_FEW = 3  # terms of an element, up to which its constant angles are multiplied too
 _SLACK = 3  # characters by which multiple angles may be longer, as `sin(2*x)/2` is
 
 
@@ -219,7 +220,8 @@ class Customary(Display):
         if is_rewritten or f.weight() > _TERMS or not _varying_exponents(f):
             return
         forms = list[Function]()
-        found = ExponentialSum.of(f, real_exponents(f))
+        exponents = real_exponents(f)
+        found = ExponentialSum.of(f, exponents)
         if found is not None and len(found.powers) == 1:
             return
         if (one := OneExponential.of(f)) is not None:
@@ -228,12 +230,15 @@ class Customary(Display):
             centre = found.centre()
             keeps_terms = one is not None and centre.variables  # as in `e^{-x} + e^{-3x}`
             forms.append(found.hyperbolic(f.tower.zero() if keeps_terms else centre))
+        elif len(f.numerator().terms([*exponents])) == 1:
+            below = ExponentialSum.of(~f, exponents)
+            forms += [~below.hyperbolic(f.tower.zero())] if below else []
         yield from (self(form) for form in dict.fromkeys(forms) if form.weight() <= f.weight())
 
     def _by_harmonics(self, f: Function) -> Iterator[Tree]:
         """Yield a polynomial in the sine and cosine of an angle by those of its multiples."""
         for angle in angles(f) if f.weight() <= _TERMS else ():
-            terms = harmonics(f, angle)
+            terms = harmonics(f, angle) if angle.variables or f.weight() <= _FEW else {}
             if max((n for _, n in terms), default=0) <= 1:
                 continue
             units = [QQ(c.unit()) for c in terms.values() if c.unit() in QQ]
