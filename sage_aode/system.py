@@ -870,16 +870,22 @@ class DifferentialSystem(Relations):
         return [*map(system_of, found)]
 
     @_task
-    def plot(self, *, timeout: float | None = None, **options: Any) -> Any:
+    def plot(self, *, kind: str | None = None, timeout: float | None = None, **options: Any) -> Any:
         r"""
-        Return a picture of the real curve `H(y, y') = 0` of the reduced equation.
-
-        Its exceptional points, where `y' = 0` or the separant vanishes, are marked.
+        Return a picture of the system. It needs no closed form, since solutions are integrated.
 
         INPUT:
 
-        - ``options`` -- ``xrange`` for `y` and ``yrange`` for `y'`, by default from -3 to 3, and
-          ``values``, a dictionary with a number for each parameter
+        - ``kind`` -- by default the first of these that applies:
+
+          - ``"graph"``, the solution through the initial values
+          - ``"curve"``, the real curve `H(y, y') = 0` of the reduced equation, with the points
+            where `y' = 0` or the separant vanishes
+          - ``"field"``, the direction field of an equation of first order
+          - ``"phase"``, the phase portrait of two unknowns, or of `y` and `y'`, with its equilibria
+
+        - ``options`` -- ``xrange``, ``yrange`` and ``values``, and but for a curve ``unknown`` and
+          ``trange``, as for :meth:`ClosedForm.plot`
         - ``timeout`` -- a limit in seconds
 
         EXAMPLES::
@@ -887,9 +893,19 @@ class DifferentialSystem(Relations):
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y'^2 = y^3 + y^2").plot()
             Graphics object consisting of ... graphics primitives
+            sage: DifferentialSystem("y'' = (1 - y^2)*y' - y").plot().axes_labels()
+            ('$y$', "${y'}$")
+            sage: DifferentialSystem("y' = y^2 - x, y(0) = 0").plot(kind="field")
+            Graphics object consisting of ... graphics primitives
         """
+        from sage_aode.solutions.pictures.figures import default_kind, plot_system
         from sage_aode.solutions.plots import plot_curve, with_named
 
+        if not options.get("values"):
+            refuse_given(self._problem, "a picture needs a formula for it in values")
+        kind = kind or default_kind(self._problem)
+        if kind != "curve":
+            return plot_system(self._problem, kind, **options)
         problem = unconditioned(self._problem)
         options["values"] = with_named(problem, options.get("values"))
         return plot_curve(problem.signature, reduced_equation(problem), **options)

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from sage_aode.algebra.fields import Extension, Field
@@ -394,7 +395,7 @@ class Family(Relations):
     @interruptible
     def plot(
         self,
-        constants: Any = (-1, 0, 1),
+        constants: Any = None,
         unknown: str | None = None,
         *,
         timeout: float | None = None,
@@ -405,9 +406,9 @@ class Family(Relations):
 
         INPUT:
 
-        - ``constants`` -- the values to take for the arbitrary constant
+        - ``constants`` -- the values to take for the arbitrary constant; by default -1, 0 and 1
         - ``unknown`` -- the unknown to draw; by default the first
-        - ``options`` -- ``xrange`` and ``yrange`` for the window, by default from -3 to 3, and
+        - ``options`` -- ``xrange`` and ``yrange`` for the window, and
           ``values``, a dictionary with a number for each parameter
         - ``timeout`` -- a limit in seconds
 
@@ -425,9 +426,7 @@ class Family(Relations):
         options["values"] = with_named(self._problem, options.get("values"))
         if self._branch and f is not None:
             return plot_branch(self._branch, f, unknown, **options)
-        return plot_relation(
-            self._problem.signature, self._field, relation, unknown, constants, **options
-        )
+        return plot_relation(self._problem, self._field, relation, unknown, constants, **options)
 
 
 class Families(Results[Family]):
@@ -497,6 +496,6 @@ class Families(Results[Family]):
             sage: DifferentialSystem("y'^2 = 4*y").algebraic_solutions().plot()
             Graphics object consisting of ... graphics primitives
         """
-        from sage_aode.solutions.plots import combined
+        from sage_aode.solutions.plots import in_one_window
 
-        return combined([family.plot(*arguments, **options) for family in self])
+        return in_one_window([partial(family.plot, *arguments) for family in self], options)

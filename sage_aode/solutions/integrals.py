@@ -328,7 +328,7 @@ class FirstIntegral(Result):
 
         INPUT:
 
-        - ``options`` -- ``xrange`` and ``yrange`` for the window, by default from -3 to 3, and
+        - ``options`` -- ``xrange`` and ``yrange`` for the window, and
           ``values``, a dictionary with a number for each parameter
         - ``timeout`` -- a limit in seconds
 
@@ -339,11 +339,10 @@ class FirstIntegral(Result):
             sage: S.first_integral().plot(xrange=(0, 4), yrange=(0, 4), values={"a": 1})
             Graphics object consisting of ... graphics primitives
         """
-        from sage_aode.solutions.plots import with_named
-        from sage_aode.solutions.portraits import plot_portrait
+        from sage_aode.solutions.pictures.figures import plot_system
 
-        options["values"] = with_named(self._problem, options.get("values"))
-        return plot_portrait(Chart.of(self._problem), **options)
+        kind = "field" if len(self.unknowns()) == 1 else "phase"
+        return plot_system(self._problem, kind, **options)
 
     def to_json(self) -> Json:
         r"""

@@ -1,10 +1,11 @@
 r"""
-Pictures of real solutions.
+Pictures of algebraic functions, of series, of the reduced equation and of the Newton polygon.
 """
 
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -32,6 +33,22 @@ from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.formulas import trees
 from sage_aode.functions.record import Given
 from sage_aode.solutions.closed.replacement import Replacement, read_replacement, separated
+from sage_aode.solutions.pictures.canvas import COLOURS, RED, Canvas
+from sage_aode.solutions.pictures.members import constant_choices
+from sage_aode.solutions.pictures.tracks import FunctionTrack, Track
+from sage_aode.solutions.pictures.windows import (
+    RADIUS,
+    Range,
+    around,
+    checked_range,
+    common_range,
+    height_range,
+    hull,
+    own_range,
+    samples,
+    shown_range,
+    with_margin,
+)
 from sage_aode.solutions.roots import NamedBranch
 
 load_feature("plot")
@@ -41,10 +58,7 @@ from sage.plot.line import line2d  # noqa: E402
 from sage.plot.point import point2d  # noqa: E402
 from sage.plot.text import text  # noqa: E402
 
-Range = tuple[float, float]
 Values = Mapping[str, Any]
-COLOURS = ["#1f77b4", "#d95f02", "#1b9e77", "#7570b3", "#e7298a", "#66a61e"]
-WINDOW = (-3.0, 3.0)  # the default range of both axes
 _SAMPLES = 401  # on a curve: about one for each pixel
 _TOLERANCE = 1e-7  # what counts as rounding: half the digits of a float
 
@@ -137,13 +151,8 @@ def _zero_set(
     return [segment.tolist() for segment in contours.allsegs[0] if len(segment) > 1]
 
 
-def labelled(
-    picture: Any, horizontal: str, vertical: str, window: Sequence[Range] | None = None
-) -> Any:
-    """Return a picture with its axes named."""
+def _labelled(picture: Any, horizontal: str, vertical: str) -> Any:
     picture.axes_labels([f"${LATEX.variable(name)}$" for name in (horizontal, vertical)])
-    if window:
-        picture.set_axes_range(*(float(bound) for side in window for bound in side))
     return picture
 
 
@@ -152,19 +161,72 @@ def combined(pictures: Sequence[Any]) -> Any:
     total = sum(pictures[1:], pictures[0]) if pictures else Graphics()
     if pictures:
         total.axes_labels(pictures[0].axes_labels())
+        total.set_legend_options(**pictures[0].set_legend_options())
         if pictures[0]._get_axes_range_dict():
             total.set_axes_range(**pictures[0].get_axes_range())
     return total
 
 
+def in_one_window(plots: Sequence[Callable[..., Any]], options: Values) -> Any:
+    """Return several pictures as one, in a window that contains those which they choose."""
+    pictures = [plot(**options) for plot in plots]
+    boxes = [picture.get_axes_range() for picture in pictures if len(picture)]
+    if len(pictures) > 1 and boxes:
+        ranges = {
+            f"{axis}range": hull((box[f"{axis}min"], box[f"{axis}max"]) for box in boxes)
+            for axis in "xy"
+        }
+        pictures = [plot(**{**options, **ranges}) for plot in plots]
+    return combined(pictures)
+
+
+def _root_track(f: Polynomial, names: Sequence[str], values: Values, origin: float = 0) -> Track:
+    """Return the least and the greatest real root of a polynomial, as functions of a variable."""
+
+    def heights(place: float) -> list[float]:
+        found = [z.real for z in _roots(f, names[1], {**values, names[0]: place}) if is_real(z)]
+        return [min(found, default=math.nan), max(found, default=math.nan)]
+
+    return FunctionTrack([names[1]] * 2, heights, origin)
+
+
+def _window(tracks: Sequence[Track], xrange: Any, yrange: Any) -> list[Range]:
+    """Return the user's ranges, or else those that show some tracks."""
+    xrange, yrange = checked_range("xrange", xrange), checked_range("yrange", yrange)
+    with numpy.errstate(all="ignore"):
+        cores = [xrange or own_range(track) for track in tracks]
+        xrange = xrange or common_range(cores, tracks[0].origin if tracks else 0)
+        if yrange is None:
+            rows = [samples(track, xrange) for track in tracks]
+            ranges = [
+                shown_range(track, table, column, core or xrange)
+                for track, table, core in zip(tracks, rows, cores)
+                for column in (1, 2)
+            ]
+            yrange = with_margin(hull([*filter(None, ranges)] or [(-RADIUS, RADIUS)]))
+    return [xrange, yrange]
+
+
+def _initial_points(problem: Statement, unknown: str, values: Values) -> list[tuple[float, float]]:
+    """Return the point of the initial value of an unknown, if it has one that is real."""
+    conditions = problem.conditions
+    value = conditions and dict(conditions.values).get((unknown, 0))
+    if not (conditions and conditions.at and value):
+        return []
+    x, y = (
+        value_of(top, values) / value_of(bottom, values) for top, bottom in (conditions.at, value)
+    )
+    return [(x.real, y.real)] if is_real(x) and is_real(y) else []
+
+
 def plot_relation(
-    signature: Signature,
+    problem: Statement,
     field: Field,
     f: Polynomial | None,
     unknown: str,
-    constants: Sequence[Any],
-    xrange: Range = WINDOW,
-    yrange: Range = WINDOW,
+    constants: Sequence[Any] | None,
+    xrange: Range | None = None,
+    yrange: Range | None = None,
     values: Values | None = None,
 ) -> Any:
     """Draw a minimal polynomial for several values of its constants."""
@@ -173,38 +235,22 @@ def plot_relation(
             f"{unknown} is not a fixed algebraic function in this family, so it cannot be drawn; "
             "try equations()"
         )
-    given, names = as_numbers(values), [signature.variable, jet_name(unknown)]
+    signature, given = problem.signature, as_numbers(values)
+    names, marks = [signature.variable, jet_name(unknown)], _initial_points(problem, unknown, given)
     free = [name for name in field.names if name not in (*signature.parameters, *given)]
-
-    def lines(values: Values, window: Sequence[Range]) -> Iterator[Any]:
-        return (
-            line for at in _conjugates(field, values) for line in _zero_set(f, names, at, window)
-        )
-
-    return plot_members(lines, signature.variable, unknown, free, constants, given, xrange, yrange)
-
-
-def plot_members(
-    lines: Callable[[Values, Sequence[Range]], Iterator[Any]],
-    variable: str,
-    unknown: str,
-    free: Sequence[str],
-    constants: Sequence[Any],
-    given: Values,
-    xrange: Range = WINDOW,
-    yrange: Range = WINDOW,
-) -> Any:
-    """Draw the lines of a family, with each of some values for all its ``free`` constants."""
-    picture, window = Graphics(), [(float(a), float(b)) for a, b in (xrange, yrange)]
-    for i, c in enumerate(constants if free else [0]):
-        style = {"color": COLOURS[i % len(COLOURS)] if free else "black", "thickness": 1.5}
-        legend = f"${' = '.join(map(LATEX.name, free))} = {float(c):g}$"
-        label = {"legend_label": legend} if free else {}
-        for segment in lines({**given, **dict.fromkeys(free, complex(c))}, window):
-            if len(segment) > 1:
-                picture += line2d(segment, **style, **label)
-                label = {}
-    return labelled(picture, variable, unknown, window)
+    members = [
+        (i, legend, at)
+        for i, (legend, numbers) in enumerate(constant_choices(free, constants))
+        for at in _conjugates(field, {**given, **numbers})
+    ]
+    tracks = [_root_track(f, names, at, marks[0][0] if marks else 0) for _, _, at in members]
+    canvas = Canvas(_window(tracks, xrange, yrange))
+    for i, legend, at in members:
+        colour = COLOURS[i % len(COLOURS)] if free else "black"
+        for line in _zero_set(f, names, at, canvas.window):
+            canvas.curve(line, f"${legend}$" if free else "", color=colour)
+    canvas.marks(marks, "initial point", color=RED)
+    return canvas.finished(*map(LATEX.variable, names))
 
 
 def _followed(
@@ -225,24 +271,38 @@ def plot_branch(
     branch: NamedBranch,
     f: Polynomial,
     unknown: str,
-    xrange: Range = WINDOW,
-    yrange: Range = WINDOW,
+    xrange: Range | None = None,
+    yrange: Range | None = None,
     values: Values | None = None,
 ) -> Any:
     """Draw one branch of a minimal polynomial, from its point to where it stops being real."""
-    picture, names = Graphics(), [branch.variable, jet_name(unknown)]
-    for at in _conjugates(branch.field, as_numbers(values)):
-        centre = (value_of(branch.at[0], at) / value_of(branch.at[1], at)).real
+    names, lines, marks = [branch.variable, jet_name(unknown)], [], []
+    conjugates = [*_conjugates(branch.field, as_numbers(values))]
+    centres = [(value_of(branch.at[0], at) / value_of(branch.at[1], at)).real for at in conjugates]
+    tracks = [_root_track(f, names, at, centre) for at, centre in zip(conjugates, centres)]
+    window = _window(tracks, xrange, yrange)
+    low, high = with_margin(window[0])
+    for at, centre in zip(conjugates, centres):
         fractions = ((float(e), branch.field.split(c)) for e, c in branch.terms[unknown].items())
         terms = [(e, value_of(a, at) / value_of(b, at)) for e, (a, b) in fractions]
         sides = []
-        for end in (min(float(xrange[0]), centre - 1), max(float(xrange[1]), centre + 1)):
+        for end in (min(low, 2 * centre - high), max(high, 2 * centre - low)):
             places = numpy.linspace(centre, end, _SAMPLES)[1:].tolist()
             start = sum((c * complex(places[0] - centre) ** e for e, c in terms), 0j)
             sides.append([*_followed(f, names, at, places, start)])
         if points := [*reversed(sides[0]), *sides[1]]:
-            picture += line2d(points, color="black", thickness=1.5)
-    return labelled(picture, branch.variable, unknown, [xrange, yrange])
+            lines.append(points)
+            if all(e >= 0 for e, _ in terms):
+                marks.append((centre, dict(terms).get(0, 0).real))
+    if yrange is None and lines:  # the other branches need no room
+        heights = [y for line in lines for x, y in line if window[0][0] <= x <= window[0][1]]
+        least, greatest = with_margin((min(heights, default=0), max(heights, default=0)))
+        window[1] = max(window[1][0], least), min(window[1][1], greatest)
+    canvas = Canvas(window)
+    for line in lines:
+        canvas.curve(line, color="black")
+    canvas.marks(marks, "initial point", color=RED)
+    return canvas.finished(*map(LATEX.variable, names))
 
 
 def plot_series(
@@ -280,7 +340,7 @@ def plot_series(
                 places = side / steps if at is None else centre + side * steps
                 points = list(zip(places.tolist(), heights.tolist()))
                 picture += line2d(points, color=COLOURS[i % len(COLOURS)], thickness=1.5)
-    return labelled(picture, signature.variable, unknown)
+    return _labelled(picture, signature.variable, unknown)
 
 
 def plot_polygon(points: Sequence[Any], vertices: Sequence[Any], labels: Sequence[str]) -> Any:
@@ -299,21 +359,26 @@ def plot_polygon(points: Sequence[Any], vertices: Sequence[Any], labels: Sequenc
     return picture
 
 
-def _marked(points: list[tuple[float, float]], window: Sequence[Range], **style: Any) -> Any:
-    inside = [point for point in points if all(a <= v <= b for v, (a, b) in zip(point, window))]
-    return point2d(inside, **style) if inside else Graphics()
+def _curve_window(track: Track, points: Sequence[Range], xrange: Any, yrange: Any) -> list[Range]:
+    """Return the user's ranges, or else those that show a curve around its exceptional points."""
+    xrange = checked_range("xrange", xrange) or around([y for y, _ in points])
+    if yrange is None:
+        with numpy.errstate(all="ignore"):
+            slopes = [*map(height_range, samples(track, xrange).T[1:])]
+        yrange = with_margin(hull([(0, 0), *filter(None, slopes)]))
+    return _window([], xrange, yrange)
 
 
 def plot_curve(
     signature: Signature,
     f: Polynomial,
-    xrange: Range = WINDOW,
-    yrange: Range = WINDOW,
+    xrange: Range | None = None,
+    yrange: Range | None = None,
     values: Values | None = None,
 ) -> Any:
     """Draw the curve of a first-order equation with its exceptional points."""
     y, p = (jet_name(signature.unknowns[0], k) for k in (0, 1))
-    given, window, ring = as_numbers(values), [xrange, yrange], f.parent()
+    given, ring = as_numbers(values), f.parent()
     if p not in names_in(f):
         raise UnsupportedError("all solutions are constant, so there is no curve to draw")
 
@@ -321,20 +386,18 @@ def plot_curve(
         roots = _roots(squarefree_part(g, ring(y)), y, given) if y in names_in(g) else []
         return [root.real for root in roots if is_real(root)]
 
-    picture, separant = Graphics(), f.derivative(ring(p))
-    for segment in _zero_set(f, [y, p], given, window):
-        picture += line2d(segment, color=COLOURS[0], thickness=1.5)
-    critical = []
+    critical, separant = [], f.derivative(ring(p))
     for y0 in real_values(resultant(f, separant, ring(p))) if p in names_in(separant) else []:
         size = sum(abs(value_of(c, given | {y: y0})) for c in coefficients(f, ring(p)))
         for p0 in _roots(separant, p, given | {y: y0}):
             if is_real(p0, 1e-4) and abs(value_of(f, given | {y: y0, p: p0})) <= 1e-6 * size:
                 critical.append((y0, p0.real))
     resting = [(y0, 0.0) for y0 in real_values(substitute(f, {p: 0}))]
-    picture += _marked(
-        critical, window, color=COLOURS[1], size=110, zorder=5, legend_label="separant vanishes"
+    canvas = Canvas(
+        _curve_window(_root_track(f, [y, p], given), critical + resting, xrange, yrange)
     )
-    picture += _marked(
-        resting, window, color="black", size=30, zorder=6, legend_label="constant solution"
-    )
-    return labelled(picture, y, p, window)
+    for segment in _zero_set(f, [y, p], given, canvas.window):
+        canvas.curve(segment, color=COLOURS[0])
+    canvas.marks(critical, "separant vanishes", color=COLOURS[1], size=110, zorder=5)
+    canvas.marks(resting, "constant solution")
+    return canvas.finished(LATEX.variable(y), LATEX.variable(p))

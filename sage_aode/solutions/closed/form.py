@@ -33,6 +33,7 @@ from sage_aode.solutions.stored import Stored
 
 if TYPE_CHECKING:  # it loads NumPy
     from sage_aode.solutions.numerical.graphs import Graph
+    from sage_aode.solutions.pictures.figures import Drawn
 
 
 class ClosedForm(Result):
@@ -365,41 +366,54 @@ class ClosedForm(Result):
             return solves_boundary_problem(self._problem, self._formulas)
         return is_solution(self._problem, self._formulas)
 
+    def _drawn(self, values: Mapping[Any, Any] | None) -> Drawn:
+        from sage_aode.solutions.pictures.figures import Drawn
+
+        form, given = self._concrete(values)
+        return Drawn(form._problem, form._formulas, given)
+
     @interruptible
     def plot(
         self,
-        constants: Any = (-1, 0, 1),
-        unknown: str | None = None,
+        constants: Any = None,
+        unknown: Any = None,
         *,
         timeout: float | None = None,
         **options: Any,
     ) -> Any:
         r"""
-        Return a picture of the real members.
+        Return a picture of the real members, with the points of their conditions marked.
+
+        The window shows what they do: a few periods, the approach to a limit, or the way to an end.
 
         INPUT:
 
-        - ``constants`` -- the values to take for the arbitrary constant
-        - ``unknown`` -- the unknown to draw; by default the first
+        - ``constants`` -- the values to take for the arbitrary constant, by default -1, 0 and 1;
+          for several, a list of tuples, by default each constant 1 with the others 0
+        - ``unknown`` -- the unknown to draw, or a list of them; by default all
         - ``timeout`` -- a limit in seconds
-        - ``**options`` -- ``xrange`` and ``yrange``, the window, by default from -3 to 3, or
-          between the boundary points; and ``values``, a dictionary with a number for each
-          parameter, or constant to be fixed, and a formula for each given function
+        - ``**options`` -- ``kind``, which is ``"graph"``, ``"field"`` for the graph over the
+          direction field, or ``"phase"`` for one unknown against another, or `y'` against `y`;
+          ``xrange`` and ``yrange`` for the two axes, and in a phase portrait ``trange`` for the
+          variable; and ``values``, a dictionary with a number for each parameter, or constant to
+          be fixed, and a formula for each given function
 
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
             sage: DifferentialSystem("y' = y*(1 - y)").solve()[0].plot([1, 4])
             Graphics object consisting of 2 graphics primitives
+            sage: decay = DifferentialSystem("y' = -y/500, y(0) = 80").solve()[0]
+            sage: 2000 < decay.plot().xmax() < 3000
+            True
+            sage: spring = DifferentialSystem("y'' + y = 0, y(0) = 1, y'(0) = 0").solve()[0]
+            sage: spring.plot(kind="phase")
+            Graphics object consisting of 5 graphics primitives
         """
-        from sage_aode.solutions.plots import plot_members
+        from sage_aode.solutions.pictures.figures import plot_forms
 
-        form, given = self._concrete(options.pop("values", None))
-        graph, free = form._graph(unknown), [c for c in form.constants() if c not in given]
-        x = self._problem.signature.variable
-        if "xrange" not in options and (span := graph.span(given)):
-            options["xrange"] = span
-        return plot_members(graph.lines, x, graph.unknown, free, constants, given, **options)
+        drawn = self._drawn(options.pop("values", None))
+        return plot_forms(self._problem, [drawn], constants, unknown, **options)
 
 
 def _is_number(value: Any) -> bool:

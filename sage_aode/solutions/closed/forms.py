@@ -230,11 +230,13 @@ class ClosedForms(Results[ClosedForm]):
             sage: DifferentialSystem("y = x*y' + y'^2").solve().plot()
             Graphics object consisting of 4 graphics primitives
         """
-        from sage_aode.solutions.plots import combined
+        from sage_aode.solutions.pictures.figures import plot_forms
 
-        forms, (functions, numbers) = self, separated(self._problem, options.get("values"))
+        forms, values = self, options.pop("values", None)
+        functions, numbers = separated(self._problem, values)
         if functions and self._problem.conditions is None:  # a relation may give several, or none
             formulas = [item._formulas for item in self]
             forms = self._substituted(for_numbers(self._problem, formulas, functions, numbers))
-            options["values"] = numbers
-        return combined([item.plot(*arguments, **options) for item in forms])
+            values = numbers
+        drawn = [item._drawn(values) for item in forms]
+        return plot_forms(forms._problem, drawn, *arguments, **options)

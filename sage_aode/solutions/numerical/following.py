@@ -9,7 +9,7 @@ cannot be continued past a point at which the equations are regular.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from operator import methodcaller
 from typing import Union
@@ -30,6 +30,7 @@ from sage_aode.solutions.numerical.jets import Jets
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 
 Path = Union[Continuation, Integration]
+Stepper = Callable[[Sequence[str], float], tuple[list[Ball], list[End]]]
 _STEPS = 40_000  # to a value
 _STEPS_BY_FORMULAS = 4_000  # after which the equations are integrated instead, if they can be
 _HORIZON, _STEPS_TO_HORIZON = 2**50, 2_000  # after which an interval is taken to be infinite
@@ -139,7 +140,7 @@ class Follower:
                 return Integration(flow, first, direction)
         raise UnsupportedError("the solution is implicit, and singular beside its initial values")
 
-    def _path(self, direction: complex) -> Path:
+    def path(self, direction: complex) -> Path:
         """Return the path from the start; :class:`End` if the solution does not go that way."""
         side = LEFT if direction.real < 0 else RIGHT
         is_explicit = not self.jets.coordinates
@@ -171,7 +172,8 @@ class Follower:
         )
 
     def _height(self, path: Path, u: str) -> Ball:
-        return path.value(self.jets[u] if isinstance(path, Continuation) else trees.name(u))
+        is_in_state = isinstance(path, Integration) and u in path.flow.state
+        return path.value(trees.name(u) if is_in_state else self.jets[u])
 
     def _instead(self, path: Path, end: OffSheet, direction: complex) -> Integration:
         """Return the integration that replaces a path, unless the equations are singular there."""
@@ -204,7 +206,7 @@ class Follower:
             return self.start.values[u]
         direction = offset / abs(offset) if offset else 1
         if direction not in self._paths:
-            self._paths[direction] = self._path(direction)
+            self._paths[direction] = self.path(direction)
         path = self._paths[direction]
         if isinstance(path, Continuation) and (start := self._regular_start([])):
             with suppress(Exhausted):
@@ -225,7 +227,7 @@ class Follower:
         place = self.origin + offset
         principal = self.start.with_values({self.posed.x: place})
         with suppress(End, Exhausted, UndecidedError):
-            path = self._path(float(offset.sign()))
+            path = self.path(float(offset.sign()))
             path.advance(place, _STEPS_TO_HORIZON)
             values = ((self._height(path, u), principal(self.jets[u])) for u in self.unknowns)
             return all(followed.overlaps(z) for followed, z in values)
@@ -235,7 +237,7 @@ class Follower:
         """Return one end of the interval on which the solution exists."""
         try:
             far = self.origin + side * _HORIZON
-            self._go(self._path(side), side, methodcaller("explore", far, _STEPS_TO_HORIZON))
+            self._go(self.path(side), side, methodcaller("explore", far, _STEPS_TO_HORIZON))
         except End as end:
             return end.place.real
         except Exhausted as steps:
@@ -243,17 +245,22 @@ class Follower:
                 raise UndecidedError(f"undecided: where the solution ends; {steps.words}") from None
         return side * math.inf
 
-    def heights(self, u: str, places: Sequence[float]) -> Iterator[tuple[float, Ball]]:
-        """Yield the values at places on one side, the nearest first, and no value at each pole."""
-        field = self.start.field
-        with suppress(End, Exhausted, UndecidedError):
-            side = LEFT if places[0] < complex(self.origin).real else RIGHT
-            path = self._path(side)
-            for place in places:
-                passed = len(path.poles)
-                path = self._go(
-                    path, side, methodcaller("advance", field(place), _STEPS_TO_HORIZON)
-                )
-                if len(path.poles) > passed:
-                    yield place, undefined(field)
-                yield place, self._height(path, u)
+    def initial_value(self, jet: str) -> Ball:
+        """Return an unknown or a derivative at the start; it may be undefined there."""
+        if jet in self.posed.values:
+            return self.start.values[jet]
+        return self.start.with_values({})(self.jets[jet])
+
+    def stepper(self, side: int) -> Stepper:
+        """Return a function that moves outwards on one side, to each place that it is given.
+
+        It returns some unknowns or derivatives there, and the poles that it has passed so far.
+        """
+        paths: list[Path] = []
+
+        def step(jets: Sequence[str], place: float) -> tuple[list[Ball], list[End]]:
+            move = methodcaller("advance", self.start.field(place), _STEPS_TO_HORIZON)
+            paths[:] = [self._go(paths[0] if paths else self.path(side), side, move)]
+            return [self._height(paths[0], jet) for jet in jets], paths[0].poles
+
+        return step

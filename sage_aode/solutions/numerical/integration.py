@@ -67,8 +67,8 @@ class Flow:
         self.x, self.tops = x, [jet_of(*pair) for pair in orders.items()]
         self.state = [jet_of(u, k) for u, n in orders.items() for k in range(n)]
         self.is_square = len(equations) == len(self.tops) == len(unknowns)
-        self._jacobian = [[partial(f, v) for v in self.tops] for f in equations]
-        self._rests = [f.with_parts(dict.fromkeys(self.tops, trees.ZERO)) for f in equations]
+        self.jacobian = [[partial(f, v) for v in self.tops] for f in equations]
+        self.rests = [f.with_parts(dict.fromkeys(self.tops, trees.ZERO)) for f in equations]
         parts = branched_parts(equations)
         self.radicands = [*dict.fromkeys(map(radicand, parts))]
         self.carriers = [*dict.fromkeys(map(branch_carrier, parts))]
@@ -76,7 +76,7 @@ class Flow:
     def system(self, point: Point) -> tuple[Any, list[complex]]:
         """Return the matrix of the highest derivatives and the right sides, scaled by rows."""
         matrix, sides = [], []
-        for slopes, rest in zip(self._jacobian, self._rests):
+        for slopes, rest in zip(self.jacobian, self.rests):
             row = [*map(point, slopes)]
             scale = sum(z.above_abs() for z in row)
             matrix.append([as_complex(z / scale) if is_unit(z) else 0j for z in row])
