@@ -11,6 +11,7 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.algebra.linebreaks import broken_row
 from sage_aode.algebra.numbers import in_square_roots
 from sage_aode.algebra.polynomials import Element, Fraction, Polynomial, scale
 
@@ -19,6 +20,7 @@ _STRUCTURE = re.compile(r"[-+*/(){}]")
 # The signs of a formula within words, which interrupt the text.
 _IN_WORDS = {"^": r"}{}^{\wedge}\text{", "*": r"}{\cdot}\text{", "_": r"}\_\text{"}
 _ATOM = re.compile(r"\\?\w+'*")
+_LATEX_ATOM = re.compile(r"(\\?\w+'*|\\mathit\{\w+\})(_\{\w+\})?")
 
 
 def split_jet(name: str) -> tuple[str, int | None]:
@@ -135,7 +137,10 @@ class Plain:
             return "-" + self.product([self.group(f) if is_sum(f) else f for f in factors[1:]])
         if len(factors) > 1:
             factors = [self.group(f) if is_sum(f) else f for f in factors]
-        return self.times.join(factors) or "1"
+        return self._joined(factors) or "1"
+
+    def _joined(self, factors: Sequence[str]) -> str:
+        return self.times.join(factors)
 
     def sum(self, terms: Iterable[str]) -> str:
         """Add formulas."""
@@ -240,6 +245,11 @@ class Latex(Plain):
             return self.spelled[name]
         return str(latex_variable_name(name.rstrip("_"))) + r"\_" * name.endswith("_")
 
+    def _joined(self, factors: Sequence[str]) -> str:
+        """Keep a leading digit or index from joining the factor before it."""
+        later = (rf"\cdot {f}" if f[0].isdigit() or f.startswith("{}_") else f for f in factors[1:])
+        return self.times.join([*factors[:1], *later])
+
     def words(self, text: str) -> str:
         kept = "".join(" " if c in "\\{}$&#%~" else _IN_WORDS.get(c, c) for c in text)
         return rf"\text{{{kept}}}"
@@ -278,7 +288,7 @@ class Latex(Plain):
     def raised(self, base: str, exponent: str) -> str:
         if exponent == r"\frac{1}{2}":
             return rf"\sqrt{{{base}}}"
-        return f"{base if _ATOM.fullmatch(base) else self.group(base)}^{{{exponent}}}"
+        return f"{base if _LATEX_ATOM.fullmatch(base) else self.group(base)}^{{{exponent}}}"
 
     def group(self, text: str) -> str:
         return rf"\left({text}\right)"
@@ -301,8 +311,13 @@ class Latex(Plain):
         return str(top) if bottom == 1 else self.quotient(str(top), str(bottom))
 
     def lines(self, lines: Iterable[str]) -> str:
-        rows = (r"\quad " * ((len(s) - len(s.lstrip())) // 3) + s.lstrip() for s in lines)
+        indents = ((line.lstrip(), len(line) - len(line.lstrip())) for line in lines)
+        rows = (row for text, spaces in indents for row in broken_row(text, spaces // 3))
         return r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}"
+
+    def fitted(self, formula: str) -> str:
+        """Return a formula as it is, or on several lines if it is long."""
+        return formula if len(broken_row(formula)) == 1 else self.lines([formula])
 
 
 PLAIN, LATEX = Plain(), Latex()

@@ -85,7 +85,7 @@ class DifferentialPolynomial(CommutativeRingElement):
         return self._write(PLAIN)
 
     def _latex_(self) -> str:
-        return self._write(LATEX)
+        return LATEX.fitted(self._write(LATEX))
 
     def _symbolic_(self, ring: Any) -> Any:
         variable = self._space.signature.variable

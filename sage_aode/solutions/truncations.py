@@ -6,7 +6,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -92,11 +92,10 @@ def _broken(pieces: Sequence[str], starts: Sequence[int]) -> list[str]:
     return [first, *(_INDENT + line[1:] for line in rest)]
 
 
-def broken_lines(style: Plain, write: Callable[[Plain], Sequence[str]]) -> list[str]:
+def broken_lines(style: Plain, pieces: Sequence[str]) -> list[str]:
     """Return the lines of a formula that is written in pieces, broken before a piece."""
-    pieces = write(style)
-    if isinstance(style, Latex):  # its length says little, and no bracket may span two lines
-        return _broken(pieces, _filled(write(PLAIN)))
+    if isinstance(style, Latex):  # which breaks its own lines
+        return ["".join(pieces)]
     lines = _broken(pieces, _filled(pieces))
     summands = map(_BEFORE_SIGN.split, lines)  # one term may be too long by itself
     return [
@@ -161,7 +160,7 @@ class Writer:
         self, style: Plain, unknown: str, series: Mapping[Element, Element], order: int
     ) -> list[str]:
         """Write an unknown with its series, in lines that are broken before a term."""
-        return broken_lines(style, lambda used: self._pieces(used, unknown, series, order))
+        return broken_lines(style, self._pieces(style, unknown, series, order))
 
     def start(self, style: Plain, series: Mapping[Element, Element], order: int) -> str:
         """Write the first term of a series."""

@@ -85,7 +85,7 @@ class FormalSolution(Result):
 
     def _formula_lines(self, style: Plain) -> list[str]:
         writer = FormalWriter(self._site, self._expansion)
-        blocks = (broken_lines(style, partial(writer.pieces, unknown=u)) for u in self.unknowns())
+        blocks = (broken_lines(style, writer.pieces(style, u)) for u in self.unknowns())
         return [line for block in blocks for line in block]
 
     def _has_named_root(self) -> bool:

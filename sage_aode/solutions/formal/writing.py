@@ -100,7 +100,7 @@ def _signed(terms: Sequence[str]) -> list[str]:
 
 def _grouped(style: Plain, pieces: Sequence[str], before: str = "", after: str = "") -> list[str]:
     """Put a sum in parentheses that may span lines, between other factors."""
-    left, right = (r"\biggl(", r"\biggr)") if isinstance(style, Latex) else "()"
+    left, right = (r"\left(", r"\right)") if isinstance(style, Latex) else "()"
     found = list(pieces)
     found[0] = (before + style.times if before else "") + left + found[0]
     found[-1] += right + (style.times + after if after else "")

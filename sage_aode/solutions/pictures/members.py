@@ -54,7 +54,7 @@ def constant_choices(free: Sequence[str], constants: Any) -> list[tuple[str, Val
         return [("", {})]
     if constants is None:
         constants = (-1, 0, 1) if len(free) == 1 else numpy.eye(len(free)).tolist()
-    names, found = [*map(LATEX.name, free)], []
+    names, found = [*map(LATEX.name, free)], list[tuple[str, Values]]()
     try:
         for entry in constants:
             if isinstance(entry, (list, tuple)):

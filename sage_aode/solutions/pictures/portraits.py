@@ -26,7 +26,7 @@ _STROKES, _ARROWS = 21, 17  # along each side
 _STEP, _STEPS = 0.008, 400  # in units of the window
 _CELLS = 8  # along each side; a curve starts in each cell that no other has crossed
 _TOLERANCE = 1e-7  # an imaginary part that counts as rounding: half the digits of a float
-_EQUILIBRIA = {  # the style of each kind
+_EQUILIBRIA: dict[str, dict[str, Any]] = {  # the style of each kind
     "stable": {"color": "black"},
     "unstable": {"color": "white", "markeredgecolor": "black", "faceted": True},
     "": {"color": "#999999", "markeredgecolor": "black", "faceted": True},

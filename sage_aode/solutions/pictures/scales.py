@@ -128,7 +128,7 @@ class _Survey:
         return True
 
     def _is_creeping(self) -> bool:
-        """Tell whether a coordinate moves but is still near its start, as after a fast transient."""
+        """Tell whether a coordinate still moves near its start, as after a fast transient."""
         first, last = numpy.array(self.rows[0]), numpy.array(self.rows[-1])
         is_moving = numpy.isfinite([_rises(heights, self.noise)[0] for heights in self.columns(-2)])
         return bool((is_moving & (numpy.abs(last - first) < numpy.abs(first) / 10)).any())
