@@ -155,9 +155,7 @@ class _Station(Point):
         return all(2 * largest(change / before) < 1 for change in changes)
 
 
-def _sums_over_roots(
-    formulas: Sequence[Tree], point: Point, x: str
-) -> tuple[Sums, dict[str, Ball]]:
+def sums_over_roots(formulas: Sequence[Tree], point: Point, x: str) -> tuple[Sums, dict[str, Ball]]:
     """Write each sum over constant roots by its terms, and return the balls of those roots."""
     sums, values = dict[Tree, Tree](), dict[str, Ball]()
     for tree in dict.fromkeys(p for f in formulas for p in f.walk() if p.head == "rootsum"):
@@ -187,7 +185,7 @@ class Continuation:
         first: Point,
         origin: Ball,
     ) -> None:
-        self._sums, values = _sums_over_roots(formulas, first, x)
+        self._sums, values = sums_over_roots(formulas, first, x)
         first.values = {**first.values, **values}
         formulas = [f.with_subtrees(self._sums) for f in formulas]
         radicals = {name: w.with_subtrees(self._sums) for name, w in radicals.items()}

@@ -108,7 +108,9 @@ class Canvas:
 
     def finished(self, horizontal: str, vertical: str) -> Any:
         """Return the picture, in a frame with two labels in LaTeX."""
-        options = {"frame": True, "axes": False, "axes_labels_size": 1.3}
+        options: dict[str, Any] = {"frame": True, "axes": False, "axes_labels_size": 1.3}
+        if not len(self.picture):
+            options["title"] = "nothing real to draw for these values"
         guides = {"gridlines": [*self._guides]} if any(self._guides) else {}
         self.picture._set_extra_kwds(self.picture._extra_kwds | options | guides)
         self.picture.set_aspect_ratio("automatic")

@@ -4,38 +4,39 @@ The members of closed forms, with numbers for their constants, as tracks or as i
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import islice
 from typing import Any
 
 import numpy
 
-from sage_aode.algebra.balls import Ball, as_complex, roots
 from sage_aode.algebra.printing import LATEX
-from sage_aode.control import checkpoint
-from sage_aode.engines.posed import Posed, jet_of
+from sage_aode.engines.posed import Posed
 from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import partial
+from sage_aode.solutions.numerical.continuation import sums_over_roots
 from sage_aode.solutions.numerical.ends import End
 from sage_aode.solutions.numerical.following import Follower
 from sage_aode.solutions.numerical.graphs import Graph
 from sage_aode.solutions.numerical.primitives import Tabulated
+from sage_aode.solutions.pictures.contours import ImplicitCurve
 from sage_aode.solutions.pictures.dynamics import Dynamics
-from sage_aode.solutions.pictures.tracks import FollowedTrack, FunctionTrack, Track, as_height
-from sage_aode.solutions.pictures.windows import Range
+from sage_aode.solutions.pictures.tracks import (
+    FollowedTrack,
+    FunctionTrack,
+    Track,
+    principal_height,
+)
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 
 Values = Mapping[str, Any]
-Line = Any  # a sequence of points
 PRECISION = 128  # bits: those of the floats that are drawn, and as many to be lost by cancellation
 _CONSTANTS = (-1, 0, 1, 2, -2, 4, -4, 10, -10, 100, -100)  # in the order in which they are tried
 _PROBES = [side * 1.37 * 2.0**k for k in (0, -1, 1, -2, 2, -4, 4, 7, 10) for side in (1, -1)]
-_GRID = 70  # on each side for an implicit curve; coarse, since the work is its square
-_TOLERANCE = 1e-7  # an imaginary part that counts as rounding: half the digits of a float
 
 
 def constant_choices(free: Sequence[str], constants: Any) -> list[tuple[str, Values]]:
@@ -75,77 +76,6 @@ def constant_choices(free: Sequence[str], constants: Any) -> list[tuple[str, Val
 
 
 @dataclass(frozen=True)
-class ImplicitCurve:
-    """The real curve of the relation for the unknown of a graph."""
-
-    graph: Graph
-    constants: Point
-
-    def lines(self, window: Sequence[Range]) -> Iterator[Line]:
-        """Yield polygonal lines along the curve."""
-        u = self.graph.unknown
-        curve = self.graph.formulas.curve(u)
-        for sheet in range(curve.degree_in(jet_of(u, 1)) if curve else 1):
-            yield from self._lines_on(sheet, window)
-
-    def _lines_on(self, sheet: int, window: Sequence[Range]) -> Iterator[Line]:
-        """Yield the lines where the real part of the relation passes through zero."""
-        from matplotlib.figure import Figure
-
-        graph, constants = self.graph, self.constants
-        u, field, slope = graph.unknown, constants.field, jet_of(graph.unknown, 1)
-        curve, relation = graph.formulas.curve(u), trees.difference(*graph.relations[u])
-        earlier = {v: graph.formula(v) for v in relation.names() & graph.relations.keys() - {u}}
-        relation = relation.with_parts(earlier)
-        coordinates = {graph.posed.x, u}
-        separate = [  # a part in a single coordinate serves a whole row or column
-            part
-            for part in dict.fromkeys(relation.walk())
-            if part.branches()
-            and part.names() <= {*constants.values, *coordinates, "pi"}
-            and not coordinates <= part.names()
-        ]
-        known: dict[tuple[str, float], dict[trees.Tree, Ball]] = {}
-
-        def parts_at(v: str, t: float) -> dict[trees.Tree, Ball]:
-            if (v, t) not in known:
-                checkpoint()
-                point = constants.with_values({v: field(t)})
-                others = coordinates - {v}
-                known[v, t] = {f: point(f) for f in separate if others.isdisjoint(f.names())}
-            return known[v, t]
-
-        def gap(x: float, y: float) -> complex:
-            point = constants.with_values({graph.posed.x: field(x), u: field(y)})
-            if curve is not None:
-                slopes = roots(point.polynomial(curve.with_parts(earlier), slope))
-                if sheet >= len(slopes):
-                    return complex("nan")
-                point = point.with_values({slope: slopes[sheet]})
-            point.known |= parts_at(graph.posed.x, x) | parts_at(u, y)
-            return as_complex(point(relation))
-
-        xs, ys = (numpy.linspace(*side, _GRID).tolist() for side in window)
-        heights = numpy.array([[gap(x, y) for x in xs] for y in ys])
-        dx, dy = xs[1] - xs[0], ys[1] - ys[0]
-
-        def is_zero(point: tuple[float, float]) -> bool:
-            x, y = point
-            near = [gap(x + i * dx, y + j * dy) for i, j in ((1, 0), (-1, 0), (0, 1), (0, -1))]
-            here = gap(x, y)
-            flat = sum(abs((z - here).imag) <= _TOLERANCE for z in near) > 1
-            sides = (near[0].real, near[1].real), (near[2].real, near[3].real)
-            # At a jump, the value is that of one side.
-            return flat and any(2 * abs(here.real) <= min(abs(a), abs(b)) for a, b in sides)
-
-        if numpy.isfinite(heights).any():
-            contours = Figure().add_subplot().contour(xs, ys, heights.real, levels=[0])
-            for segment in contours.allsegs[0]:
-                runs = groupby(map(tuple, segment.tolist()), is_zero)
-                yield from ([*run] for zero, run in runs if zero)
-
-
-@dataclass(frozen=True)
 class Member:
     """One solution with its ``legend``, as a ``track`` or as an implicit ``curve``."""
 
@@ -164,9 +94,15 @@ def _explicit_formula(graph: Graph, jet: str) -> trees.Tree:
 def _formula_track(graph: Graph, names: Sequence[str], constants: Point) -> Track:
     posed, formulas = graph.posed, [_explicit_formula(graph, v) for v in names]
 
+    sums, roots = sums_over_roots(formulas, constants, posed.x)
+    formulas, constants = (
+        [f.with_subtrees(sums) for f in formulas],
+        Tabulated(constants.with_values(roots)),
+    )
+
     def heights(place: float) -> list[float]:
         point = constants.with_values({posed.x: constants.field(place)})
-        return [as_height(point(f)) for f in formulas]
+        return [principal_height(point(f)) for f in formulas]
 
     first = posed.problem.first_point()
     origin = complex(constants(posed.formula(first))).real if first else 0.0
@@ -199,7 +135,7 @@ def members(graph: Graph, names: Sequence[str], legend: str, given: Values) -> l
             conjugates = graph.conjugates(given)
             return [Member(legend, _followed_track(graph, names, at)) for at in conjugates]
     explicit, found = [v for v in names if _is_explicit(graph, v)], []
-    for constants in map(Tabulated, graph.conjugates(given, PRECISION)):
+    for constants in graph.conjugates(given, PRECISION):
         if explicit:
             found.append(Member(legend, _formula_track(graph, explicit, constants)))
         for v in (v for v in names if v not in explicit):

@@ -20,7 +20,9 @@ from sage_aode.errors import UndecidedError
 from sage_aode.solutions.numerical.ends import End, Exhausted
 from sage_aode.solutions.pictures.tracks import Track
 
-_NEAREST, _FARTHEST = 2.0**-36, 2.0**44  # the distances between which a scale is sought
+_NEAREST, _FARTHEST = 2.0**-50, 2.0**44  # the distances between which a scale is sought
+_WILD, _BESIDE = 2.0**-42, 1 / 4  # after a change nearer than the first, it starts at the second
+_HAZY = 2.0**-20  # the same for what is not real, which may be due to cancellation
 _RESOLUTION = 2.0**-24  # the least distance, relative to the origin
 _FINE, _COARSE = 1.13, 2.3  # the ratios of distances, after and before the first change
 _CALM = 0.02  # a change of the exponent that counts as none
@@ -51,7 +53,7 @@ class Reach(NamedTuple):
     distance: float
 
 
-def _rises(heights: Any, noise: float) -> Any:
+def _rises(heights: Any, noise: Any) -> Any:
     """Return the differences of some samples; they are not numbers where the height rests."""
     rises = numpy.diff(heights)
     return numpy.where(
@@ -59,12 +61,22 @@ def _rises(heights: Any, noise: float) -> Any:
     )
 
 
-def turning_points(heights: Any, noise: float) -> Any:
+def turning_points(heights: Any, noise: Any) -> Any:
     """Return the indices of the local extrema of some samples, apart from their errors."""
     rises = _rises(heights, noise)
     (moving,) = numpy.nonzero(numpy.isfinite(rises))
     signs = numpy.sign(rises[moving])
     return moving[1:][signs[1:] != signs[:-1]]
+
+
+def _waves(distances: Any, heights: Any, noise: float) -> tuple[Any, Any]:
+    """Return what may oscillate, with its turning points: the heights, or on a trend the slopes."""
+    turns = turning_points(heights, noise)
+    if len(turns) > 2:
+        return heights, turns
+    slopes = _rises(heights, noise) / numpy.diff(distances)
+    bends = turning_points(slopes, _CALM * numpy.abs(slopes[1:]))
+    return (slopes, bends) if len(bends) > 3 else (heights, turns)
 
 
 def _exponents(distances: Any, heights: Any, noise: float) -> Any:
@@ -78,12 +90,13 @@ def _exponents(distances: Any, heights: Any, noise: float) -> Any:
 class _Survey:
     """The samples of a track on one side, and the distance of its ``end``, if it has one."""
 
-    def __init__(self, track: Track, side: int, horizon: float) -> None:
+    def __init__(self, track: Track, side: int, nearest: float, horizon: float) -> None:
         self.distances, self.rows, self.noise = list[float](), list[Any](), track.noise
         self.end: float | None = None
+        self.is_wild = False  # at the origin, as `sin(1/x)` is
         self.has_escaped, self.passes_poles = False, not track.is_followed
         try:
-            self._walk(track, side, horizon)
+            self._walk(track, side, nearest, horizon)
         except End as end:
             track.ends.add(end.place.real)
             self.end = abs(end.place.real - track.origin)
@@ -94,9 +107,9 @@ class _Survey:
         """Return the heights of each coordinate, from some sample on."""
         return numpy.array(self.rows[start:]).T
 
-    def _walk(self, track: Track, side: int, horizon: float) -> None:
+    def _walk(self, track: Track, side: int, nearest: float, horizon: float) -> None:
         heights, limit, ratio = track.walk(side, past_poles=False), horizon, _COARSE
-        distance = max(_NEAREST, _RESOLUTION * abs(track.origin))
+        distance = max(nearest, _RESOLUTION * abs(track.origin))
         while distance < limit and len(self.rows) < _SAMPLES:
             checkpoint()
             self.rows.append(heights(track.origin + side * distance))
@@ -104,10 +117,14 @@ class _Survey:
             if self._is_escaping():
                 self.has_escaped = True
                 return
-            turns = max((turning_points(column, self.noise) for column in self.columns()), key=len)
+            waves = (_waves(self.distances, column, self.noise) for column in self.columns())
+            turns = max((turns for _, turns in waves), key=len)
             if len(turns) > _TURNS:
                 return
             if not self._is_calm() or (ratio == _FINE and self._is_creeping()):
+                if distance < (_HAZY if numpy.isnan(self.rows).any() else _WILD):
+                    self.is_wild = True
+                    return
                 limit, ratio = min(horizon, _LOOKAHEAD * distance), _FINE
             distance += min(distance * (ratio - 1), self._step_between(turns))
 
@@ -177,7 +194,7 @@ def _tail(survey: _Survey, distances: Any, heights: Any, turns: Any) -> Reach:
         return max(places[holds], default=places[0])
 
     is_power = abs(final - exponents[-3]) < 0.1 * max(1, abs(final)) and abs(final) < _POWERS
-    if is_power and is_known[-1]:
+    if is_power:
         deviations = numpy.abs(exponents - final)
         if deviations.max() < 0.1:
             return Reach(Course.NO_SCALE, 0)
@@ -187,7 +204,9 @@ def _tail(survey: _Survey, distances: Any, heights: Any, turns: Any) -> Reach:
     if final > 0 and (survey.has_escaped or is_known[-1]):
         growing = last_where(exponents < max(0, first) + _E_FOLDINGS)
         return Reach(Course.GROWS, max(growing, 1.3 * last_turn))
-    falling = 0 if last_turn else last_where(exponents > min(0, first) - _E_FOLDINGS)
+    falling = last_where(exponents > min(0, first) - _E_FOLDINGS)
+    if last_turn and first > -1 / 2:  # unless a pole at the origin hides it, the range says more
+        falling = 0
     return Reach(Course.SETTLES, max(falling, _settling_distance(distances, heights)))
 
 
@@ -198,13 +217,15 @@ def _reach_of(survey: _Survey, heights: Any) -> Reach:
         return Reach(Course.NO_SCALE, 0)
     everywhere = numpy.array(survey.distances)
     distances, heights = everywhere[is_real], heights[is_real]
-    turns = turning_points(heights, survey.noise)
+    waves, turns = _waves(distances, heights, survey.noise)
     if len(turns) > _STEADY_TURNS:
-        return _oscillation(distances, heights, turns, passes_poles=survey.passes_poles)
+        return _oscillation(
+            distances, numpy.nan_to_num(waves), turns, passes_poles=survey.passes_poles
+        )
     edges = everywhere[1:][is_real[1:] != is_real[:-1]]
     if not is_real[-1] and not survey.has_escaped:
         return Reach(Course.ENDS, edges[-1])
-    tail = _tail(survey, distances, heights, turns)
+    tail = _tail(survey, distances, heights, turning_points(heights, survey.noise))
     if not is_real[0] and tail.distance < 2 * edges[0]:
         return Reach(Course.GROWS, 2 * edges[0])
     return tail
@@ -226,7 +247,9 @@ def reach(track: Track, side: int, horizon: float = _FARTHEST) -> Reach:
         NO_SCALE 0
     """
     with numpy.errstate(all="ignore"):
-        survey = _Survey(track, side, horizon)
+        survey = _Survey(track, side, _NEAREST, horizon)
+        if survey.end is None and survey.is_wild:
+            survey = _Survey(track, side, _BESIDE, horizon)
         if survey.end is not None:
             return Reach(Course.ENDS, survey.end * (1 - _SHORT_OF_END))
         found = [_reach_of(survey, heights) for heights in survey.columns()]

@@ -36,6 +36,13 @@ def _with_nearby(core: Range, places: Sequence[float]) -> Range:
     return hull([core, *((t, t) for t in places if low <= t <= high)])
 
 
+def _all_heights(track: Track, rows: Any, core: Range) -> Range | None:
+    """Return the range that shows all coordinates of a track, if any is real."""
+    ranges = (windows.shown_range(track, rows, k, core) for k in range(1, rows.shape[1]))
+    known = [r for r in ranges if r is not None]
+    return hull(known) if known else None
+
+
 @dataclass(frozen=True)
 class Scene:
     """The ``members`` to draw, in the coordinates with some ``names``.
@@ -119,9 +126,8 @@ class Scene:
         return [equilibrium.state[0] for equilibrium in self.dynamics.equilibria()]
 
     def _height_range(
-        self, ranges: Sequence[Range | None], levels: Sequence[float], margin: float
+        self, known: Sequence[Range], levels: Sequence[float], margin: float
     ) -> Range:
-        known = [r for r in ranges if r is not None]
         if any(member.curve for member in self.members) or not known:
             if self.dynamics and is_first_order(self.posed):
                 return hull([field_window(self.dynamics)[1], *known])
@@ -135,13 +141,11 @@ class Scene:
         rows = {track: windows.samples(track, span) for track in tracks}
         xrange = xrange or (with_margin(span, _PADDING) if self.points else span)
         if yrange is None:
-            ranges = [
-                windows.shown_range(track, rows[track], 1 + k, core)
-                for track, core in zip(tracks, cores)
-                for k in range(len(track.names))
-            ]
-            ranges += [(y, y) for x, y in marks if xrange[0] <= x <= xrange[1]]
-            yrange = self._height_range(ranges, levels, _WIDE if with_field else _NARROW)
+            ranges = [_all_heights(track, rows[track], core) for track, core in zip(tracks, cores)]
+            known = [r for r in ranges if r is not None]
+            shown = [windows.common_heights(known)] if known else []
+            shown += [(y, y) for x, y in marks if xrange[0] <= x <= xrange[1]]
+            yrange = self._height_range(shown, levels, _WIDE if with_field else _NARROW)
         canvas = Canvas([xrange, yrange])
         if with_field and self.dynamics:
             field = DirectionField(self.dynamics, canvas)
@@ -152,7 +156,7 @@ class Scene:
         for index, member in enumerate(self.members):
             if member.curve:
                 for line in member.curve.lines(canvas.window):
-                    canvas.curve(line, **self._style(index, member.curve.graph.unknown))
+                    canvas.curve(line, **self._style(index, member.curve.unknown))
             if member.track:
                 for k, name in enumerate(member.track.names, 1):
                     canvas.curve(rows[member.track][:, [0, k]], **self._style(index, name))

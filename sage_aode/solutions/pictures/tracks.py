@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy
 
-from sage_aode.algebra.balls import Ball
+from sage_aode.algebra.balls import Ball, largest
 from sage_aode.control import checkpoint
 from sage_aode.errors import UndecidedError
 from sage_aode.solutions.numerical.ends import End, Exhausted
@@ -20,12 +20,19 @@ from sage_aode.solutions.relations import LEFT, RIGHT
 
 Heights = Callable[[float], Sequence[float]]  # of the coordinates; not a number where not real
 _STEEP, _HALVINGS = 1 / 50, 24  # a rise, by the spread of the heights, that is searched for a jump
+_ACCURATE_BITS, _NEGLIGIBLE = 16, 1e-12  # a height is drawn if it has these bits, or is so small
 _EDGE_HALVINGS = 16  # towards the end of a real piece
 
 
 def as_height(z: Ball) -> float:
     """Return a real ball as a float, which is infinite if it is too large, or else not a number."""
     return float(z.real().mid()) if is_real(z) else math.nan
+
+
+def principal_height(z: Ball) -> float:
+    """Return the same more strictly, since a formula that is not real may come close to that."""
+    is_accurate = z.accuracy() >= _ACCURATE_BITS or largest(z) < _NEGLIGIBLE
+    return as_height(z) if is_accurate and z.imag().contains_zero() else math.nan
 
 
 class Track:

@@ -21,6 +21,8 @@ RADIUS = 3.0  # of a window in which nothing has a scale
 _MARGIN = 0.06  # on each side, by the length of a range
 _PAST = 2  # the part before an initial point is at most so many times that after it
 _OUTLIER = 4  # a member of a family may ask for so many times the median length
+_TALL = 30  # and for so many times the median height
+_STEEP = 0.06  # a step beside an extremum, by its distance from the median
 _FENCE = 1.5  # how far beyond their bulk the heights beside a pole are shown, by its length
 _SAMPLES, _SAMPLES_PER_TURN, _MOST_SAMPLES = 401, 12, 6401  # the first is about one for each pixel
 
@@ -129,32 +131,31 @@ def samples(track: Track, xrange: Range, *, dense: bool = False) -> Any:
         count = min(needed * 3 // 2, _MOST_SAMPLES)
 
 
-def height_range(heights: Any) -> Range | None:
+def height_range(heights: Any, *, only_at_breaks: bool = False) -> Range | None:
     r"""
-    Return the range of some samples. A steep extremum at a break is a pole, and is cut off.
+    Return the range of some samples. An extremum on a steep flank is a pole, and is cut off.
 
     EXAMPLES::
 
         sage: import numpy
         sage: from sage_aode.solutions.pictures.windows import height_range
-        sage: heights = 1/numpy.linspace(0.001r, 1r, 1000r)
-        sage: height_range(heights), height_range(numpy.array([math.nan, *heights]))
-        ((1.0, 1000.0), (1.0, 10.5...))
+        sage: places = numpy.linspace(0.001r, 1r, 1000r)
+        sage: height_range(1/(1 + 9*places)), height_range(1/places)
+        ((0.1, 0.99...), (1.0, 10.5...))
     """
-    is_finite = numpy.isfinite(heights)
-    if not is_finite.any():
+    if not numpy.isfinite(heights).any():
         return None
-    least, greatest = float(heights[is_finite].min()), float(heights[is_finite].max())
-    low, high = bulk(heights)
-    fence = _FENCE * (high - low) or math.inf
-    is_steep = (
-        numpy.convolve(numpy.abs(numpy.diff([*heights, math.nan])) > fence / 20, [1, 1])[:-1] > 0
-    )
-    at_breaks = heights[is_steep & (numpy.convolve(~is_finite, [1, 0, 1])[1:-1] > 0)]
-    return (
-        max(least, low - fence) if least in at_breaks else least,
-        min(greatest, high + fence) if greatest in at_breaks else greatest,
-    )
+    (low, high), middle = bulk(heights), numpy.nanmedian(heights)
+    fence, padded = _FENCE * (high - low) or math.inf, numpy.pad(heights, 1, mode="edge")
+
+    def shown(k: int) -> float:
+        steps = numpy.abs(padded[[k, k + 2]] - heights[k])
+        is_gentle = numpy.fmax(*steps) <= _STEEP * abs(heights[k] - middle)
+        if is_gentle or (only_at_breaks and numpy.isfinite(steps).all()):
+            return float(heights[k])
+        return float(min(max(heights[k], low - fence), high + fence))
+
+    return shown(numpy.nanargmin(heights)), shown(numpy.nanargmax(heights))
 
 
 def shown_range(track: Track, rows: Any, column: int, core: Range) -> Range | None:
@@ -165,4 +166,11 @@ def shown_range(track: Track, rows: Any, column: int, core: Range) -> Range | No
         heights.insert(0, math.nan)
     if any(track.origin < end < high for end in track.ends):
         heights.append(math.nan)
-    return height_range(numpy.array(heights))
+    return height_range(numpy.array(heights), only_at_breaks=track.is_followed)
+
+
+def common_heights(ranges: Sequence[Range]) -> Range:
+    """Return a range of heights for several tracks, which one tall track does not flatten."""
+    lengths = [high - low for low, high in ranges if low < high]
+    tallest = _TALL * median_low(lengths) if lengths else 0
+    return hull(r for r in ranges if r[1] - r[0] <= tallest)
