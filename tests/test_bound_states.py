@@ -9,6 +9,7 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import eval_genlaguerre, eval_hermite, eval_legendre
 
 from sage_aode import DifferentialSystem, InputError, load_answer
+from tests.drawn import lines_of
 
 LINE, HALF = "y(-infinity) = y(infinity) = 0", "y(0) = y(infinity) = 0"
 OSCILLATOR, LEGENDRE = "y'' + (k - x^2)*y = 0", "(1 - x^2)*y'' - 2*x*y' + k*y = 0"
@@ -98,7 +99,7 @@ def test_the_eigenfunctions_are_the_classical_polynomials():
         first, second = solution.value([0.3, 7], {"c": 1, "n": 3})
         assert float(second / first) == pytest.approx(expected(7) / expected(0.3))
     (legendre,) = spectrum(LEGENDRE, "y(-1) = y(1) = 1")
-    (line,) = legendre.plot(values={"n": 2})
+    (line,) = lines_of(legendre.plot(values={"n": 2}))
     assert all(y == pytest.approx(eval_legendre(4, t), abs=1e-9) for t, y in line)
 
 

@@ -10,6 +10,7 @@ import sympy
 from scipy.integrate import solve_bvp
 
 from sage_aode import DifferentialSystem, UndecidedError, UnsupportedError, load_answer
+from tests.drawn import lines_of
 
 x = sympy.Symbol("x")
 
@@ -178,5 +179,5 @@ def test_a_result_pickles_exports_and_plots_on_its_interval():
     (relation,) = found[0].to_sympy()
     assert float(relation.rhs.subs(x, 2)) == pytest.approx(numpy.sinh(1) / numpy.sinh(4))
     assert float(found[0].explicit()["y"].subs(x=5)) == pytest.approx(1)
-    (line,) = found.plot()
+    (line,) = lines_of(found.plot())
     assert [*line[0], *line[-1]] == pytest.approx([1, 0, 5, 1])

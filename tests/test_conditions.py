@@ -16,6 +16,7 @@ from sage_aode import (
 )
 from sage_aode.cli.main import main
 from sage_aode.differential.export import symbol, symbolic_jet, sympy_of
+from tests.drawn import lines_of
 
 x, a = sympy.symbols("x a")
 f = sympy.Function("y")
@@ -199,7 +200,7 @@ def test_rational_solutions_through_the_conditions(text, expected):
 def test_the_branch_is_named():
     (family,) = DifferentialSystem("y' = 1/y, y(1) = 2").algebraic_solutions()
     assert str(family).startswith("y = sqrt(2*x + 2)\n")
-    (line,) = family.plot(yrange=(-9, 9))
+    (line,) = lines_of(family.plot(yrange=(-9, 9)))
     assert all(abs(v - (2 * u + 2) ** 0.5) < 1e-6 for u, v in line) and min(line)[0] < -0.9
     (family,) = DifferentialSystem("y^3 + y = x, y(0) = 0").algebraic_solutions()
     assert str(family) == "y^3 + y = x\nthe branch y = O(x)"
@@ -276,7 +277,7 @@ def test_the_search_says_what_it_proves():
 
 @pytest.mark.parametrize(
     "method",
-    "thomas_decomposition dimension has_solution reduced_equation general_solution plot".split(),
+    "thomas_decomposition dimension has_solution reduced_equation general_solution".split(),
 )
 def test_other_tasks_refuse_conditions(method):
     with pytest.raises(UnsupportedError, match=r"cannot use the initial conditions y\(0\) = 1"):

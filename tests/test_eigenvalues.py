@@ -10,6 +10,7 @@ from scipy.special import ai_zeros, jn_zeros
 
 from sage_aode import DifferentialSystem, InputError, UnsupportedError, load_answer
 from sage_aode.cli.main import main
+from tests.drawn import lines_of
 
 k, n, x = sympy.symbols("k n x")
 
@@ -212,7 +213,7 @@ def test_a_mode_evaluates_and_plots():
     mode = spectrum("y'' + k*y = 0, y(0) = y(2) = 0")[0]
     assert mode.value(1, {"c": 1}) == pytest.approx(1)
     assert mode.value(1, {"c": 2, "n": 3}) == pytest.approx(-2)
-    (line,) = mode.plot([1], values={"n": 2})
+    (line,) = lines_of(mode.plot([1], values={"n": 2}))
     assert all(y == pytest.approx(numpy.sin(numpy.pi * t), abs=1e-9) for t, y in line)
 
 

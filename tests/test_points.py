@@ -18,6 +18,7 @@ from sage_aode.solutions.relations import Formulas
 from sage_aode.solvers.closed import through
 from sage_aode.solvers.closed.variations import other_branches
 from sage_aode.solvers.closed.work import Outcome
+from tests.drawn import lines_of
 
 X = sympy.Symbol("x")
 INFINITE = (-math.inf, math.inf)
@@ -343,22 +344,22 @@ def test_numbers_refuse_bad_requests():
 
 
 def test_a_picture_is_the_followed_solution():
-    (line,) = solve("y' = 3 + cos(y), y(0) = 1/2").plot(xrange=(-3, 3), yrange=(-10, 10))
+    (line,) = lines_of(solve("y' = 3 + cos(y), y(0) = 1/2").plot(xrange=(-3, 3), yrange=(-10, 10)))
     for x, y in [*line][::40]:
         assert abs(y - integrated(lambda x, y: 3 + math.cos(y[0]), (0, 0.5), x)) < 1e-8
-    (tank,) = solve("y' = -sqrt(y), y(0) = 1").plot()
+    (tank,) = lines_of(solve("y' = -sqrt(y), y(0) = 1").plot())
     assert 1.98 < max(x for x, _ in tank) <= 2
 
 
 @pytest.mark.parametrize(
     ("text", "options"),
     [
-        ("y' = 1000*y^2, y(0) = 1/1001", {}),
+        ("y' = 1000*y^2, y(0) = 1/1001", {"xrange": (-3, 3)}),
         ("y' = 2 - sin(y)", {"constants": [1], "yrange": (-4, 4)}),
     ],
 )
 def test_a_picture_has_no_false_vertical(text, options):
-    lines = [[*line] for line in solve(text)[0].plot(**options)]
+    lines = lines_of(solve(text)[0].plot(**options))
     assert len(lines) > 1
     for line in lines:  # both solutions rise wherever they exist
         assert all(a[1] < b[1] for a, b in zip(line, line[1:]))

@@ -197,7 +197,7 @@ class Continuation:
         self._distances: list[float] = []
         self._step, self._budget = 1 / 4, 0
 
-    def _is_single_valued(self) -> bool:
+    def is_single_valued(self) -> bool:
         """Tell whether the values are the same on every path."""
         parts = (part for tree in self.formulas for part in tree.walk() if self.x in part.names())
         return not self.radicals and not any(p.is_branched() or p.head == "integral" for p in parts)
@@ -304,7 +304,7 @@ class Continuation:
     def leap(self, target: Ball, budget: int) -> None:
         """Go to a target at once, if the path does not matter and nothing is singular there."""
         point = self.point.with_values({self.x: target})
-        if self._is_single_valued() and all(is_finite(point(f)) for f in self.formulas):
+        if self.is_single_valued() and all(is_finite(point(f)) for f in self.formulas):
             self.point = point
         else:
             self.advance(target, budget)

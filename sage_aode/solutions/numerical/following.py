@@ -245,6 +245,15 @@ class Follower:
                 raise UndecidedError(f"undecided: where the solution ends; {steps.words}") from None
         return side * math.inf
 
+    def is_meromorphic(self) -> bool:
+        """Tell whether the formulas are the solution wherever they have a value."""
+        if self.jets.coordinates or len(self.formulas.sides) < 2:
+            return False
+        with suppress(End):
+            path = self.path(RIGHT)
+            return isinstance(path, Continuation) and path.is_single_valued()
+        return False
+
     def initial_value(self, jet: str) -> Ball:
         """Return an unknown or a derivative at the start; it may be undefined there."""
         if jet in self.posed.values:

@@ -282,6 +282,9 @@ class Dynamics:
             raise InputError("the initial values do not satisfy the equations")
         if not all(map(self.flow.determinant, points)):
             raise UnsupportedError("the equations are singular at the initial point")
+        with numpy.errstate(all="ignore"):
+            if not numpy.isfinite(self.rates(origin, numpy.array(states).T)).all():
+                raise UnsupportedError("no real solution has these initial values")
         return [Trajectory(self, names, origin, state) for state in states]
 
     def _constraints(self) -> list[Tree]:

@@ -18,6 +18,7 @@ from sage_aode.errors import InputError, UnsupportedError
 from sage_aode.formulas import trees
 from sage_aode.formulas.balls import Point
 from sage_aode.formulas.differentiation import partial
+from sage_aode.functions import CATALOGUE
 from sage_aode.solutions.numerical.continuation import sums_over_roots
 from sage_aode.solutions.numerical.ends import End
 from sage_aode.solutions.numerical.following import Follower
@@ -28,8 +29,10 @@ from sage_aode.solutions.pictures.dynamics import Dynamics
 from sage_aode.solutions.pictures.tracks import (
     FollowedTrack,
     FunctionTrack,
+    Heights,
+    MeromorphicTrack,
     Track,
-    principal_height,
+    as_height,
 )
 from sage_aode.solutions.relations import LEFT, RIGHT, Formulas
 
@@ -91,19 +94,27 @@ def _explicit_formula(graph: Graph, jet: str) -> trees.Tree:
     return graph.formula(jet)
 
 
-def _formula_track(graph: Graph, names: Sequence[str], constants: Point) -> Track:
-    posed, formulas = graph.posed, [_explicit_formula(graph, v) for v in names]
-
-    sums, roots = sums_over_roots(formulas, constants, posed.x)
-    formulas, constants = (
-        [f.with_subtrees(sums) for f in formulas],
-        Tabulated(constants.with_values(roots)),
-    )
+def _heights(graph: Graph, formulas: Sequence[trees.Tree], constants: Point) -> Heights:
+    """Return the principal values of some formulas, as a function of the variable."""
+    sums, roots = sums_over_roots(formulas, constants, graph.posed.x)
+    formulas = [f.with_subtrees(sums) for f in formulas]
+    constants = Tabulated(constants.with_values(roots))
 
     def heights(place: float) -> list[float]:
-        point = constants.with_values({posed.x: constants.field(place)})
-        return [principal_height(point(f)) for f in formulas]
+        point = constants.with_values({graph.posed.x: constants.field(place)})
+        return [as_height(point(f)) for f in formulas]
 
+    return heights
+
+
+def _has_elliptic_function(tree: trees.Tree) -> bool:
+    records = (CATALOGUE.get(part.head) for part in tree.walk())
+    return any(record and record.kind == "elliptic" for record in records)
+
+
+def _formula_track(graph: Graph, names: Sequence[str], constants: Point) -> Track:
+    posed = graph.posed
+    heights = _heights(graph, [_explicit_formula(graph, v) for v in names], constants)
     first = posed.problem.first_point()
     origin = complex(constants(posed.formula(first))).real if first else 0.0
     return FunctionTrack(names, heights, origin)
@@ -120,7 +131,11 @@ def _followed_track(graph: Graph, names: Sequence[str], constants: Point) -> Tra
     for side in (LEFT, RIGHT):
         with suppress(End):
             follower.path(side)
-    return FollowedTrack(names, follower)
+    track, formulas = FollowedTrack(names, follower), [follower.jets[v] for v in names]
+    if follower.is_meromorphic() and any(map(_has_elliptic_function, formulas)):
+        # Following them would prove at great cost that their poles cancel.
+        return MeromorphicTrack(track, _heights(graph, formulas, constants))
+    return track
 
 
 def _is_explicit(graph: Graph, jet: str) -> bool:

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy
 
-from sage_aode.algebra.balls import Ball, largest
+from sage_aode.algebra.balls import Ball, is_finite, largest
 from sage_aode.control import checkpoint
 from sage_aode.errors import UndecidedError
 from sage_aode.solutions.numerical.ends import End, Exhausted
-from sage_aode.solutions.numerical.following import Follower, is_real
+from sage_aode.solutions.numerical.following import Follower
 from sage_aode.solutions.relations import LEFT, RIGHT
 
 Heights = Callable[[float], Sequence[float]]  # of the coordinates; not a number where not real
@@ -26,13 +26,9 @@ _EDGE_HALVINGS = 16  # towards the end of a real piece
 
 def as_height(z: Ball) -> float:
     """Return a real ball as a float, which is infinite if it is too large, or else not a number."""
-    return float(z.real().mid()) if is_real(z) else math.nan
-
-
-def principal_height(z: Ball) -> float:
-    """Return the same more strictly, since a formula that is not real may come close to that."""
     is_accurate = z.accuracy() >= _ACCURATE_BITS or largest(z) < _NEGLIGIBLE
-    return as_height(z) if is_accurate and z.imag().contains_zero() else math.nan
+    is_real = is_finite(z) and z.imag().contains_zero()
+    return float(z.real().mid()) if is_accurate and is_real else math.nan
 
 
 class Track:
@@ -186,6 +182,44 @@ class FunctionTrack(Track):
         for a, b in zip(rows, rows[1:]):
             found += [*self._between(a, b, least), b]
         return numpy.array(found)
+
+
+class MeromorphicTrack(FunctionTrack):
+    """A solution through a point whose formulas need no continuation, but may have poles."""
+
+    is_followed = True
+
+    def __init__(self, followed: Track, heights: Heights) -> None:
+        origin, start = followed.origin, followed.start()
+        super().__init__(followed.names, lambda x: start if x == origin else heights(x), origin)
+
+    def _pole(self, rows: Sequence[Any], k: int) -> float | None:
+        """Return where a coordinate has a pole, if that is the cause of its turn in three rows."""
+        a, b, c = rows
+        sign = numpy.sign(b[k] - a[k])
+        first = min(sign * (b[k] - a[k]), sign * (b[k] - c[k]))
+        if not first > _NEGLIGIBLE * abs(b[k]):
+            return None
+        for _ in range(_HALVINGS):
+            five = [a, self._row((a[0] + b[0]) / 2), b, self._row((b[0] + c[0]) / 2), c]
+            j = 1 + int(numpy.argmax([sign * row[k] for row in five[1:4]]))
+            a, b, c = five[j - 1 : j + 2]
+            if max(abs(b[k] - a[k]), abs(b[k] - c[k])) < first / 4:
+                return None
+        return float(b[0])
+
+    def walk(self, side: int, *, past_poles: bool) -> Heights:
+        rows: list[Any] = []
+
+        def heights(place: float) -> Sequence[float]:
+            rows.append(self._row(place))
+            columns = range(1, len(rows[0])) if len(rows) > 2 and not past_poles else ()
+            for k in columns:
+                if (pole := self._pole(rows[-3:], k)) is not None:
+                    raise End(self.origin, pole, "the solution has a pole")
+            return rows[-1][1:]
+
+        return heights
 
 
 def bulk(heights: Any) -> tuple[float, float]:
