@@ -38,6 +38,7 @@ TOPICS = {
     "local": "polygon painleve special",
     "modular": "algebraic integrals invariants",
     "numerical": "points",
+    "pictures": "results integrals points",
     "puiseux": "polygon",
     "reading": "calls dialects",
     "resultants": "thomas",

@@ -1,5 +1,6 @@
 """The example scripts give the values that their papers print; tests/papers.py has the titles."""
 
+import re
 import runpy
 from math import factorial
 from pathlib import Path
@@ -137,3 +138,9 @@ def test_kudryashov(script):
 def test_envelope(script):
     assert "1. y = c*(x + c)" in script["lines"] and "2. y = -x^2/4" in script["lines"]
     assert len(script["picture"]) == len(script["slopes"]) + 1
+
+
+def test_gallery(script):
+    page = (EXAMPLES.parent / "docs" / "pictures.md").read_text()
+    assert sorted(re.findall(r"\(pictures/(.*?)\.png\)", page)) == sorted(script["pictures"])
+    assert all(map(len, script["pictures"].values()))

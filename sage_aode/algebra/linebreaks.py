@@ -265,9 +265,9 @@ def broken_row(row: str, indent: int = 0) -> list[str]:
         sage: from sage_aode.algebra.linebreaks import broken_row
         sage: top = " + ".join(f"{k}00000000 x^{{{k}}}" for k in range(1, 13))
         sage: print("\n".join(broken_row(rf"y = \frac{{{top}}}{{7 a}}")))
-        y = \frac{1}{7 a} \Bigl(100000000 x^{1} + 200000000 x^{2} + ... + 500000000 x^{5}
-        \quad \quad \quad {} + 600000000 x^{6} + ... + 1000000000 x^{10}
-        \quad \quad \quad {} + 1100000000 x^{11} + 1200000000 x^{12}\Bigr)
+        y = \frac{1}{7 a} \Bigl(100000000 x^{1} + 200000000 x^{2} + ... + 600000000 x^{6}
+        \quad \quad \quad {} + 700000000 x^{7} + ... + 1100000000 x^{11}
+        \quad \quad \quad {} + 1200000000 x^{12}\Bigr)
     """
     boxes = _boxes(row)
     if indent + _width(boxes) <= WIDTH:

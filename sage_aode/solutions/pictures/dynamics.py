@@ -55,7 +55,7 @@ def in_floats(tree: Tree, constants: Point, variables: Sequence[str]) -> Functio
         sage: from sage_aode.formulas.balls import Point
         sage: from sage_aode.formulas.parsing import read_formula
         sage: from sage_aode.solutions.pictures.dynamics import in_floats
-        sage: f = in_floats(read_formula("a*sqrt(x)", "x"), Point(CBF, {"a": CBF(3)}), ["x"])
+        sage: f = in_floats(read_formula("a*sqrt(x)", ["a", "x"]), Point(CBF, {"a": CBF(3)}), ["x"])
         sage: float(f({"x": 4.0r}))
         6.0
     """
@@ -140,7 +140,7 @@ class Dynamics:
         sage: from sage_aode.solutions.pictures.dynamics import Dynamics
         sage: posed = Posed(DifferentialSystem("y' = y*(1 - y/k)")._problem)
         sage: logistic = Dynamics(posed, posed.constants({"k": 1000}))
-        sage: [(round(e.state[0]), e.stability()) for e in logistic.equilibria()]
+        sage: [(int(e.state[0] + 0.5), e.stability()) for e in logistic.equilibria()]
         [(0, 'unstable'), (1000, 'stable')]
     """
 
