@@ -242,3 +242,16 @@ def test_a_picture_is_saved_after_its_way_from_another_process(kind, tmp_path):
     picture.save(str(tmp_path / "picture.png"))
     assert window_of(picture) == window_of(plot(text, kind=kind))
     assert (tmp_path / "picture.png").stat().st_size > 5000
+
+
+@pytest.mark.parametrize("text", ["y' = (y - 3)^2", "y' = (3 - y)^3", "u' = (u - 1)^2, v' = -v"])
+def test_a_multiple_equilibrium_is_not_classified(text):
+    picture = DifferentialSystem(text).plot(kind="phase" if "," in text else "field")
+    assert legends(picture) == ["equilibrium"] and window_of(picture)[0][1] < 10
+
+
+def test_an_overflow_in_the_equation_is_no_end():
+    picture = DifferentialSystem("y' = -y + exp(-x), y(0) = 0").plot()
+    assert 5 < window_of(picture)[0][1] < 15
+    (line,) = lines_of(DifferentialSystem("y' = exp(-x^2), y(0) = 0").plot(xrange=(0, 40)))
+    assert line[-1] == pytest.approx((40, math.sqrt(math.pi) / 2))

@@ -26,7 +26,7 @@ DASHES = ["-", "--", ":", "-."]
 GREY, PALE = "#b0b0b0", "#86b4d6"  # for directions, and for the solutions behind the chosen ones
 RED = "#c0392b"  # for the points of conditions
 _LEGEND = {"back_color": "white", "shadow": False, "handlelength": 1.8, "columnspacing": 1.2}
-_LEGEND_WIDTH = 84  # in characters; it stands above the frame, where it hides nothing
+_LEGEND_WIDTH = 72  # in characters; it stands above the frame, where it hides nothing
 _FAR = 1e5  # no point is drawn that is so many windows away
 
 

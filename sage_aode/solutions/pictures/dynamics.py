@@ -98,11 +98,14 @@ def _pattern(row: Sequence[Tree]) -> list[int]:
 
 
 class Equilibrium(NamedTuple):
-    """A ``state`` at rest, with the ``eigenvalues`` and ``eigenvectors`` of the linearization."""
+    """A ``state`` at rest, with the ``jacobian`` there, or zeros if it has none.
+
+    Of its ``eigenvalues``, the parts that the error of the state might explain are zero.
+    """
 
     state: Any
+    jacobian: Any
     eigenvalues: Any
-    eigenvectors: Any
 
     def stability(self) -> str:
         """Return ``"stable"`` or ``"unstable"`` if the linearization decides that, or nothing."""
@@ -161,8 +164,8 @@ class Dynamics:
         rows = sorted(zip(flow.jacobian, flow.rests), key=lambda row: _pattern(row[0]))
         self._is_diagonal = all(_pattern(row) == [k] for k, (row, _) in enumerate(rows))
         self._matrix = [[*map(self.function, row)] for row, _ in rows]
-        self._rest_formulas = [rest for _, rest in rows]
-        self._rests = [[self.function(f)] for f in self._rest_formulas]
+        self._rests = [[self.function(f)] for _, f in rows]
+        self._slopes = [[self.function(partial(f, v)) for v in self.state] for _, f in rows]
 
     def is_plane(self, names: Sequence[str]) -> bool:
         """Tell whether two coordinates are the whole state of an autonomous system."""
@@ -184,6 +187,19 @@ class Dynamics:
         matrices[~(numpy.abs(determinants) > 0)] = math.nan
         tops = [*numpy.moveaxis(numpy.linalg.solve(matrices, -rests)[..., 0], -1, 0)]
         return values | dict(zip(self.flow.tops, tops)), determinants
+
+    def jets_at(self, x: float, state: Any) -> tuple[dict[str, Any], Any]:
+        """Do the same at one point; by balls if floats overflow, as `e^x` does in `e^x y' = 1`."""
+        values, determinant = self.jets(x, state)
+        if all(map(math.isfinite, values.values())) or not numpy.isfinite([x, *state]).all():
+            return values, determinant
+        numbers = zip([self.posed.x, *self.state], [x, *state])
+        point = self.constants.with_values({v: self.constants.field(float(t)) for v, t in numbers})
+        if self.flow.determinant(point):
+            rates = self.flow.rates(point, *self.flow.system(point))
+            for v, z in zip(self.state, rates):
+                values[jet_of(v, 1)] = math.nan if z.imag else z.real
+        return values, determinant
 
     def rates(self, x: Any, states: Any) -> Any:
         """Return the derivative of a state, or of an array of them."""
@@ -219,25 +235,35 @@ class Dynamics:
                 distinct.append(point)
         return distinct
 
-    def _linearized(self, values: Any) -> Equilibrium | None:
-        """Return the equilibrium with some values of the unknowns, unless it is excluded."""
-        named = dict.fromkeys([*self.state, *self.flow.tops], 0.0)
-        named |= dict(zip(self.posed.unknowns, values))
-        named[self.posed.x] = 0.0
-        state = numpy.array([named[v] for v in self.state])
-        if any(not abs(self.function(f)(named)) > _ZERO for f in self._denominators()):
-            return None
-        slopes = [[self.function(partial(f, v)) for v in self.state] for f in self._rest_formulas]
-        matrix, sides = _matrices(self._matrix, named, ()), _matrices(slopes, named, ())
+    def _at_rest(self, values: Any) -> dict[str, float]:
+        """Return all coordinates of the constant solution with some values of the unknowns."""
+        zeros = dict.fromkeys([self.posed.x, *self.state, *self.flow.tops], 0.0)
+        return zeros | dict(zip(self.posed.unknowns, values))
+
+    def _jacobian(self, values: Any) -> Any:
+        """Return that of the rates at a constant solution, or zeros if it has none."""
+        named, size = self._at_rest(values), len(self.state)
+        matrix, sides = _matrices(self._matrix, named, ()), _matrices(self._slopes, named, ())
         if self.flow.is_derived or not abs(numpy.linalg.det(matrix)) > 0:
-            return Equilibrium(state, numpy.zeros(0), numpy.zeros(0))
-        rows = dict(zip(self.state, numpy.eye(len(state))))
+            return numpy.zeros((size, size))
+        rows = dict(zip(self.state, numpy.eye(size)))
         rows |= dict(zip(self.flow.tops, numpy.linalg.solve(matrix, -sides)))
         jacobian = numpy.array([rows[jet_of(v, 1)] for v in self.state])
-        if not numpy.isfinite(jacobian).all():
-            return Equilibrium(state, numpy.zeros(0), numpy.zeros(0))
-        jacobian[numpy.abs(jacobian) < _ZERO**1.5] = 0
-        return Equilibrium(state, *numpy.linalg.eig(jacobian))
+        return jacobian if numpy.isfinite(jacobian).all() else numpy.zeros((size, size))
+
+    def _linearized(self, values: Any) -> Equilibrium | None:
+        """Return the equilibrium with some values of the unknowns, unless it is excluded."""
+        named = self._at_rest(values)
+        if any(not abs(self.function(f)(named)) > _ZERO for f in self._denominators()):
+            return None
+        jacobian, beside = self._jacobian(values), self._jacobian(values * (1 + 10 * _SAME) + _ZERO)
+        found, moved = (numpy.sort_complex(numpy.linalg.eigvals(m)) for m in (jacobian, beside))
+        real, imaginary = (
+            numpy.where(abs(a) > abs(b - a), a, 0)
+            for a, b in ((found.real, moved.real), (found.imag, moved.imag))
+        )
+        state = numpy.array([named[v] for v in self.state])
+        return Equilibrium(state, jacobian, real + 1j * imaginary)
 
     def _denominators(self) -> list[Tree]:
         known = {*self.state, *self.flow.tops, *self.constants.values, "pi"}
@@ -282,10 +308,10 @@ class Dynamics:
             raise InputError("the initial values do not satisfy the equations")
         if not all(map(self.flow.determinant, points)):
             raise UnsupportedError("the equations are singular at the initial point")
-        with numpy.errstate(all="ignore"):
-            if not numpy.isfinite(self.rates(origin, numpy.array(states).T)).all():
-                raise UnsupportedError("no real solution has these initial values")
-        return [Trajectory(self, names, origin, state) for state in states]
+        found = [Trajectory(self, names, origin, state) for state in states]
+        if not all(trajectory.is_real() for trajectory in found):
+            raise UnsupportedError("no real solution has these initial values")
+        return found
 
     def _constraints(self) -> list[Tree]:
         return self.posed.equations if self.flow.is_derived else []
@@ -304,8 +330,14 @@ class Trajectory(Track):
 
     def _heights(self, place: float, state: Any) -> list[float]:
         with numpy.errstate(all="ignore"):
-            values, _ = self._dynamics.jets(place, state)
+            values, _ = self._dynamics.jets_at(place, state)
         return [float(values[v]) for v in self.names]
+
+    def is_real(self) -> bool:
+        """Tell whether the derivatives at the origin are real."""
+        with numpy.errstate(all="ignore"):
+            values, _ = self._dynamics.jets_at(self.origin, self._state)
+        return all(map(math.isfinite, values.values()))
 
     def start(self) -> Sequence[float]:
         return self._heights(self.origin, self._state)
@@ -318,9 +350,9 @@ class Trajectory(Track):
             sign = numpy.sign(dynamics.jets(origin, self._state)[1])
 
         def rates(distance: float, state: Any) -> Any:
-            values, determinant = dynamics.jets(origin + side * distance, state)
+            values, determinant = dynamics.jets_at(origin + side * distance, state)
             found = side * numpy.array([values[jet_of(v, 1)] for v in dynamics.state])
-            is_regular = dynamics.flow.is_derived or determinant * sign > 0
+            is_regular = dynamics.flow.is_derived or not determinant * sign <= 0
             return found if is_regular else found * math.nan
 
         options = {"rtol": _TOLERANCE, "atol": self._floor}

@@ -51,6 +51,12 @@ def _cycle(dynamics: Dynamics, source: Equilibrium, window: Sequence[Range]) -> 
     return [with_margin((numpy.nanmin(c), numpy.nanmax(c)), 1 / 4) for c in columns]
 
 
+def _aspect(equilibria: Sequence[Equilibrium]) -> float:
+    """Return the ratio of the two axes in which each coordinate drives the other equally."""
+    couplings = ((e.jacobian[1, 0], e.jacobian[0, 1]) for e in equilibria if e.is_simple())
+    return max((math.sqrt(abs(a / b)) for a, b in couplings if a and b), default=1)
+
+
 def phase_window(dynamics: Dynamics) -> list[Range]:
     """Return a range for each of the two coordinates of the state."""
     equilibria = _chosen(dynamics)
@@ -60,13 +66,11 @@ def phase_window(dynamics: Dynamics) -> list[Range]:
         tops = numpy.maximum(1.3 * states.max(axis=0), 3 * inner.max(axis=0))
         return [(-0.04 * top, top) for top in tops.tolist()]
     window = [*map(around, states.T.tolist())]
-    if len(states) > 1 and not states[:, 1].any():  # as for a velocity
-        window[1] = (window[0][0] - window[0][1]) / 2, (window[0][1] - window[0][0]) / 2
-    if len(dynamics.posed.unknowns) == 1:
-        frequencies = [math.sqrt(abs(e.eigenvalues.prod())) for e in equilibria if e.rate()]
-        speed = (max(frequencies, default=0) or 1) * (window[0][1] - window[0][0]) / 2
-        speed *= 0.7 if len(states) > 1 else 1
-        window[1] = -speed, speed
+    if len(states) and not numpy.ptp(states[:, 1]):  # as for a velocity
+        radius = (
+            _aspect(equilibria) * (window[0][1] - window[0][0]) / (2 if len(states) == 1 else 3)
+        )
+        window[1] = states[0, 1] - radius, states[0, 1] + radius
     for source in (e for e in equilibria if e.stability() == "unstable" and not e.is_saddle()):
         window = [*map(hull, zip(window, _cycle(dynamics, source, window)))]
     return window

@@ -159,7 +159,7 @@ class PhasePlane:
     def _separatrix_starts(self) -> Iterator[Any]:
         for saddle in filter(Equilibrium.is_saddle, self.equilibria):
             centre = self.canvas.scaled(saddle.state[self.order])
-            for vector in saddle.eigenvectors.real.T:
+            for vector in numpy.linalg.eig(saddle.jacobian)[1].real.T:
                 direction = vector[self.order] / self.canvas.size
                 offset = _STEP / 2 * direction / numpy.hypot(*direction)
                 yield from (centre + offset, centre - offset)

@@ -22,6 +22,7 @@ from sage_aode.solutions.pictures.tracks import Track
 
 _NEAREST, _FARTHEST = 2.0**-50, 2.0**44  # the distances between which a scale is sought
 _WILD, _BESIDE = 2.0**-42, 1 / 4  # after a change nearer than the first, it starts at the second
+_WILD_HORIZON = 32  # and ends here
 _HAZY = 2.0**-20  # the same for what is not real, which may be due to cancellation
 _RESOLUTION = 2.0**-24  # the least distance, relative to the origin
 _FINE, _COARSE = 1.13, 2.3  # the ratios of distances, after and before the first change
@@ -31,6 +32,7 @@ _ROUNDING = 1e-7  # a relative change of a value that counts as none
 _SHORT_OF_END = 1e-6  # since a solution may have no value at its end
 _OVERFLOW = 1e30  # a value at which a growing solution is left
 _TURNS, _STEADY_TURNS = 20, 6  # that are drawn at most, and of a periodic solution
+_SLOWING = 8  # an oscillation is drawn until its period has grown by this factor
 _SAMPLES, _SAMPLES_PER_TURN = 600, 6
 _POWERS = 12  # an exponent beyond this is that of an exponential
 _E_FOLDINGS = 3.2  # of an exponential that are drawn
@@ -178,7 +180,8 @@ def _oscillation(distances: Any, heights: Any, turns: Any, *, passes_poles: bool
         return Reach(Course.OSCILLATES, distances[turns[_STEADY_TURNS - 1]])
     if amplitudes[-1] > 1000 * amplitudes[0]:
         return Reach(Course.GROWS, distances[turns[numpy.argmax(swings > 20 * swings[0]) + 1]])
-    return Reach(Course.OSCILLATES, distances[turns[-1]])
+    periods = distances[turns[2:]] - distances[turns[:-2]]
+    return Reach(Course.OSCILLATES, distances[turns[2:][periods < _SLOWING * periods[0]][-1]])
 
 
 def _tail(survey: _Survey, distances: Any, heights: Any, turns: Any) -> Reach:
@@ -249,7 +252,7 @@ def reach(track: Track, side: int, horizon: float = _FARTHEST) -> Reach:
     with numpy.errstate(all="ignore"):
         survey = _Survey(track, side, _NEAREST, horizon)
         if survey.end is None and survey.is_wild:
-            survey = _Survey(track, side, _BESIDE, horizon)
+            survey = _Survey(track, side, _BESIDE, min(horizon, _WILD_HORIZON))
         if survey.end is not None:
             return Reach(Course.ENDS, survey.end * (1 - _SHORT_OF_END))
         found = [_reach_of(survey, heights) for heights in survey.columns()]

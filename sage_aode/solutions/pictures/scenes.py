@@ -23,6 +23,7 @@ from sage_aode.solutions.pictures.portraits import DirectionField, PhasePlane, m
 from sage_aode.solutions.pictures.tracks import Track
 from sage_aode.solutions.pictures.windows import RADIUS, Range, hull, with_margin
 
+_LEVELS = 5
 _NEARBY = 1 / 2  # an equilibrium is taken into a range if it adds at most this part
 _PADDING, _NARROW, _WIDE = 0.02, 0.05, 0.2  # margins: of the variable, of graphs, and in a field
 
@@ -120,10 +121,11 @@ class Scene:
         return {"color": colour, "linestyle": DASHES[position % len(DASHES)], "legend": legend}
 
     def _levels(self) -> list[float]:
-        """Return the constant solutions of an equation in one unknown."""
+        """Return the constant solutions of an equation in one unknown, if they are few."""
         if self.dynamics is None or len(self.posed.unknowns) != 1:
             return []
-        return [equilibrium.state[0] for equilibrium in self.dynamics.equilibria()]
+        levels = [equilibrium.state[0] for equilibrium in self.dynamics.equilibria()]
+        return levels if len(levels) <= _LEVELS else []
 
     def _height_range(
         self, known: Sequence[Range], levels: Sequence[float], margin: float

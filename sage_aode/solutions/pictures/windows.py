@@ -162,11 +162,15 @@ def shown_range(track: Track, rows: Any, column: int, core: Range) -> Range | No
     """Return the range of one column of a track's rows, over the part that shows its course."""
     is_outside = (rows[:, 0] < core[0]) | (rows[:, 0] > core[1])
     heights, (low, high) = rows[~is_outside, column].tolist(), with_margin(core)
-    if any(low < end < track.origin for end in track.ends):
-        heights.insert(0, math.nan)
-    if any(track.origin < end < high for end in track.ends):
-        heights.append(math.nan)
-    return height_range(numpy.array(heights), only_at_breaks=track.is_followed)
+    has_beginning = any(low < end < track.origin for end in track.ends)
+    has_end = any(track.origin < end < high for end in track.ends)
+    heights = [*([math.nan] if has_beginning else []), *heights, *([math.nan] if has_end else [])]
+    shown = height_range(numpy.array(heights), only_at_breaks=track.is_followed)
+    if shown and has_beginning and not has_end and track.origin < core[1]:
+        future = height_range(rows[~is_outside & (rows[:, 0] >= track.origin), column])
+        least, greatest = with_margin(future or shown, 1)  # a pole in the past matters less
+        return max(shown[0], least), min(shown[1], greatest)
+    return shown
 
 
 def common_heights(ranges: Sequence[Range]) -> Range:
