@@ -255,3 +255,15 @@ def test_an_overflow_in_the_equation_is_no_end():
     assert 5 < window_of(picture)[0][1] < 15
     (line,) = lines_of(DifferentialSystem("y' = exp(-x^2), y(0) = 0").plot(xrange=(0, 40)))
     assert line[-1] == pytest.approx((40, math.sqrt(math.pi) / 2))
+
+
+def test_a_late_pulse_is_not_stepped_over():
+    (line,) = lines_of(DifferentialSystem("y' = exp(-(x - 12)^2), y(0) = 0").plot(xrange=(0, 20)))
+    assert line[-1] == pytest.approx((20, math.sqrt(math.pi)))
+
+
+def test_a_saddle_has_its_four_separatrices():
+    lines = lines_of(DifferentialSystem("u' = u + v, v' = 4*u + v").plot())
+    straight = [line for line in lines if all(abs(v * v - 4 * u * u) < 1e-6 for u, v in line)]
+    ends = [max(line, key=lambda point: abs(point[0])) for line in straight]
+    assert len({(u > 0, v > 0) for u, v in ends if abs(u) > 2}) == 4

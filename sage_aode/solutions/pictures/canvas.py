@@ -21,7 +21,7 @@ from sage.plot.line import Line, line2d  # noqa: E402
 from sage.plot.plot_field import PlotField  # noqa: E402
 from sage.plot.point import point2d  # noqa: E402
 
-COLOURS = ["#1f77b4", "#d95f02", "#1b9e77", "#7570b3", "#e7298a", "#66a61e"]
+COLOURS = ["#1f77b4", "#d95f02", "#1b9e77", "#7570b3", "#e7298a", "#66a61e", "#a6761d", "#555555"]
 DASHES = ["-", "--", ":", "-."]
 GREY, PALE = "#b0b0b0", "#86b4d6"  # for directions, and for the solutions behind the chosen ones
 RED = "#c0392b"  # for the points of conditions

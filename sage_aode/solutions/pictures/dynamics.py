@@ -6,11 +6,11 @@ Each function is real and on its principal branch, and is not a number where tha
 
 from __future__ import annotations
 
+import functools
 import math
 import operator
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -37,7 +37,8 @@ _SAME, _ZERO = 1e-5, 1e-9  # the relative distance of equal roots; a root that c
 _DEGENERATE = 1e-7  # the real part of an eigenvalue that counts as zero, relative to the largest
 _TOLERANCE, _FLOOR = 1e-10, 1e-14  # of a step: relative, and by the size of the initial values
 _NOISE = 10**4  # the error of a small value, by that floor
-_STEPS = 30_000  # of a trajectory on one side
+_LEAST_STEPS, _STEPS = 100, 30_000  # of a trajectory across a window, and at most on one side
+_FIRST_STEP = 2.0**-40
 _LEAST_STEP = 1e-11  # relative to the distance from the origin; a shorter one has met an end
 
 
@@ -73,7 +74,7 @@ def in_floats(tree: Tree, constants: Point, variables: Sequence[str]) -> Functio
             function = _IN_NUMPY[tree.head]
             return lambda values: function(parts[0](values))
         operation = {"+": operator.add, "*": operator.mul, "^": numpy.power}[tree.head]
-        return lambda values: reduce(operation, [part(values) for part in parts])
+        return lambda values: functools.reduce(operation, [part(values) for part in parts])
 
     def by_balls(*numbers: float) -> float:
         balls = (constants.field(float(t)) for t in numbers)
@@ -326,7 +327,12 @@ class Trajectory(Track):
         super().__init__(names, origin)
         self._dynamics, self._state = dynamics, numpy.array(state, dtype=float)
         self._floor = _FLOOR * (numpy.abs(self._state).max() or 1)
-        self.noise = _NOISE * self._floor
+        self.noise, self._longest_step = _NOISE * self._floor, math.inf
+
+    def sampled(self, places: Sequence[float]) -> Any:
+        extent = max(places[-1], self.origin) - min(places[0], self.origin)
+        self._longest_step = extent / _LEAST_STEPS  # lest one leap over a pulse
+        return super().sampled(places)
 
     def _heights(self, place: float, state: Any) -> list[float]:
         with numpy.errstate(all="ignore"):
@@ -355,23 +361,24 @@ class Trajectory(Track):
             is_regular = dynamics.flow.is_derived or not determinant * sign <= 0
             return found if is_regular else found * math.nan
 
-        options = {"rtol": _TOLERANCE, "atol": self._floor}
-        solvers = [LSODA(rates, 0, self._state, math.inf, first_step=2.0**-40, **options)]
+        started = functools.partial(
+            LSODA, rates, t_bound=math.inf, rtol=_TOLERANCE, atol=self._floor
+        )
+        solvers = [started(0, self._state, first_step=_FIRST_STEP, max_step=self._longest_step)]
 
         def step() -> None:
             """Take a step; after one that leaves the domain, start again with shorter ones."""
             checkpoint()
             solver = solvers[-1]
-            distance, state, longest = solver.t, solver.y.copy(), solver.step_size or 2.0**-40
+            distance, state, longest = solver.t, solver.y.copy(), solver.step_size or _FIRST_STEP
             solver.step()
             if solver.status == "failed" or not numpy.isfinite(rates(solver.t, solver.y)).all():
                 longest = min(longest, solver.t - distance or longest) / 8
-                limits = {"first_step": longest, "max_step": longest}
-                solvers[-1] = LSODA(rates, distance, state, math.inf, **limits, **options)
+                solvers[-1] = started(distance, state, first_step=longest, max_step=longest)
             else:
                 longest = solver.t - distance
                 distances.append(solver.t)
-            if longest <= _LEAST_STEP * max(distance, 2.0**-40):
+            if longest <= _LEAST_STEP * max(distance, _FIRST_STEP):
                 raise End(origin, origin + side * distance, "the solution is singular", 9)
             if len(distances) > _STEPS:
                 raise Exhausted(distances)

@@ -107,7 +107,7 @@ def _members_of(forms: Sequence[Drawn], names: Sequence[str], constants: Any) ->
             choices = real_constants(graphs[0], names, free[0], given)
         for text, values in constant_choices(free, choices):
             if text:
-                legend = f"solution {number}, ${text}$" if families > 1 else f"${text}$"
+                legend = f"{number}. ${text}$" if families > 1 else f"${text}$"
             else:
                 legend = _legend(formulas, number) if len(forms) > 1 else ""
             found += members(graphs[0], names, legend, {**given, **values})
