@@ -179,7 +179,7 @@ def _oscillation(distances: Any, heights: Any, turns: Any, *, passes_poles: bool
     if max(peaks) < 1.15 * min(peaks) or has_poles:
         return Reach(Course.OSCILLATES, distances[turns[_STEADY_TURNS - 1]])
     if amplitudes[-1] > 1000 * amplitudes[0]:
-        return Reach(Course.GROWS, distances[turns[numpy.argmax(swings > 20 * swings[0]) + 1]])
+        return Reach(Course.GROWS, distances[turns[numpy.argmax(swings > 20 * swings[0])]])
     periods = distances[turns[2:]] - distances[turns[:-2]]
     return Reach(Course.OSCILLATES, distances[turns[2:][periods < _SLOWING * periods[0]][-1]])
 
