@@ -155,9 +155,7 @@ class _Station(Point):
         return all(2 * largest(change / before) < 1 for change in changes)
 
 
-def _sums_over_roots(
-    formulas: Sequence[Tree], point: Point, x: str
-) -> tuple[Sums, dict[str, Ball]]:
+def sums_over_roots(formulas: Sequence[Tree], point: Point, x: str) -> tuple[Sums, dict[str, Ball]]:
     """Write each sum over constant roots by its terms, and return the balls of those roots."""
     sums, values = dict[Tree, Tree](), dict[str, Ball]()
     for tree in dict.fromkeys(p for f in formulas for p in f.walk() if p.head == "rootsum"):
@@ -187,7 +185,7 @@ class Continuation:
         first: Point,
         origin: Ball,
     ) -> None:
-        self._sums, values = _sums_over_roots(formulas, first, x)
+        self._sums, values = sums_over_roots(formulas, first, x)
         first.values = {**first.values, **values}
         formulas = [f.with_subtrees(self._sums) for f in formulas]
         radicals = {name: w.with_subtrees(self._sums) for name, w in radicals.items()}
@@ -199,7 +197,7 @@ class Continuation:
         self._distances: list[float] = []
         self._step, self._budget = 1 / 4, 0
 
-    def _is_single_valued(self) -> bool:
+    def is_single_valued(self) -> bool:
         """Tell whether the values are the same on every path."""
         parts = (part for tree in self.formulas for part in tree.walk() if self.x in part.names())
         return not self.radicals and not any(p.is_branched() or p.head == "integral" for p in parts)
@@ -306,7 +304,7 @@ class Continuation:
     def leap(self, target: Ball, budget: int) -> None:
         """Go to a target at once, if the path does not matter and nothing is singular there."""
         point = self.point.with_values({self.x: target})
-        if self._is_single_valued() and all(is_finite(point(f)) for f in self.formulas):
+        if self.is_single_valued() and all(is_finite(point(f)) for f in self.formulas):
             self.point = point
         else:
             self.advance(target, budget)
