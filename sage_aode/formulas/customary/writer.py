@@ -129,9 +129,13 @@ class Customary(Display):
         n, root = as_common_power(tree)
         return self._times(coefficient * n, trees.call("log", root))
 
+    def _is_affordable(self, f: Function) -> bool:
+        """Tell whether a part is small, and either outermost or reached with effort to spare."""
+        return f.weight() <= _TERMS and (self._effort > 0 or self._depth <= 1)
+
     def _other_forms(self, f: Function) -> Iterator[Tree]:
         yield from super()._other_forms(f)
-        if f.weight() > _TERMS:
+        if not self._is_affordable(f):
             return
         yield from self._by_multiplicities(f)
         if f.variables:
@@ -237,7 +241,7 @@ class Customary(Display):
 
     def _by_harmonics(self, f: Function) -> Iterator[Tree]:
         """Yield a polynomial in the sine and cosine of an angle by those of its multiples."""
-        for angle in angles(f) if f.weight() <= _TERMS else ():
+        for angle in angles(f) if self._is_affordable(f) else ():
             terms = harmonics(f, angle) if angle.variables or f.weight() <= _FEW else {}
             if max((n for _, n in terms), default=0) <= 1:
                 continue
