@@ -1,0 +1,93 @@
+r"""
+The search for the point symmetries of equations, from the cheapest step to the dearest.
+
+A rank modulo a prime bounds the dimension from above, and most equations end there, with zero.
+Polynomial fields of low degree often reach the bound. Otherwise the standard form gives the
+dimension, and is integrated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+from sage_aode.engines.equations import Equation
+from sage_aode.engines.symmetries.bounds import dimension_bound, indices
+from sage_aode.engines.symmetries.determining import determining_equations
+from sage_aode.engines.symmetries.fields import Flow, VectorField
+from sage_aode.engines.symmetries.forms import Form
+from sage_aode.engines.symmetries.integration import LinearSolver, integrated, solutions_in_span
+from sage_aode.engines.symmetries.standard_form import StandardForm
+from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
+
+DEGREE = 2  # of the polynomial fields that are tried first; it gives all those of y'' = 0
+_QUICK_TERMS = 400  # of a determining equation, at which a quick search gives up
+
+
+class Algebra(NamedTuple):
+    """The proved ``dimension``, which is ``None`` if infinite, and independent ``generators``."""
+
+    dimension: int | None
+    generators: list[VectorField]
+
+
+def polynomial_symmetries(flow: Flow, equations: Sequence[Form], degree: int) -> list[VectorField]:
+    """Return a basis of the polynomial solutions of the determining equations, up to a degree."""
+    coordinates, tower = flow.coordinates, flow.x.tower
+    exponents = (e for k in range(degree + 1) for e in indices(len(coordinates), k))
+    monomials = [tower.product(zip(coordinates, e)) for e in exponents]
+    found = solutions_in_span(equations, coordinates, [monomials] * len(coordinates))
+    return [*map(VectorField, found)]
+
+
+def symmetry_algebra(flow: Flow, solver: LinearSolver, limit: int | None = None) -> Algebra:
+    """Return the dimension, and the generators that are found, of which each is verified.
+
+    It is undecided if an equation of the standard form gets more terms than the ``limit``.
+    """
+    equations, coordinates = determining_equations(flow), flow.coordinates
+    dimension = dimension_bound(equations, coordinates)
+    if dimension == 0:
+        return Algebra(0, [])
+    found = polynomial_symmetries(flow, equations, DEGREE)
+    if len(found) != dimension:
+        system = StandardForm(equations, coordinates, len(coordinates), limit)
+        if (parametric := system.parametric()) is None:
+            return Algebra(None, found)
+        dimension = len(parametric)
+        with suppress(UndecidedError, Undefined):
+            found = max(
+                found, [*map(VectorField, integrated(system, cache(solver), limit))], key=len
+            )
+    return Algebra(dimension, sorted(filter(flow.admits, found), key=VectorField.weight))
+
+
+def point_symmetries(
+    equation: Equation, solver: LinearSolver | None = None, *, quick: bool = True
+) -> list[VectorField]:
+    r"""
+    Return verified, independent symmetries of an equation above first order, the shortest first.
+
+    The list may be incomplete. Without a ``solver`` for linear equations it has only polynomial
+    fields of low degree, and so it has if a ``quick`` search meets large expressions.
+
+    EXAMPLES::
+
+        sage: from sage_aode.engines.equations import Equation
+        sage: from sage_aode.engines.symmetries.search import point_symmetries
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: x, y, q = map(Elementary(QQ).variable, ["x", "y", "y''"])
+        sage: [len(point_symmetries(Equation(q - f, x, y))) for f in (y^-3, y^2 + x)]
+        [3, 0]
+    """
+    try:
+        flow = Flow.of([equation.f], equation.x, [equation.y])
+    except UnsupportedError:
+        return []
+    if solver is not None:
+        with suppress(UndecidedError, Undefined):
+            return symmetry_algebra(flow, solver, _QUICK_TERMS if quick else None).generators
+    found = polynomial_symmetries(flow, determining_equations(flow), DEGREE)
+    return sorted(found, key=VectorField.weight)
