@@ -44,6 +44,7 @@ __all__ = [
     "PainleveTest",
     "ReadingWarning",
     "SimpleSystem",
+    "Symmetries",
     "ThomasDecomposition",
     "TimeLimitError",
     "UndecidedError",

@@ -174,6 +174,8 @@ def _candidates(problem: Statement, method: str, given: Mapping[str, Any]) -> It
             yield f"{prefix}first_integral()"
         elif _works(partial(equation_factors, problem)) and len(equation_factors(problem)) > 1:
             yield "factors()"
+    if method == "symmetries" and conditioned and square:
+        yield f"{prefix}symmetries()"
     if leaders and conditioned and method in _CLOSED_FORMS and not rough:
         task = "rational" if method == "rational_solutions" else "algebraic"
         if _works(partial(_families, problem, task, _DEGREE, **given)):

@@ -30,6 +30,7 @@ from sage_aode.solutions.general import GeneralSolution, Obstruction
 from sage_aode.solutions.integrals import FirstIntegral
 from sage_aode.solutions.painleve import PainleveTest
 from sage_aode.solutions.polygons import NewtonPolygon
+from sage_aode.solutions.symmetries import Symmetries
 from sage_aode.solutions.systems import SimpleSystem, ThomasDecomposition
 from sage_aode.solvers.series.separants import generalized_separant, jet_ideal, separant_matrix
 from sage_aode.system import DifferentialSystem

@@ -54,6 +54,7 @@ from sage_aode.solutions.integrals import FirstIntegral
 from sage_aode.solutions.painleve import PainleveTest
 from sage_aode.solutions.polygons import NewtonPolygon
 from sage_aode.solutions.stored import Stored
+from sage_aode.solutions.symmetries import Symmetries
 from sage_aode.solutions.systems import Relations, ThomasDecomposition, braced
 from sage_aode.solvers.boundary.solver import solve_boundary
 from sage_aode.solvers.closed.solver import solve
@@ -67,8 +68,9 @@ from sage_aode.solvers.painleve.solver import painleve_test
 from sage_aode.solvers.puiseux.scalar import newton_polygon
 from sage_aode.solvers.reduced import reduced_equation
 from sage_aode.solvers.request import MAX_VANISHING_ORDER
-from sage_aode.solvers.scope import algebraic, refuse_given, unconditioned
+from sage_aode.solvers.scope import algebraic, refuse_conditions, refuse_given, unconditioned
 from sage_aode.solvers.series.solver import vanishing_order
+from sage_aode.solvers.symmetries import symmetries
 from sage_aode.solvers.waves.solver import elliptic_solutions
 from sage_aode.thomas.decomposition import decompose_special, dimension, has_solution
 from sage_aode.thomas.norms import without_radicals
@@ -848,6 +850,31 @@ class DifferentialSystem(Relations):
         """
         degree = None if degree is None else positive_integer(degree, "degree")
         return first_integral(without_radicals(unconditioned(self._problem)), degree)
+
+    @_task
+    def symmetries(self, degree: int | None = None, *, timeout: float | None = None) -> Symmetries:
+        r"""
+        Return the Lie algebra of point symmetries: its dimension, generators and commutators.
+
+        INPUT:
+
+        - ``degree`` -- that of the polynomial generators that are sought where the algebra is
+          infinite, as it is at first order; by default 2
+        - ``timeout`` -- a limit in seconds
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: DifferentialSystem("y'' = 1/y^3").symmetries()
+            Point symmetries of dimension 3 (unknown y of x)
+            X1 = d/dx
+            X2 = 2*x*d/dx + y*d/dy
+            X3 = x^2*d/dx + x*y*d/dy
+            [X1, X2] = 2*X1, [X1, X3] = X2, [X2, X3] = 2*X3
+        """
+        degree = None if degree is None else positive_integer(degree, "degree")
+        refuse_conditions(self._problem)
+        return symmetries(self._problem, degree)
 
     @_task
     def factors(self, *, timeout: float | None = None) -> list[DifferentialSystem]:

@@ -126,6 +126,14 @@ def by_wronskians(f: Function) -> Function:
     return min(f, top / bottom, key=_monomials)
 
 
+def modulo_wronskians(functions: Sequence[Function]) -> list[Function]:
+    """Return elements with their numerators in one normal form, so that linear relations show."""
+    found = [*functions]
+    for identity in _identities(sorted({g for f in found for g in _special_generators(f)})):
+        found = [_remainder(f.numerator(), identity) / f.denominator() for f in found]
+    return found
+
+
 def vanishes_by_wronskians(f: Function) -> bool:
     r"""
     Tell whether an element is zero, or is shown to be by the Wronskians.

@@ -21,6 +21,7 @@ from sage_aode.solutions.general import general_from_json
 from sage_aode.solutions.integrals import FirstIntegral
 from sage_aode.solutions.painleve import painleve_from_json
 from sage_aode.solutions.stored import CONTINUATIONS, Stored
+from sage_aode.solutions.symmetries import Symmetries
 from sage_aode.solutions.systems import ThomasDecomposition
 from sage_aode.solvers.closed.substitution import substituted_forms
 from sage_aode.solvers.formal.solver import formal_solutions
@@ -179,6 +180,13 @@ register(
         values.vanishing_order,
         values.load_vanishing_order,
         (options.INITIAL, options.AT, options.MAX_VANISHING_ORDER),
+    ),
+    Task(
+        "symmetries",
+        "the Lie algebra of point symmetries: its dimension, generators and commutators",
+        _method(DifferentialSystem.symmetries),
+        Symmetries._from_json,
+        (options.DEGREE,),
     ),
     Task(
         "general",

@@ -25,7 +25,7 @@ from sage_aode.formulas.calculus import Derivation
 from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function, Generator
 
-Index = tuple[int, ...]
+Counts = tuple[int, ...]
 Row = dict[Partial, int]
 
 _PRIMES = 40  # that are tried; each square root of the tower exists modulo every second one
@@ -70,7 +70,7 @@ class _Residues:
         return self._of_polynomial(f.top) * pow(bottom, -1, self.prime) % self.prime
 
 
-def indices(size: int, order: int) -> Iterator[Index]:
+def indices(size: int, order: int) -> Iterator[Counts]:
     """Yield the exponents of the monomials of one degree, in so many variables."""
     for positions in combinations_with_replacement(range(size), order):
         yield tuple(map(positions.count, range(size)))
@@ -99,21 +99,21 @@ class _Prolongation:
         self.derivative = cache(self._derivative)
         self._residue = cache(point)
 
-    def _derivative(self, f: Function, index: Index) -> Function:
-        if not any(index):
+    def _derivative(self, f: Function, counts: Counts) -> Function:
+        if not any(counts):
             return f
-        position = next(i for i, k in enumerate(index) if k)
-        lower = tuple(k - (i == position) for i, k in enumerate(index))
+        position = next(i for i, k in enumerate(counts) if k)
+        lower = tuple(k - (i == position) for i, k in enumerate(counts))
         return self._derivations[position](self.derivative(f, lower))
 
-    def row(self, form: Form, index: Index) -> Row:
+    def row(self, form: Form, counts: Counts) -> Row:
         """Return a derivative of an equation, by Leibniz's rule."""
         row: Row = {}
-        for part in product(*(range(k + 1) for k in index)):
-            binomial = prod(map(comb, index, part))
+        for part in product(*(range(k + 1) for k in counts)):
+            binomial = prod(map(comb, counts, part))
             for key, c in form.items():
                 if slope := self.derivative(c, part):
-                    moved = (a + b - k for a, b, k in zip(key.index, index, part))
+                    moved = (a + b - k for a, b, k in zip(key.counts, counts, part))
                     target = Partial.of(key.unknown, moved)
                     row[target] = row.get(target, 0) + binomial * self._residue(slope)
         return row
@@ -127,8 +127,8 @@ def _corank(equations: Sequence[Form], variables: Sequence[Function], prime: int
     for order in count():
         for form in equations:
             if order >= max(form).order:
-                for index in indices(size, order - max(form).order):
-                    _insert(prolongation.row(form, index), echelon, prime)
+                for counts in indices(size, order - max(form).order):
+                    _insert(prolongation.row(form, counts), echelon, prime)
         new_columns = size * comb(order + size - 1, order)
         columns += new_columns
         if sum(pivot.order == order for pivot in echelon) == new_columns:

@@ -13,8 +13,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from sage.rings.rational_field import QQ
+
 from sage_aode.algebra.linear import kernel
 from sage_aode.engines.equations import jet, order_in
+from sage_aode.engines.residuals import radical_norm
 from sage_aode.errors import UnsupportedError
 from sage_aode.formulas.calculus import Derivation, derivative, substituted
 from sage_aode.formulas.elements import Function
@@ -124,6 +127,11 @@ class Flow:
         slopes = (derivative(side, v) for side in self.sides for v in states)
         return all(slope.variables <= self.x.variables for slope in slopes)
 
+    def characteristic(self, field: VectorField) -> list[Function]:
+        r"""Return each `\eta - \xi y'`, by which a field changes a solution at a fixed `x`."""
+        pairs = zip(field.components[1:], self.unknowns)
+        return [eta - field.xi * self.rates[y] for eta, y in pairs]
+
     def admits(self, field: VectorField) -> bool:
         """Tell whether a field is shown to be a symmetry."""
         stretch = self.total(field.xi)
@@ -138,21 +146,20 @@ class Flow:
 
 
 def _root(f: Function, highest: Function) -> Function:
-    """Return the value of the highest derivative; an algebraic one stands for each."""
-    name = highest.generator.name
+    """Return a value of the highest derivative; one that is no radical stands for each."""
+    tower, name = f.tower, highest.generator.name
+    f = radical_norm(f, lambda g: highest.generator in g.reach)
     factors = [g for g, e in f.factors if e > 0 and g.over(highest) and not g.is_exponential()]
     if not all(g.is_rational_in(highest) for g in factors):
-        raise UnsupportedError(f"this task needs an equation that is polynomial in {name}")
+        raise UnsupportedError(f"this task needs an equation that is algebraic in {name}")
     if len(factors) != 1:
-        raise UnsupportedError(
-            f"this task needs an equation with one factor that has {name}; give each by itself"
-        )
+        raise UnsupportedError(f"this task needs an equation with just one factor that has {name}")
     row = factors[0].coefficients(highest)
-    if len(row) == 2:
-        return -row[0] / row[1]
-    if any(c.algebraic() for c in row):  # it might then factor, unnoticed
-        raise UnsupportedError(f"with radicals, this task needs an equation solved for {name}")
-    return f.tower.root_of(row)
+    if len(row) > 3 and not any(row[1:-1]):
+        return tower.root(-row[0] / row[-1], QQ((1, len(row) - 1)))
+    if len(row) > 3 and any(c.algebraic() for c in row):  # it might factor, unnoticed
+        raise UnsupportedError(f"this task needs the equation solved for {name}")
+    return tower.roots(row)[0]
 
 
 def _linear_solution(equations: Sequence[Function], highest: Sequence[Function]) -> list[Function]:

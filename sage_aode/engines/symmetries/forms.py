@@ -18,23 +18,23 @@ class Partial(NamedTuple):
 
     order: int
     unknown: int
-    index: tuple[int, ...]  # how often it is taken by each variable
+    counts: tuple[int, ...]  # how often it is taken by each variable
 
     @staticmethod
-    def of(unknown: int, index: Iterable[int]) -> Partial:
-        """Return the derivative with this index."""
-        index = tuple(index)
-        return Partial(sum(index), unknown, index)
+    def of(unknown: int, counts: Iterable[int]) -> Partial:
+        """Return the derivative with these counts."""
+        counts = tuple(counts)
+        return Partial(sum(counts), unknown, counts)
 
     def shifted(self, position: int, step: int = 1) -> Partial:
         """Return the derivative by one variable, or with the ``step`` -1 the converse."""
         return Partial.of(
-            self.unknown, (k + step * (i == position) for i, k in enumerate(self.index))
+            self.unknown, (k + step * (i == position) for i, k in enumerate(self.counts))
         )
 
     def divides(self, other: Partial) -> bool:
         """Tell whether another is this one or a derivative of it."""
-        return self.unknown == other.unknown and all(map(int.__le__, self.index, other.index))
+        return self.unknown == other.unknown and all(map(int.__le__, self.counts, other.counts))
 
 
 Form = dict[Partial, Function]  # no coefficient is zero

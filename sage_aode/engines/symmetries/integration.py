@@ -1,16 +1,17 @@
 r"""
 Solutions of linear partial differential equations of finite type, one variable after another.
 
-By the standard form, each unknown solves an ordinary linear equation in any one variable. So it is
-a combination of a basis of that, with unknown functions of the other variables as coefficients.
-These solve equations of the same kind, and in the end they are constants. Where a basis is not
-found in full, a subspace of the solutions is.
+By the standard form, each unknown solves an ordinary linear equation in any one variable, with the
+earlier unknowns on the right side. Its constants of integration are functions of the other
+variables. These solve equations of the same kind, and in the end they are true constants. Where an
+ordinary equation is not solved in full, a subspace of the solutions is found.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.engines.symmetries.forms import (
@@ -25,99 +26,138 @@ from sage_aode.engines.symmetries.standard_form import StandardForm
 from sage_aode.formulas.calculus import Derivation
 from sage_aode.formulas.elements import Function
 
-Vector = tuple[Function, ...]  # a value for each unknown
-# From the coefficients of a monic operator, the lowest first, and its variable, to solutions that
-# are independent over the functions of the other variables.
-LinearSolver = Callable[[Vector, Function], Sequence[Function]]
+Vector = tuple[Function, ...]
 
 
-def _substituted(
-    equations: Sequence[Form],
-    variables: Sequence[Function],
-    ansatz: Sequence[Form],
-    kept: Sequence[int],
-) -> list[Form]:
-    """Put forms for the unknowns, whose own depend on the variables at the ``kept`` positions."""
-    one, derivations = variables[0].tower(1), [Derivation({v: 1}) for v in variables]
+class Solutions(NamedTuple):
+    """Independent ones of a homogeneous equation, and a particular one if that is found."""
 
-    @cache
-    def value(key: Partial) -> Form:
+    basis: Sequence[Function]
+    particular: Function | None
+
+
+# It takes the coefficients of a monic operator, the lowest first, its variable and a right side.
+LinearSolver = Callable[[Vector, Function, Function], Solutions]
+
+
+class _Step(NamedTuple):
+    """The ordinary equation of an unknown: an ``operator`` on it gives the ``right`` side."""
+
+    unknown: int
+    operator: Vector
+    right: Form
+
+
+class _Ansatz:
+    """Forms for the unknowns, in new ones that depend on the variables at the ``kept`` positions."""
+
+    def __init__(self, variables: Sequence[Function], kept: Sequence[int]) -> None:
+        self.forms: dict[int, Form] = {}
+        self.keys: list[Partial] = []  # the new unknowns
+        self._tower, self._kept = variables[0].tower, kept
+        self._derivations = [Derivation({v: 1}) for v in variables]
+        self._value = cache(self._derivative)
+
+    def put(self, unknown: int, basis: Sequence[Function], rest: Form) -> None:
+        """Let an unknown be a form in the earlier new ones, plus any combination of a basis."""
+        self.forms[unknown] = dict(rest)
+        for f in basis:
+            self.keys.append(Partial.of(len(self.keys), [0] * len(self._kept)))
+            self.forms[unknown][self.keys[-1]] = f
+
+    def _derivative(self, key: Partial) -> Form:
         if not key.order:
-            return ansatz[key.unknown]
-        position = next(i for i, k in enumerate(key.index) if k)
-        rates = {kept.index(position): one} if position in kept else {}
-        return derived(value(key.shifted(position, -1)), derivations[position], rates)
+            return self.forms[key.unknown]
+        position = next(i for i, k in enumerate(key.counts) if k)
+        rates = {self._kept.index(position): self._tower(1)} if position in self._kept else {}
+        return derived(self._value(key.shifted(position, -1)), self._derivations[position], rates)
 
-    return [combination((c, value(key)) for key, c in form.items()) for form in equations]
+    def __call__(self, form: Form) -> Form:
+        return combination((c, self._value(key)) for key, c in form.items())
 
+    def at(self, values: Sequence[Function]) -> Vector:
+        """Return the old unknowns, for values of the new ones."""
+        forms = (self.forms[k].items() for k in sorted(self.forms))
+        return tuple(self._tower.total(f * values[key.unknown] for key, f in row) for row in forms)
 
-def _ansatz(bases: Sequence[Sequence[Function]], size: int) -> list[Form]:
-    """Return a combination of each basis, with new unknown functions of so many variables."""
-    forms, start = [], 0
-    for basis in bases:
-        forms.append({Partial.of(k, [0] * size): f for k, f in enumerate(basis, start)})
-        start += len(basis)
-    return forms
-
-
-def _at(ansatz: Sequence[Form], values: Sequence[Function]) -> Vector:
-    total = values[0].tower.total
-    return tuple(total(f * values[key.unknown] for key, f in form.items()) for form in ansatz)
+    def with_constants(self, equations: Sequence[Form]) -> list[Vector]:
+        """Return the solutions of some equations, if the new unknowns depend on no variable."""
+        parts = (by_monomials(self(form), lambda g: bool(g.variables)) for form in equations)
+        rows = [[row.get(key, 0) for key in self.keys] for part in parts for row in part]
+        return [*map(self.at, kernel(self._tower, rows, len(self.keys)))]
 
 
 def solutions_in_span(
     equations: Sequence[Form], variables: Sequence[Function], bases: Sequence[Sequence[Function]]
 ) -> list[Vector]:
     """Return the solutions in which each unknown is a constant combination of some functions."""
-    ansatz, tower = _ansatz(bases, 0), variables[0].tower
-    keys = [key for form in ansatz for key in form]
-    conditions = _substituted(equations, variables, ansatz, [])
-    parts = (p for form in conditions for p in by_monomials(form, lambda g: bool(g.variables)))
-    rows = [[part.get(key, 0) for key in keys] for part in parts]
-    return [_at(ansatz, constants) for constants in kernel(tower, rows, len(keys))]
+    ansatz = _Ansatz(variables, [])
+    for unknown, basis in enumerate(bases):
+        ansatz.put(unknown, basis, {})
+    return ansatz.with_constants(equations)
 
 
-def _annihilator(system: StandardForm, unknown: int, position: int) -> Vector:
-    """Return the monic operator of least order in one variable that an unknown solves."""
+def _step(system: StandardForm, unknown: int, position: int, known: Sequence[Partial]) -> _Step:
+    """Return the equation of least order, with independent ``known`` derivatives on the right."""
     key = Partial.of(unknown, [0] * len(system.variables))
-    tower, columns = system.variables[0].tower, list[Form]()
+    tower, columns = system.variables[0].tower, [*map(system.value, known)]
     while True:
         columns.append(system.value(key))
         rows = [[c.get(k, 0) for c in columns] for k in sorted({k for c in columns for k in c})]
-        if relations := kernel(tower, rows, len(columns)):
-            return tuple(relations[0])
+        for relation in kernel(tower, rows, len(columns)):
+            right = {k: -c for k, c in zip(known, relation) if c}
+            return _Step(unknown, tuple(relation[len(known) :]), right)
         key = key.shifted(position)
 
 
-def _cost(operators: Sequence[Vector]) -> int:
-    return sum(c.weight() - 1 for row in operators for c in row)
+def _cost(step: _Step) -> tuple[int, int]:
+    """Return the order and the size of an operator."""
+    return len(step.operator), sum(c.weight() - 1 for c in step.operator)
 
 
-def integrated(
-    system: StandardForm, solver: LinearSolver, limit: int | None = None
-) -> list[Vector]:
+def _steps(system: StandardForm, position: int) -> Iterator[_Step]:
+    """Yield a triangular system in one variable, with the simplest equation first."""
+    known, waiting = list[Partial](), [*range(system.count)]
+    while waiting:
+        step = min((_step(system, k, position, known) for k in waiting), key=_cost)
+        yield step
+        waiting.remove(step.unknown)
+        key = Partial.of(step.unknown, [0] * len(system.variables))
+        known += (key.shifted(position, k) for k in range(len(step.operator) - 1))
+
+
+def _solve(ansatz: _Ansatz, step: _Step, v: Function, solver: LinearSolver) -> None:
+    """Enter the solutions of one ordinary equation into an ansatz."""
+    right = ansatz(step.right)
+    if len(step.operator) == 1:
+        ansatz.put(step.unknown, [], right)
+    else:
+        particular = {key: solver(step.operator, v, f).particular for key, f in right.items()}
+        basis = solver(step.operator, v, v.tower.zero()).basis
+        ansatz.put(step.unknown, basis, {key: f for key, f in particular.items() if f})
+
+
+def integrated(system: StandardForm, solver: LinearSolver) -> list[Vector]:
     r"""
     Return independent solutions of a system of finite type, as many as the ``solver`` leads to.
 
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' = y^2 - 5*y' - 6*y").symmetries().to_json()["result"]["generators"]
+        sage: DifferentialSystem("y'' = y^2 - 5*y' - 6*y").symmetries().generators()
         [{'x': '1', 'y': '0'}, {'x': 'exp(x)', 'y': '-2*y*exp(x)'}]
     """
-    variables = system.variables
+    variables, equations = system.variables, system.equations()
     if not system.parametric():
         return []
-    operators = {
-        position: [_annihilator(system, k, position) for k in range(system.count)]
-        for position in reversed(range(len(variables)))
-    }
-    position = min(operators, key=lambda position: _cost(operators[position]))
+    plans = {i: [*_steps(system, i)] for i in reversed(range(len(variables)))}
+    position = min(plans, key=lambda i: sum(_cost(step)[1] for step in plans[i]))
     v, kept = variables[position], [i for i in range(len(variables)) if i != position]
-    bases = [solver(row, v) if len(row) > 1 else [] for row in operators[position]]
+    ansatz = _Ansatz(variables, kept)
+    for step in plans[position]:
+        _solve(ansatz, step, v, solver)
     if not kept:
-        return solutions_in_span(system.equations(), variables, bases)
-    ansatz = _ansatz(bases, len(kept))
-    equations = separated(_substituted(system.equations(), variables, ansatz, kept), [v])
-    smaller = StandardForm(equations, [variables[i] for i in kept], sum(map(len, bases)), limit)
-    return [_at(ansatz, values) for values in integrated(smaller, solver, limit)]
+        return ansatz.with_constants(equations)
+    equations = separated(map(ansatz, equations), [v])
+    smaller = StandardForm(equations, [variables[i] for i in kept], len(ansatz.keys), system.limit)
+    return [*map(ansatz.at, integrated(smaller, solver))]

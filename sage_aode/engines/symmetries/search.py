@@ -20,6 +20,7 @@ from sage_aode.engines.symmetries.fields import Flow, VectorField
 from sage_aode.engines.symmetries.forms import Form
 from sage_aode.engines.symmetries.integration import LinearSolver, integrated, solutions_in_span
 from sage_aode.engines.symmetries.standard_form import StandardForm
+from sage_aode.engines.symmetries.structure import relations
 from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
 
 DEGREE = 2  # of the polynomial fields that are tried first; it gives all those of y'' = 0
@@ -42,26 +43,49 @@ def polynomial_symmetries(flow: Flow, equations: Sequence[Form], degree: int) ->
     return [*map(VectorField, found)]
 
 
-def symmetry_algebra(flow: Flow, solver: LinearSolver, limit: int | None = None) -> Algebra:
+def _across_solutions(flow: Flow, fields: Sequence[VectorField]) -> list[VectorField]:
+    """Return a basis modulo the multiples of the flow, which move each solution along itself."""
+    fields = sorted(fields, key=VectorField.weight)
+    return [fields[k] for k in relations([*map(flow.characteristic, fields)])]
+
+
+def proved_dimension(flow: Flow, at_least: int) -> int | None:
+    """Return the dimension, ``None`` if infinite, where so many generators are known."""
+    if max(flow.orders) == 1:
+        return None
+    equations, coordinates = determining_equations(flow), flow.coordinates
+    if dimension_bound(equations, coordinates) == at_least:
+        return at_least
+    parametric = StandardForm(equations, coordinates, len(coordinates)).parametric()
+    return None if parametric is None else len(parametric)
+
+
+def symmetry_algebra(
+    flow: Flow, solver: LinearSolver, limit: int | None = None, degree: int = DEGREE
+) -> Algebra:
     """Return the dimension, and the generators that are found, of which each is verified.
 
-    It is undecided if an equation of the standard form gets more terms than the ``limit``.
+    Those of an infinite algebra are the polynomial ones up to the ``degree``. The search is
+    undecided if an equation of the standard form gets more terms than the ``limit``.
     """
     equations, coordinates = determining_equations(flow), flow.coordinates
+    if max(flow.orders) == 1:
+        return Algebra(
+            None, _across_solutions(flow, polynomial_symmetries(flow, equations, degree))
+        )
     dimension = dimension_bound(equations, coordinates)
     if dimension == 0:
         return Algebra(0, [])
-    found = polynomial_symmetries(flow, equations, DEGREE)
+    found = polynomial_symmetries(flow, equations, degree)
     if len(found) != dimension:
         system = StandardForm(equations, coordinates, len(coordinates), limit)
         if (parametric := system.parametric()) is None:
             return Algebra(None, found)
         dimension = len(parametric)
         with suppress(UndecidedError, Undefined):
-            found = max(
-                found, [*map(VectorField, integrated(system, cache(solver), limit))], key=len
-            )
-    return Algebra(dimension, sorted(filter(flow.admits, found), key=VectorField.weight))
+            fields = map(VectorField, integrated(system, cache(solver)))
+            found = max(found, [*filter(flow.admits, fields)], key=len)
+    return Algebra(dimension, sorted(found, key=VectorField.weight))
 
 
 def point_symmetries(

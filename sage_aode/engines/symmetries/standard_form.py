@@ -23,7 +23,7 @@ Pair = tuple[Partial, Partial]
 
 def _common_derivative(pair: Pair) -> Partial:
     first, second = pair
-    return Partial.of(first.unknown, map(max, first.index, second.index))
+    return Partial.of(first.unknown, map(max, first.counts, second.counts))
 
 
 class StandardForm:
@@ -52,7 +52,7 @@ class StandardForm:
         count: int,
         limit: int | None = None,
     ) -> None:
-        self.variables, self.count, self._limit = variables, count, limit
+        self.variables, self.count, self.limit = variables, count, limit
         self._one = variables[0].tower(1)
         self._derivations = [Derivation({v: 1}) for v in variables]
         self._rules: dict[Partial, Form] = {}  # the value of each leader
@@ -70,13 +70,13 @@ class StandardForm:
         """Return the value that a derivative of a leader has by the equation of that."""
         if key == leader:
             return self.reduced(self._rules[leader])
-        position = next(i for i, k in enumerate(key.index) if k > leader.index[i])
+        position = next(i for i, k in enumerate(key.counts) if k > leader.counts[i])
         return self.derivative(self.value(key.shifted(position, -1)), position)
 
     def reduced(self, form: Form) -> Form:
         """Return a form in terms of the parametric derivatives."""
         found = combination((c, self.value(key)) for key, c in form.items())
-        if self._limit is not None and weight(found) > self._limit:
+        if self.limit is not None and weight(found) > self.limit:
             raise UndecidedError("undecided: the determining equations have grown too large")
         return found
 
@@ -89,8 +89,8 @@ class StandardForm:
         common, values = _common_derivative(pair), []
         for leader in pair:
             value = self.value(leader)
-            for position, k in enumerate(common.index):
-                for _ in range(k - leader.index[position]):
+            for position, k in enumerate(common.counts):
+                for _ in range(k - leader.counts[position]):
                     value = self.derivative(value, position)
             values.append(value)
         return combination(zip((1, -1), values))
