@@ -11,7 +11,7 @@ from typing import Any
 from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
 
-from sage_aode.algebra.printing import PLAIN, Latex, Plain
+from sage_aode.algebra.printing import PLAIN, Latex, Plain, is_sum
 from sage_aode.control import in_main_thread, interruptible
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.engines.equations import Stated
@@ -76,9 +76,9 @@ class Symmetries(Result):
         *,
         linearizable: bool | None,
         degree: int | None,
-        branches: Sequence[str],
+        branch: Sequence[str],
     ) -> None:
-        self._branches = [*branches]
+        self._branch = [*branch]
         self._problem, self._dimension, self._degree = problem, dimension, degree
         self._generators, self._table, self._linearizable = [*generators], table, linearizable
 
@@ -140,17 +140,15 @@ class Symmetries(Result):
         count, notes = len(self._generators), []
         if self._dimension is None:
             which = "these span the polynomial ones" if count else "there is no polynomial one"
-            notes.append(f"{which} up to that degree, but for fields along the solutions")
+            notes.append(f"{which} up to that degree, apart from fields along the solutions")
         elif count < self._dimension:
             notes.append(f"formulas were found for {count} of the {self._dimension} generators")
         if lost := sum(value is None for value in self._table.values()):
-            notes.append(
-                f"no combination of the generators was found for {lost} of the commutators"
-            )
+            notes.append(f"{lost} of the commutators could not be written by these generators")
         if self._problem.definitions.given_functions():
             notes.append("given functions are generic; special ones may have more symmetries")
-        if self._branches:
-            return [*notes, f"this is for the branch with {', '.join(self._branches)}"]
+        if self._branch:
+            return [*notes, f"this is for the branch {', '.join(self._branch)}"]
         return [*notes, *radical_notes(self._problem)]
 
     def _json(self) -> Json:
@@ -161,7 +159,7 @@ class Symmetries(Result):
             "commutators": [{"pair": [*pair], "value": value} for pair, value in values],
             "linearizable": self._linearizable,
             "degree": self._degree,
-            "branches": self._branches,
+            "branch": self._branch,
             "field": None,
         }
         return data | ({"notes": notes} if (notes := self._own_notes()) else {})
@@ -173,7 +171,7 @@ class Symmetries(Result):
         read = partial(read_formula, names=names, given=problem.definitions.given_functions())
         generators = [tuple(read(g[v]) for v in _coordinates(problem)) for g in data["generators"]]
         table = {tuple(c["pair"]): c["value"] and read(c["value"]) for c in data["commutators"]}
-        known = {key: data[key] for key in ("linearizable", "degree", "branches")}
+        known = {key: data[key] for key in ("linearizable", "degree", "branch")}
         return cls(problem, data["dimension"], generators, table, **known)
 
     def _sympy_(self) -> Any:
@@ -341,7 +339,7 @@ class Symmetries(Result):
 def _term(component: Tree, direction: str, style: Plain) -> str:
     """Write a multiple of a direction; a fraction in text is put in parentheses."""
     text = component.written(style)
-    if "/" in text and component.head != "+" and not component.is_call():
+    if is_sum(text, "/") and not is_sum(text):
         sign = "-" if text[0] == "-" else ""
         text = sign + style.group(text.removeprefix(sign))
     return style.product([text, direction])

@@ -6,7 +6,7 @@ Their formulas are read back into a new tower. There they are verified, and give
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -14,8 +14,8 @@ from sage_aode.differential.statement import Statement
 from sage_aode.engines.equations import Stated
 from sage_aode.engines.symmetries.fields import Flow, VectorField
 from sage_aode.engines.symmetries.search import DEGREE, symmetry_algebra
-from sage_aode.engines.symmetries.stated import fixed_branches, flow_of, read_field
-from sage_aode.engines.symmetries.structure import commutators, is_linearizable, shortened
+from sage_aode.engines.symmetries.stated import chosen_branch, flow_of, read_field
+from sage_aode.engines.symmetries.structure import commutators, is_linearizable
 from sage_aode.errors import Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.display import Display
@@ -33,29 +33,26 @@ def _size(components: Components) -> int:
     return sum(tree.size for tree in components if tree != trees.ZERO)
 
 
-def _multiples(field: VectorField) -> Iterator[VectorField]:
-    """Yield those that may be written best: one for each component, and one without fractions."""
+def _primitive(field: VectorField) -> VectorField:
+    """Return the multiple whose components have neither a common factor nor a constant divisor."""
     contents = [content(f) for f in field.components if f]
     scale = ~contents[0]
     for c in contents:
         scale *= (c * scale).denominator()
         scale *= (c * scale).top.denominator()
-    for factor in (scale, *(~c for c in contents)):
-        yield field.times(factor)
-        yield field.times(-factor)
+    return field.times(scale)
 
 
-def _awkwardness(components: Components) -> tuple[bool, int, int]:
-    """Return the cost of formulas: a minus in front, their fractions of numbers, their size."""
+def _awkwardness(components: Components) -> tuple[bool, int]:
+    """Return the cost of formulas: a minus in front, and their size."""
     first = next(tree for tree in components if tree != trees.ZERO)
-    numbers = (f.value() for tree in components for t in tree.terms() for f in t.factors())
-    fractions = sum(not q.is_integer() for q in numbers if q is not None)
-    return first.terms()[0].is_negative(), fractions, _size(components)
+    return first.terms()[0].is_negative(), _size(components)
 
 
 def _written(show: Display, field: VectorField, problem: Statement) -> Components:
-    """Return the formulas of the best multiple of a field, with plain names for their dummies."""
-    found = min((tuple(map(show, f.components)) for f in _multiples(field)), key=_awkwardness)
+    """Return the formulas of a field or of its opposite, with plain names for their dummies."""
+    signs = ([show(sign * f) for f in field.components] for sign in (1, -1))
+    found = min(map(tuple, signs), key=_awkwardness)
     binding = (part for tree in found for part in tree.walk() if part.bound())
     dummies = {p.parts[1].parts[0]: "alpha" if p.head == "rootsum" else "s" for p in binding}
     names = problem.signature.for_formulas([], dummies)
@@ -97,7 +94,7 @@ def _symmetries(problem: Statement, degree: int, slots: int) -> Symmetries:
     dimension, fields = symmetry_algebra(flow_of(work.stated), solver, degree=degree)
     check = Stated(problem, slots)
     flow = flow_of(check)
-    found = _verified(work, shortened(fields), check, flow)
+    found = _verified(work, [*map(_primitive, fields)], check, flow)
     generators = sorted(found, key=_size)
     return Symmetries(
         problem,
@@ -106,7 +103,7 @@ def _symmetries(problem: Statement, degree: int, slots: int) -> Symmetries:
         _table(check, flow, [found[components] for components in generators]),
         linearizable=is_linearizable(flow, dimension),
         degree=degree if dimension is None else None,
-        branches=[*fixed_branches(check, flow)],
+        branch=chosen_branch(check, flow),
     )
 
 

@@ -33,7 +33,7 @@ _PATIENCE = 3  # orders above that of the equations, by which their finite type 
 
 
 class _Residues:
-    """A random point of a tower modulo a prime; it raises ``ZeroDivisionError`` if it is singular."""
+    """A random point of a tower modulo a prime; a singular one raises ``ZeroDivisionError``."""
 
     def __init__(self, tower: Elementary, prime: int) -> None:
         self.prime, self._tower = prime, tower

@@ -50,8 +50,8 @@ class VectorField:
         return VectorField(tuple(factor * f for f in self.components))
 
     def weight(self) -> int:
-        """Return the number of terms, with those inside the functions."""
-        return sum(f.total_weight() for f in self.components if f)
+        """Return the number of terms."""
+        return sum(f.weight() for f in self.components if f)
 
     def derivation(self, coordinates: Sequence[Function]) -> Derivation:
         """Return the action on functions of the variable and the unknowns."""

@@ -49,7 +49,7 @@ class _Step(NamedTuple):
 
 
 class _Ansatz:
-    """Forms for the unknowns, in new ones that depend on the variables at the ``kept`` positions."""
+    """Forms for the unknowns, in new ones that have the variables at the ``kept`` positions."""
 
     def __init__(self, variables: Sequence[Function], kept: Sequence[int]) -> None:
         self.forms: dict[int, Form] = {}
@@ -126,15 +126,26 @@ def _steps(system: StandardForm, position: int) -> Iterator[_Step]:
         known += (key.shifted(position, k) for k in range(len(step.operator) - 1))
 
 
-def _solve(ansatz: _Ansatz, step: _Step, v: Function, solver: LinearSolver) -> None:
+def _by_parts(step: _Step, v: Function, position: int) -> tuple[Form, Form]:
+    """Return what an equation of first order gives by parts, and the rest of its right side."""
+    one, found, rest = v.tower(1), dict[Partial, Function](), step.right
+    while len(step.operator) == 2 and rest and (key := max(rest)).order:
+        term = {key.shifted(position, -1): rest[key]}
+        slope = derived(term, Derivation({v: 1}), {position: one})
+        found = combination([(1, found), (1, term)])
+        rest = combination([(1, rest), (-1, slope), (-step.operator[0], term)])
+    return found, rest
+
+
+def _solve(ansatz: _Ansatz, step: _Step, v: Function, position: int, solver: LinearSolver) -> None:
     """Enter the solutions of one ordinary equation into an ansatz."""
-    right = ansatz(step.right)
     if len(step.operator) == 1:
-        ansatz.put(step.unknown, [], right)
-    else:
-        particular = {key: solver(step.operator, v, f).particular for key, f in right.items()}
-        basis = solver(step.operator, v, v.tower.zero()).basis
-        ansatz.put(step.unknown, basis, {key: f for key, f in particular.items() if f})
+        ansatz.put(step.unknown, [], ansatz(step.right))
+        return
+    found, rest = map(ansatz, _by_parts(step, v, position))
+    integrals = {key: solver(step.operator, v, f).particular for key, f in rest.items()}
+    found = combination([(1, found), (1, {key: f for key, f in integrals.items() if f})])
+    ansatz.put(step.unknown, solver(step.operator, v, v.tower.zero()).basis, found)
 
 
 def integrated(system: StandardForm, solver: LinearSolver) -> list[Vector]:
@@ -155,7 +166,7 @@ def integrated(system: StandardForm, solver: LinearSolver) -> list[Vector]:
     v, kept = variables[position], [i for i in range(len(variables)) if i != position]
     ansatz = _Ansatz(variables, kept)
     for step in plans[position]:
-        _solve(ansatz, step, v, solver)
+        _solve(ansatz, step, v, position, solver)
     if not kept:
         return ansatz.with_constants(equations)
     equations = separated(map(ansatz, equations), [v])

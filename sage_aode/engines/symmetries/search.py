@@ -20,7 +20,7 @@ from sage_aode.engines.symmetries.fields import Flow, VectorField
 from sage_aode.engines.symmetries.forms import Form
 from sage_aode.engines.symmetries.integration import LinearSolver, integrated, solutions_in_span
 from sage_aode.engines.symmetries.standard_form import StandardForm
-from sage_aode.engines.symmetries.structure import relations
+from sage_aode.engines.symmetries.structure import relations, shortened
 from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
 
 DEGREE = 2  # of the polynomial fields that are tried first; it gives all those of y'' = 0
@@ -32,6 +32,10 @@ class Algebra(NamedTuple):
 
     dimension: int | None
     generators: list[VectorField]
+
+
+def _complexity(field: VectorField) -> int:
+    return sum(f.total_weight() for f in field.components if f)
 
 
 def polynomial_symmetries(flow: Flow, equations: Sequence[Form], degree: int) -> list[VectorField]:
@@ -85,7 +89,7 @@ def symmetry_algebra(
         with suppress(UndecidedError, Undefined):
             fields = map(VectorField, integrated(system, cache(solver)))
             found = max(found, [*filter(flow.admits, fields)], key=len)
-    return Algebra(dimension, sorted(found, key=VectorField.weight))
+    return Algebra(dimension, sorted(shortened(found), key=_complexity))
 
 
 def point_symmetries(

@@ -2,10 +2,10 @@ r"""
 The standard form of linear partial differential equations.
 
 Each equation is solved for its highest derivative, its *leader*, and the equality of mixed
-derivatives is added until it says nothing new (G. J. Reid, *Algorithms for reducing a system of PDEs
-to standard form, determining the dimension of its solution space and calculating its Taylor series
-solution*). The derivatives that no leader divides are *parametric*: their values at a generic point
-are free and fix a solution, so their number is the dimension.
+derivatives is added until it says nothing new (G. J. Reid, *Algorithms for reducing a system of
+PDEs to standard form, determining the dimension of its solution space and calculating its Taylor
+series solution*). The derivatives that no leader divides are *parametric*: their values at a
+generic point are free and fix a solution, so their number is the dimension.
 """
 
 from __future__ import annotations

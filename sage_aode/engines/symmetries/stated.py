@@ -1,13 +1,12 @@
 r"""
-The equations of a statement as a flow, the branches that this fixes, and fields from formulas.
+The equations of a statement as a flow, the branch that this is, and fields from formulas.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import prod
 
-from sage_aode.algebra.printing import PLAIN
 from sage_aode.engines.equations import Stated, jet
 from sage_aode.engines.symmetries.fields import Flow, VectorField
 from sage_aode.formulas.display import Display
@@ -25,20 +24,9 @@ def read_field(stated: Stated, components: Sequence[Tree]) -> VectorField:
     return VectorField(tuple(stated.tower.read(tree, stated.scope) for tree in components))
 
 
-def fixed_branches(stated: Stated, flow: Flow) -> Iterator[str]:
-    r"""
-    Yield an equation for each function that stands for only some of its branches in the tower.
-
-    That is a radical or a logarithm which the others give, or a root of the equation itself.
-
-    EXAMPLES::
-
-        sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' = sqrt(y^2)*y").symmetries().notes()
-        ('this is for the branch with sqrt(y^2) = y',)
-    """
-    problem, show, seen = stated.problem, Display(stated.tower), set[Generator]()
-    spelled = problem.definitions.spelled(PLAIN)
+def _has_lost_branches(stated: Stated) -> bool:
+    """Tell whether the tower writes a radical or a logarithm by what it had before."""
+    problem, seen = stated.problem, set[Generator]()
     for d in problem.definitions:
         if stated.tower.is_general(d.rational_exponent()):
             continue
@@ -48,8 +36,23 @@ def fixed_branches(stated: Stated, flow: Flow) -> Iterator[str]:
         is_fixed_root = prod(g.degree for g in new if g.kind == "root") < (d.index() or 0)
         is_fixed_logarithm = d.function == "log" and not any(g.kind == "log" for g in new)
         if value.variables and (is_fixed_root or is_fixed_logarithm):
-            yield f"{spelled.name(d.name)} = {show(value)}"
-    highest, side = jet(flow.unknowns[0], flow.orders[0]), flow.sides[0]
-    if any(f.degree(highest) > 1 for f in stated.equations):
-        if not any(g.kind == "alpha" for g in side.reach):
-            yield f"{show(highest)} = {show(side)}"
+            return True
+    return False
+
+
+def chosen_branch(stated: Stated, flow: Flow) -> list[str]:
+    r"""
+    Return the equations of a flow as text, if they are only one branch of those that were stated.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'' = sqrt(y^2)*y").symmetries().notes()
+        ("this is for the branch y'' = y^2",)
+    """
+    show, highest = Display(stated.tower), [*map(jet, flow.unknowns, flow.orders)]
+    has_roots = any(f.degree(highest[0]) > 1 for f in stated.equations)
+    is_for_each_root = any(g.kind == "alpha" for g in flow.sides[0].reach)
+    if is_for_each_root or not (has_roots or _has_lost_branches(stated)):
+        return []
+    return [f"{show(v)} = {show(side)}" for v, side in zip(highest, flow.sides)]
