@@ -6,7 +6,7 @@ Their formulas are read back into a new tower. There they are verified, and give
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -20,13 +20,20 @@ from sage_aode.errors import Undefined
 from sage_aode.formulas import trees
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.division import content
+from sage_aode.formulas.elements import Function
+from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.towers import with_room
+from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.symmetries import Components, Symmetries, Table, generator_names
 from sage_aode.solvers.closed.driver import Driver
 from sage_aode.solvers.closed.independence import refuse_hidden_relations
 from sage_aode.solvers.closed.linear.fundamental import fundamental_solutions
 from sage_aode.solvers.closed.methods.table import METHODS
 from sage_aode.solvers.closed.work import Work
+
+Show = Callable[[Function], Tree]
+
+_SHORT = 60  # terms of a generator, up to which its best formula is sought
 
 
 def _size(components: Components) -> int:
@@ -49,7 +56,9 @@ def _awkwardness(components: Components) -> tuple[bool, int]:
     return first.terms()[0].is_negative(), _size(components)
 
 
-def _written(show: Display, field: VectorField, problem: Statement) -> Components:
+def _written(
+    show: Callable[[Function], Tree], field: VectorField, problem: Statement
+) -> Components:
     """Return the formulas of a field or of its opposite, with plain names for their dummies."""
     signs = ([show(sign * f) for f in field.components] for sign in (1, -1))
     found = min(map(tuple, signs), key=_awkwardness)
@@ -65,7 +74,8 @@ def _verified(
     """Return the formulas of some fields, each with what it is in the tower of the ``check``."""
     found = {}
     for field in fields:
-        for show in (work.customary, work.show):
+        searching = (work.customary, work.show) if field.weight() <= _SHORT else ()
+        for show in (*searching, Literal(work.tower)):
             components = _written(show, field, check.problem)
             if all(tree.names() <= {*check.scope, "pi"} for tree in components):
                 with suppress(Undefined):

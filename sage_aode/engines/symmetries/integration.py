@@ -9,7 +9,8 @@ ordinary equation is not solved in full, a subspace of the solutions is found.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -23,10 +24,13 @@ from sage_aode.engines.symmetries.forms import (
     separated,
 )
 from sage_aode.engines.symmetries.standard_form import StandardForm
+from sage_aode.errors import UndecidedError
 from sage_aode.formulas.calculus import Derivation
 from sage_aode.formulas.elements import Function
 
 Vector = tuple[Function, ...]
+# Each row has a pivot, a form in the parametric derivatives, and the form whose value that is.
+Echelon = list[tuple[Partial, Form, Form]]
 
 
 class Solutions(NamedTuple):
@@ -46,6 +50,10 @@ class _Step(NamedTuple):
     unknown: int
     operator: Vector
     right: Form
+
+    def cost(self) -> tuple[int, int]:
+        """Return the order and the size of the operator."""
+        return len(self.operator), sum(c.weight() - 1 for c in self.operator)
 
 
 class _Ansatz:
@@ -97,33 +105,47 @@ def solutions_in_span(
     return ansatz.with_constants(equations)
 
 
-def _step(system: StandardForm, unknown: int, position: int, known: Sequence[Partial]) -> _Step:
-    """Return the equation of least order, with independent ``known`` derivatives on the right."""
-    key = Partial.of(unknown, [0] * len(system.variables))
-    tower, columns = system.variables[0].tower, [*map(system.value, known)]
-    while True:
-        columns.append(system.value(key))
-        rows = [[c.get(k, 0) for c in columns] for k in sorted({k for c in columns for k in c})]
-        for relation in kernel(tower, rows, len(columns)):
-            right = {k: -c for k, c in zip(known, relation) if c}
-            return _Step(unknown, tuple(relation[len(known) :]), right)
-        key = key.shifted(position)
+class _Planner:
+    """Finds a triangular system in the variable at a ``position``, of a bounded ``size``."""
 
+    def __init__(self, system: StandardForm, position: int, size: int) -> None:
+        self._system, self._position, self._size = system, position, size
 
-def _cost(step: _Step) -> tuple[int, int]:
-    """Return the order and the size of an operator."""
-    return len(step.operator), sum(c.weight() - 1 for c in step.operator)
+    def _step(self, unknown: int, known: Echelon) -> tuple[_Step, Echelon]:
+        """Return the equation of least order, and the rows with the lower derivatives."""
+        system, rows = self._system, [*known]
+        tower, key = system.variables[0].tower, Partial.of(unknown, [0] * len(system.variables))
+        keys = list[Partial]()
+        while True:
+            keys.append(key)
+            value, origin = system.value(key), {key: tower(1)}
+            for pivot, row, source in rows:
+                if pivot in value:
+                    factor = -value[pivot] / row[pivot]
+                    value = combination([(1, value), (factor, row)])
+                    origin = combination([(1, origin), (factor, source)])
+            if sum(origin[k].weight() for k in keys if k in origin) > self._size:
+                raise UndecidedError("undecided: an ordinary equation has grown too large")
+            if not value:
+                operator = tuple(origin.pop(k, tower.zero()) for k in keys)
+                return _Step(unknown, operator, combination([(-1, origin)])), rows
+            rows.append((min(value, key=lambda k: value[k].weight()), value, origin))
+            key = key.shifted(self._position)
 
-
-def _steps(system: StandardForm, position: int) -> Iterator[_Step]:
-    """Yield a triangular system in one variable, with the simplest equation first."""
-    known, waiting = list[Partial](), [*range(system.count)]
-    while waiting:
-        step = min((_step(system, k, position, known) for k in waiting), key=_cost)
-        yield step
-        waiting.remove(step.unknown)
-        key = Partial.of(step.unknown, [0] * len(system.variables))
-        known += (key.shifted(position, k) for k in range(len(step.operator) - 1))
+    def steps(self) -> list[_Step]:
+        """Return the equations, the simplest first; there are none if one is too large."""
+        found, known, waiting = list[_Step](), Echelon(), [*range(self._system.count)]
+        while waiting:
+            choices = []
+            for unknown in waiting:
+                with suppress(UndecidedError):
+                    choices.append(self._step(unknown, known))
+            if not choices:
+                return []
+            step, known = min(choices, key=lambda choice: choice[0].cost())
+            found.append(step)
+            waiting.remove(step.unknown)
+        return found
 
 
 def _by_parts(step: _Step, v: Function, position: int) -> tuple[Form, Form]:
@@ -148,9 +170,11 @@ def _solve(ansatz: _Ansatz, step: _Step, v: Function, position: int, solver: Lin
     ansatz.put(step.unknown, solver(step.operator, v, v.tower.zero()).basis, found)
 
 
-def integrated(system: StandardForm, solver: LinearSolver) -> list[Vector]:
+def integrated(system: StandardForm, solver: LinearSolver, size: int) -> list[Vector]:
     r"""
     Return independent solutions of a system of finite type, as many as the ``solver`` leads to.
+
+    No operator that it gets has more terms than the ``size``.
 
     EXAMPLES::
 
@@ -161,8 +185,11 @@ def integrated(system: StandardForm, solver: LinearSolver) -> list[Vector]:
     variables, equations = system.variables, system.equations()
     if not system.parametric():
         return []
-    plans = {i: [*_steps(system, i)] for i in reversed(range(len(variables)))}
-    position = min(plans, key=lambda i: sum(_cost(step)[1] for step in plans[i]))
+    plans = {i: _Planner(system, i, size).steps() for i in reversed(range(len(variables)))}
+    costs = {i: sum(step.cost()[1] for step in plan) for i, plan in plans.items() if plan}
+    if not costs:
+        return []
+    position = min(costs, key=costs.__getitem__)
     v, kept = variables[position], [i for i in range(len(variables)) if i != position]
     ansatz = _Ansatz(variables, kept)
     for step in plans[position]:
@@ -171,4 +198,4 @@ def integrated(system: StandardForm, solver: LinearSolver) -> list[Vector]:
         return ansatz.with_constants(equations)
     equations = separated(map(ansatz, equations), [v])
     smaller = StandardForm(equations, [variables[i] for i in kept], len(ansatz.keys), system.limit)
-    return [*map(ansatz.at, integrated(smaller, solver))]
+    return [*map(ansatz.at, integrated(smaller, solver, size))]

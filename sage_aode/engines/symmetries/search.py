@@ -24,7 +24,16 @@ from sage_aode.engines.symmetries.structure import relations, shortened
 from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
 
 DEGREE = 2  # of the polynomial fields that are tried first; it gives all those of y'' = 0
-_QUICK_TERMS = 400  # of a determining equation, at which a quick search gives up
+
+
+class Effort(NamedTuple):
+    """The terms that a determining equation may have, and an operator that is to be solved."""
+
+    equation: int | None
+    operator: int
+
+
+QUICK, THOROUGH = Effort(1000, 60), Effort(None, 180)  # about a second, and a minute
 
 
 class Algebra(NamedTuple):
@@ -65,12 +74,12 @@ def proved_dimension(flow: Flow, at_least: int) -> int | None:
 
 
 def symmetry_algebra(
-    flow: Flow, solver: LinearSolver, limit: int | None = None, degree: int = DEGREE
+    flow: Flow, solver: LinearSolver, effort: Effort = THOROUGH, degree: int = DEGREE
 ) -> Algebra:
     """Return the dimension, and the generators that are found, of which each is verified.
 
     Those of an infinite algebra are the polynomial ones up to the ``degree``. The search is
-    undecided if an equation of the standard form gets more terms than the ``limit``.
+    undecided if an equation of the standard form gets more terms than the ``effort`` allows.
     """
     equations, coordinates = determining_equations(flow), flow.coordinates
     if max(flow.orders) == 1:
@@ -82,12 +91,12 @@ def symmetry_algebra(
         return Algebra(0, [])
     found = polynomial_symmetries(flow, equations, degree)
     if len(found) != dimension:
-        system = StandardForm(equations, coordinates, len(coordinates), limit)
+        system = StandardForm(equations, coordinates, len(coordinates), effort.equation)
         if (parametric := system.parametric()) is None:
             return Algebra(None, found)
         dimension = len(parametric)
         with suppress(UndecidedError, Undefined):
-            fields = map(VectorField, integrated(system, cache(solver)))
+            fields = map(VectorField, integrated(system, cache(solver), effort.operator))
             found = max(found, [*filter(flow.admits, fields)], key=len)
     return Algebra(dimension, sorted(shortened(found), key=_complexity))
 
@@ -116,6 +125,6 @@ def point_symmetries(
         return []
     if solver is not None:
         with suppress(UndecidedError, Undefined):
-            return symmetry_algebra(flow, solver, _QUICK_TERMS if quick else None).generators
+            return symmetry_algebra(flow, solver, QUICK if quick else THOROUGH).generators
     found = polynomial_symmetries(flow, determining_equations(flow), DEGREE)
     return sorted(found, key=VectorField.weight)
