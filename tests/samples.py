@@ -115,6 +115,7 @@ REQUESTS = [
         ("painleve", "y'' = sqrt(2)*y^3 + x*y", {}),
         ("series", "y'^2 = y", {"initial": ["sqrt(2)"], "at": 0.5}),
         ("vanishing-order", papers.FZV_5_9, {"initial": ["-1/8", "-1/2", "0*I"]}),
+        ("symmetries", "y'' = sqrt(2)*y^2", {}),
         ("general", "(y - x*y')^2 + y'^2 = 3", {}),
         ("first-integral", "x*y' = sqrt(2)*y + x", {"degree": 3}),
     ]

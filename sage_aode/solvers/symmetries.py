@@ -22,6 +22,7 @@ from sage_aode.formulas.display import Display
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.literal import Literal
+from sage_aode.formulas.monomials import Show
 from sage_aode.formulas.towers import with_room
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.symmetries import Components, Symmetries, Table, generator_names
@@ -30,8 +31,6 @@ from sage_aode.solvers.closed.independence import refuse_hidden_relations
 from sage_aode.solvers.closed.linear.fundamental import fundamental_solutions
 from sage_aode.solvers.closed.methods.table import METHODS
 from sage_aode.solvers.closed.work import Work
-
-Show = Callable[[Function], Tree]
 
 _SHORT = 60  # terms of a generator, up to which its best formula is sought
 
