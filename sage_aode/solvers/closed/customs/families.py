@@ -94,8 +94,8 @@ def _is_phase(work: Work, f: Function, c: Function) -> bool:
 def _with_phase(work: Work, f: Function) -> Families:
     """Return a family with a phase if that is shorter, and then the member that it lacks."""
     for c in constants_in(f):
-        phased = _shortest(work, f, (g for g in with_phase(f, c) if _is_phase(work, g, c)))
-        if phased != f:
+        phased = with_phase(f, c)
+        if phased and _is_phase(work, phased, c) and _shortest(work, f, [phased]) == phased:
             member = value_or_none(f, {c: 0})
             members = [] if member is None else [member]
             for other in constants_in(*members):

@@ -9,37 +9,48 @@ but 0.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import substituted
+from sage_aode.formulas.calculus import replaced, substituted
 from sage_aode.formulas.customary.exponential_sums import OneExponential
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.radicals import is_negative
 from sage_aode.solvers.closed.constants import occurrences
 
 
-def _changes(f: Function, c: Function) -> Iterator[Function]:
-    """Yield the multiples of exponentials of a constant that may balance a formula."""
-    tower, (part, *_) = f.tower, occurrences([f], c)
-    if (one := OneExponential.of(part)) is None or (balance := one.balance()) is None:
-        return
+def _awkwardness(form: Function) -> tuple[int, bool, bool]:
+    """Return the key by which a hyperbolic form is chosen: short, positive, and without poles."""
+    return form.weight(), is_negative(form), bool(form.denominator().variables)
+
+
+def _change(f: Function, c: Function) -> Function | None:
+    """Return the multiple of an exponential of a constant that balances a formula best."""
+    tower = f.tower
+    if (one := OneExponential.of(f)) is None or (balance := one.balance()) is None:
+        return None
     ratio, k = balance
     m = dict(ratio.factors).get(c, 0)
     if not m or (factor := ratio / c**m).variables or factor.over(c):
-        return
+        return None
     size = tower.root(-factor if is_negative(factor) else factor, QQ((-1, m)))
-    for angles in (2, 1):  # the formula is in half of `u`, or in `u`
-        exponential = tower.exp(c * QQ((-angles * k, m)))
-        yield from (size * exponential, -size * exponential)
+    values: dict[Function, Function] = {}  # of the constant at the phase 0, under the forms there
+    with tower.without_reuse():
+        for value in (size, -size):
+            balanced = one._replace(form=replaced(one.form, {c: value}))
+            values = dict.fromkeys(balanced.hyperbolic_forms(), value) | values
+    best = min(values, key=_awkwardness, default=None)
+    if best is None or best.weight() > f.weight():
+        return None
+    halves = 2 if any(g.arguments == (one.u / 2,) for g in best.generators) else 1
+    return values[best] * tower.exp(c * QQ((-halves * k, m)))
 
 
-def with_phase(f: Function, c: Function) -> Iterator[Function]:
+def with_phase(f: Function, c: Function) -> Function | None:
     r"""
-    Yield the family of the members of another at which its constant is not zero.
+    Return the family of the members of another at which its constant is not zero.
 
     EXAMPLES::
 
@@ -48,8 +59,10 @@ def with_phase(f: Function, c: Function) -> Iterator[Function]:
         y = cosh(x + c)
         for all c
     """
-    if len(occurrences([f], c)) != 1 or f.is_polynomial_in(c):
-        return
+    parts = occurrences([f], c)
+    if len(parts) != 1 or f.is_polynomial_in(c):
+        return None
     with suppress(Undefined):
-        for change in _changes(f, c):
-            yield substituted(f, {c: change})
+        if (change := _change(parts[0], c)) is not None:
+            return substituted(f, {c: change})
+    return None
