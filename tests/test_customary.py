@@ -124,6 +124,12 @@ def test_general_solution(equation, formula):
     assert load_answer(solutions.to_json()).verify()
 
 
+@pytest.mark.parametrize("equation", ["y = x*y' + log(y')", "y' = log(x^2)"])
+def test_the_logarithms_of_an_equation_keep_their_branches(equation):
+    for formula in formulas(equation):
+        assert residual(equation, formula, 0.7) + residual(equation, formula, -0.7) < 1e-10
+
+
 def test_a_phase_loses_no_member():
     solutions = solve("y' = 1 - y^2")
     assert formulas("y' = 1 - y^2") == ["tanh(x + c)", "-1", "1"]

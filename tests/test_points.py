@@ -103,7 +103,7 @@ def test_each_germ_has_its_formula_on_both_sides(text, solutions):
         ("y' = sin(2*y)", ["y = atan(c*exp(2*x)) + n*pi", "y = n*pi/2"]),
         ("y' = sin(y)", ["y = 2*atan(c*exp(x)) + 2*n*pi", "y = n*pi"]),
         ("(1 - x^2)*y'^2 = 1", ["y = asin(x) + c", "y = c - asin(x)"]),
-        ("y = x*y' + log(y')", ["y = c*x + log(c)", "y = -log(-x) - 1"]),
+        ("y = x*y' + log(y')", ["y = c*x + log(c)", "y = log(-1/x) - 1"]),
         ("y*z' = y*sin(x), y' = y", ["y = c1*exp(x), z = c2 - cos(x)", "y = 0"]),
         ("(y - exp(x))*z = 0, y' = y", ["y = c*exp(x), z = 0", "y = exp(x)"]),
         ("y*z = y*sin(x)", ["z = sin(x)", "y = 0"]),

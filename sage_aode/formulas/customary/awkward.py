@@ -4,37 +4,32 @@ Formulas that are short, and that a person would still not write.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from sage_aode.formulas.trees import Tree
 
 _SINES = "sin", "cos", "sinh", "cosh"
 
 
-def _has_exponential(tree: Tree) -> bool:
-    """Tell whether an exponential occurs in a formula, outside of other functions."""
-    if tree.is_call():
-        return tree.head == "exp"
-    return any(map(_has_exponential, tree.branches()))
-
-
-def _nests_exponentials(tree: Tree) -> bool:
-    """Tell whether an exponential multiplies a sum with exponentials."""
-    if tree.head not in ("+", "*"):
-        return False
-    has_factor = tree.head == "*" and any(part.head == "exp" for part in tree.parts)
-    if has_factor and any(part.head == "+" and _has_exponential(part) for part in tree.parts):
-        return True
-    return any(map(_nests_exponentials, tree.parts))
-
-
-def _circular_parts(tree: Tree) -> Iterator[Tree]:
-    """Yield the circular and hyperbolic sines and cosines outside of other functions."""
-    if tree.head in _SINES:
+def _outermost(tree: Tree, heads: Collection[str]) -> Iterator[Tree]:
+    """Yield the values of some functions that stand outside of all others."""
+    if tree.head in heads:
         yield tree
     elif not tree.is_call():
         for part in tree.branches():
-            yield from _circular_parts(part)
+            yield from _outermost(part, heads)
+
+
+def _nests_exponentials(tree: Tree) -> bool:
+    """Tell whether an exponential multiplies a sum with others; `(1 - e) e^x` does not count."""
+    if tree.head not in ("+", "*"):
+        return False
+    outer = [factor for factor in tree.factors() if factor.head == "exp"]
+    sums = [factor for factor in tree.factors() if factor.head == "+"]
+    inner = [part for factor in sums for part in _outermost(factor, ["exp"])]
+    if any(v.names() or not u.names() for u in outer for v in inner):
+        return True
+    return any(map(_nests_exponentials, tree.parts))
 
 
 def _mixes_angles(tree: Tree) -> bool:
@@ -46,7 +41,7 @@ def _mixes_angles(tree: Tree) -> bool:
         angles = [factor.parts for factor in part.factors() if factor.head in _SINES]
         return len(set(angles)) < len(angles)
 
-    has_two_angles = len({part.parts for part in _circular_parts(tree)}) > 1
+    has_two_angles = len({part.parts for part in _outermost(tree, _SINES)}) > 1
     return has_two_angles and any(map(is_nonlinear, tree.walk()))
 
 

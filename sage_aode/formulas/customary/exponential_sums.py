@@ -81,9 +81,14 @@ class ExponentialSum(NamedTuple):
         tower = self.powers[rows[0]].tower
         return [self.powers[row] * tower.product(zip(self.exponents, row)) for row in rows]
 
+    def centres(self) -> list[Function]:
+        """Return for each exponential the exponent that is halfway between the extreme ones."""
+        columns = zip(self.exponents.values(), zip(*self.powers))
+        return [u * (min(column) + max(column)) / 2 for u, column in columns]
+
     def centre(self) -> Function:
-        """Return the exponent that is halfway between the extreme ones."""
-        return self.exponent([min(column) + max(column) for column in zip(*self.powers)]) / 2
+        """Return the sum of those."""
+        return sum(self.centres(), self.exponent(()))
 
     def around(self, centre: Function) -> dict[Function, Function]:
         """Return the coefficient of each `e^v` in the sum over the exponential of a centre."""
@@ -158,6 +163,17 @@ class OneExponential(NamedTuple):
             if len(present) > 1:
                 return row[present[0]] / row[present[-1]], present[-1] - present[0]
         return None
+
+    def over_middle_power(self) -> OneExponential:
+        """Return the element over that power of `e^{u/2}` which is the middle of its terms."""
+        t = self.t
+        middles = []
+        for side in (self.form.numerator(), self.form.denominator()):
+            powers = [k for k, c in enumerate(side.coefficients(t)) if c]
+            middles.append(powers[0] + powers[-1])
+        if (twice := middles[0] - middles[1]) % 2 == 0:
+            return self._replace(form=self.form / t ** (twice // 2))
+        return OneExponential(replaced(self.form, {t: t * t}) / t**twice, t, self.u / 2)
 
     def centred(self) -> OneExponential:
         """Return the same with constant exponentials taken into `u`, as in `e^x + e^2`."""

@@ -50,6 +50,8 @@ class Customary(Display):
     r"""
     Writes the elements of the tower of a ``plain`` display, and keeps what is prescribed there.
 
+    If it ``keeps_branches``, it writes logarithms and general powers as the plain one does.
+
     EXAMPLES::
 
         sage: from sage_aode.formulas.customary.writer import Customary
@@ -62,8 +64,9 @@ class Customary(Display):
 
     trades_parameters = True
 
-    def __init__(self, plain: Display) -> None:
+    def __init__(self, plain: Display, *, keeps_branches: bool = False) -> None:
         super().__init__(plain.tower)
+        self._keeps_branches = keeps_branches
         self._prescribed = plain._prescribed
         self._monomials: dict[Function, Tree] = {}
 
@@ -123,6 +126,8 @@ class Customary(Display):
 
         A quotient of two sums stays that, and is not split into a polynomial part and a rest.
         """
+        if self._keeps_branches:
+            return super()._logarithm(coefficient, argument)
         tree, below = self(argument), argument.denominator()
         if tree.head == "+" and below.variables and not is_monomial(below):
             tree = self._as_product(argument)
@@ -183,7 +188,7 @@ class Customary(Display):
 
     def _by_one_logarithm(self, f: Function) -> Iterator[Tree]:
         """Yield an element with factors moved into its logarithm, or out of it."""
-        if (first := Logarithm.of(f)) is None:
+        if self._keeps_branches or (first := Logarithm.of(f)) is None:
             return
         joined = first.with_constants()
         with self.tower.reusing_only(f):
@@ -203,6 +208,8 @@ class Customary(Display):
 
     def _by_one_power(self, f: Function) -> Iterator[Tree]:
         """Yield a product with `(u/b)^a` for `u^a/b^a`, where `b` is constant."""
+        if self._keeps_branches:
+            return
         exponentials = [(g, e) for g, e in f.factors if g.is_exponential()]
         powers = {g**e: (as_power(self.tower, g.generator), e) for g, e in exponentials}
         for (top, ((u, a), j)), (bottom, ((b, other), k)) in permutations(powers.items(), 2):

@@ -15,6 +15,7 @@ from sage.rings.rational_field import QQ
 
 from sage_aode.engines.boundary.frames import Frame
 from sage_aode.formulas import trees
+from sage_aode.formulas.customary.exponential_sums import ExponentialSum
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.monomials import as_power, is_monomial
@@ -53,26 +54,20 @@ def hyperbolic(frame: Frame, show: Display, f: Function, *, constants: bool = Tr
         y = sinh(1 - x)/sinh(1)
     """
     tower = frame.tower
-    exponents = {g: p.exponent for g in f.generators if (p := as_power(tower, g)).base is None}
-    generators = [g for g, u in exponents.items() if frame.ball(u).is_real()]
-    generators = [g for g in generators if constants or g.variables]
-    below = f.denominator().terms(generators)
-    if len(below) > 1:
+    powers = {g: as_power(tower, g) for g in f.generators if constants or g.variables}
+    exponents = {g: u for g, (base, u) in powers.items() if base is None}
+    exponents = {g: u for g, u in exponents.items() if frame.ball(u).is_real()}
+    if (terms := ExponentialSum.of(f, exponents)) is None:
         return Hyperbolic([(f, trees.ONE)], tower.zero(), tower.zero())
-    ((shift, bottom),) = below.items()
-    terms = f.numerator().terms(generators)
-    middles = [tower(min(column) + max(column)) / 2 for column in zip(*terms)]
     even, odd = dict[Function, Function](), dict[Function, Function]()
-    for powers, c in terms.items():
-        v = tower.total((e - m) * exponents[g] for g, e, m in zip(generators, powers, middles))
+    for v, c in terms.around(terms.centre()).items():
         sign = -1 if frame.ball(v).real() < 0 else 1
-        even[sign * v] = c / bottom + even.get(sign * v, 0)
-        odd[sign * v] = sign * c / bottom + odd.get(sign * v, 0)
+        even[sign * v] = c + even.get(sign * v, 0)
+        odd[sign * v] = sign * c + odd.get(sign * v, 0)
     found = [(c, trees.call("cosh", show(v)) if v else trees.ONE) for v, c in even.items() if c]
     found += [(c, trees.call("sinh", show(v))) for v, c in odd.items() if c and v]
-    centres = [(m - e) * exponents[g] for g, e, m in zip(generators, shift, middles)]
-    varying = tower.total(u for u in centres if u.variables)
-    return Hyperbolic(found, tower.total(centres) - varying, varying)
+    varying = tower.total(u for u in terms.centres() if u.variables)
+    return Hyperbolic(found, terms.centre() - varying, varying)
 
 
 def exponential(show: Display, u: Function) -> Tree:

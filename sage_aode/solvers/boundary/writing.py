@@ -14,6 +14,8 @@ from sage_aode.engines.boundary.factors import depends, primitive
 from sage_aode.engines.boundary.frames import Frame, Vector
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas import trees
+from sage_aode.formulas.customary.awkward import is_awkward
+from sage_aode.formulas.customary.writer import Customary
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
@@ -30,6 +32,7 @@ from sage_aode.solvers.boundary.hyperbolic import (
 )
 
 _TERMS = 40  # of an element, up to which its forms are searched; a longer one gains little
+_GROWTH = 1.5  # by which a formula may be longer than the shortest, if that is awkward
 _DIVISOR_TERMS = 6  # of a denominator that is made rational, which multiplies their number
 
 
@@ -79,7 +82,7 @@ class ShortWriter(Writer):
 
     def __init__(self, frame: Frame, space: Space) -> None:
         super().__init__(frame, space)
-        self.show = Display(frame.tower)
+        self.show = Customary(Display(frame.tower), keeps_branches=True)
 
     def constant(self, f: Function) -> Tree:
         """Write a constant; a long one term by term."""
@@ -131,7 +134,10 @@ class ShortWriter(Writer):
             if self._may_divide(denominator):
                 constants = [f / denominator for f in numerators]
                 forms.append(sum_plus_first([self.space.particular[u], self._sum(u, constants)]))
-        return shortest([*forms, super()._member(u, numerators, denominator)])
+        forms.append(super()._member(u, numerators, denominator))
+        best = shortest(forms)
+        usual = [f for f in forms if not is_awkward(f) and f.size <= _GROWTH * best.size]
+        return shortest(usual or [best])
 
     def _hyperbolic_powers(self, f: Function) -> Tree:
         """Write a multiple of a fraction by a hyperbolic form of each square-free part."""

@@ -22,6 +22,7 @@ from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import as_power
+from sage_aode.formulas.trees import Tree
 from sage_aode.solvers.closed.certificates import Findings
 from sage_aode.solvers.closed.driver import Driver
 from sage_aode.solvers.closed.germs import germ_count
@@ -94,17 +95,24 @@ class Outcome(Findings[Solution]):
         return max((len(solution.constants()) for solution in self.solutions), default=-1)
 
 
+def _is_logarithmic(part: Tree) -> bool:
+    """Tell whether a function that branches is no radical with a rational exponent."""
+    return part.head != "^" or part.parts[1].value() is None
+
+
 class Work:
     """One call of the solver: the statement in its tower, and how elements of that are written."""
 
     def __init__(self, stated: Stated, driver: Driver | None = None) -> None:
         self.stated, self.tower, self.show = stated, stated.tower, Display(stated.tower)
-        self.customary = Customary(self.show)  # for answers
         self.driver = driver or Driver()
         self.methods: list[str] = []  # those whose solutions have gone into the answer
         self.reserved: list[Function] = []  # the constants of the earlier unknowns
         self.start, self.posed = Start.of(stated), Posed(stated.problem)
         self.germs = germ_count(self.posed) if self.start else None  # if the point is regular
+        # Without a point no check tells the branches apart, so those of the equations must stay.
+        has_logarithms = any(map(_is_logarithmic, self.posed.branched()))
+        self.customary = Customary(self.show, keeps_branches=has_logarithms and not self.start)
 
     def ball(self, f: Function, *, sampled: bool = True) -> Ball | None:
         """Return the principal value of an element at the initial point, if it has one.

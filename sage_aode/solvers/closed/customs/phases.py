@@ -13,6 +13,7 @@ from contextlib import suppress
 
 from sage.rings.rational_field import QQ
 
+from sage_aode.engines.generators import moving
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import replaced, substituted
 from sage_aode.formulas.customary.exponential_sums import OneExponential
@@ -21,15 +22,21 @@ from sage_aode.formulas.radicals import is_negative
 from sage_aode.solvers.closed.constants import occurrences
 
 
-def _awkwardness(form: Function) -> tuple[int, bool, bool]:
+def _awkwardness(form: Function) -> tuple[int, int, bool, bool]:
     """Return the key by which a hyperbolic form is chosen: short, positive, and without poles."""
-    return form.weight(), is_negative(form), bool(form.denominator().variables)
+    has_poles = bool(form.denominator().variables)
+    return form.weight(), len(moving(form.generators)), is_negative(form), has_poles
 
 
-def _change(f: Function, c: Function) -> Function | None:
-    """Return the multiple of an exponential of a constant that balances a formula best."""
-    tower = f.tower
-    if (one := OneExponential.of(f)) is None or (balance := one.balance()) is None:
+def _change(f: Function, c: Function, *, is_argument: bool) -> Function | None:
+    """Return the multiple of an exponential of a constant that balances a formula best.
+
+    The argument of a root or a logarithm may give a power of the exponential to what is outside.
+    """
+    tower, one = f.tower, OneExponential.of(f)
+    if one is not None and is_argument:
+        one = one.over_middle_power()
+    if one is None or (balance := one.balance()) is None:
         return None
     ratio, k = balance
     m = dict(ratio.factors).get(c, 0)
@@ -63,6 +70,6 @@ def with_phase(f: Function, c: Function) -> Function | None:
     if len(parts) != 1 or f.is_polynomial_in(c):
         return None
     with suppress(Undefined):
-        if (change := _change(parts[0], c)) is not None:
+        if (change := _change(parts[0], c, is_argument=parts[0] != f)) is not None:
             return substituted(f, {c: change})
     return None
