@@ -223,6 +223,7 @@ _INVERSE_HYPERBOLIC = [
         sage=f"sage.functions.hyperbolic.a{name}",
         sympy=f"a{name}",
         definition=definition,
+        parity=Parity.NONE if name == "cosh" else Parity.ODD,
         branch_points=(branch_point,),
         is_finite_at_branch_points=name != "tanh",
         logarithms=definition,

@@ -16,7 +16,9 @@ from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.customary.exponential_sums import OneExponential
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import is_monomial
+from sage_aode.formulas.products import angles
 from sage_aode.formulas.radicals import is_negative
+from sage_aode.formulas.rewriting import harmonics
 
 _DEGREE = 16  # of a polynomial that is tested
 
@@ -92,9 +94,22 @@ def _in_radical(f: Function, g: Generator) -> Iterator[CompletedPower]:
             yield power._replace(base=replaced(power.base, {t: tower.of(g)}))
 
 
+def _in_angle(f: Function, angle: Function) -> Iterator[CompletedPower]:
+    r"""Yield `a + b \cos 2u + c \sin 2u` as `(a + b) (\cos u + k \sin u)^2`, if it is that."""
+    tower, terms = f.tower, harmonics(f, angle)
+    for n in (1, 2):
+        keys = ("cos", 0), ("cos", n), ("sin", n)
+        if terms.keys() != set(keys):
+            continue
+        a, b, c = (terms[key] for key in keys)
+        if a * a == b * b + c * c and not (a + b).variables:
+            sine, cosine = (tower.applied(name, angle * n / 2) for name in ("sin", "cos"))
+            yield CompletedPower(a + b, cosine + c / (a + b) * sine, 2, tower.zero())
+
+
 def completed_powers(f: Function) -> Iterator[CompletedPower]:
     r"""
-    Yield a polynomial in an exponential, a radical, or else its last function, as such a power.
+    Yield a polynomial in an angle, an exponential, a radical or its last function as such a power.
 
     EXAMPLES::
 
@@ -105,6 +120,8 @@ def completed_powers(f: Function) -> Iterator[CompletedPower]:
         True
     """
     tower = f.tower
+    for angle in angles(f):
+        yield from _in_angle(f, angle)
     if (one := OneExponential.of(f)) is not None:
         for sign in (1, -1):
             for power in _in_generator(replaced(one.form, {one.t: one.t**sign}), one.t):

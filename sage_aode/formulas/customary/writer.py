@@ -128,6 +128,9 @@ class Customary(Display):
         """
         if self._keeps_branches:
             return super()._logarithm(coefficient, argument)
+        for factor, base, n, rest in completed_powers(argument) if argument.algebraic() else ():
+            if factor == 1 and not rest:
+                return self._logarithm(coefficient * n, base)
         tree, below = self(argument), argument.denominator()
         if tree.head == "+" and below.variables and not is_monomial(below):
             tree = self._as_product(argument)

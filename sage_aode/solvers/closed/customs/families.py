@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from sage_aode.engines.generators import generators_in
+from sage_aode.formulas import trees
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.customary.exponential_sums import HYPERBOLIC, real_exponents
 from sage_aode.formulas.display import linear_constants
@@ -91,11 +92,21 @@ def _is_phase(work: Work, f: Function, c: Function) -> bool:
     return "exp" not in heads and not heads.isdisjoint(HYPERBOLIC)
 
 
+def _with_bare_phase(work: Work, f: Function, c: Function) -> Function:
+    """Return a family with `c` for a multiple of that, which the phase is written as."""
+    name = trees.name(c.generator.name)
+    for part in work.customary(f).walk():
+        if part.head == "*" and part.parts[1:] == (name,) and (q := part.parts[0].value()):
+            return _shortest(work, f, [substituted(f, {c: c / q})])
+    return f
+
+
 def _with_phase(work: Work, f: Function) -> Families:
     """Return a family with a phase if that is shorter, and then the member that it lacks."""
     for c in constants_in(f):
         phased = with_phase(f, c)
         if phased and _is_phase(work, phased, c) and _shortest(work, f, [phased]) == phased:
+            phased = _with_bare_phase(work, phased, c)
             member = value_or_none(f, {c: 0})
             members = [] if member is None else [member]
             for other in constants_in(*members):

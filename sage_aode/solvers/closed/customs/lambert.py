@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sage_aode.formulas.calculus import derivative
+from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.rewriting import log_groups
@@ -45,6 +45,28 @@ def _exponential(b: Function, *others: Function) -> Function:
     return b.tower.exp(b)
 
 
+def _square_root(u: Function) -> Function | None:
+    """Return the root of a square."""
+    if u.unit() != 1 or any(e % 2 for _, e in u.factors):
+        return None
+    return u.tower.product((f, e // 2) for f, e in u.factors)
+
+
+def _solved(u: Function, v: Function, y: Function) -> list[Function]:
+    r"""Return the zeros of `\log u - v`, if `v` is `a u^n + b`."""
+    for n in _EXPONENTS:
+        a = derivative(v, y) / derivative(u**n, y)
+        if a.over(y):
+            continue
+        b = v - a * u**n
+        w = y.tower.function("lambert_w", -n * a * _exponential(n * b, u, a))
+        if not w.variables:  # its branches would be other solutions, which no note names
+            return []
+        gap = (n * a * u**n + w).numerator()
+        return solve_for(gap / content(gap), y) or []
+    return []
+
+
 def by_lambert(h: Function, y: Function) -> list[Function]:
     r"""
     Return the zeros of an element, up to the branches of `W`; none if they are not found.
@@ -61,17 +83,15 @@ def by_lambert(h: Function, y: Function) -> list[Function]:
     tower = h.tower
     if h.total_weight() > _TERMS:
         return []
+    for g in (g for g in h.algebraic() if g.kind == "root" and g.arguments == (y,)):
+        t = tower.spare("t", [h])
+        return [root**g.degree for root in by_lambert(substituted(h, {y: t**g.degree}), t)]
     for u, v in _logarithmic_forms(h, y):
         if not (u.is_rational_in(y) and v.is_rational_in(y) and u.over(y) and v.over(y)):
             continue
-        for n in _EXPONENTS:
-            a = derivative(v, y) / derivative(u**n, y)
-            if a.over(y):
-                continue
-            b = v - a * u**n
-            w = tower.function("lambert_w", -n * a * _exponential(n * b, u, a))
-            if not w.variables:  # its branches would be other solutions, which no note names
-                return []
-            gap = (n * a * u**n + w).numerator()
-            return solve_for(gap / content(gap), y) or []
+        if (root := _square_root(u)) is None:
+            return _solved(u, v, y)
+        signs = (1,) if constants_in(h) else (1, -1)  # a constant has the other one too
+        values = [_solved(sign * root, v / 2, y) for sign in signs]
+        return [value for row in values for value in row] if all(values) else []
     return []
