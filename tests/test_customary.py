@@ -70,7 +70,7 @@ def assert_follows_the_flow(equation, values, formula):
         ("m*y' = m*g - k*y^2", ["0"], "g*tanh(sqrt(g*k/m)*x)/sqrt(g*k/m)"),
         ("y'' = g - k*y'^2", ["0", "0"], "log(cosh(sqrt(g*k)*x))/k"),
         ("y'' = sinh(y)", ["0", "2"], "2*atanh(sin(x))"),
-        ("y' = 1 - sqrt(y)", ["4"], "(1 + lambert_w(exp(1 - x/2)))^2"),
+        ("y' = 1 - sqrt(y)", ["1/4"], "(1 + lambert_w(-exp(-(x + 1)/2)/2))^2"),
         ("y'' = k^2*y", ["a", "b"], "a*cosh(k*x) + b*sinh(k*x)/k"),
         ("y'' = sqrt(1 + y'^2)/a", ["a", "0"], "a*cosh(x/a)"),
         ("y'' = y - 2*y^3", ["1", "0"], "1/cosh(x)"),

@@ -130,7 +130,7 @@ class Principal(Elementary):
         if g.kind == "root":
             return self.stands_for_conjugates(f, g) and self.is_zero(norm(f, [g]))
         if g.kind == "lambert_w":
-            return self._is_value_of_lambert(f, g)
+            return any(self._is_value_of_lambert(factor, g) for factor, _ in f.factors)
         outer = [h for h in f.generators if h.kind == "log" or (h.record and h.record.circle)]
         if not outer or f.degree(self.of(outer[-1])) != 1:
             return False
@@ -142,7 +142,7 @@ class Principal(Elementary):
         return outer[-1] not in image.reach and self.is_zero(image)
 
     def _is_value_of_lambert(self, f: Function, g: Generator) -> bool:
-        r"""Tell whether a small number that is linear in `W(z)` is zero, as `W(2 e^2) - 2` is.
+        r"""Tell whether a number that is linear in `W(z)` is zero, as `W(2 e^2) - 2` is.
 
         The inverse `w e^w` is injective on the disc of radius `\min(1, |1 + w|)/8` around `w`.
         """
