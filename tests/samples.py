@@ -25,6 +25,7 @@ SAMPLES = {
         at="1/2", functions={"y": "x"}, order=2
     ),
     "series": lambda: DifferentialSystem(papers.FZV_4_4).power_series_solutions(["k"]),
+    "symmetries": lambda: DifferentialSystem("y'' = sqrt(2)*y^(3/2)/x^a").symmetries(),
     "series-none": lambda: DifferentialSystem("x*y' = y + x").power_series_solutions(),
     "general": lambda: DifferentialSystem("(y - x*y')^2 + y'^2 + 1").general_solution(),
     "algebraic-branch": lambda: DifferentialSystem("y*y' = x + 1, y(1) = a").algebraic_solutions(

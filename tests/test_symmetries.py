@@ -73,7 +73,7 @@ def test_standard_form_alone_gives_the_dimension(equations, monkeypatch):
 
 @pytest.mark.parametrize(
     "f",
-    [y2 + y1 + y, y * y2 - y1**2, y2 + y1 / x - sympy.exp(y), x**2 * y2 - y, y3 + y1 - x],
+    [y2 + y1 + y, y * y2 - y1**2, y2 + y1 / x - sympy.exp(y), x * y2 + y1 - x**2, y3 + y1 - x],
     ids=text,
 )
 def test_generators_and_commutators_hold_in_sympy(f):
@@ -102,9 +102,9 @@ def test_linearization_is_decided_without_generators():
 
 def test_first_order_is_searched_up_to_a_degree():
     system = DifferentialSystem("y' = 1/(3*y^2)")  # its solutions are y^3 - x = c
-    low, high = system.symmetries(1), system.symmetries(3)
+    low, high = system.symmetries(1), system.symmetries(4)
     assert low.dimension() == infinity and "up to degree 1" in str(low) and high.verify()
-    assert (len(low.generators()), len(high.generators())) == (2, 11)
+    assert (len(low.generators()), len(high.generators())) == (2, 3)  # one for each power of c
     assert symmetries("y' = y^2 + x").generators() == []  # and not the flow itself
 
 

@@ -217,7 +217,9 @@ class Symmetries(Result):
             sage: DifferentialSystem("y'' = 1/y^3").symmetries().commutators()
             {(1, 2): '2*X1', (1, 3): 'X2', (2, 3): '2*X3'}
         """
-        return {pair: None if tree is None else tree.written() for pair, tree in self._table.items()}
+        return {
+            pair: None if tree is None else tree.written() for pair, tree in self._table.items()
+        }
 
     def is_complete(self) -> bool:
         r"""

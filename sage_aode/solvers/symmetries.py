@@ -22,7 +22,6 @@ from sage_aode.formulas.display import Display
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.literal import Literal
-from sage_aode.formulas.monomials import Show
 from sage_aode.formulas.towers import with_room
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.symmetries import Components, Symmetries, Table, generator_names
@@ -123,8 +122,8 @@ def symmetries(problem: Statement, degree: int | None = None) -> Symmetries:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' = x^n*y^m").symmetries().generators()
-        [{'x': 'x*(m - 1)', 'y': '-y*(n + 2)'}]
+        sage: DifferentialSystem("y'' = y^(3/2)/sqrt(x)").symmetries().generators()
+        [{'x': 'x', 'y': '-3*y'}]
     """
     refuse_hidden_relations(problem)
     return with_room(partial(_symmetries, problem, degree or DEGREE))

@@ -5,6 +5,7 @@ Linear forms in the partial derivatives of some unknown functions, with coeffici
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from operator import le
 from typing import NamedTuple
 
 from sage_aode.control import checkpoint
@@ -34,7 +35,7 @@ class Partial(NamedTuple):
 
     def divides(self, other: Partial) -> bool:
         """Tell whether another is this one or a derivative of it."""
-        return self.unknown == other.unknown and all(map(int.__le__, self.counts, other.counts))
+        return self.unknown == other.unknown and all(map(le, self.counts, other.counts))
 
 
 Form = dict[Partial, Function]  # no coefficient is zero

@@ -19,6 +19,7 @@ from sage_aode.engines.symmetries.determining import determining_equations
 from sage_aode.engines.symmetries.fields import Flow, VectorField
 from sage_aode.engines.symmetries.forms import Form
 from sage_aode.engines.symmetries.integration import LinearSolver, integrated, solutions_in_span
+from sage_aode.engines.symmetries.linear import projective_fields
 from sage_aode.engines.symmetries.standard_form import StandardForm
 from sage_aode.engines.symmetries.structure import relations, shortened
 from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
@@ -62,6 +63,15 @@ def _across_solutions(flow: Flow, fields: Sequence[VectorField]) -> list[VectorF
     return [fields[k] for k in relations([*map(flow.characteristic, fields)])]
 
 
+def _generators(
+    flow: Flow, system: StandardForm, solver: LinearSolver, effort: Effort
+) -> list[VectorField]:
+    """Return solutions of the standard form. With constant coefficients, its own are plainer."""
+    if flow.orders == (2,) and flow.is_linear() and flow.sides[0].over(flow.x):
+        return projective_fields(flow, solver)
+    return [*map(VectorField, integrated(system, solver, effort.operator))]
+
+
 def proved_dimension(flow: Flow, at_least: int) -> int | None:
     """Return the dimension, ``None`` if infinite, where so many generators are known."""
     if max(flow.orders) == 1:
@@ -96,7 +106,7 @@ def symmetry_algebra(
             return Algebra(None, found)
         dimension = len(parametric)
         with suppress(UndecidedError, Undefined):
-            fields = map(VectorField, integrated(system, cache(solver), effort.operator))
+            fields = _generators(flow, system, cache(solver), effort)
             found = max(found, [*filter(flow.admits, fields)], key=len)
     return Algebra(dimension, sorted(shortened(found), key=_complexity))
 

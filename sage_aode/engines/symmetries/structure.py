@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations, permutations, product
 from math import comb, prod
+from operator import sub
 
 from sage_aode.algebra.linear import echelon
 from sage_aode.engines.symmetries.determining import determining_equations
@@ -72,7 +73,7 @@ def _jet_of_bracket(system: StandardForm, key: Partial, first: Form, second: For
 
     found = tower.zero()
     for part in product(*(range(k + 1) for k in key.counts)):
-        rest = Partial.of(key.unknown, map(int.__sub__, key.counts, part))
+        rest = Partial.of(key.unknown, map(sub, key.counts, part))
         for position in range(system.count):
             a, b = Partial.of(position, part), rest.shifted(position)
             term = at(first, a) * at(second, b) - at(second, a) * at(first, b)

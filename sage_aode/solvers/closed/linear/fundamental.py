@@ -53,7 +53,7 @@ def fundamental_solutions(
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y'' + y = 1/y^3").symmetries().generators()[1]
-        {'x': 'cos(2*x)', 'y': '-y*sin(2*x)'}
+        {'x': 'sin(2*x)', 'y': 'y*cos(2*x)'}
     """
     tower, frozen = x.tower, dict[Function, Function]()
     for g in sorted({g for f in (*row, right) for g in f.variables} - x.variables):
