@@ -31,7 +31,7 @@ from sage_aode.solvers.closed.linear.fundamental import fundamental_solutions
 from sage_aode.solvers.closed.methods.table import METHODS
 from sage_aode.solvers.closed.work import Work
 
-_SHORT = 60  # terms of a generator, up to which its best formula is sought
+_SHORT = 200  # terms times generators of the tower, up to which a field's best formula is sought
 
 
 def _size(components: Components) -> int:
@@ -66,13 +66,17 @@ def _written(
     return tuple(tree.renamed(names) for tree in found)
 
 
+def _is_short(field: VectorField) -> bool:
+    return field.weight() * len({g for f in field.components for g in f.reach}) <= _SHORT
+
+
 def _verified(
     work: Work, fields: Sequence[VectorField], check: Stated, flow: Flow
 ) -> dict[Components, VectorField]:
     """Return the formulas of some fields, each with what it is in the tower of the ``check``."""
     found = {}
     for field in fields:
-        searching = (work.customary, work.show) if field.weight() <= _SHORT else ()
+        searching = (work.customary, work.show) if _is_short(field) else ()
         for show in (*searching, Literal(work.tower)):
             components = _written(show, field, check.problem)
             if all(tree.names() <= {*check.scope, "pi"} for tree in components):
