@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Optional
 
 from sage.rings.infinity import infinity
 from sage.rings.integer_ring import ZZ
@@ -27,7 +27,7 @@ from sage_aode.solutions.stored import Stored, answer_json
 
 Components = tuple[Tree, ...]  # of a generator: along the variable, then along each unknown
 # The commutators that are not zero, by numbers from 1. One that the generators lack has no formula.
-Table = dict[tuple[int, int], Tree | None]
+Table = dict[tuple[int, int], Optional[Tree]]
 
 _WIDTH = 80  # of a terminal
 _PRINTED = 28  # commutators, which are all those of one equation of order two

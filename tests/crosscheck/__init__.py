@@ -71,7 +71,7 @@ CHECKS = {
     "mixed-verdicts": (singular.verdict_survives_mixing, 6, 300),
     "balances": (singular.balances_are_the_poles, 12, 300),
     "planted-waves": (waves.planted_wave_is_found, 12, 300),
-    "hidden-symmetries": (symmetries.hidden_algebra_is_recovered, 11, 110),
+    "hidden-symmetries": (symmetries.hidden_algebra_is_recovered, 11, 66),
     "sparse-waves": (waves.wave_in_a_sparse_equation_is_found, 9, 200),
     "special-waves": (waves.special_waves_specialize, 8, 200),
     "special-families": (waves.special_families_specialize, 10, 300),
