@@ -42,13 +42,13 @@ def text(f):
 def is_symmetry(f, generator, draw):
     """Evaluate the linearized equation on the characteristic, at a random point of the equation."""
     xi, eta = (sympy.sympify(generator[v]) for v in "xy")
-    n, move, terms = order(f), eta - xi * y1, [xi * total(f)]
-    for v in JETS[: n + 1]:
-        terms.append(f.diff(v) * move)
-        move = total(move)
+    n, moves = order(f), [eta - xi * y1]
+    for _ in range(n):
+        moves.append(total(moves[-1]))
+    terms = [xi * total(f), *(f.diff(v) * move for v, move in zip(JETS, moves))]
     point = {v: sympy.Rational(draw.randint(100, 900), 347) for v in (x, *JETS) if v != JETS[n]}
     (point[JETS[n]],) = sympy.solve(f.subs(point), JETS[n])
-    values = [term.evalf(50, subs=point) for term in terms]
+    values = [term.xreplace(point).evalf(50) for term in terms]
     return abs(sum(values)) <= 1e-35 * (1 + sum(map(abs, values)))
 
 
