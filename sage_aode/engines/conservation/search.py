@@ -1,0 +1,317 @@
+r"""
+The search for the conservation laws of `u_i' = f_i(x, u)`.
+
+With `n` states there are `n` independent laws, and at most `n - 1` of them are *steady*, which
+means free of `x`. The classes are tried in this order, each with a growing degree, until there are
+as many or the effort is spent:
+
+1. polynomials in the states and in the functions of the field;
+2. for these, the laws with coefficients that depend on `x`, as in :mod:`.modes`;
+3. sums of a polynomial and of logarithms of Darboux polynomials, which include products of powers;
+4. polynomials in the reciprocals of the Darboux polynomials and of the field's denominators too;
+5. the same with `x` among the variables.
+
+A class is *exhausted* if each vector of its kernel modulo the prime has become an exact law. Then
+the laws that were found span all that it has. Products of known laws need no second discovery:
+their last monomials are left out of the ansatz.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from sage_aode.algebra.linear import kernel
+from sage_aode.engines.conservation.ansatz import Ansatz
+from sage_aode.engines.conservation.darboux import darboux_polynomials, potentials, separated_laws
+from sage_aode.engines.conservation.flows import Flow, Powers, combination, total_degree
+from sage_aode.engines.conservation.modes import Mode, invariant_basis, invariant_supports
+from sage_aode.engines.conservation.points import independent
+from sage_aode.engines.conservation.shortening import as_product, length, primitive_law, shortened
+from sage_aode.errors import UndecidedError, Undefined
+from sage_aode.formulas.calculus import derivative
+from sage_aode.formulas.elements import Function
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The bounds of a search, for each class of laws."""
+
+    degree: int
+    functions: int  # in an ansatz
+    entries: int  # of its matrices together
+    is_adapted: bool = True  # whether the degree rises with that of the field
+
+
+QUICK = Effort(4, 300, 20_000)
+USUAL = Effort(8, 3500, 400_000)
+_MODE_COST = 12  # how much more an entry costs in the search for an invariant subspace
+_MODE_FUNCTIONS = 60, 12  # in an exact invariant subspace, without parameters and with them
+_LOGARITHMS = 30  # in one ansatz
+
+
+@dataclass(frozen=True)
+class Exhausted:
+    """A class that has no further law: the polynomials in some atoms, plus some other functions."""
+
+    atoms: tuple[Function, ...]
+    degree: int
+    others: tuple[Function, ...] = ()
+    has_any_coefficients: bool = False  # whether they may be any functions of `x`
+
+
+def _products(
+    factors: Sequence[tuple[Function, int]], degree: int
+) -> Iterator[tuple[Function, int]]:
+    """Yield the products of functions whose degrees have at most this sum, with that sum."""
+    for i, (f, own) in enumerate(factors):
+        if own <= degree:
+            yield f, own
+            yield from ((f * g, own + rest) for g, rest in _products(factors[i:], degree - own))
+
+
+def _leaders(ansatz: Ansatz, factors: Sequence[tuple[Function, int]]) -> set[int | None]:
+    """Return the last positions of the products of some functions that lie in an ansatz."""
+    return {ansatz.leader(f) for f, _ in _products(factors, ansatz.degree)}
+
+
+class Search:
+    r"""
+    Finds independent ``laws``, and the classes that they have ``exhausted``.
+
+    EXAMPLES::
+
+        sage: from sage_aode.engines.conservation.flows import Flow
+        sage: from sage_aode.engines.conservation.search import QUICK, Search
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: T = Elementary(QQ); x, y, p = map(T.variable, "xyp")
+        sage: search = Search(Flow(x, {y: p, p: y^2 + x}), QUICK).run()
+        sage: search.laws, search.exhausted[0].degree
+        ([], 4)
+    """
+
+    def __init__(self, flow: Flow, effort: Effort, *, steady: bool = False) -> None:
+        self.flow, self.effort, self._only_steady = flow, effort, steady
+        self.laws: list[Function] = []
+        self.exhausted: list[Exhausted] = []
+        self._found: list[Function] = []
+        self._spanning: list[Function] = []  # the laws of the classes that are exhausted
+        self._eigenfunctions: list[Function] = []
+        self._polynomials: list[tuple[Function, int]] = []  # the steady ones, with their degrees
+        self._degree = effort.degree
+        if effort.is_adapted:
+            own = max(map(total_degree, flow.field.values()))
+            self._degree = max(effort.degree, own + effort.degree // 2)
+
+    def _cost(self, f: Function) -> tuple[object, ...]:
+        """Return the key by which laws are preferred."""
+        new = f.reach - frozenset().union(*(rate.reach for rate in self.flow.field.values()))
+        kinds = {g.kind for g in new}
+        return not self.flow.is_steady(f), "integral" in kinds, "root" in kinds, f.total_weight()
+
+    def _add(self, laws: Sequence[Function]) -> None:
+        if new := [f for f in map(primitive_law, laws) if f.variables and f not in self._found]:
+            self._found += dict.fromkeys(new)
+            self._found.sort(key=self._cost)
+            self.laws = independent(self.flow, self._found)
+
+    def _is_done(self, *, steady: bool) -> bool:
+        """Tell whether no further law of this kind can be independent."""
+        n = len(self.flow.states)
+        if steady and any(self.flow.field.values()):
+            return sum(map(self.flow.is_steady, self.laws)) == n - 1
+        return len(self.laws) == n
+
+    def _kept(self, atoms: Sequence[Powers], *, steady: bool) -> list[Powers]:
+        return [a for a in atoms if not steady or all(self.flow.is_steady(f) for f, _ in a)]
+
+    def _grown(self, ansatz: Ansatz, share: int = 1) -> Iterator[None]:
+        """Raise the degree of an ansatz step by step, while its size allows."""
+        while ansatz.degree < self._degree:
+            if ansatz.degree and ansatz.next_size() * share > self.effort.functions:
+                return
+            ansatz.grow()
+            yield
+
+    def _is_affordable(self, ansatz: Ansatz, blocks: Sequence[Sequence[int]], cost: int) -> bool:
+        entries = sum(len(block) ** 2 for block in blocks)
+        return ansatz.degree == 1 or cost * entries <= self.effort.entries
+
+    def _exhaust(
+        self, atoms: Sequence[Powers], others: Sequence[Function] = (), *, steady: bool
+    ) -> None:
+        """Find all laws in a class, up to the degree that the effort allows."""
+        if self._is_done(steady=steady):
+            return
+        atoms = self._kept(atoms, steady=steady)
+        ansatz, reached, seen = Ansatz(self.flow, atoms, others), 0, set[int | None]()
+        factors = list(self._polynomials)
+        for _ in self._grown(ansatz):
+            blocks = ansatz.blocks(seen | _leaders(ansatz, factors))
+            if not self._is_affordable(ansatz, blocks, 1):
+                break
+            vectors = ansatz.kernel(blocks)
+            laws = [f for f in map(ansatz.lifted, vectors) if f is not None]
+            self._add(laws)
+            self._spanning += laws
+            if len(laws) < len(vectors):  # the prime is unlucky
+                break
+            reached = ansatz.degree
+            seen |= {*map(max, vectors)}
+            factors += [(f, reached) for f in laws if f.variables and ansatz.leader(f) is not None]
+            if self._is_done(steady=steady):
+                break
+        if steady and not others:
+            self._polynomials = factors
+        if reached:
+            functions = tuple(map(self.flow.tower.product, atoms))
+            self.exhausted.append(Exhausted(functions, reached, tuple(others)))
+
+    def _explore(
+        self, atoms: Sequence[Powers], others: Sequence[Function], *, steady: bool
+    ) -> None:
+        """Find the laws in a class that seem to be independent of the known ones."""
+        if self._is_done(steady=steady):
+            return
+        known = [f for f in self.laws if not steady or self.flow.is_steady(f)]
+        ansatz = Ansatz(self.flow, self._kept(atoms, steady=steady), others, known)
+        gradients = [*map(ansatz.points.gradient, known)]
+        for _ in self._grown(ansatz, 2):
+            blocks = ansatz.blocks(())
+            if not self._is_affordable(ansatz, blocks, 2):
+                return
+            vectors, first = sorted(ansatz.kernel(blocks), key=len), len(gradients)
+            gradients += map(ansatz.gradient, vectors)
+            positions = ansatz.points.independent(gradients)
+            gradients = [gradients[i] for i in positions]
+            laws = (ansatz.lifted(vectors[i - first]) for i in positions if i >= first)
+            self._add([f for f in laws if f is not None])
+            if self._is_done(steady=steady):
+                return
+
+    def _new_modes(
+        self, ansatz: Ansatz, supports: Mapping[int, list[int]], modes: list[tuple[Function, int]]
+    ) -> bool:
+        """Lift the elements of an invariant subspace, and tell whether all gave their laws."""
+        flow, known, is_solved = self.flow, _leaders(ansatz, modes), True
+        has_constants = any(not g.variables for f in flow.field.values() for g in f.generators)
+        for leader, support in sorted(supports.items()):
+            if leader in known:
+                continue
+            if len(support) > _MODE_FUNCTIONS[has_constants]:
+                return False
+            for f in invariant_basis(flow, [*map(ansatz.function, support)]):
+                if f.variables and ansatz.leader(f) not in known:
+                    known.add(ansatz.leader(f))
+                    mode = Mode(flow, f)
+                    laws = [*mode.laws()]
+                    self._add(laws)
+                    self._spanning += laws
+                    self._eigenfunctions += mode.eigenfunctions()
+                    is_solved = is_solved and mode.is_solved()
+                    modes += [(f, ansatz.degree)] if mode.is_solved() else []
+            is_solved = is_solved and leader in known
+        return is_solved
+
+    def _exhaust_modes(self) -> None:
+        """Find the laws that are polynomials with any functions of `x` as coefficients."""
+        is_autonomous = self.flow.is_autonomous()
+        atoms = self._kept(self.flow.atoms, steady=is_autonomous)
+        ansatz, reached = Ansatz(self.flow, atoms), 0
+        modes = list(self._polynomials)
+        if not is_autonomous:
+            functions = map(self.flow.tower.product, atoms)
+            modes += [(f, 1) for f in functions if f.variables == self.flow.x.variables]
+        for _ in self._grown(ansatz, 2):
+            blocks = ansatz.blocks((), invariant=True)
+            if not self._is_affordable(ansatz, blocks, _MODE_COST):
+                break
+            found = (invariant_supports(ansatz, block) for block in blocks)
+            supports = {j: support for part in found for j, support in part.items()}
+            if self._new_modes(ansatz, supports, modes) and reached == ansatz.degree - 1:
+                reached = ansatz.degree
+            if ansatz.degree >= 2 and (self._is_done(steady=False) or reached < ansatz.degree - 1):
+                break
+        if reached and is_autonomous:
+            functions = map(self.flow.tower.product, atoms)
+            self.exhausted.append(Exhausted(tuple(functions), reached, has_any_coefficients=True))
+
+    def _beyond_polynomials(self) -> None:
+        """Search with logarithms, quadratures and reciprocals; first without `x`."""
+        flow, tower = self.flow, self.flow.tower
+        divisors = [*flow.poles, *darboux_polynomials(flow, self._eigenfunctions)]
+        divisors = [*dict.fromkeys(f for f in divisors if not f.is_exponential())][:_LOGARITHMS]
+        logarithms = [tower.log(f, exact=False) for f in divisors]
+        others = [*dict.fromkeys([*logarithms, *potentials(flow)])]
+        poles = [((f, -1),) for f in flow.poles if not f.is_exponential()]
+        reciprocals = [((f, -1),) for f in divisors]
+        for steady in (True,) if self._only_steady else (True, False):
+            own = [f for f in others if not steady or flow.is_steady(f)]
+            if poles:
+                self._explore([*flow.atoms, *poles], own, steady=steady)
+            elif own or not (steady or self._has_all_modes()):
+                self._exhaust(flow.atoms, own, steady=steady)
+            if len(reciprocals) > len(poles):
+                self._explore([*flow.atoms, *reciprocals], own, steady=steady)
+            if not self._is_done(steady=steady):
+                self._add([f for f in separated_laws(flow) if flow.conserves(f)])
+
+    def _has_all_modes(self) -> bool:
+        return any(kind.has_any_coefficients for kind in self.exhausted)
+
+    def run(self) -> Search:
+        """Search all classes, and shorten the laws."""
+        flow = self.flow
+        self._exhaust(flow.atoms, steady=True)
+        if not self._is_done(steady=self._only_steady):
+            self._exhaust_modes()
+        if not (self._is_done(steady=True) and self._is_done(steady=self._only_steady)):
+            self._beyond_polynomials()
+        laws = [f for f in self.laws if not self._only_steady or flow.is_steady(f)]
+        self._chosen, laws = laws, [as_product(flow, f) for f in shortened(flow, laws)]
+        self.laws = sorted(laws, key=lambda f: (not flow.is_steady(f), total_degree(f), length(f)))
+        return self
+
+    def spans_exhausted(self) -> bool:
+        """Tell whether each law of the exhausted classes is proved to be a function of the laws."""
+        flow, chosen, n = self.flow, self._chosen, len(self.flow.states)
+        others = [f for f in map(primitive_law, self._spanning) if f.variables and f not in chosen]
+        if sum(map(flow.is_steady, chosen)) == n - 1 and any(flow.field.values()):
+            others = [f for f in others if not flow.is_steady(f)]
+        if not others or len(chosen) == n:
+            return True
+        with suppress(UndecidedError, Undefined):
+            jacobian = [[derivative(f, u) for u in flow.states] for f in chosen]
+            tangents = kernel(flow.tower, jacobian, n)
+            gradients = ([derivative(f, u) for u in flow.states] for f in others)
+            return not any(combination(v, row) for row in gradients for v in tangents)
+        return False
+
+
+def conserved_quantities(
+    x: Function,
+    field: Mapping[Function, Function],
+    effort: Effort = QUICK,
+    *,
+    steady: bool = False,
+) -> list[Function]:
+    r"""
+    Return functionally independent laws of a system, first those without ``x``.
+
+    INPUT:
+
+    - ``field`` -- the derivative of each state; the states are variables of the tower of ``x``
+    - ``effort`` -- the bounds of the search
+    - ``steady`` -- whether only laws without ``x`` are wanted
+
+    EXAMPLES::
+
+        sage: from sage_aode.engines.conservation.search import conserved_quantities
+        sage: from sage_aode.formulas.display import Display
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: T = Elementary(QQ); x, s, j, r = map(T.variable, "xsjr")
+        sage: [*map(Display(T), conserved_quantities(x, {s: -s*j, j: s*j - j, r: j}))]
+        [r + log(s), r + j + s]
+    """
+    return Search(Flow(x, field), effort, steady=steady).run().laws
