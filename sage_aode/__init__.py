@@ -27,6 +27,7 @@ __all__ = [
     "Branches",
     "ClosedForm",
     "ClosedForms",
+    "ConservationLaws",
     "DifferentialPolynomial",
     "DifferentialRing",
     "DifferentialSystem",

@@ -46,6 +46,7 @@ from sage_aode.reading.systems import read_statement
 from sage_aode.solutions.base import exporting, names_line
 from sage_aode.solutions.branches import Branches
 from sage_aode.solutions.closed import ClosedForms
+from sage_aode.solutions.conservation import ConservationLaws
 from sage_aode.solutions.elimination import Elimination
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.formal import FormalSolutions
@@ -57,6 +58,7 @@ from sage_aode.solutions.stored import Stored
 from sage_aode.solutions.systems import Relations, ThomasDecomposition, braced
 from sage_aode.solvers.boundary.solver import solve_boundary
 from sage_aode.solvers.closed.solver import solve
+from sage_aode.solvers.conservation.solver import conservation_laws
 from sage_aode.solvers.elimination import eliminate
 from sage_aode.solvers.formal.solver import formal_solutions
 from sage_aode.solvers.general.decision import general_solution
@@ -819,6 +821,34 @@ class DifferentialSystem(Relations):
         """
         found = self._general(derivation)
         return found if isinstance(found, Obstruction) else None
+
+    @_task
+    def conservation_laws(
+        self, degree: int | None = None, *, special: Any = None, timeout: float | None = None
+    ) -> ConservationLaws:
+        r"""
+        Return independent quantities that are constant along each solution.
+
+        They are polynomial or rational, sums with logarithms, or products of powers, and may have
+        the variable in them. The notes of the result say in which classes there are no more. The
+        equations must be linear in the highest derivatives.
+
+        INPUT:
+
+        - ``degree`` -- a bound on the degree in the states and in the functions of the system; by
+          default at least 8 for a small system, and less for a large one
+        - ``special`` -- names of parameters whose values with more laws are to be found too
+        - ``timeout`` -- a limit in seconds
+
+        EXAMPLES::
+
+            sage: from sage_aode import DifferentialSystem
+            sage: S = DifferentialSystem("s' = -b*s*j, j' = b*s*j - g*j, r' = g*j")
+            sage: S.conservation_laws().formulas()
+            ['j + r + s', 'b*r + g*log(s)']
+        """
+        degree = None if degree is None else positive_integer(degree, "degree")
+        return conservation_laws(with_read_special(self._problem, special), degree)
 
     @_task
     def first_integral(

@@ -14,6 +14,7 @@ from sage_aode.differential.statement import Json, Statement
 from sage_aode.errors import InputError
 from sage_aode.solutions.branches import Branches
 from sage_aode.solutions.closed import ClosedForms
+from sage_aode.solutions.conservation import ConservationLaws
 from sage_aode.solutions.elimination import Elimination
 from sage_aode.solutions.families import Families
 from sage_aode.solutions.formal import FormalSolutions
@@ -187,6 +188,13 @@ register(
         general_from_json,
         (options.DERIVATION,),
         singular_solutions,
+    ),
+    Task(
+        "conservation-laws",
+        "independent conserved quantities of a system of any size and order",
+        _method(DifferentialSystem.conservation_laws),
+        ConservationLaws._from_json,
+        (options.DEGREE, options.SPECIAL),
     ),
     Task(
         "first-integral",

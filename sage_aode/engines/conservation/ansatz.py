@@ -67,8 +67,8 @@ def _without_singles(images: Mapping[int, Collection[int]], own: Mapping[int, in
     return sorted(left)
 
 
-def _connected(images: Mapping[int, Collection[int]]) -> list[list[int]]:
-    """Return the smallest groups of functions whose images have no monomial in common."""
+def connected(images: Mapping[int, Collection[int]]) -> list[list[int]]:
+    """Return the keys in the smallest groups between which the values have nothing in common."""
     users, seen, groups = defaultdict(list), set(), []
     for j, image in images.items():
         for m in image:
@@ -226,10 +226,10 @@ class Ansatz:
             return [positions] if positions else []
         images = {j: self._image(j) for j in positions}
         if not invariant:
-            return _connected({j: images[j] for j in _without_singles(images, {})})
+            return connected({j: images[j] for j in _without_singles(images, {})})
         own = {j: self._monomials[j] for j in positions}
         left = _without_singles({j: image - {0} for j, image in images.items()}, own)
-        return _connected({j: images[j] - {0} | {own[j]} for j in left})
+        return connected({j: images[j] - {0} | {own[j]} for j in left})
 
     def _values(self, f: Function, e: int, count: int) -> list[int]:
         """Return the values of a power at the first points, or at more."""

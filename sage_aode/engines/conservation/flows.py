@@ -14,6 +14,7 @@ from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.formulas.calculus import Derivation, derivative
 from sage_aode.formulas.dependence import coefficient_rows
 from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.towers import Tower
 
 Powers = tuple[tuple[Function, int], ...]  # a product, whose exponents may be negative
 
@@ -37,9 +38,9 @@ def combination(coefficients: Iterable[Function], functions: Sequence[Function])
     return functions[0].tower.total(c * f for c, f in zip(coefficients, functions) if c)
 
 
-def monomials_of(tower: object, f: Polynomial) -> list[dict[Generator, int]]:
+def monomials_of(tower: Tower, f: Polynomial) -> list[dict[Generator, int]]:
     """Return the exponents of the generators that are not constant, for each term."""
-    at = tower.at_position  # type: ignore[attr-defined]
+    at = tower.at_position
     return [{at(i): k for i, k in e.sparse_iter() if at(i).variables} for e in f.exponents()]
 
 

@@ -83,14 +83,9 @@ def _adjoint_solutions(x: Function, row: Sequence[Function]) -> list[Function]:
         return [tower.exp(row[0] / row[1] * x)]
     c, b, a = row
     mean, square = b / (2 * a), (b * b - 4 * a * c) / (4 * a * a)
-    if all(number < 0 for number in _rational_coefficients(square)) and is_negative(square):
+    if all(is_negative(tower(number)) for number in square.top.coefficients()):
         return [tower.exp(mean * x) * wave for wave in tower.circle(tower.sqrt(-square) * x)]
     return [tower.exp((mean + sign * tower.sqrt(square)) * x) for sign in (1, -1)]
-
-
-def _rational_coefficients(f: Function) -> list[Any]:
-    numbers = (f.tower(c).number() for c in f.top.coefficients())
-    return [number for number in numbers if number is not None]
 
 
 class Mode:
@@ -103,7 +98,7 @@ class Mode:
         sage: from sage_aode.engines.conservation.modes import Mode
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x, y = map(T.variable, "xy")
-        sage: list(Mode(Flow(x, {y: 2*y}), y).laws()) == [y/T.exp(2*x)]
+        sage: next(Mode(Flow(x, {y: 2*y}), y).laws()) == y/T.exp(2*x)
         True
     """
 
@@ -120,11 +115,14 @@ class Mode:
         return all(g.degree(self._k) <= 2 for g, _ in self.factors)
 
     def eigenfunctions(self) -> Iterator[Function]:
-        """Yield one for each eigenvalue in the field of the constants."""
+        """Yield one for each factor of degree one, and the norm of one for that of degree two."""
         for g, _ in self.factors:
+            f = combination((self._polynomial / g).coefficients(self._k), self._derivatives)
             if g.degree(self._k) == 1:
-                row = (self._polynomial / g).coefficients(self._k)
-                yield combination(row, self._derivatives)
+                yield f
+            elif g.degree(self._k) == 2:
+                rate = self.flow.along(f)
+                yield combination(g.coefficients(self._k), [f * f, f * rate, rate * rate])
 
     def _concomitant(self, z: Function) -> Function:
         flow, found, weight = self.flow, self.flow.tower.zero(), self.flow.tower.zero()
@@ -136,6 +134,8 @@ class Mode:
     def laws(self) -> Iterator[Function]:
         """Yield those that belong to the factors of degree one and two."""
         x = self.flow.x
+        for f in self.eigenfunctions():
+            yield f * x.tower.exp(-self.flow.cofactor(f) * x)
         for g, multiplicity in self.factors:
             if g.degree(self._k) <= 2:
                 for z in _adjoint_solutions(x, g.coefficients(self._k)):

@@ -161,7 +161,7 @@ class Points:
         return [*echelon(self.residues, [*zip(*gradients)], len(gradients))]
 
 
-def independent(flow: Flow, laws: Sequence[Function]) -> list[Function]:
-    """Return functionally independent laws; each is left out that seems to depend on earlier ones."""
-    points = Points(flow, laws, [])
+def independent(flow: Flow, laws: Sequence[Function], seed: int = 0) -> list[Function]:
+    """Return independent laws; one that seems to depend on earlier ones is left out."""
+    points = Points(flow, laws, [], seed)
     return [laws[i] for i in points.independent([*map(points.gradient, laws)])]

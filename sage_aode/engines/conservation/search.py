@@ -41,11 +41,12 @@ class Effort:
     degree: int
     functions: int  # in an ansatz
     entries: int  # of its matrices together
-    is_adapted: bool = True  # whether the degree rises with that of the field
+    is_demanded: bool = False  # whether the degree is the user's, or rises with that of the field
 
 
 QUICK = Effort(4, 300, 20_000)
 USUAL = Effort(8, 3500, 400_000)
+_DEMANDED_COST = 0.03  # of a polynomial law, if the degree is the user's
 _MODE_COST = 12  # how much more an entry costs in the search for an invariant subspace
 _MODE_FUNCTIONS = 60, 12  # in an exact invariant subspace, without parameters and with them
 _LOGARITHMS = 30  # in one ansatz
@@ -95,12 +96,14 @@ class Search:
         self.flow, self.effort, self._only_steady = flow, effort, steady
         self.laws: list[Function] = []
         self.exhausted: list[Exhausted] = []
+        self.degree_reached = 1  # by the polynomials
+        self._chosen: list[Function] = []  # the laws before they are shortened
         self._found: list[Function] = []
         self._spanning: list[Function] = []  # the laws of the classes that are exhausted
         self._eigenfunctions: list[Function] = []
         self._polynomials: list[tuple[Function, int]] = []  # the steady ones, with their degrees
         self._degree = effort.degree
-        if effort.is_adapted:
+        if not effort.is_demanded:
             own = max(map(total_degree, flow.field.values()))
             self._degree = max(effort.degree, own + effort.degree // 2)
 
@@ -110,13 +113,18 @@ class Search:
         kinds = {g.kind for g in new}
         return not self.flow.is_steady(f), "integral" in kinds, "root" in kinds, f.total_weight()
 
+    def _place(self, f: Function) -> tuple[object, ...]:
+        """Return the key by which laws are listed."""
+        has_logarithm = any(g.kind == "log" for g in f.reach)
+        return not self.flow.is_steady(f), has_logarithm, total_degree(f), length(f)
+
     def _add(self, laws: Sequence[Function]) -> None:
         if new := [f for f in map(primitive_law, laws) if f.variables and f not in self._found]:
             self._found += dict.fromkeys(new)
             self._found.sort(key=self._cost)
             self.laws = independent(self.flow, self._found)
 
-    def _is_done(self, *, steady: bool) -> bool:
+    def is_done(self, *, steady: bool) -> bool:
         """Tell whether no further law of this kind can be independent."""
         n = len(self.flow.states)
         if steady and any(self.flow.field.values()):
@@ -126,7 +134,7 @@ class Search:
     def _kept(self, atoms: Sequence[Powers], *, steady: bool) -> list[Powers]:
         return [a for a in atoms if not steady or all(self.flow.is_steady(f) for f, _ in a)]
 
-    def _grown(self, ansatz: Ansatz, share: int = 1) -> Iterator[None]:
+    def _grown(self, ansatz: Ansatz, share: float) -> Iterator[None]:
         """Raise the degree of an ansatz step by step, while its size allows."""
         while ansatz.degree < self._degree:
             if ansatz.degree and ansatz.next_size() * share > self.effort.functions:
@@ -134,7 +142,7 @@ class Search:
             ansatz.grow()
             yield
 
-    def _is_affordable(self, ansatz: Ansatz, blocks: Sequence[Sequence[int]], cost: int) -> bool:
+    def _is_affordable(self, ansatz: Ansatz, blocks: Sequence[Sequence[int]], cost: float) -> bool:
         entries = sum(len(block) ** 2 for block in blocks)
         return ansatz.degree == 1 or cost * entries <= self.effort.entries
 
@@ -142,14 +150,15 @@ class Search:
         self, atoms: Sequence[Powers], others: Sequence[Function] = (), *, steady: bool
     ) -> None:
         """Find all laws in a class, up to the degree that the effort allows."""
-        if self._is_done(steady=steady):
+        if self.is_done(steady=steady):
             return
         atoms = self._kept(atoms, steady=steady)
         ansatz, reached, seen = Ansatz(self.flow, atoms, others), 0, set[int | None]()
         factors = list(self._polynomials)
-        for _ in self._grown(ansatz):
+        cost = _DEMANDED_COST if self.effort.is_demanded and not self.exhausted else 1
+        for _ in self._grown(ansatz, cost):
             blocks = ansatz.blocks(seen | _leaders(ansatz, factors))
-            if not self._is_affordable(ansatz, blocks, 1):
+            if not self._is_affordable(ansatz, blocks, cost):
                 break
             vectors = ansatz.kernel(blocks)
             laws = [f for f in map(ansatz.lifted, vectors) if f is not None]
@@ -160,10 +169,10 @@ class Search:
             reached = ansatz.degree
             seen |= {*map(max, vectors)}
             factors += [(f, reached) for f in laws if f.variables and ansatz.leader(f) is not None]
-            if self._is_done(steady=steady):
+            if self.is_done(steady=steady):
                 break
         if steady and not others:
-            self._polynomials = factors
+            self._polynomials, self.degree_reached = factors, max(reached, 1)
         if reached:
             functions = tuple(map(self.flow.tower.product, atoms))
             self.exhausted.append(Exhausted(functions, reached, tuple(others)))
@@ -172,7 +181,7 @@ class Search:
         self, atoms: Sequence[Powers], others: Sequence[Function], *, steady: bool
     ) -> None:
         """Find the laws in a class that seem to be independent of the known ones."""
-        if self._is_done(steady=steady):
+        if self.is_done(steady=steady):
             return
         known = [f for f in self.laws if not steady or self.flow.is_steady(f)]
         ansatz = Ansatz(self.flow, self._kept(atoms, steady=steady), others, known)
@@ -187,7 +196,7 @@ class Search:
             gradients = [gradients[i] for i in positions]
             laws = (ansatz.lifted(vectors[i - first]) for i in positions if i >= first)
             self._add([f for f in laws if f is not None])
-            if self._is_done(steady=steady):
+            if self.is_done(steady=steady):
                 return
 
     def _new_modes(
@@ -201,7 +210,9 @@ class Search:
                 continue
             if len(support) > _MODE_FUNCTIONS[has_constants]:
                 return False
-            for f in invariant_basis(flow, [*map(ansatz.function, support)]):
+            basis = invariant_basis(flow, [*map(ansatz.function, support)])
+            has_roots = any(g.kind == "root" and g.variables for f in basis for g in f.generators)
+            for f in basis:
                 if f.variables and ansatz.leader(f) not in known:
                     known.add(ansatz.leader(f))
                     mode = Mode(flow, f)
@@ -210,7 +221,8 @@ class Search:
                     self._spanning += laws
                     self._eigenfunctions += mode.eigenfunctions()
                     is_solved = is_solved and mode.is_solved()
-                    modes += [(f, ansatz.degree)] if mode.is_solved() else []
+                    if mode.is_solved() and not has_roots:  # whose relations may raise a degree
+                        modes.append((f, ansatz.degree))
             is_solved = is_solved and leader in known
         return is_solved
 
@@ -231,7 +243,7 @@ class Search:
             supports = {j: support for part in found for j, support in part.items()}
             if self._new_modes(ansatz, supports, modes) and reached == ansatz.degree - 1:
                 reached = ansatz.degree
-            if ansatz.degree >= 2 and (self._is_done(steady=False) or reached < ansatz.degree - 1):
+            if ansatz.degree >= 2 and (self.is_done(steady=False) or reached < ansatz.degree - 1):
                 break
         if reached and is_autonomous:
             functions = map(self.flow.tower.product, atoms)
@@ -243,35 +255,42 @@ class Search:
         divisors = [*flow.poles, *darboux_polynomials(flow, self._eigenfunctions)]
         divisors = [*dict.fromkeys(f for f in divisors if not f.is_exponential())][:_LOGARITHMS]
         logarithms = [tower.log(f, exact=False) for f in divisors]
-        others = [*dict.fromkeys([*logarithms, *potentials(flow)])]
+        own_generators = {g for atom in flow.atoms for f, _ in atom for g in f.generators}
+        others = [
+            f
+            for f in dict.fromkeys([*logarithms, *potentials(flow)])
+            if any(g.variables and g not in own_generators for g in f.generators)
+        ]
         poles = [((f, -1),) for f in flow.poles if not f.is_exponential()]
         reciprocals = [((f, -1),) for f in divisors]
         for steady in (True,) if self._only_steady else (True, False):
             own = [f for f in others if not steady or flow.is_steady(f)]
-            if poles:
-                self._explore([*flow.atoms, *poles], own, steady=steady)
-            elif own or not (steady or self._has_all_modes()):
+            if (own and not poles) or not (steady or flow.is_autonomous()):
                 self._exhaust(flow.atoms, own, steady=steady)
+            if poles or not steady:
+                self._explore([*flow.atoms, *poles], own, steady=steady)
             if len(reciprocals) > len(poles):
                 self._explore([*flow.atoms, *reciprocals], own, steady=steady)
-            if not self._is_done(steady=steady):
+            if not self.is_done(steady=steady):
                 self._add([f for f in separated_laws(flow) if flow.conserves(f)])
-
-    def _has_all_modes(self) -> bool:
-        return any(kind.has_any_coefficients for kind in self.exhausted)
 
     def run(self) -> Search:
         """Search all classes, and shorten the laws."""
         flow = self.flow
         self._exhaust(flow.atoms, steady=True)
-        if not self._is_done(steady=self._only_steady):
+        if not self.is_done(steady=self._only_steady):
             self._exhaust_modes()
-        if not (self._is_done(steady=True) and self._is_done(steady=self._only_steady)):
+        if not (self.is_done(steady=True) and self.is_done(steady=self._only_steady)):
             self._beyond_polynomials()
         laws = [f for f in self.laws if not self._only_steady or flow.is_steady(f)]
         self._chosen, laws = laws, [as_product(flow, f) for f in shortened(flow, laws)]
-        self.laws = sorted(laws, key=lambda f: (not flow.is_steady(f), total_degree(f), length(f)))
+        self.laws = sorted(laws, key=self._place)
         return self
+
+    def has_all(self, degree: int) -> bool:
+        """Tell whether the steady polynomial laws up to a degree are functions of the laws."""
+        is_reached = bool(self.exhausted) and self.degree_reached >= degree
+        return self.is_done(steady=True) or (is_reached and self.spans_exhausted())
 
     def spans_exhausted(self) -> bool:
         """Tell whether each law of the exhausted classes is proved to be a function of the laws."""
@@ -312,6 +331,6 @@ def conserved_quantities(
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x, s, j, r = map(T.variable, "xsjr")
         sage: [*map(Display(T), conserved_quantities(x, {s: -s*j, j: s*j - j, r: j}))]
-        [r + log(s), r + j + s]
+        [r + j + s, r + log(s)]
     """
     return Search(Flow(x, field), effort, steady=steady).run().laws
