@@ -18,6 +18,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +29,6 @@ from sage_aode.control import checkpoint
 from sage_aode.engines.conservation.flows import (
     Flow,
     Powers,
-    combination,
     monomials_of,
     relations,
 )
@@ -99,7 +99,7 @@ class Ansatz:
         sage: T = Elementary(QQ); x, y, p = map(T.variable, "xyp"); flow = Flow(x, {y: p, p: -y})
         sage: ansatz = Ansatz(flow, flow.atoms[:2]); ansatz.grow(); ansatz.grow()
         sage: (vector,) = ansatz.kernel(ansatz.blocks([]))
-        sage: ansatz.lifted(vector) == y^2 + p^2
+        sage: ansatz.lifted(vector) == [y^2, p^2]
         True
     """
 
@@ -286,14 +286,13 @@ class Ansatz:
         rows = [[c * entry for entry in row] for c, row in self._gradient_terms(vector)]
         return [sum(column) % self.points.prime for column in zip(*rows)]
 
-    def lifted(self, vector: Vector) -> Function | None:
-        """Return the exact law with the functions of a vector, unless the prime was unlucky."""
+    def lifted(self, vector: Vector) -> list[Function]:
+        """Return the terms of the exact law for a vector; there are none if the prime is unlucky."""
         tower, functions = self.flow.tower, [*map(self.function, vector)]
-        try:
-            numbers = [tower(c.rational_reconstruction()) for c in vector.values()]
-        except (ArithmeticError, ValueError):
-            numbers = []
-        if numbers and self.flow.conserves(law := combination(numbers, functions)):
-            return law
+        with suppress(ArithmeticError, ValueError):
+            terms = [f * c.rational_reconstruction() for f, c in zip(functions, vector.values())]
+            if self.flow.conserves(tower.total(terms)):
+                return terms
         found = relations([*map(self.flow.along, functions)])
-        return combination(found[0], functions) if len(found) == 1 and found[0][-1] else None
+        is_lifted = len(found) == 1 and found[0][-1]
+        return [c * f for c, f in zip(found[0], functions) if c] if is_lifted else []

@@ -17,6 +17,7 @@ from sage_aode.algebra.guarded import determinant
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.conservation.flows import Flow, is_moving, total_degree
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.radicals import is_negative
 
 FEW_STATES = 10  # up to which all pairs of them are tried
 _EXTACTIC_TERMS = 6000  # that a determinant could have, by its degrees
@@ -25,22 +26,21 @@ _INTEGRAND_TERMS = 12
 
 
 def _extactic(flow: Flow, basis: Sequence[Function]) -> Function | None:
-    """Return the determinant for 1 and a basis, unless it would be large."""
-    rows = [list(basis)]
+    """Return the determinant for 1 and a basis, with the field's denominator cleared, if small."""
+    rows, scale = [list(basis)], flow.tower(1)
+    for f in flow.field.values():
+        scale *= (f * scale).denominator()
     for _ in basis:
-        rows.append([*map(flow.along, rows[-1])])
-        if any(f.weight() > _ENTRY_TERMS or f.denominator().variables for f in rows[-1]):
+        rows.append([scale * flow.along(f) for f in rows[-1]])
+        if any(f.weight() > _ENTRY_TERMS or f.denominator().generators for f in rows[-1]):
             return None
     degree = sum(max(map(total_degree, row)) for row in rows[1:])
     generators = {g for row in rows for f in row for g in f.generators}
     moving = sum(map(is_moving, generators))
     if comb(degree + moving, moving) * (1 + len(generators) - moving) ** 2 > _EXTACTIC_TERMS:
         return None
-    tower, cleared = flow.tower, []
-    for row in rows[1:]:
-        common = tower.product((below, 1) for below in {f.denominator() for f in row})
-        cleared.append([(f * common).top for f in row])
-    return tower.fraction(determinant(cleared), tower.ring.one())
+    entries = [[f.top for f in row] for row in rows[1:]]
+    return flow.tower.fraction(determinant(entries), flow.tower.ring.one())
 
 
 def _multiples(flow: Flow) -> Iterator[Function | None]:
@@ -79,6 +79,17 @@ def darboux_polynomials(flow: Flow, known: Sequence[Function]) -> list[Function]
     rates = ((p, flow.along(p)) for p in rational if not p.is_exponential())
     found = [p for p, rate in rates if rate and p.top.divides(rate.top)]
     return sorted(found, key=Function.weight)
+
+
+def angles(flow: Flow, divisors: Sequence[Function]) -> Iterator[Function]:
+    r"""Yield `\arctan(a/b)` for each quadratic divisor that is a multiple of `a^2 + b^2`."""
+    for f in divisors:
+        u = next((u for u in flow.states if f.is_polynomial_in(u) and f.degree(u) == 2), None)
+        if u is not None and total_degree(f) == 2:
+            c, b, a = f.coefficients(u)
+            square = 4 * a * c - b * b
+            if not is_negative(square) and all(e % 2 == 0 for _, e in square.factors):
+                yield flow.tower.atan((2 * a * u + b) / flow.tower.sqrt(square))
 
 
 def _part_in(f: Function, u: Function) -> Function:

@@ -9,7 +9,8 @@ as many or the effort is spent:
 2. for these, the laws with coefficients that depend on `x`, as in :mod:`.modes`;
 3. sums of a polynomial and of logarithms of Darboux polynomials, which include products of powers;
 4. polynomials in the reciprocals of the Darboux polynomials and of the field's denominators too;
-5. the same with `x` among the variables.
+5. rational functions, as in :mod:`.trajectories`;
+6. the last three with `x` among the variables.
 
 A class is *exhausted* if each vector of its kernel modulo the prime has become an exact law. Then
 the laws that were found span all that it has. Products of known laws need no second discovery:
@@ -24,13 +25,21 @@ from dataclasses import dataclass
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.engines.conservation.ansatz import Ansatz
-from sage_aode.engines.conservation.darboux import darboux_polynomials, potentials, separated_laws
+from sage_aode.engines.conservation.darboux import (
+    FEW_STATES,
+    angles,
+    darboux_polynomials,
+    potentials,
+    separated_laws,
+)
 from sage_aode.engines.conservation.flows import Flow, Powers, combination, total_degree
 from sage_aode.engines.conservation.modes import Mode, invariant_basis, invariant_supports
 from sage_aode.engines.conservation.points import independent
 from sage_aode.engines.conservation.shortening import as_product, length, primitive_law, shortened
+from sage_aode.engines.conservation.trajectories import Pencil, is_rational
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import derivative
+from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 
 
@@ -49,6 +58,7 @@ USUAL = Effort(8, 3500, 400_000)
 _DEMANDED_COST = 0.03  # of a polynomial law, if the degree is the user's
 _MODE_COST = 12  # how much more an entry costs in the search for an invariant subspace
 _MODE_FUNCTIONS = 60, 12  # in an exact invariant subspace, without parameters and with them
+_SERIES_COST = 30  # of a function whose series is computed
 _LOGARITHMS = 30  # in one ansatz
 
 
@@ -60,6 +70,7 @@ class Exhausted:
     degree: int
     others: tuple[Function, ...] = ()
     has_any_coefficients: bool = False  # whether they may be any functions of `x`
+    is_rational: bool = False  # whether quotients of such polynomials belong to it
 
 
 def _products(
@@ -96,6 +107,7 @@ class Search:
         self.flow, self.effort, self._only_steady = flow, effort, steady
         self.laws: list[Function] = []
         self.exhausted: list[Exhausted] = []
+        self.partial_fractions: dict[Function, list[Function]] = {}
         self.degree_reached = 1  # by the polynomials
         self._chosen: list[Function] = []  # the laws before they are shortened
         self._found: list[Function] = []
@@ -123,6 +135,17 @@ class Search:
             self._found += dict.fromkeys(new)
             self._found.sort(key=self._cost)
             self.laws = independent(self.flow, self._found)
+
+    def _add_sum(self, terms: Sequence[Function]) -> None:
+        """Add a law, and keep its terms if they have several denominators that are sums."""
+        law = self.flow.tower.total(terms)
+        if (
+            sum(bool(p.variables) and not p.is_generator() for p, _ in law.denominator().factors)
+            > 1
+        ):
+            scale = content(law)
+            self.partial_fractions[law / scale] = [term / scale for term in terms]
+        self._add([law])
 
     def is_done(self, *, steady: bool) -> bool:
         """Tell whether no further law of this kind can be independent."""
@@ -161,7 +184,7 @@ class Search:
             if not self._is_affordable(ansatz, blocks, cost):
                 break
             vectors = ansatz.kernel(blocks)
-            laws = [f for f in map(ansatz.lifted, vectors) if f is not None]
+            laws = [self.flow.tower.total(terms) for terms in map(ansatz.lifted, vectors) if terms]
             self._add(laws)
             self._spanning += laws
             if len(laws) < len(vectors):  # the prime is unlucky
@@ -194,8 +217,8 @@ class Search:
             gradients += map(ansatz.gradient, vectors)
             positions = ansatz.points.independent(gradients)
             gradients = [gradients[i] for i in positions]
-            laws = (ansatz.lifted(vectors[i - first]) for i in positions if i >= first)
-            self._add([f for f in laws if f is not None])
+            for i in (i for i in positions if i >= first):
+                self._add_sum(ansatz.lifted(vectors[i - first]))
             if self.is_done(steady=steady):
                 return
 
@@ -249,6 +272,34 @@ class Search:
             functions = map(self.flow.tower.product, atoms)
             self.exhausted.append(Exhausted(tuple(functions), reached, has_any_coefficients=True))
 
+    def _exhaust_rational(self) -> None:
+        """Find rational laws along trajectories, and the degree up to which there are no more."""
+        flow, steady = self.flow, self.flow.is_autonomous()
+        if len(flow.states) > FEW_STATES or not all(map(is_rational, flow.field.values())):
+            return
+        while not self.is_done(steady=steady):
+            before = len(self.laws)
+            own = (f for f in self.laws if flow.is_steady(f) or not steady)
+            known = [*filter(is_rational, (as_product(flow, f) for f in own))]
+            pencil = Pencil(flow, known, self._degree, self.effort.functions // _SERIES_COST)
+            law, degree = pencil.law()
+            self._add([] if law is None else [law])
+            if len(self.laws) == before:
+                self._spanning += known
+                kind = Exhausted(tuple(pencil.coordinates), degree, is_rational=True)
+                self.exhausted += [kind] if degree else []
+                return
+
+    def _with_cyclic_angles(self, poles: Sequence[Powers]) -> None:
+        """Search with the sine and cosine of a cyclic coordinate, which may be a polar angle."""
+        flow = self.flow
+        used = frozenset().union(*(f.variables for f in flow.field.values()))
+        cyclic = [u for u in flow.states if u.generator not in used and flow.field[u].is_variable()]
+        if poles and len(cyclic) == 1 and not self.is_done(steady=True):
+            waves = [((f, 1),) for f in flow.tower.circle(cyclic[0])]
+            atoms = [atom for atom in flow.atoms if atom != ((cyclic[0], 1),)]
+            self._explore([*atoms, *poles, *waves], [], steady=True)
+
     def _beyond_polynomials(self) -> None:
         """Search with logarithms, quadratures and reciprocals; first without `x`."""
         flow, tower = self.flow, self.flow.tower
@@ -258,7 +309,7 @@ class Search:
         own_generators = {g for atom in flow.atoms for f, _ in atom for g in f.generators}
         others = [
             f
-            for f in dict.fromkeys([*logarithms, *potentials(flow)])
+            for f in dict.fromkeys([*logarithms, *angles(flow, divisors), *potentials(flow)])
             if any(g.variables and g not in own_generators for g in f.generators)
         ]
         poles = [((f, -1),) for f in flow.poles if not f.is_exponential()]
@@ -273,6 +324,10 @@ class Search:
                 self._explore([*flow.atoms, *reciprocals], own, steady=steady)
             if not self.is_done(steady=steady):
                 self._add([f for f in separated_laws(flow) if flow.conserves(f)])
+            if steady:
+                self._with_cyclic_angles(poles)
+            if steady == flow.is_autonomous():
+                self._exhaust_rational()
 
     def run(self) -> Search:
         """Search all classes, and shorten the laws."""
@@ -283,7 +338,8 @@ class Search:
         if not (self.is_done(steady=True) and self.is_done(steady=self._only_steady)):
             self._beyond_polynomials()
         laws = [f for f in self.laws if not self._only_steady or flow.is_steady(f)]
-        self._chosen, laws = laws, [as_product(flow, f) for f in shortened(flow, laws)]
+        self._chosen, laws = laws, shortened(flow, laws, self.partial_fractions)
+        laws = [as_product(flow, f) for f in laws]
         self.laws = sorted(laws, key=self._place)
         return self
 

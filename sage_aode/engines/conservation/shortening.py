@@ -5,7 +5,7 @@ Short forms of conservation laws. Any function of laws is one, so there is much 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations_with_replacement
 
 from sage_aode.engines.conservation.flows import Flow, is_moving, monomials_of, total_degree
@@ -41,9 +41,11 @@ def _differences(f: Function, g: Function) -> Iterator[Function]:
         yield primitive_law(f - ratio * g)
 
 
-def shortened(flow: Flow, laws: Sequence[Function]) -> list[Function]:
+def shortened(
+    flow: Flow, laws: Sequence[Function], kept: Collection[Function] = ()
+) -> list[Function]:
     r"""
-    Subtract from each independent law multiples of the others, while that makes it shorter.
+    Shorten independent laws by multiples of the others, and by division; some are ``kept``.
 
     EXAMPLES::
 
@@ -58,12 +60,16 @@ def shortened(flow: Flow, laws: Sequence[Function]) -> list[Function]:
     while is_changed:
         is_changed = False
         for i, f in enumerate(laws):
+            if f in kept:
+                continue
             others = [g for g in laws if g is not f and flow.is_steady(g) >= flow.is_steady(f)]
+            quotients = [primitive_law(f / g) for g in others if g.top.divides(f.top)]
             if len(laws) <= _FEW_LAWS:
                 pairs = combinations_with_replacement(others, 2)
                 degree = total_degree(f)
                 others += [g * h for g, h in pairs if total_degree(g) + total_degree(h) <= degree]
-            best = min([f, *(h for g in others for h in _differences(f, g))], key=length)
+            differences = (h for g in others for h in _differences(f, g))
+            best = min([f, *quotients, *differences], key=length)
             laws[i], is_changed = best, is_changed or best is not f
     return laws
 

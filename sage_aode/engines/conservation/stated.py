@@ -15,6 +15,7 @@ from sage_aode.engines.conservation.points import independent
 from sage_aode.engines.equations import Stated, jet
 from sage_aode.errors import UndecidedError, Undefined, UnsupportedError
 from sage_aode.formulas.calculus import Substitution
+from sage_aode.formulas.elementary import Elementary
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.towers import Full
 from sage_aode.formulas.trees import Tree
@@ -63,16 +64,25 @@ def _field(stated: Stated) -> dict[Function, Function]:
     return field
 
 
-def with_flow(problem: Statement, work: Callable[[Flow, dict[str, Function]], T]) -> T:
-    """Call a function with the flow in a new tower, and with the meaning of each name."""
-    orders = problem.orders()
-    names = len(problem.signature.parameters) + sum(n + 1 for n in orders.values())
+def _tower(problem: Statement, spare: int) -> Elementary:
+    """Return a tower in which the first unknown is the largest, so that it is printed first."""
+    orders, signature = problem.orders(), problem.signature
+    jets = [(k, u) for u in reversed(problem.own_unknowns()) for k in range(orders.get(u, 0) + 1)]
+    tower = Elementary(signature.numbers, len(signature.parameters) + len(jets) + spare)
+    for name in reversed(problem.own_parameters()):
+        tower.constant(name)
+    tower.variable(signature.variable)
+    for k, u in sorted(jets, key=lambda pair: pair[0]):
+        tower.variable(u + "'" * k)
+    return tower
+
+
+def with_flow(problem: Statement, work: Callable[[Flow, Stated], T]) -> T:
+    """Call a function with the flow and the statement, in a new tower."""
     for spare in _SPARE_SLOTS:
         with suppress(Full):
-            stated = Stated(problem, names + spare)
-            field = _field(stated)
-            scope = stated.scope | {u.generator.name: u for u in field}
-            return work(Flow(stated.x, field), scope)
+            stated = Stated(problem, 0, _tower(problem, spare))
+            return work(Flow(stated.x, _field(stated)), stated)
     raise UndecidedError(f"undecided: the laws need more than {_SPARE_SLOTS[-1]} functions")
 
 
@@ -98,7 +108,8 @@ def are_laws(problem: Statement, laws: Sequence[Tree], values: Mapping[str, Tree
         [True, False, False]
     """
 
-    def check(flow: Flow, scope: dict[str, Function]) -> bool:
+    def check(flow: Flow, stated: Stated) -> bool:
+        scope = stated.scope | {u.generator.name: u for u in flow.states}
         given = {scope[name]: flow.tower.read(tree, scope) for name, tree in values.items()}
         flow = specialized(flow, given)
         functions = [flow.tower.read(tree, scope) for tree in laws]

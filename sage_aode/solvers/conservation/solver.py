@@ -12,18 +12,23 @@ from sage_aode.differential.statement import Statement
 from sage_aode.engines.conservation.flows import Flow
 from sage_aode.engines.conservation.search import USUAL, Search
 from sage_aode.engines.conservation.stated import are_laws, with_flow
+from sage_aode.engines.equations import Stated
 from sage_aode.errors import UndecidedError
-from sage_aode.formulas.elements import Function
 from sage_aode.formulas.trees import Tree
 from sage_aode.solutions.conservation import ConservationLaws
-from sage_aode.solvers.conservation.special import DEGREE, special_cases
-from sage_aode.solvers.conservation.writing import Writer, completeness, has_known_relations
+from sage_aode.solvers.conservation.special import default_degree, special_cases
+from sage_aode.solvers.conservation.writing import (
+    Writer,
+    chosen_branches,
+    completeness,
+    has_known_relations,
+)
 from sage_aode.solvers.scope import refuse_conditions
 
 
 def _formulas(problem: Statement, search: Search, values: Mapping[str, Tree]) -> list[Tree]:
     """Return the customary formulas of the laws if they pass the check, or else the plain ones."""
-    writer = Writer(search.flow)
+    writer = Writer(search)
     for write in (writer.law, writer.literal):
         formulas = [*map(write, search.laws)]
         if not formulas or are_laws(problem, formulas, values):
@@ -31,16 +36,15 @@ def _formulas(problem: Statement, search: Search, values: Mapping[str, Tree]) ->
     raise UndecidedError("undecided: laws were found, but their formulas could not be proved")
 
 
-def _laws(
-    problem: Statement, degree: int | None, flow: Flow, scope: Mapping[str, Function]
-) -> ConservationLaws:
+def _laws(problem: Statement, degree: int | None, flow: Flow, stated: Stated) -> ConservationLaws:
     effort = USUAL if degree is None else replace(USUAL, degree=degree, is_demanded=True)
-    search, writer = Search(flow, effort).run(), Writer(flow)
+    search, scope = Search(flow, effort).run(), stated.scope
+    writer = Writer(search)
     notes, cases = [*completeness(search, writer)], []
     if problem.special:
-        bound = degree or DEGREE
+        bound = degree or default_degree(flow)
         parameters = [scope[name] for name in reversed(problem.special)]
-        found, is_complete = special_cases(search, parameters, bound)
+        found, is_complete = special_cases(search, parameters, bound, degree)
         for case in found:
             given = [name for name in problem.special if scope[name] in case.values]
             values = {name: writer.show(case.values[scope[name]]) for name in given}
@@ -50,6 +54,7 @@ def _laws(
             notes.append(f"no {'other ' if cases else ''}values have {polynomials}")
         else:
             notes.append(f"it is undecided whether other values have {polynomials}")
+    notes += chosen_branches(stated, writer)
     formulas = _formulas(problem, search, {})
     reached = degree if degree and search.is_done(steady=True) else search.degree_reached
     return ConservationLaws(problem, formulas, reached, notes, cases)

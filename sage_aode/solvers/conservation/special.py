@@ -20,9 +20,15 @@ from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.elements import Function
 
-DEGREE = 4  # by default; that of the integrable cases of Henon and Heiles, and of Kowalevski's top
+_DEGREE = 4  # by default, as for Kowalevski's top
+_HIGHER_DEGREE, _FEW_ATOMS = 6, 5  # for a small system, as for that of Henon and Heiles
 _STEPS = 600_000  # of arithmetic for all matrices together; and again for those with exponentials
 _CANDIDATES = 100
+
+
+def default_degree(flow: Flow) -> int:
+    """Return the degree of the polynomial laws for which values are sought."""
+    return _HIGHER_DEGREE if len(flow.atoms) <= _FEW_ATOMS else _DEGREE
 
 
 def _lies_within(values: Values, general: Values) -> bool:
@@ -50,10 +56,12 @@ class Candidate:
 
 
 def special_cases(
-    generic: Search, parameters: Sequence[Function], degree: int
+    generic: Search, parameters: Sequence[Function], degree: int, demanded: int | None
 ) -> tuple[list[Candidate], bool]:
     r"""
     Return the values with more laws, and whether none is missed for polynomial laws.
+
+    Those with an exponential are sought up to the degree that is ``demanded``, or else up to four.
 
     EXAMPLES::
 
@@ -73,7 +81,7 @@ def special_cases(
             continue
         further = special_values(own, degree, steady)
         if len(candidate.search.laws) < len(own.states):
-            further += special_values(own, degree, growing, rate)
+            further += special_values(own, demanded or _DEGREE, growing, rate)
         for more in sorted(further, key=len):
             with suppress(Undefined):
                 values = composed(candidate.values, more)

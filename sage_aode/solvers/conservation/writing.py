@@ -6,8 +6,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from sage_aode.algebra.printing import PLAIN
 from sage_aode.engines.conservation.flows import Flow, is_moving, total_degree
 from sage_aode.engines.conservation.search import Exhausted, Search
+from sage_aode.engines.equations import Stated
 from sage_aode.formulas import trees
 from sage_aode.formulas.customary.writer import Customary
 from sage_aode.formulas.display import Display
@@ -27,9 +29,10 @@ def _minus_signs(tree: Tree) -> tuple[bool, int]:
 
 
 class Writer:
-    """Writes the laws of a flow."""
+    """Writes the laws of a search."""
 
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, search: Search) -> None:
+        flow, self._partial_fractions = search.flow, search.partial_fractions
         self.flow, self.show = flow, Customary(Display(flow.tower))
         self._places = {u.generator: i for i, u in enumerate(flow.states)}
 
@@ -70,6 +73,9 @@ class Writer:
 
     def law(self, f: Function) -> Tree:
         """Write a law or its opposite, whichever has fewer minus signs."""
+        if terms := self._partial_fractions.get(f):
+            sums = (trees.total(self.show(sign * term) for term in terms) for sign in (1, -1))
+            return sum_plus_first(min(sums, key=_minus_signs).terms())
         if self._term_by_term(f.numerator()).terms()[0].is_negative():
             f = -f
         tree = min(map(self._forms, (f, -f)), key=_minus_signs)
@@ -94,11 +100,25 @@ def has_known_relations(flow: Flow) -> bool:
     return all(g.has_known_relations() for g in reach) and sum(not g.degree for g in numbers) <= 1
 
 
+def chosen_branches(stated: Stated, writer: Writer) -> Iterator[str]:
+    """Yield a remark for each function that the tower rewrites, as it may on one branch only."""
+    spelled = stated.problem.definitions.spelled(PLAIN)
+    for d in stated.problem.written_functions():
+        arguments = tuple(map(stated.fraction, d.arguments))
+        is_branched = d.index() or d.record.branch_points_at(d.numbers())
+        if is_branched and any(f.generators for f in arguments):
+            value = stated.tower.function(d.function, *arguments)
+            if not value.is_generator() or value.generator.arguments != arguments[:1]:
+                text, name = writer.show(value).written(), spelled.name(d.name)
+                yield from [f"{name} is taken as {text}"] if text != name else []
+
+
 def _contains(large: Exhausted, small: Exhausted, x: Function) -> bool:
     atoms = {*large.atoms, x} if large.has_any_coefficients else {*large.atoms}
     return (
         large.degree >= small.degree
         and large.has_any_coefficients >= small.has_any_coefficients
+        and large.is_rational >= small.is_rational
         and atoms >= {*small.atoms}
         and {*large.others} >= {*small.others}
     )
@@ -121,7 +141,8 @@ def completeness(search: Search, writer: Writer) -> Iterator[str]:
         return
     for kind in kinds:
         if not any(other is not kind and _contains(other, kind, flow.x) for other in kinds):
-            text = f"a polynomial of degree at most {kind.degree} in {writer.listed(kind.atoms)}"
+            noun = "a rational function" if kind.is_rational else "a polynomial"
+            text = f"{noun} of degree at most {kind.degree} in {writer.listed(kind.atoms)}"
             if kind.has_any_coefficients:
                 text += f", even with functions of {x} as coefficients"
             if kind.others:
