@@ -15,7 +15,7 @@ from math import comb
 
 from sage_aode.algebra.guarded import determinant
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
-from sage_aode.engines.conservation.flows import Flow, is_moving, total_degree
+from sage_aode.engines.conservation.flows import Flow, expansion, total_degree
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.radicals import is_negative
 
@@ -36,7 +36,7 @@ def _extactic(flow: Flow, basis: Sequence[Function]) -> Function | None:
             return None
     degree = sum(max(map(total_degree, row)) for row in rows[1:])
     generators = {g for row in rows for f in row for g in f.generators}
-    moving = sum(map(is_moving, generators))
+    moving = sum(bool(g.variables) for g in generators)
     if comb(degree + moving, moving) * (1 + len(generators) - moving) ** 2 > _EXTACTIC_TERMS:
         return None
     entries = [[f.top for f in row] for row in rows[1:]]
@@ -117,10 +117,8 @@ def potentials(flow: Flow) -> list[Function]:
         if len(rate.variables) != 1 or rate.variables == q.variables:
             continue
         force = flow.along(rate)
-        above, below = force.numerator(), force.denominator()
-        generators = [*filter(is_moving, above.generators)]
-        for exponents in above.terms(generators):
-            term = flow.tower.product(zip(generators, exponents)) / below
+        for monomial in expansion(force):
+            term = flow.tower.product(monomial) / force.denominator()
             if term.variables == q.variables and not term.is_polynomial_in(q):
                 found.append(indefinite_integral(term, q))
     return [*dict.fromkeys(found)]

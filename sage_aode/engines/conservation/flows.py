@@ -6,31 +6,49 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from math import prod
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.algebra.polynomials import Polynomial
 from sage_aode.formulas.calculus import Derivation, derivative
-from sage_aode.formulas.dependence import coefficient_rows
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.towers import Tower
 
 Powers = tuple[tuple[Function, int], ...]  # a product, whose exponents may be negative
+Monomial = tuple[tuple[Generator, int], ...]  # in the generators that are not constant
 
 
-def is_moving(g: Generator) -> bool:
-    """Tell whether a generator is not constant."""
-    return bool(g.variables)
+def expansion(f: Function) -> dict[Monomial, Function]:
+    """Return the constant coefficients of the numerator, in one pass over its terms."""
+    tower, found = f.tower, dict[Monomial, Polynomial]()
+    for exponents, c in f.top.dict().items():
+        powers = [(tower.at_position(i), e) for i, e in exponents.sparse_iter()]
+        monomial = tuple((g, e) for g, e in powers if g.variables)
+        term = prod((g.variable**e for g, e in powers if not g.variables), start=tower.ring(c))
+        found[monomial] = found[monomial] + term if monomial in found else term
+    return {monomial: tower.of(c) for monomial, c in found.items()}
+
+
+def sparse_rows(functions: Sequence[Function]) -> list[dict[int, Function]]:
+    """Return the coefficients of each monomial in some elements, over a common denominator."""
+    common, rows = functions[0].tower(1), dict[Monomial, dict[int, Function]]()
+    for below in dict.fromkeys(f.denominator() for f in functions):
+        common *= (common / below).denominator()
+    for j, f in enumerate(functions):
+        for monomial, c in expansion(f * common).items():
+            rows.setdefault(monomial, {})[j] = c
+    return list(rows.values())
 
 
 def relations(functions: Sequence[Function]) -> list[list[Function]]:
     """Return a basis of the linear relations with constant coefficients among some elements."""
-    tower, rows = functions[0].tower, coefficient_rows(functions, is_moving)
-    numbers = [[c.number() if c else 0 for c in row] for row in rows]
-    if any(c is None for row in numbers for c in row):
-        return kernel(tower, rows, len(functions))
-    return [[*map(tower, vector)] for vector in kernel(QQ, numbers, len(functions))]
+    tower, width, rows = functions[0].tower, len(functions), sparse_rows(functions)
+    numbers = [{j: c.number() for j, c in row.items()} for row in rows]
+    is_rational = all(c is not None for row in numbers for c in row.values())
+    dense = [[row.get(j, 0) for j in range(width)] for row in (numbers if is_rational else rows)]
+    return [[*map(tower, vector)] for vector in kernel(QQ if is_rational else tower, dense, width)]
 
 
 def combination(coefficients: Iterable[Function], functions: Sequence[Function]) -> Function:

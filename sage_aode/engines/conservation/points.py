@@ -74,6 +74,7 @@ class Points:
                 self._number = simple_roots(self._line(self.tower.numbers.polynomial().list()))[0]
             if not all(self._assign(g, self._constants) for g in constants):
                 return False
+            self._nonzero_terms = [*map(self.terms, self._nonzero)]
             self._points = [self._drawn()]
         except (ZeroDivisionError, IndexError, UndecidedError):
             return False
@@ -124,7 +125,7 @@ class Points:
         start = 0
         for attempt in range(1, _DRAWS):
             failed = next((g for g in self._moving[start:] if not self._assign(g, point)), None)
-            if failed is None and all(self._at(self.terms(f), point) for f in self._nonzero):
+            if failed is None and all(self._at(terms, point) for terms in self._nonzero_terms):
                 return point
             start = 0
             if failed is not None and attempt % _RESTART:

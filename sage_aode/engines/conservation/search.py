@@ -35,11 +35,16 @@ from sage_aode.engines.conservation.darboux import (
 from sage_aode.engines.conservation.flows import Flow, Powers, combination, total_degree
 from sage_aode.engines.conservation.modes import Mode, invariant_basis, invariant_supports
 from sage_aode.engines.conservation.points import independent
-from sage_aode.engines.conservation.shortening import as_product, length, primitive_law, shortened
+from sage_aode.engines.conservation.shortening import (
+    as_product,
+    constant_factor,
+    length,
+    primitive_law,
+    shortened,
+)
 from sage_aode.engines.conservation.trajectories import Pencil, is_rational
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import derivative
-from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 
 
@@ -57,7 +62,8 @@ QUICK = Effort(4, 300, 20_000)
 USUAL = Effort(8, 3500, 400_000)
 _DEMANDED_COST = 0.03  # of a polynomial law, if the degree is the user's
 _MODE_COST = 12  # how much more an entry costs in the search for an invariant subspace
-_MODE_FUNCTIONS = 60, 12  # in an exact invariant subspace, without parameters and with them
+_MODE_FUNCTIONS = 60, 25  # in the elements of an exact invariant subspace, without parameters and with them
+_MODES = 20  # eigenfunctions, after which no more are sought; one subspace may have half of them
 _SERIES_COST = 30  # of a function whose series is computed
 _LOGARITHMS = 30  # in one ansatz
 
@@ -112,7 +118,7 @@ class Search:
         self._chosen: list[Function] = []  # the laws before they are shortened
         self._found: list[Function] = []
         self._spanning: list[Function] = []  # the laws of the classes that are exhausted
-        self._eigenfunctions: list[Function] = []
+        self._eigenfunctions: dict[Function, None] = {}
         self._polynomials: list[tuple[Function, int]] = []  # the steady ones, with their degrees
         self._degree = effort.degree
         if not effort.is_demanded:
@@ -143,7 +149,7 @@ class Search:
             sum(bool(p.variables) and not p.is_generator() for p, _ in law.denominator().factors)
             > 1
         ):
-            scale = content(law)
+            scale = constant_factor(law)
             self.partial_fractions[law / scale] = [term / scale for term in terms]
         self._add([law])
 
@@ -231,9 +237,11 @@ class Search:
         for leader, support in sorted(supports.items()):
             if leader in known:
                 continue
-            if len(support) > _MODE_FUNCTIONS[has_constants]:
+            if len(support) > _MODE_FUNCTIONS[has_constants] or len(self._eigenfunctions) > _MODES:
                 return False
             basis = invariant_basis(flow, [*map(ansatz.function, support)])
+            if len(basis) > _MODES // 2 + 1:
+                return False
             has_roots = any(g.kind == "root" and g.variables for f in basis for g in f.generators)
             for f in basis:
                 if f.variables and ansatz.leader(f) not in known:
@@ -242,7 +250,7 @@ class Search:
                     laws = [*mode.laws()]
                     self._add(laws)
                     self._spanning += laws
-                    self._eigenfunctions += mode.eigenfunctions()
+                    self._eigenfunctions |= dict.fromkeys(f / constant_factor(f) for f in mode.eigenfunctions())
                     is_solved = is_solved and mode.is_solved()
                     if mode.is_solved() and not has_roots:  # whose relations may raise a degree
                         modes.append((f, ansatz.degree))
@@ -266,7 +274,7 @@ class Search:
             supports = {j: support for part in found for j, support in part.items()}
             if self._new_modes(ansatz, supports, modes) and reached == ansatz.degree - 1:
                 reached = ansatz.degree
-            if ansatz.degree >= 2 and (self.is_done(steady=False) or reached < ansatz.degree - 1):
+            if self.is_done(steady=False) or reached < ansatz.degree - 2:
                 break
         if reached and is_autonomous:
             functions = map(self.flow.tower.product, atoms)
@@ -290,20 +298,20 @@ class Search:
                 self.exhausted += [kind] if degree else []
                 return
 
-    def _with_cyclic_angles(self, poles: Sequence[Powers]) -> None:
+    def _with_cyclic_angles(self) -> None:
         """Search with the sine and cosine of a cyclic coordinate, which may be a polar angle."""
         flow = self.flow
         used = frozenset().union(*(f.variables for f in flow.field.values()))
         cyclic = [u for u in flow.states if u.generator not in used and flow.field[u].is_variable()]
-        if poles and len(cyclic) == 1 and not self.is_done(steady=True):
+        if flow.poles and len(cyclic) == 1 and not self.is_done(steady=True):
             waves = [((f, 1),) for f in flow.tower.circle(cyclic[0])]
             atoms = [atom for atom in flow.atoms if atom != ((cyclic[0], 1),)]
-            self._explore([*atoms, *poles, *waves], [], steady=True)
+            self._explore([*atoms, *waves], [], steady=True)
 
     def _beyond_polynomials(self) -> None:
         """Search with logarithms, quadratures and reciprocals; first without `x`."""
         flow, tower = self.flow, self.flow.tower
-        divisors = [*flow.poles, *darboux_polynomials(flow, self._eigenfunctions)]
+        divisors = [*flow.poles, *darboux_polynomials(flow, [*self._eigenfunctions])]
         divisors = [*dict.fromkeys(f for f in divisors if not f.is_exponential())][:_LOGARITHMS]
         logarithms = [tower.log(f, exact=False) for f in divisors]
         own_generators = {g for atom in flow.atoms for f, _ in atom for g in f.generators}
@@ -325,7 +333,7 @@ class Search:
             if not self.is_done(steady=steady):
                 self._add([f for f in separated_laws(flow) if flow.conserves(f)])
             if steady:
-                self._with_cyclic_angles(poles)
+                self._with_cyclic_angles()
             if steady == flow.is_autonomous():
                 self._exhaust_rational()
 

@@ -8,21 +8,34 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations_with_replacement
 
-from sage_aode.engines.conservation.flows import Flow, is_moving, monomials_of, total_degree
-from sage_aode.formulas.dependence import coefficient_rows
-from sage_aode.formulas.division import content
+from sage_aode.algebra.polynomials import Element, gcd_all, scale
+from sage_aode.engines.conservation.flows import (
+    Flow,
+    Monomial,
+    expansion,
+    monomials_of,
+    total_degree,
+)
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.monomials import is_monomial
 
 _FEW_LAWS = 8  # up to which their products are subtracted too
-_RATIOS = 3  # the most frequent multiples of a law that are subtracted
 
 
 def primitive_law(f: Function) -> Function:
     """Return a law without its constant factor, and without a constant term."""
     if not f.denominator().variables:
-        moving = [*filter(is_moving, f.generators)]
-        f -= f.terms(moving).get((0,) * len(moving), 0)
-    return f / content(f) if f else f
+        f = f.numerator() - expansion(f).get((), 0)
+    return f / constant_factor(f) if f else f
+
+
+def constant_factor(f: Function) -> Function:
+    """Return the constant by which a nonzero element has coprime integral coefficients."""
+    sides = []
+    for side in (f.numerator(), f.denominator()):
+        common = gcd_all(c.top for c in expansion(side).values())
+        sides.append(f.tower.of(common * scale(side.top // common)))
+    return sides[0] / sides[1]
 
 
 def length(f: Function) -> tuple[int, int, int]:
@@ -32,13 +45,34 @@ def length(f: Function) -> tuple[int, int, int]:
     return f.weight(), min(signs[True], signs[False]), degrees
 
 
-def _differences(f: Function, g: Function) -> Iterator[Function]:
-    """Yield the differences of ``f`` and multiples of ``g`` in which most terms cancel."""
-    if f.variables.isdisjoint(g.variables):
-        return
-    ratios = Counter(a / b for a, b in coefficient_rows([f, g], is_moving) if a and b)
-    for ratio, _ in ratios.most_common(_RATIOS):
-        yield primitive_law(f - ratio * g)
+def _plain(c: Function) -> Element:
+    """Return a constant as a rational number if it is one, since those divide faster."""
+    return c.number() or c
+
+
+def _ratio(a: Element, b: Element) -> Element:
+    if isinstance(a, Function):
+        return _plain(a / b)
+    return _plain(b.tower(a) / b) if isinstance(b, Function) else a / b
+
+
+class _Expansions(dict[Function, dict[Monomial, Element]]):
+    def __missing__(self, f: Function) -> dict[Monomial, Element]:
+        return self.setdefault(f, {monomial: _plain(c) for monomial, c in expansion(f).items()})
+
+
+def _differences(f: Function, g: Function, known: _Expansions) -> Iterator[Function]:
+    """Yield the differences of ``f`` and multiples of ``g`` that have no more monomials."""
+    if f.bottom != g.bottom:
+        common = f.denominator() * (g * f.denominator()).denominator()
+        first, second = known[f * common], known[g * common]
+    else:
+        first, second = known[f], known[g]
+    shared = [monomial for monomial in first if monomial in second]
+    if 2 * len(shared) >= len(second):
+        for ratio, count in Counter(_ratio(first[m], second[m]) for m in shared).items():
+            if count + len(shared) >= len(second):
+                yield primitive_law(f - g * ratio)
 
 
 def shortened(
@@ -57,18 +91,21 @@ def shortened(
         True
     """
     laws, is_changed = [*map(primitive_law, laws)], True
+    known = _Expansions()
     while is_changed:
         is_changed = False
         for i, f in enumerate(laws):
             if f in kept:
                 continue
-            others = [g for g in laws if g is not f and flow.is_steady(g) >= flow.is_steady(f)]
-            quotients = [primitive_law(f / g) for g in others if g.top.divides(f.top)]
+            others = [g for g in laws if g is not f and g.variables & f.variables]
+            others = [g for g in others if flow.is_steady(g) >= flow.is_steady(f)]
+            divisors = [g for g in others if is_monomial(g) or g.top.divides(f.top)]
+            quotients = [primitive_law(f / g) for g in divisors]
             if len(laws) <= _FEW_LAWS:
                 pairs = combinations_with_replacement(others, 2)
                 degree = total_degree(f)
                 others += [g * h for g, h in pairs if total_degree(g) + total_degree(h) <= degree]
-            differences = (h for g in others for h in _differences(f, g))
+            differences = (h for g in others for h in _differences(f, g, known))
             best = min([f, *quotients, *differences], key=length)
             laws[i], is_changed = best, is_changed or best is not f
     return laws

@@ -14,9 +14,8 @@ from collections.abc import Iterator, Sequence
 
 from sage_aode.control import checkpoint
 from sage_aode.engines.conservation.ansatz import Ansatz, connected
-from sage_aode.engines.conservation.flows import Flow, is_moving
+from sage_aode.engines.conservation.flows import Flow, sparse_rows
 from sage_aode.formulas.calculus import Substitution, substituted
-from sage_aode.formulas.dependence import coefficient_rows
 from sage_aode.formulas.elements import Function
 
 Values = dict[Function, Function]  # of some parameters, in terms of the others
@@ -146,8 +145,7 @@ class Splitting:
 
 def _blocks(functions: Sequence[Function]) -> Iterator[list[Row]]:
     """Yield the independent parts of the matrix whose columns are some elements."""
-    dense = coefficient_rows(functions, is_moving)
-    rows = [{j: c for j, c in enumerate(row) if c} for row in dense]
+    rows = sparse_rows(functions)
     for group in connected(dict(enumerate(rows))):
         yield [rows[i] for i in group]
 

@@ -7,15 +7,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.engines.conservation.flows import Flow, is_moving, total_degree
+from sage_aode.engines.conservation.flows import Flow, Monomial, expansion, total_degree
 from sage_aode.engines.conservation.search import Exhausted, Search
 from sage_aode.engines.equations import Stated
 from sage_aode.formulas import trees
 from sage_aode.formulas.customary.writer import Customary
 from sage_aode.formulas.display import Display
-from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.elements import Function
 from sage_aode.formulas.literal import Literal
-from sage_aode.formulas.signs import sum_plus_first
+from sage_aode.formulas.radicals import is_negative
+from sage_aode.formulas.signs import shortest, sum_plus_first
 from sage_aode.formulas.trees import Tree
 
 _SLACK = 1.25  # by which a plain sum of terms may be longer than a nested formula
@@ -34,32 +35,25 @@ class Writer:
     def __init__(self, search: Search) -> None:
         flow, self._partial_fractions = search.flow, search.partial_fractions
         self.flow, self.show = flow, Customary(Display(flow.tower))
-        self._places = {u.generator: i for i, u in enumerate(flow.states)}
 
-    def _place(self, g: Generator) -> tuple[int, int]:
+    def _rank(self, monomial: Monomial) -> tuple[object, ...]:
         """Return the key that puts the highest derivatives first, and functions last."""
-        return -g.name.count("'"), self._places.get(g, len(self._places) + g.slot)
+        order = sum(g.name.count("'") * e for g, e in monomial)
+        is_plain = all(g.kind == "symbol" for g, _ in monomial)
+        return order, is_plain, sum(e for _, e in monomial), monomial
 
     def _term_by_term(self, f: Function) -> Tree:
-        """Write a polynomial as a sum, with the terms in the highest derivatives first."""
-        tower, generators = f.tower, sorted(filter(is_moving, f.generators), key=self._place)
-        primes = [g.name.count("'") for g in generators]
+        """Write a polynomial as a sum."""
+        terms, below = expansion(f), f.denominator()
+        ordered = sorted(terms, key=self._rank, reverse=True)
+        return trees.total(self._term(terms[m] / below, m) for m in ordered)
 
-        def rank(exponents: tuple[int, ...]) -> tuple[object, ...]:
-            is_plain = all(g.kind == "symbol" for g, e in zip(generators, exponents) if e)
-            return (
-                sum(k * e for k, e in zip(primes, exponents)),
-                is_plain,
-                sum(exponents),
-                exponents,
-            )
-
-        terms = f.terms(generators)
-        ordered = sorted(terms, key=rank, reverse=True)
-        products = (
-            terms[e] * tower.product(p for p in zip(generators, e) if p[1]) for e in ordered
-        )
-        return trees.total(map(self.show, products))
+    def _term(self, c: Function, monomial: Monomial) -> Tree:
+        """Write a term; a multiple of a state needs no search."""
+        number = c.number()
+        if number and [(g.kind, e) for g, e in monomial] == [("symbol", 1)]:
+            return trees.product([trees.number(number), trees.name(monomial[0][0].name)])
+        return self.show(c * c.tower.product(monomial))
 
     def _forms(self, f: Function) -> Tree:
         if f.denominator().variables:
@@ -73,12 +67,12 @@ class Writer:
 
     def law(self, f: Function) -> Tree:
         """Write a law or its opposite, whichever has fewer minus signs."""
+        coefficients = expansion(f)
+        first = coefficients[max(coefficients, key=self._rank)]
+        tree = min(map(self._forms, (-f, f) if is_negative(first) else (f, -f)), key=_minus_signs)
         if terms := self._partial_fractions.get(f):
             sums = (trees.total(self.show(sign * term) for term in terms) for sign in (1, -1))
-            return sum_plus_first(min(sums, key=_minus_signs).terms())
-        if self._term_by_term(f.numerator()).terms()[0].is_negative():
-            f = -f
-        tree = min(map(self._forms, (f, -f)), key=_minus_signs)
+            tree = shortest([min(sums, key=_minus_signs), tree])
         return sum_plus_first(tree.terms())
 
     def literal(self, f: Function) -> Tree:
