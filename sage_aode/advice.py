@@ -22,6 +22,7 @@ from sage_aode.differential.conditions import written
 from sage_aode.differential.given import given_unknowns
 from sage_aode.differential.statement import Statement
 from sage_aode.engines.charts import Chart, equation_factors
+from sage_aode.engines.conservation.stated import check_flow
 from sage_aode.engines.elimination.leaders import leading_unknowns
 from sage_aode.errors import AODEError, UndecidedError, UnsupportedError
 from sage_aode.reading.requests import read_request, with_read_boundary, with_read_conditions
@@ -42,6 +43,7 @@ from sage_aode.thomas.norms import without_radicals
 _TERMS, _TOTAL_DEGREE, _SIZE = 40, 12, 100  # of a system that is tried
 _DEGREE = 4  # the bound that a recommended call gets: small, since the call is tried first
 _CLOSED_FORMS = ("algebraic_solutions", "rational_solutions", "general_solution")
+_INTEGRALS = ("first_integral", "conservation_laws")
 _SERIES = ("puiseux_solutions", "power_series_solutions")
 _FORMAL = "gives a full basis, with any exponents, logarithms and exponentials"
 _NAMED = 2  # calls
@@ -169,7 +171,9 @@ def _candidates(problem: Statement, method: str, given: Mapping[str, Any]) -> It
         yield _written("puiseux_solutions", given)
     if not conditioned and method in _CLOSED_FORMS[:2] and _is_first_order(problem):
         yield _written(method, {"degree": _DEGREE})
-    if method == "first_integral" or (method in _CLOSED_FORMS and not conditioned):
+    if method == "conservation_laws" and conditioned and _works(partial(check_flow, bare)):
+        yield f"{prefix}conservation_laws()"
+    if method in _INTEGRALS or (method in _CLOSED_FORMS and not conditioned):
         if _works(lambda: Chart.of(without_radicals(unconditioned(bare)))):
             yield f"{prefix}first_integral()"
         elif _works(partial(equation_factors, problem)) and len(equation_factors(problem)) > 1:

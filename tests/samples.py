@@ -39,6 +39,12 @@ SAMPLES = {
         "2*x*y*y' = 3*y^2 - 3*a"
     ).algebraic_solutions(degree=2),
     "rational-strata": lambda: DifferentialSystem(["y'' = 0", "z^2 = y"]).rational_solutions(),
+    "conservation-laws": lambda: DifferentialSystem(
+        "u' = u*(sqrt(2) - v), v' = v*(u - a)"
+    ).conservation_laws(2),
+    "conservation-laws-special": lambda: DifferentialSystem(
+        "y'' + a*y' + y^3 = 0"
+    ).conservation_laws(4, special="a"),
     "first-integral": lambda: DifferentialSystem("y' = sqrt(x + y) + sqrt(2)*a").first_integral(),
     "first-integral-planar": lambda: DifferentialSystem(
         ["u' = u*(1 - v)", "v' = v*(u - a)"]
@@ -116,6 +122,7 @@ REQUESTS = [
         ("series", "y'^2 = y", {"initial": ["sqrt(2)"], "at": 0.5}),
         ("vanishing-order", papers.FZV_5_9, {"initial": ["-1/8", "-1/2", "0*I"]}),
         ("general", "(y - x*y')^2 + y'^2 = 3", {}),
+        ("conservation-laws", "y'' = sqrt(2)*y^2 + a*x", {"degree": 3, "special": ["a"]}),
         ("first-integral", "x*y' = sqrt(2)*y + x", {"degree": 3}),
     ]
 ]

@@ -51,6 +51,7 @@ CHECKS = {
     "composed-series": (initial.singular_series_survive_a_change_of_the_unknown, 6, 200),
     "planted-initial": (initial.planted_curve_is_found_from_its_values, 12, 300),
     "planted-functions": (initial.series_is_that_of_the_planted_function, 10, 300),
+    "hidden-laws": (conservation.hidden_laws_are_recovered, 8, 120),
     "planted-integrals": (integrals.planted_kind_is_found, 12, 300),
     "birational": (integrals.kind_survives_a_birational_change, 8, 200),
     "planted-curves": (invariants.planted_curves_are_found, 8, 200),

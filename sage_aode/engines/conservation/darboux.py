@@ -110,15 +110,21 @@ def separated_laws(flow: Flow) -> Iterator[Function]:
                 yield indefinite_integral(1 / f, u) - indefinite_integral(slope / f, v)
 
 
-def potentials(flow: Flow) -> list[Function]:
-    """Return the integrals by `q` of the terms of a force `q''` that depend on `q` alone."""
-    found = []
+def _forces(flow: Flow) -> Iterator[tuple[Function, Function]]:
+    """Yield each coordinate `q` whose derivative is another state, with each term of `q''`."""
     for q, rate in flow.field.items():
-        if len(rate.variables) != 1 or rate.variables == q.variables:
-            continue
-        force = flow.along(rate)
-        for monomial in expansion(force):
-            term = flow.tower.product(monomial) / force.denominator()
-            if term.variables == q.variables and not term.is_polynomial_in(q):
-                found.append(indefinite_integral(term, q))
-    return [*dict.fromkeys(found)]
+        if len(rate.variables) == 1 and rate.variables != q.variables:
+            force = flow.along(rate)
+            yield from ((q, flow.tower.product(m) / force.denominator()) for m in expansion(force))
+
+
+def potentials(flow: Flow) -> list[Function]:
+    """Return the integrals of the terms of forces that are other functions of their coordinate."""
+    own = ((q, f) for q, f in _forces(flow) if f.variables == q.variables)
+    return [indefinite_integral(f, q) for q, f in own if not f.is_polynomial_in(q)]
+
+
+def polynomial_potentials(flow: Flow, degree: int) -> list[Function]:
+    """Return those of the terms that are polynomial in their coordinate, if above a degree."""
+    found = (q * f for q, f in _forces(flow) if f.is_polynomial_in(q) and flow.is_steady(f))
+    return [*dict.fromkeys(f for f in found if total_degree(f) > degree)]

@@ -29,6 +29,7 @@ from sage_aode.engines.conservation.darboux import (
     FEW_STATES,
     angles,
     darboux_polynomials,
+    polynomial_potentials,
     potentials,
     separated_laws,
 )
@@ -62,8 +63,13 @@ QUICK = Effort(4, 300, 20_000)
 USUAL = Effort(8, 3500, 400_000)
 _DEMANDED_COST = 0.03  # of a polynomial law, if the degree is the user's
 _MODE_COST = 12  # how much more an entry costs in the search for an invariant subspace
-_MODE_FUNCTIONS = 60, 25  # in the elements of an exact invariant subspace, without parameters and with them
+_MODE_FUNCTIONS = (
+    60,
+    25,
+)  # in the elements of an exact invariant subspace, without parameters and with them
 _MODES = 20  # eigenfunctions, after which no more are sought; one subspace may have half of them
+_MANY_STATES = 40  # above which only the steady laws of an autonomous system are sought
+_JACOBIAN = 5, 80  # laws, and their terms, up to which a dependence on them is proved
 _SERIES_COST = 30  # of a function whose series is computed
 _LOGARITHMS = 30  # in one ansatz
 
@@ -250,7 +256,9 @@ class Search:
                     laws = [*mode.laws()]
                     self._add(laws)
                     self._spanning += laws
-                    self._eigenfunctions |= dict.fromkeys(f / constant_factor(f) for f in mode.eigenfunctions())
+                    self._eigenfunctions |= dict.fromkeys(
+                        f / constant_factor(f) for f in mode.eigenfunctions()
+                    )
                     is_solved = is_solved and mode.is_solved()
                     if mode.is_solved() and not has_roots:  # whose relations may raise a degree
                         modes.append((f, ansatz.degree))
@@ -322,7 +330,13 @@ class Search:
         ]
         poles = [((f, -1),) for f in flow.poles if not f.is_exponential()]
         reciprocals = [((f, -1),) for f in divisors]
-        for steady in (True,) if self._only_steady else (True, False):
+        if polynomial_potentials(flow, self.degree_reached):  # an energy beyond the ansatz
+            self._explore(
+                flow.atoms,
+                [*polynomial_potentials(flow, 2), *filter(flow.is_steady, others)],
+                steady=True,
+            )
+        for steady in (True, False) if self._seeks_unsteady() else (True,):
             own = [f for f in others if not steady or flow.is_steady(f)]
             if (own and not poles) or not (steady or flow.is_autonomous()):
                 self._exhaust(flow.atoms, own, steady=steady)
@@ -337,11 +351,15 @@ class Search:
             if steady == flow.is_autonomous():
                 self._exhaust_rational()
 
+    def _seeks_unsteady(self) -> bool:
+        is_large = len(self.flow.states) > _MANY_STATES and self.flow.is_autonomous()
+        return not (self._only_steady or is_large)
+
     def run(self) -> Search:
         """Search all classes, and shorten the laws."""
         flow = self.flow
         self._exhaust(flow.atoms, steady=True)
-        if not self.is_done(steady=self._only_steady):
+        if len(flow.states) <= _MANY_STATES and not self.is_done(steady=self._only_steady):
             self._exhaust_modes()
         if not (self.is_done(steady=True) and self.is_done(steady=self._only_steady)):
             self._beyond_polynomials()
@@ -364,6 +382,8 @@ class Search:
             others = [f for f in others if not flow.is_steady(f)]
         if not others or len(chosen) == n:
             return True
+        if len(chosen) > _JACOBIAN[0] or sum(map(Function.weight, chosen)) > _JACOBIAN[1]:
+            return False
         with suppress(UndecidedError, Undefined):
             jacobian = [[derivative(f, u) for u in flow.states] for f in chosen]
             tangents = kernel(flow.tower, jacobian, n)

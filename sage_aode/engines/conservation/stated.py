@@ -86,6 +86,11 @@ def with_flow(problem: Statement, work: Callable[[Flow, Stated], T]) -> T:
     raise UndecidedError(f"undecided: the laws need more than {_SPARE_SLOTS[-1]} functions")
 
 
+def check_flow(problem: Statement) -> None:
+    """Raise an error unless the equations give the highest derivatives."""
+    with_flow(problem, lambda flow, stated: None)
+
+
 def specialized(flow: Flow, values: Mapping[Function, Function]) -> Flow:
     """Return the flow with values for some parameters."""
     if not values:

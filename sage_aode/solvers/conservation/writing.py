@@ -5,6 +5,7 @@ The formulas of conservation laws, and the remarks on the classes that have no f
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sage_aode.algebra.printing import PLAIN
 from sage_aode.engines.conservation.flows import Flow, Monomial, expansion, total_degree
@@ -20,6 +21,7 @@ from sage_aode.formulas.signs import shortest, sum_plus_first
 from sage_aode.formulas.trees import Tree
 
 _SLACK = 1.25  # by which a plain sum of terms may be longer than a nested formula
+_LISTED = 80  # characters of the logarithms that a remark names
 _NAMED = 8  # states up to which a remark lists them
 
 
@@ -118,27 +120,38 @@ def _contains(large: Exhausted, small: Exhausted, x: Function) -> bool:
     )
 
 
-def completeness(search: Search, writer: Writer) -> Iterator[str]:
-    """Yield what is proved about the laws that are not listed."""
-    flow, x = search.flow, search.flow.x.generator.name
-    if len(search.laws) == len(flow.states):
-        yield "every law is a function of these"
-        return
-    kinds = [*dict.fromkeys(search.exhausted)]
+def _described(kind: Exhausted, writer: Writer) -> str:
+    noun = "a rational function" if kind.is_rational else "a polynomial"
+    text = f"{noun} of degree at most {kind.degree} in {writer.listed(kind.atoms)}"
+    if kind.has_any_coefficients:
+        text += f", even with functions of {writer.flow.x.generator.name} as coefficients"
+    if kind.others:
+        text += f", even with multiples of {writer.listed(kind.others)} added"
+    return text
+
+
+def _exhausted_classes(search: Search, writer: Writer) -> list[str]:
+    """Return the largest classes that are proved to have no further law."""
+    flow, kinds = search.flow, [*dict.fromkeys(search.exhausted)]
+    if search.is_done(steady=True):
+        kinds = [kind for kind in kinds if kind.has_any_coefficients or flow.x in kind.atoms]
+    if not (kinds and has_known_relations(flow) and search.spans_exhausted()):
+        return []
+    short = (k if len(writer.listed(k.others)) <= _LISTED else replace(k, others=()) for k in kinds)
+    kinds = [*dict.fromkeys(short)]
+    largest = (k for k in kinds if not any(h is not k and _contains(h, k, flow.x) for h in kinds))
+    return [_described(kind, writer) for kind in largest]
+
+
+def completeness(search: Search, writer: Writer) -> list[str]:
+    """Return what is proved about the laws that are not listed."""
+    if len(search.laws) == len(search.flow.states):
+        return ["every law is a function of these"]
+    subject = "no further law" if search.laws else "no law"
+    notes = [f"{subject} is {text}" for text in _exhausted_classes(search, writer)]
     if search.laws and search.is_done(steady=True):
-        yield f"every law without {x} is a function of these"
-        kinds = [k for k in kinds if k.has_any_coefficients or flow.x in k.atoms]
-    elif not (kinds and has_known_relations(flow) and search.spans_exhausted()):
-        yield f"the search went to degree {search.degree_reached}, and there may be other laws"
-        return
-    if not (has_known_relations(flow) and search.spans_exhausted()):
-        return
-    for kind in kinds:
-        if not any(other is not kind and _contains(other, kind, flow.x) for other in kinds):
-            noun = "a rational function" if kind.is_rational else "a polynomial"
-            text = f"{noun} of degree at most {kind.degree} in {writer.listed(kind.atoms)}"
-            if kind.has_any_coefficients:
-                text += f", even with functions of {x} as coefficients"
-            if kind.others:
-                text += f", even with multiples of {writer.listed(kind.others)} added"
-            yield f"no {'further ' if search.laws else ''}law is {text}"
+        x = search.flow.x.generator.name
+        return [f"every law without {x} is a function of these", *notes]
+    return notes or [
+        f"the search went to degree {search.degree_reached}, and there may be other laws"
+    ]
