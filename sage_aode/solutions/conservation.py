@@ -90,7 +90,7 @@ class ConservationLaws(Result):
         return [*lines, *note_lines(style, self.notes())]
 
     def _json(self) -> Json:
-        found = {"laws": self.formulas(), "field": None, "degree": self._degree}
+        found: Json = {"laws": self.formulas(), "field": None, "degree": self._degree}
         if self._problem.special:
             found["cases"] = [{"values": v, "laws": laws} for v, laws in self.special_cases()]
         return found | {"scope": list(self._notes)}
@@ -128,7 +128,8 @@ class ConservationLaws(Result):
         EXAMPLES::
 
             sage: from sage_aode import DifferentialSystem
-            sage: DifferentialSystem("y'' = y^2 + a*x").conservation_laws(special="a").special_cases()
+            sage: S = DifferentialSystem("y'' = y^2 + a*x")
+            sage: S.conservation_laws(special="a").special_cases()
             [({'a': '0'}, ["3*y'^2 - 2*y^3"])]
         """
         return [

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 import sage_aode  # noqa: F401  # starts Sage
 from tests.crosscheck import (
     closed,
+    conservation,
     edges,
     elimination,
     fuzz,

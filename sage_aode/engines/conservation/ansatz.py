@@ -215,7 +215,9 @@ class Ansatz:
             self._images[j] = {own + m for m, c in total.items() if c % p}
         return self._images[j]
 
-    def blocks(self, excluded: Collection[int], *, invariant: bool = False) -> list[list[int]]:
+    def blocks(
+        self, excluded: Collection[int | None], *, invariant: bool = False
+    ) -> list[list[int]]:
         """Return the positions that can occur in a law, in groups that can be treated apart.
 
         With ``invariant``, do so for the subspaces that the derivation maps to themselves.
@@ -262,7 +264,7 @@ class Ansatz:
             for free in sorted(set(range(len(block))) - set(pivots)):
                 entries = zip(pivots, form.column(free))
                 found.append(
-                    {block[k]: -c for k, c in entries if c} | {block[free]: form[0, 0] ** 0}
+                    {block[k]: -c for k, c in entries if c} | {block[free]: form.base_ring()(1)}
                 )
         return sorted(found, key=max)
 
@@ -287,7 +289,7 @@ class Ansatz:
         return [sum(column) % self.points.prime for column in zip(*rows)]
 
     def lifted(self, vector: Vector) -> list[Function]:
-        """Return the terms of the exact law for a vector; there are none if the prime is unlucky."""
+        """Return the terms of the exact law for a vector, or none if the prime is unlucky."""
         tower, functions = self.flow.tower, [*map(self.function, vector)]
         with suppress(ArithmeticError, ValueError):
             terms = [f * c.rational_reconstruction() for f, c in zip(functions, vector.values())]

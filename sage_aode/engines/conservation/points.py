@@ -57,6 +57,7 @@ class Points:
         generators = sorted(reach.union(*(f.reach for f in functions)))
         self._moving = [g for g in generators if g.variables]
         self._nonzero = [*dict.fromkeys([*(f.bottom for f in functions), *(f.top for f in units)])]
+        self._numerators = [f.top for f in functions]
         self._rows = {g: coefficients(g.relation, g.variable) for g in generators if g.degree}
         for prime in islice(primes(_PRIMES_BELOW), seed, _PRIMES):
             if self._start(prime, [g for g in generators if not g.variables]):
@@ -74,6 +75,8 @@ class Points:
                 self._number = simple_roots(self._line(self.tower.numbers.polynomial().list()))[0]
             if not all(self._assign(g, self._constants) for g in constants):
                 return False
+            for f in self._numerators:  # the prime may divide the denominator of a number
+                self.terms(f)
             self._nonzero_terms = [*map(self.terms, self._nonzero)]
             self._points = [self._drawn()]
         except (ZeroDivisionError, IndexError, UndecidedError):

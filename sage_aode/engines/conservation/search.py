@@ -188,11 +188,11 @@ class Search:
         if self.is_done(steady=steady):
             return
         atoms = self._kept(atoms, steady=steady)
-        ansatz, reached, seen = Ansatz(self.flow, atoms, others), 0, set[int | None]()
+        ansatz, reached, seen = Ansatz(self.flow, atoms, others), 0, set[int]()
         factors = list(self._polynomials)
         cost = _DEMANDED_COST if self.effort.is_demanded and not self.exhausted else 1
         for _ in self._grown(ansatz, cost):
-            blocks = ansatz.blocks(seen | _leaders(ansatz, factors))
+            blocks = ansatz.blocks({*seen, *_leaders(ansatz, factors)})
             if not self._is_affordable(ansatz, blocks, cost):
                 break
             vectors = ansatz.kernel(blocks)
@@ -321,7 +321,7 @@ class Search:
         flow, tower = self.flow, self.flow.tower
         divisors = [*flow.poles, *darboux_polynomials(flow, [*self._eigenfunctions])]
         divisors = [*dict.fromkeys(f for f in divisors if not f.is_exponential())][:_LOGARITHMS]
-        logarithms = [tower.log(f, exact=False) for f in divisors]
+        logarithms = [tower.log(f, exact=False) for f in reversed(divisors)][::-1]
         own_generators = {g for atom in flow.atoms for f, _ in atom for g in f.generators}
         others = [
             f

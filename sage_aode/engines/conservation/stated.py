@@ -56,7 +56,7 @@ def _field(stated: Stated) -> dict[Function, Function]:
         raise UnsupportedError(f"{_SCOPE}, and these imply a constraint of lower order")
     for v in (v for v, i in leaders.items() if i not in solved):
         raise UnsupportedError(f"{_SCOPE}, and these leave {v.generator.name} free")
-    field = {}
+    field: dict[Function, Function] = {}
     for i, row in enumerate(jets):
         field |= dict(
             zip(row[:-1], [*row[1:-1], -solved[i].get(len(leaders), stated.tower.zero())])

@@ -77,7 +77,8 @@ class Pencil:
             rates[flow.x] = flow.tower(1)
         self.coordinates = list(rates)
         self._names = [str(u.top) for u in rates]
-        self.variables = ["P__", *self._names]  # the first tells the numerator from the denominator
+        # The first exponent of a term tells the numerator from the denominator.
+        self.variables: Sequence[str] = ["P__", *self._names]
         functions = [*rates.values(), *known]
         constants = sorted({g for f in functions for g in f.generators if not g.variables})
         self.field = Field(flow.tower.numbers, [str(g.variable) for g in constants])
