@@ -15,7 +15,7 @@ from math import comb
 
 from sage_aode.algebra.guarded import determinant
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
-from sage_aode.engines.conservation.flows import Flow, expansion, total_degree
+from sage_aode.engines.conservation.flows import Flow, expansion, relations, total_degree
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.radicals import is_negative
 
@@ -53,8 +53,12 @@ def _multiples(flow: Flow) -> Iterator[Function | None]:
     for u, v in combinations(states, 2):
         yield from (u - v, u + v, field[u] * v - field[v] * u)
     variables = states if flow.is_autonomous() else [flow.x, *states]
-    if len(variables) <= 4:
-        yield _extactic(flow, variables)
+    # A linear law would make the determinant zero, so one of its variables is left out.
+    laws = relations([*map(flow.along, variables)])
+    last = {max(i for i, c in enumerate(law) if c) for law in laws}
+    basis = [u for i, u in enumerate(variables) if i not in last]
+    if 0 < len(basis) <= 4:
+        yield _extactic(flow, basis)
     if len(variables) == 2:
         squares = [u * v for u, v in combinations_with_replacement(variables, 2)]
         yield _extactic(flow, [*variables, *squares])

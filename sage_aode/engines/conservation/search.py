@@ -415,6 +415,6 @@ def conserved_quantities(
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x, s, j, r = map(T.variable, "xsjr")
         sage: [*map(Display(T), conserved_quantities(x, {s: -s*j, j: s*j - j, r: j}))]
-        [r + j + s, r + log(s)]
+        [s + r + j, r + log(s)]
     """
     return Search(Flow(x, field), effort, steady=steady).run().laws
