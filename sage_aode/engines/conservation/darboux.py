@@ -105,7 +105,7 @@ def separated_laws(flow: Flow) -> Iterator[Function]:
     """Yield the laws of the pairs of variables for which `du/dv = f(u) g(v)`."""
     rates = {**flow.field, flow.x: flow.tower(1)}
     for u, v in combinations(rates, 2) if len(flow.states) <= FEW_STATES else ():
-        if not (rates[u] and rates[v]):
+        if not all(f and f.weight() <= 2 * _INTEGRAND_TERMS for f in (rates[u], rates[v])):
             continue
         slope = rates[u] / rates[v]
         if slope.variables <= u.variables | v.variables and slope.weight() <= _INTEGRAND_TERMS:

@@ -70,6 +70,7 @@ _MODE_FUNCTIONS = (
 _MODES = 20  # eigenfunctions, after which no more are sought; one subspace may have half of them
 _MANY_STATES = 40  # above which only the steady laws of an autonomous system are sought
 _JACOBIAN = 5, 80  # laws, and their terms, up to which a dependence on them is proved
+_ROOT = 4  # terms that a new radical is worth
 _SERIES_COST = 30  # of a function whose series is computed
 _LOGARITHMS = 30  # in one ansatz
 
@@ -135,7 +136,11 @@ class Search:
         """Return the key by which laws are preferred."""
         new = f.reach - frozenset().union(*(rate.reach for rate in self.flow.field.values()))
         kinds = {g.kind for g in new}
-        return not self.flow.is_steady(f), "integral" in kinds, "root" in kinds, f.total_weight()
+        return (
+            not self.flow.is_steady(f),
+            "integral" in kinds,
+            f.total_weight() + _ROOT * ("root" in kinds),
+        )
 
     def _place(self, f: Function) -> tuple[object, ...]:
         """Return the key by which laws are listed."""
@@ -360,9 +365,11 @@ class Search:
         flow = self.flow
         self._exhaust(flow.atoms, steady=True)
         if len(flow.states) <= _MANY_STATES and not self.is_done(steady=self._only_steady):
-            self._exhaust_modes()
+            with suppress(UndecidedError):  # a class that is given up is not called exhausted
+                self._exhaust_modes()
         if not (self.is_done(steady=True) and self.is_done(steady=self._only_steady)):
-            self._beyond_polynomials()
+            with suppress(UndecidedError):
+                self._beyond_polynomials()
         laws = [f for f in self.laws if not self._only_steady or flow.is_steady(f)]
         self._chosen, laws = laws, shortened(flow, laws, self.partial_fractions)
         laws = [as_product(flow, f) for f in laws]
