@@ -42,6 +42,7 @@ from sage_aode.engines.conservation.shortening import (
     length,
     primitive_law,
     shortened,
+    with_short_polynomial,
 )
 from sage_aode.engines.conservation.trajectories import Pencil, is_rational
 from sage_aode.errors import UndecidedError, Undefined
@@ -155,11 +156,15 @@ class Search:
 
     def _add_sum(self, terms: Sequence[Function]) -> None:
         """Add a law, and keep its terms if they have several denominators that are sums."""
-        law = self.flow.tower.total(terms)
-        if (
-            sum(bool(p.variables) and not p.is_generator() for p, _ in law.denominator().factors)
-            > 1
-        ):
+        tower = self.flow.tower
+        poles = {p for f in terms for p, _ in f.denominator().factors if p.variables}
+        has_fractions = sum(not p.is_generator() for p in poles) > 1
+        if has_fractions:
+            degree = max(map(total_degree, terms))
+            products = [f for f, _ in _products(self._polynomials, degree)]
+            terms = with_short_polynomial(terms, products)
+        law = tower.total(terms)
+        if has_fractions:
             scale = constant_factor(law)
             self.partial_fractions[law / scale] = [term / scale for term in terms]
         self._add([law])

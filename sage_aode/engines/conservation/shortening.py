@@ -72,7 +72,18 @@ def _differences(f: Function, g: Function, known: _Expansions) -> Iterator[Funct
     if 2 * len(shared) >= len(second):
         for ratio, count in Counter(_ratio(first[m], second[m]) for m in shared).items():
             if count + len(shared) >= len(second):
-                yield primitive_law(f - g * ratio)
+                yield f - g * ratio
+
+
+def with_short_polynomial(terms: Sequence[Function], laws: Sequence[Function]) -> list[Function]:
+    """Return the terms of a law, its polynomial part shortened by some polynomial laws."""
+    tower, known = terms[0].tower, _Expansions()
+    fractions = [f for f in terms if f.denominator().variables]
+    part = tower.total(f for f in terms if not f.denominator().variables)
+    for g in laws:
+        part = min([part, *_differences(part, g, known)], key=lambda f: len(known[f]))
+    below = part.denominator()
+    return [*(c * tower.product(m) / below for m, c in expansion(part).items()), *fractions]
 
 
 def shortened(
@@ -98,6 +109,7 @@ def shortened(
             if f in kept:
                 continue
             others = [g for g in laws if g is not f and g.variables & f.variables]
+            others = [g for g in others if g not in kept]
             others = [g for g in others if flow.is_steady(g) >= flow.is_steady(f)]
             divisors = [g for g in others if is_monomial(g) or g.top.divides(f.top)]
             quotients = [primitive_law(f / g) for g in divisors]
@@ -105,7 +117,7 @@ def shortened(
                 pairs = combinations_with_replacement(others, 2)
                 degree = total_degree(f)
                 others += [g * h for g, h in pairs if total_degree(g) + total_degree(h) <= degree]
-            differences = (h for g in others for h in _differences(f, g, known))
+            differences = (primitive_law(h) for g in others for h in _differences(f, g, known))
             best = min([f, *quotients, *differences], key=length)
             laws[i], is_changed = best, is_changed or best is not f
     return laws

@@ -40,8 +40,9 @@ def _laws(problem: Statement, degree: int | None, flow: Flow, stated: Stated) ->
     effort = USUAL if degree is None else replace(USUAL, degree=degree, is_demanded=True)
     search, scope = Search(flow, effort).run(), stated.scope
     writer = Writer(search)
-    notes, cases = [*completeness(search, writer)], []
+    notes, cases = completeness(search, writer), []
     if problem.special:
+        notes = [f"in general, {note}" for note in notes]
         bound = degree or default_degree(flow)
         parameters = [scope[name] for name in reversed(problem.special)]
         found, is_complete = special_cases(search, parameters, bound, degree)

@@ -16,6 +16,7 @@ from sage_aode.formulas.customary.writer import Customary
 from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.literal import Literal
+from sage_aode.formulas.products import LARGE
 from sage_aode.formulas.radicals import is_negative
 from sage_aode.formulas.signs import shortest, sum_plus_first
 from sage_aode.formulas.trees import Tree
@@ -69,12 +70,16 @@ class Writer:
 
     def law(self, f: Function) -> Tree:
         """Write a law or its opposite, whichever has fewer minus signs."""
-        coefficients = expansion(f)
-        first = coefficients[max(coefficients, key=self._rank)]
-        tree = min(map(self._forms, (-f, f) if is_negative(first) else (f, -f)), key=_minus_signs)
+        forms = []
         if terms := self._partial_fractions.get(f):
             sums = (trees.total(self.show(sign * term) for term in terms) for sign in (1, -1))
-            tree = shortest([min(sums, key=_minus_signs), tree])
+            forms.append(min(sums, key=_minus_signs))
+        if not terms or f.weight() <= LARGE:
+            coefficients = expansion(f)
+            first = coefficients[max(coefficients, key=self._rank)]
+            signed = (-f, f) if is_negative(first) else (f, -f)
+            forms.append(min(map(self._forms, signed), key=_minus_signs))
+        tree = shortest(forms)
         return sum_plus_first(tree.terms())
 
     def literal(self, f: Function) -> Tree:
