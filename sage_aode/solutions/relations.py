@@ -33,11 +33,17 @@ class Formulas:
     nonnegative: Sequence[str] = ()  # those of the integers that are
 
     def by_unknown(self, unknowns: Sequence[str]) -> dict[str, tuple[Tree, Tree]]:
-        """Return each relation under the last unknown in it."""
-        found = {}
-        for left, right in self.relations:
-            names = {n.rstrip("'") for n in left.names() | right.names()}
-            found[next((u for u in reversed(unknowns) if u in names), "")] = left, right
+        """Return each relation under the unknown that it determines, which no earlier one has.
+
+        That is the left side of a formula, or else the last such unknown.
+        """
+        found, earlier = {}, set[str]()
+        for relation in self.relations:
+            names = {n.rstrip("'") for side in relation for n in side.names()}
+            new = [u for u in unknowns if u in names - earlier]
+            explicit = [u for u in new if self.is_explicit(u, relation)]
+            found[(explicit or new or [""])[-1]] = relation
+            earlier |= names
         return found
 
     @staticmethod

@@ -314,9 +314,9 @@ def _exact(name: str, value: Any) -> Tree:
 def _explicit_formulas(posed: Posed, formulas: Formulas) -> dict[str, Tree]:
     """Return the formula of each unknown, in the variable alone."""
     found, relations = dict[str, Tree](), formulas.by_unknown(posed.unknowns)
-    for u in posed.unknowns:
-        if u not in relations:
-            raise _undecided(f"{u} is arbitrary")
+    if arbitrary := [u for u in posed.unknowns if u not in relations]:
+        raise _undecided(f"{arbitrary[0]} is arbitrary")
+    for u in relations:
         if not formulas.is_explicit(u, relations[u]):
             raise _undecided(f"{u} is given implicitly")
         found[u] = relations[u][1].with_parts(found)

@@ -61,10 +61,9 @@ class Jets:
         self._known: dict[str, Tree] = {}
         self._conserved: list[Tree] = []  # relations that the curves must keep constant
         led = formulas.by_unknown(posed.unknowns)
-        for u in posed.unknowns:
-            if u not in led:
-                self._known[u] = self._arbitrary(u)
-            elif formulas.is_explicit(u, led[u]):
+        self._known |= {u: self._arbitrary(u) for u in posed.unknowns if u not in led}
+        for u in filter(None, led):
+            if formulas.is_explicit(u, led[u]):
                 self._known[u] = self.composed(led[u][1])
             else:
                 self._add_implicit(u, trees.difference(*led[u]), formulas.curve(u))

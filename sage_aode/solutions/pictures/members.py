@@ -180,7 +180,7 @@ def real_constants(graph: Graph, names: Sequence[str], constant: str, given: Val
 def drawable_unknowns(posed: Posed, formulas: Formulas, given: Values) -> list[str]:
     """Return the unknowns whose relations give numbers."""
     relations, found, known = formulas.by_unknown(posed.unknowns), [], {*given}
-    for u in (u for u in posed.unknowns if u in relations):
+    for u in relations:
         names = {name.rstrip("'") for side in relations[u] for name in side.names()}
         if names.intersection(posed.unknowns) <= {u, *known}:
             found.append(u)

@@ -39,6 +39,8 @@ class Cause(Enum):
     REDUCED = (
         "for special values of the constants, the reduced equations may have further solutions"
     )
+    LEVELS = "on the levels {} the system becomes {}, for which no general solution was found"
+    LAWS = "no general solution was found on the levels of the conserved {}"
     CONJUGATES = "conjugate solutions through the point may be missing"
     LATER_UNKNOWN = (
         "for special values of the constants, a later unknown may have further solutions"

@@ -52,6 +52,13 @@ class Limits(NamedTuple):
     multipliers: int = 63
     multiplier_exponents: tuple[int, ...] = (0, 1, -1, -2, 2)
 
+    # Size of a conservation law that is solved for a state, and of a rate on its levels.
+    level_size: int = 80
+
+    # Invariant sets on which a system is solved again. Three species have three planes, three axes
+    # and up to eight equilibria.
+    invariant_sets: int = 16
+
     # Degree of an algebraic solution through a point, where no family has given one. The linear
     # system for its minimal polynomial grows with the square of this.
     algebraic_degree: int = 6

@@ -18,7 +18,7 @@ from sage_aode.engines.residuals import Trial
 from sage_aode.errors import Undefined
 from sage_aode.formulas.elements import Function, Role
 from sage_aode.solvers.closed.assignments import Assignments, Unsettled
-from sage_aode.solvers.closed.certificates import Cause, Findings, Reason
+from sage_aode.solvers.closed.certificates import Cause, Findings, Gap, Reason
 from sage_aode.solvers.closed.driver import Problem
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.limits import LIMITS
@@ -41,12 +41,16 @@ def leader(f: Function, unknowns: Sequence[Function]) -> int:
 
 
 class System(Problem[Findings[Chain]]):
-    """The ``equations`` of a statement, sorted by their leaders."""
+    """The ``equations`` of a statement, sorted by their leaders.
+
+    A method that fails may leave ``gaps``, which say how far it came.
+    """
 
     def __init__(self, work: Work) -> None:
         self.work, self.unknowns = work, work.stated.unknowns
         equations = (f for f in work.stated.equations if f)
         self.equations = sorted(equations, key=lambda f: leader(f, self.unknowns))
+        self.gaps: list[Gap] = []
 
 
 def _differences(chain: Chain) -> list[Function]:
@@ -74,7 +78,7 @@ def _with_own_integers(solution: Solution, chain: Chain, f: Function) -> Solutio
     return solution
 
 
-def _depends_on_constants(equation: Equation) -> bool:
+def depends_on_constants(equation: Equation) -> bool:
     """Tell whether special values of earlier constants could change how an equation is solved.
 
     They cannot if it is linear, and has them on its right side only.
@@ -140,7 +144,7 @@ class _BackSubstitution:
         if not without_formula:
             outcome = scalar(work, equation, work.start if len(self.unknowns) == 1 else None)
             self.found.rely_on(outcome)
-            if _depends_on_constants(equation):
+            if depends_on_constants(equation):
                 self.found.leave(Cause.LATER_UNKNOWN)
             return outcome.solutions
         if equation.order == 0:
@@ -244,6 +248,8 @@ def families(work: Work) -> Findings[Chain]:
         found = back_substitution(work, [Part(system.equations)])
     else:
         found = work.driver.first(system) or Findings()
+        if Gap(Cause.NO_REDUCTION) in found.gaps:
+            found.gaps += system.gaps
     if found.solutions or found.is_complete():
         work.methods += found.methods
     return found

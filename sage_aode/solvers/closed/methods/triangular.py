@@ -94,7 +94,7 @@ def _explicit_equation(
     return None
 
 
-def _after_substitution(system: System) -> list[Function] | None:
+def after_substitution(system: System) -> list[Function] | None:
     """Return the equations with each such formula put into the others, if that is triangular."""
     rows = list(system.equations)
     while (found := _explicit_equation(rows, system)) is not None:
@@ -125,7 +125,7 @@ def by_substitution(system: System) -> Findings[Chain] | None:
         'substitution'
     """
     try:
-        rows = _after_substitution(system)
+        rows = after_substitution(system)
     except Undefined:
         return None
     return None if rows is None else back_substitution(system.work, [Part(rows)])

@@ -1,0 +1,177 @@
+r"""
+A system that is solved for its highest derivatives, and a reduction of it to fewer states.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sage_aode.engines.conditions import Start
+from sage_aode.engines.equations import jet, order_in
+from sage_aode.formulas.calculus import Derivation, derivative, substituted
+from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.work import Chain, Work, constants_in, formula
+
+Values = dict[Function, Function]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The ``field`` of the derivatives by ``x`` of some states.
+
+    With a ``start``, only the solution from there is wanted. The flow lies on the ``levels`` of
+    some laws, each with its value. ``taken`` are the constants that other parts of the answer have.
+    """
+
+    x: Function
+    field: Mapping[Function, Function]
+    start: Start | None = None
+    levels: tuple[tuple[Function, Function], ...] = ()
+    taken: tuple[Function, ...] = ()
+
+    def states_in(self, *functions: Function) -> list[Function]:
+        """Return the states on which some elements depend."""
+        return [v for v in self.field if any(v.generator in f.variables for f in functions)]
+
+    def rate(self, f: Function) -> Function:
+        """Return the derivative of an element along the solutions."""
+        return Derivation({self.x: 1, **self.field})(f)
+
+    def has_time(self, *functions: Function) -> bool:
+        """Tell whether the variable occurs in some elements."""
+        return any(self.x.generator in f.variables for f in functions)
+
+    def is_autonomous(self) -> bool:
+        """Tell whether the field is free of the variable."""
+        return not self.has_time(*self.field.values())
+
+    def is_linear(self) -> bool:
+        """Tell whether each rate is affine in the states."""
+        slopes = (derivative(f, v) for f in self.field.values() for v in self.field)
+        return not self.states_in(*slopes)
+
+    def constants(self) -> list[Function]:
+        """Return the constants of integration that are in use."""
+        return constants_in(self.x, *self.taken, *self.field.values())
+
+    def on(self, states: Iterable[Function], values: Values | None = None) -> Flow:
+        """Return the flow of some states, with ``values`` for others."""
+        field = {v: substituted(self.field[v], values or {}) for v in states}
+        taken = constants_in(self.x, *self.constants(), *(values or {}).values())
+        return replace(self, field=field, taken=tuple(taken))
+
+    def lowest_block(self) -> list[Function]:
+        """Return a smallest set of states whose rates depend on no others."""
+
+        def closure(states: list[Function]) -> list[Function]:
+            larger = self.states_in(*states, *(self.field[v] for v in states))
+            return states if larger == states else closure(larger)
+
+        return min((closure([v]) for v in self.field), key=len)
+
+    def values_on(self, chain: Chain) -> Values:
+        """Return the formulas of a solution, with the square roots that their derivatives give.
+
+        If `v' = a + b w` for a root `w`, then `w = (v' - a)/b` is on the right branch.
+        """
+        values = {s.y: s.right for s in chain if s.is_explicit()}
+        known = [v for v in self.field if v in values and values[v].variables <= self.x.variables]
+        for v in known:
+            rate = self.field[v]
+            roots = [g for g in rate.algebraic() if self.states_in(self.x.tower.of(g))]
+            if len(roots) != 1 or roots[0].degree != 2 or not {*self.states_in(rate)} <= {*known}:
+                continue
+            w = self.x.tower.of(roots[0])
+            a, b = (substituted(c, values) for c in rate.coefficients(w))
+            if b:
+                values[w] = (derivative(values[v], self.x) - a) / b
+        return values
+
+
+class Reduction(NamedTuple):
+    """A ``flow`` in fewer states, and the ``formulas`` that give the others by those."""
+
+    flow: Flow
+    formulas: Values
+
+    def with_value(self, v: Function, value: Function) -> Reduction:
+        """Return the reduction in which one more state has a formula."""
+        formulas = {u: substituted(f, {v: value}) for u, f in self.formulas.items()}
+        flow = self.flow.on([u for u in self.flow.field if u != v], {v: value})
+        return Reduction(flow, formulas | {v: value})
+
+    def lifted(self, chain: Chain) -> Chain:
+        """Return a solution of the smaller flow with the formulas of the other states."""
+        values = self.flow.values_on(chain)
+        return *chain, *(formula(v, substituted(f, values)) for v, f in self.formulas.items())
+
+
+class Explicit(NamedTuple):
+    """A statement as a ``flow``, wherever none of some ``pivots`` vanishes.
+
+    ``derivatives`` has the meaning of the states that are no unknowns.
+    """
+
+    flow: Flow
+    pivots: list[Function]
+    derivatives: Values
+
+
+def solved_linearly(
+    equations: Sequence[Function], symbols: Sequence[Function]
+) -> tuple[Values, list[Function]] | None:
+    """Solve as many equations for some symbols, one by one; return the values and the pivots."""
+    rows, values, pivots = list(equations), Values(), list[Function]()
+    for v in symbols:
+        linear = [f for f in rows if f.is_polynomial_in(v) and f.degree(v) == 1]
+        if not linear:
+            return None
+        row = min(linear, key=lambda f: f.coefficients(v)[1].weight())
+        rest, pivot = row.coefficients(v)
+        value = {v: -rest / pivot}
+        rows.remove(row)
+        rows = [substituted(f, value).numerator() for f in rows]
+        values = {u: substituted(f, value) for u, f in values.items()} | value
+        pivots.append(pivot)
+    return values, pivots
+
+
+def explicit_form(work: Work, equations: Sequence[Function]) -> Explicit | None:
+    r"""
+    Return a system as a flow, if it has one equation for each unknown, linear in the highest jets.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: from sage_aode.engines.equations import Stated
+        sage: from sage_aode.solvers.closed.flows.flow import explicit_form
+        sage: from sage_aode.solvers.closed.work import Work
+        sage: work = Work(Stated(DifferentialSystem("y' + z' = 2*y*z, y' = z'")._problem, 10))
+        sage: [*map(work.text, explicit_form(work, work.stated.equations).flow.field.values())]
+        ['y*z', 'y*z']
+    """
+    x, unknowns = work.stated.x, work.stated.unknowns
+    orders = {y: max(order_in(f, y) for f in equations) for y in unknowns}
+    if len(equations) != len(unknowns) or min(orders.values()) < 1:
+        return None
+    tops = [jet(y, n) for y, n in orders.items()]
+    if not all(f.is_polynomial_in(v) for f in equations for v in tops):
+        return None
+    slopes = (derivative(f, v) for f in equations for v in tops)
+    if any(slope.over(v) for slope in slopes for v in tops):
+        return None
+    if (solved := solved_linearly(equations, tops)) is None:
+        return None
+    rates, pivots = solved
+    lower = [jet(y, k) for y, n in orders.items() for k in range(n)]
+    states = Values()
+    for v in lower:
+        states[v] = v if v in unknowns else x.tower.spare("p", states.values())
+    field = {states[v]: substituted(rates.get(jet(v), jet(v)), states) for v in lower}
+    start = None
+    if work.start and work.germs == 1:
+        start = replace(work.start, values={states[v]: work.start.values[v] for v in lower})
+    derivatives = {state: v for v, state in states.items() if v != state}
+    return Explicit(Flow(x, field, start), pivots, derivatives)

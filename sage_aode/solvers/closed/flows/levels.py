@@ -1,0 +1,141 @@
+r"""
+The restriction of a flow to the level sets `H = c` of its conservation laws.
+
+Each law is solved for one state, which leaves the flow. One state is kept throughout, and of the
+choices for it that one is taken which leaves the fewest states and the simplest functions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from sage.rings.rational_field import QQ
+
+from sage_aode.engines.generators import generators_in, moving
+from sage_aode.errors import UndecidedError, Undefined
+from sage_aode.formulas.calculus import replaced, substituted
+from sage_aode.formulas.division import stride
+from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.constants import simplify_constant
+from sage_aode.solvers.closed.customs.lambert import by_lambert
+from sage_aode.solvers.closed.flows.flow import Flow, Reduction
+from sage_aode.solvers.closed.isolation import solve_for
+from sage_aode.solvers.closed.limits import LIMITS
+from sage_aode.solvers.closed.work import Work
+
+
+class Cost(NamedTuple):
+    """What makes some formulas hard to go on with, the gravest first."""
+
+    lambert: int
+    radicals: int
+    inverse_functions: int
+    size: int
+
+    @staticmethod
+    def of(*functions: Function) -> Cost:
+        """Return the cost of some elements."""
+        kinds = [g.kind for g in moving(generators_in(functions))]
+        inverses = sum(kind in ("asin", "acos", "atan") for kind in kinds)
+        size = sum(f.total_weight() for f in functions)
+        return Cost(kinds.count("lambert_w"), kinds.count("root"), inverses, size)
+
+
+def _zeros(h: Function, v: Function) -> list[Function]:
+    """Return values of a state at which an element vanishes, up to the branches of functions."""
+    if values := solve_for(h, v):
+        return values
+    if h.is_polynomial_in(v) and (k := stride([h], v)) > 1 and h.degree(v) == 2 * k:
+        row = h.coefficients(v)[::k]
+        return [h.tower.whole_root(power, k) for power in h.tower.roots(row)]
+    return by_lambert(h, v)
+
+
+def _values_on_level(work: Work, flow: Flow, h: Function, v: Function) -> list[Function]:
+    """Return the values of a state where ``h`` vanishes; first those that are right at the start."""
+    values = _zeros(h.numerator(), v)
+    if (start := flow.start) is None:
+        return values
+
+    def misses(value: Function) -> bool:
+        at_start = start.at(value)
+        gap = None if at_start is None else work.ball(at_start - start.values[v])
+        return gap is not None and not gap.contains_zero()
+
+    passing = [value for value in values if not misses(value)]
+    has_other_branches = (f for f in values if any(Cost.of(f)[1:3]) and not Cost.of(f).lambert)
+    return passing or [*has_other_branches]
+
+
+def _steps(
+    work: Work, reduction: Reduction, laws: Sequence[Function], kept: Function
+) -> Iterator[tuple[Function, Function, Function, Function]]:
+    """Yield each law with its value, a state for which it can be solved, and that formula."""
+    flow = reduction.flow
+    for law in laws:
+        with suppress(Undefined, UndecidedError):
+            h = substituted(law, reduction.formulas)
+            level = flow.start.at(law) if flow.start else work.constant(h, *flow.constants())
+            if level is None or h.total_weight() > LIMITS.level_size:
+                continue
+            for v in flow.states_in(h):
+                if v != kept and (values := _values_on_level(work, flow, h - level, v)):
+                    yield law, level, v, values[0]
+
+
+def _keeping(
+    work: Work, flow: Flow, laws: Sequence[Function], kept: Function, auxiliary: Collection[Function]
+) -> Reduction:
+    """Solve one law after the other for the states but one, always in the cheapest way."""
+    reduction, unused = Reduction(flow, {}), list(laws)
+    while steps := [*_steps(work, reduction, unused, kept)]:
+        law, level, v, value = min(steps, key=lambda s: (s[2] not in auxiliary, Cost.of(s[3])))
+        unused.remove(law)
+        with suppress(Undefined):
+            smaller, formulas = reduction.with_value(v, value)
+            reduction = Reduction(replace(smaller, levels=(*smaller.levels, (law, level))), formulas)
+    return reduction
+
+
+def restriction(
+    work: Work, flow: Flow, laws: Sequence[Function], auxiliary: Collection[Function]
+) -> Reduction | None:
+    r"""
+    Return a flow on the level sets of as many laws as can be solved for a state.
+
+    The ``auxiliary`` states are no unknowns, and are the first to go.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("s' = -s*i, i' = s*i - i").solve()[0]
+        integral(1/(s*(s - log(s) - c1)), s) = x + c2, i = log(s) - s + c1
+        for all c1, c2
+    """
+
+    def cost(reduction: Reduction) -> tuple[int, int, Cost]:
+        field = reduction.flow.field
+        left = sum(v in auxiliary for v in field)
+        return len(field), left, Cost.of(*field.values(), *reduction.formulas.values())
+
+    options = []
+    for kept in flow.field:
+        if kept not in auxiliary:
+            with work.tower.without_reuse():
+                options.append(_keeping(work, flow, laws, kept, auxiliary))
+    return min((option for option in options if option.formulas), key=cost, default=None)
+
+
+def is_everywhere_valid(flow: Flow, reduction: Reduction) -> bool:
+    """Tell whether each solution lies in a reduction: the laws and the formulas are polynomials.
+
+    Then each point is on a level. If `H(P(c)) = c` for polynomials, both are linear, and so the
+    level has no other points.
+    """
+    laws = [law for law, _ in reduction.flow.levels[len(flow.levels) :]]
+    functions = (*laws, *reduction.formulas.values())
+    symbols = (*flow.field, *reduction.flow.constants())
+    return all(f.is_polynomial_in(v) for f in functions for v in symbols)

@@ -1,0 +1,126 @@
+r"""
+A nonlinear system that is not triangular, as a flow.
+
+Its general solution comes from the reductions of :mod:`~..flows.integration`. Unless that is shown
+to be all, the solutions follow on which a rate, or a singular factor of a law, vanishes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from sage_aode.engines.equations import jet
+from sage_aode.errors import Undefined
+from sage_aode.formulas.calculus import substituted
+from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
+from sage_aode.solvers.closed.flows.flow import Explicit, Flow, Reduction, explicit_form
+from sage_aode.solvers.closed.flows.integration import Found, Integration, freedom
+from sage_aode.solvers.closed.flows.invariant_sets import invariant_subsets, is_member
+from sage_aode.solvers.closed.limits import LIMITS
+from sage_aode.solvers.closed.loci import singular_factors
+from sage_aode.solvers.closed.methods.triangular import after_substitution, has_functions
+from sage_aode.solvers.closed.systems import System
+from sage_aode.solvers.closed.work import Chain, Work, constants_in, formula
+
+
+def is_coupled(system: System) -> bool:
+    """Tell whether no substitution of formulas makes the system triangular."""
+    try:
+        return after_substitution(system) is None
+    except Undefined:
+        return False
+
+
+def _invariant_sets(flow: Flow, integration: Integration) -> Iterator[Reduction]:
+    """Yield the invariant sets within some likely hypersurfaces, and then the equilibria."""
+    whole, rates = Reduction(flow, {}), [*flow.field.values()]
+    factors = [g for f in rates if f for g, exponent in f.factors if exponent > 0]
+    for g in dict.fromkeys([*factors, *singular_factors(integration.laws), *integration.curves]):
+        if not constants_in(g):
+            yield from invariant_subsets(whole, [g])
+    yield from invariant_subsets(whole, rates)
+
+
+def _special_solutions(work: Work, flow: Flow, integration: Integration) -> Iterator[Chain]:
+    """Yield solutions on the first few invariant sets; with a start, on those through it."""
+    seen: list[dict[Function, Function]] = []
+    for reduction in _invariant_sets(flow, integration):
+        gaps = (v - f for v, f in reduction.formulas.items())
+        if reduction.formulas in seen or (flow.start and any(map(flow.start.at, gaps))):
+            continue
+        seen.append(reduction.formulas)
+        if len(seen) > LIMITS.invariant_sets:
+            return
+        if (found := Integration(work).through(reduction)) is not None:
+            yield from found.solutions
+
+
+def _in_unknowns(work: Work, chain: Chain) -> Chain:
+    """Return the relations of the unknowns alone, with the formulas last and in their order."""
+    explicit = {s.y: s for s in chain if s.is_explicit()}
+    implicit = [s for s in chain if not s.is_explicit()]
+    return *implicit, *(explicit[y] for y in work.stated.unknowns if y in explicit)
+
+
+def _without_members(work: Work, chains: list[Chain]) -> list[Chain]:
+    kept = list[Chain]()
+    for chain in sorted(dict.fromkeys(chains), key=freedom, reverse=True):
+        if not any(is_member(work, chain, family) for family in kept):
+            kept.append(chain)
+    return kept
+
+
+def _report(work: Work, explicit: Explicit, integration: Integration) -> list[Gap]:
+    """Return the words for the laws that were found in vain, with what they leave."""
+    meanings = explicit.derivatives | {jet(p): jet(v) for p, v in explicit.derivatives.items()}
+
+    def text(f: Function) -> str:
+        return work.text(substituted(f, meanings))
+
+    if (flow := integration.smallest) is not None:
+        levels = ", ".join(f"{text(law)} = {text(level)}" for law, level in flow.levels)
+        left = ", ".join(f"{text(jet(v))} = {text(f)}" for v, f in flow.field.items())
+        return [Gap(Cause.LEVELS, (levels, left))]
+    laws = [text(law) for law in dict.fromkeys(integration.laws) if not constants_in(law)]
+    return [Gap(Cause.LAWS, (", ".join(laws),))] if laws else []
+
+
+def _vanishing_pivots(work: Work, explicit: Explicit) -> list[Gap]:
+    """Return a gap for each factor on whose zeros the system is no flow."""
+    nonzero = {g for f in work.stated.inequations for g, _ in f.factors}
+    factors = dict.fromkeys(g for f in explicit.pivots for g, _ in f.factors)
+    own = (g for g in factors if not g.variables <= explicit.flow.x.variables)
+    open_factors = (g for g in own if g not in nonzero and not g.is_exponential())
+    return [Gap(Cause.VANISHING, (work.text(g),)) for g in open_factors]
+
+
+def level_sets(system: System) -> Found | None:
+    r"""
+    Return solutions of a system, unless elimination has the better chance to find some.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("u' = -u*v, v' = -u*v, u(0) = 2, v(0) = 1").solve()
+        1 solution, and no others (unknowns u < v of x; u(0) = 2, v(0) = 1)
+        1. u = 2/(2 - exp(-x)), v = 1/(2*exp(x) - 1)
+    """
+    work = system.work
+    if (explicit := explicit_form(work, system.equations)) is None:
+        return None
+    flow, integration = explicit.flow, Integration(work)
+    if flow.start and all(substituted(f, flow.start.values) == 0 for f in flow.field.values()):
+        rest = tuple(formula(y, flow.start.values[y]) for y in system.unknowns)
+        return Found([rest], Reason.GERMS)
+    if (found := integration.solve(flow)) is None:
+        system.gaps = _report(work, explicit, integration)
+        is_nearly_solved = len(integration.laws) >= len(flow.field) - 1
+        if not has_functions(system) and not is_nearly_solved:
+            return None
+        found = Found(gaps=system.gaps or [Gap(Cause.NO_REDUCTION)])
+    if found.gaps and not (flow.start and found.solutions):
+        found.solutions += _special_solutions(work, flow, integration)
+    found.solutions = _without_members(work, [_in_unknowns(work, c) for c in found.solutions])
+    found.gaps += _vanishing_pivots(work, explicit)
+    return found
