@@ -40,7 +40,8 @@ class Cause(Enum):
         "for special values of the constants, the reduced equations may have further solutions"
     )
     LEVELS = "on the levels {} the system becomes {}, for which no general solution was found"
-    LAWS = "no general solution was found on the levels of the conserved {}"
+    LAWS = "the system conserves {}, but no formula was found for the motion on the levels"
+    SINGULAR = "further solutions may lie on special levels, or where a formula is singular"
     CONJUGATES = "conjugate solutions through the point may be missing"
     LATER_UNKNOWN = (
         "for special values of the constants, a later unknown may have further solutions"

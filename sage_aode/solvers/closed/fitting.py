@@ -158,6 +158,13 @@ class Fitting:
         self.assumptions += limit.assumptions
         return [*limit.obstructions, limit.value]
 
+    def _is_left_to_the_check(self, f: Function) -> bool:
+        """Tell whether a condition has no constant and seems to hold, at a regular point."""
+        if not f or not self.work.germs or constants_in(f):
+            return False
+        value = self.work.ball(f)
+        return value is not None and value.contains_zero()
+
     def _linear_system(
         self, chain: Chain, jets: Sequence[Function], start: Start
     ) -> list[Function] | None:
@@ -181,6 +188,7 @@ class Fitting:
         if (equations := self._linear_system(chain, jets, start)) is None:
             v, *later = jets
             equations = self._equations_for(chain, v, start)
+            equations = [f for f in equations if not self._is_left_to_the_check(f)]
         is_last = not later and work.germs == 1
         if (
             is_last

@@ -55,6 +55,9 @@ class Limits(NamedTuple):
     # Size of a conservation law that is solved for a state, and of a rate on its levels.
     level_size: int = 80
 
+    # Size of a rate with radicals whose reciprocal is integrated; a longer one stays a quadrature.
+    radical_rate: int = 25
+
     # Invariant sets on which a system is solved again. Three species have three planes, three axes
     # and up to eight equilibria.
     invariant_sets: int = 16

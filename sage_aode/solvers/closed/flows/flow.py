@@ -39,6 +39,11 @@ class Flow:
         """Return the derivative of an element along the solutions."""
         return Derivation({self.x: 1, **self.field})(f)
 
+    def is_law(self, f: Function) -> bool:
+        """Tell whether an element is a function of the states that is constant on solutions."""
+        own = self.x.variables.union(*(v.variables for v in self.field))
+        return f.variables <= own and not self.rate(f)
+
     def has_time(self, *functions: Function) -> bool:
         """Tell whether the variable occurs in some elements."""
         return any(self.x.generator in f.variables for f in functions)
@@ -72,22 +77,25 @@ class Flow:
         return min((closure([v]) for v in self.field), key=len)
 
     def values_on(self, chain: Chain) -> Values:
-        """Return the formulas of a solution, with the square roots that their derivatives give.
-
-        If `v' = a + b w` for a root `w`, then `w = (v' - a)/b` is on the right branch.
-        """
+        """Return the formulas of a solution, with the square roots that their derivatives give."""
         values = {s.y: s.right for s in chain if s.is_explicit()}
         known = [v for v in self.field if v in values and values[v].variables <= self.x.variables]
         for v in known:
-            rate = self.field[v]
-            roots = [g for g in rate.algebraic() if self.states_in(self.x.tower.of(g))]
-            if len(roots) != 1 or roots[0].degree != 2 or not {*self.states_in(rate)} <= {*known}:
-                continue
-            w = self.x.tower.of(roots[0])
-            a, b = (substituted(c, values) for c in rate.coefficients(w))
-            if b:
-                values[w] = (derivative(values[v], self.x) - a) / b
+            if {*self.states_in(self.field[v])} <= {*known}:
+                values |= self.root_by(self.field[v] - derivative(values[v], self.x), values)
         return values
+
+    def root_by(self, f: Function, values: Values) -> Values:
+        """Return the square root `w` that ``values`` change in `f = a + b w`, as `-a/b`.
+
+        So it is on the branch on which `f` vanishes, and no radical is nested in another.
+        """
+        roots = [g for g in f.algebraic() if values.keys() & self.states_in(f.tower.of(g))]
+        if len(roots) != 1 or roots[0].degree != 2:
+            return {}
+        w = f.tower.of(roots[0])
+        a, b = (substituted(c, values) for c in f.coefficients(w))
+        return {w: -a / b} if b else {}
 
 
 class Reduction(NamedTuple):
@@ -96,10 +104,11 @@ class Reduction(NamedTuple):
     flow: Flow
     formulas: Values
 
-    def with_value(self, v: Function, value: Function) -> Reduction:
-        """Return the reduction in which one more state has a formula."""
-        formulas = {u: substituted(f, {v: value}) for u, f in self.formulas.items()}
-        flow = self.flow.on([u for u in self.flow.field if u != v], {v: value})
+    def where_zero(self, f: Function, v: Function, value: Function) -> Reduction:
+        """Return the reduction in which one more state has the value at which ``f`` vanishes."""
+        values = {v: value} | self.flow.root_by(f, {v: value})
+        formulas = {u: substituted(g, values) for u, g in self.formulas.items()}
+        flow = self.flow.on([u for u in self.flow.field if u != v], values)
         return Reduction(flow, formulas | {v: value})
 
     def lifted(self, chain: Chain) -> Chain:

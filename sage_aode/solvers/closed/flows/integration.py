@@ -4,7 +4,8 @@ The general solution of a flow, by reductions to single equations.
 The first of these that leads to one is taken:
 
 1. a block of states that depends on no others is solved, and put into the rest;
-2. a planar field with the rotations as symmetries is written in polar coordinates;
+2. a planar field with the rotations as symmetries is written in polar coordinates, and one with
+   the reflections of all states in their squares;
 3. the flow is restricted to the levels of its conservation laws. Those of a planar autonomous flow
    are the first integrals of `dv/du = v'/u'`, and so are those of any two states with such an
    *orbit equation*;
@@ -20,16 +21,19 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
+from sage_aode.engines.conservation import flows as conservation
+from sage_aode.engines.conservation.points import independent
 from sage_aode.engines.conservation.search import conserved_quantities
+from sage_aode.engines.conservation.shortening import shortened
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.engines.residuals import Trial, differences
+from sage_aode.engines.residuals import Trial, differences, radical_norm
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Findings, Reason
 from sage_aode.solvers.closed.flows.flow import Flow, Reduction, solved_linearly
-from sage_aode.solvers.closed.flows.levels import Cost, is_everywhere_valid, restriction
-from sage_aode.solvers.closed.flows.polar import in_polar_coordinates
+from sage_aode.solvers.closed.flows.levels import Cost, critical_levels, is_everywhere_valid, restriction
+from sage_aode.solvers.closed.flows.coordinates import in_polar_coordinates, in_squares
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.scalar import scalar
@@ -45,10 +49,21 @@ def freedom(chain: Chain) -> int:
 
 
 def _is_beyond_integration(rate: Function) -> bool:
-    """Tell whether a rate has Lambert's function, or a radical of any other function."""
+    """Tell whether a rate has Lambert's function, a radical of a function, or one in a long sum."""
     radicands = (g.arguments[0] for g in rate.reach if g.kind == "root" and g.variables)
     has_nested = any(g.variables and g.kind != "symbol" for f in radicands for g in f.generators)
-    return has_nested or bool(Cost.of(rate).lambert)
+    cost = Cost.of(rate)
+    return has_nested or cost.lambert > 0 or (cost.radicals > 0 and cost.size > LIMITS.radical_rate)
+
+
+def _equation_of(flow: Flow) -> Equation:
+    """Return that of a single state. Through a point, an elliptic one is written as a curve."""
+    ((v, rate),) = flow.field.items()
+    f = (jet(v) - rate).numerator()
+    radicands = [g.arguments[0] for g in f.algebraic() if g.kind == "root" and g.degree == 2]
+    if flow.start and any(u.is_polynomial_in(v) and u.degree(v) in (3, 4) for u in radicands):
+        f = radical_norm(f)
+    return Equation(f, flow.x, v)
 
 
 class Integration:
@@ -94,13 +109,16 @@ class Integration:
         """Yield the members of a family for a coordinate that have its initial value."""
         assert flow.start is not None
         y, new = solution.y, [c for c in solution.constants() if c not in flow.constants()]
+        if not new:  # the exact check decides
+            yield solution
+            return
         anchored = flow.start.anchored(solution.right)
         if anchored is None or (value := flow.start.at(anchored)) is None:
             return
         gap = (value - flow.start.values[y]).numerator()
         if not gap:
             yield formula(y, anchored)
-        for root in solve_for(gap, new[0]) or () if gap and new else ():
+        for root in solve_for(gap, new[0]) or () if gap else ():
             if (member := value_or_none(anchored, {new[0]: root})) is not None:
                 yield formula(y, member)
 
@@ -113,7 +131,7 @@ class Integration:
             found.leave(Cause.REDUCED)
         elif rate.total_weight() > LIMITS.level_size:
             return None
-        elif (general := self._general(flow, Equation((jet(v) - rate).numerator(), x, v))) is None:
+        elif (general := self._general(flow, _equation_of(flow))) is None:
             return None
         else:
             found = general
@@ -174,7 +192,7 @@ class Integration:
             try:
                 found.solutions.append(reduction.lifted(chain))
             except Undefined:
-                found.leave(Cause.DEGENERATE)
+                found.leave(Cause.REDUCED)
         return found if found.solutions else None
 
     def _by_rotations(self, flow: Flow) -> Found | None:
@@ -190,6 +208,13 @@ class Integration:
         found.leave(Cause.REDUCED)
         return found
 
+    def _by_reflections(self, flow: Flow) -> Found | None:
+        if (found := self.through(in_squares(flow))) is None:
+            return None
+        found.solutions = [tuple(s for s in chain if s.y in flow.field) for chain in found.solutions]
+        found.leave(Cause.REDUCED)
+        return found
+
     def _orbit_integrals(self, flow: Flow) -> Iterator[Function]:
         """Yield a first integral for each two states whose rates have a quotient in them alone."""
         for (u, f), (v, g) in combinations(flow.field.items(), 2):
@@ -199,13 +224,16 @@ class Integration:
                 continue
             outcome = self._scalar(flow, Equation((jet(v) - slope).numerator(), u, v))
             levels = (s.level for s in outcome.solutions if s.level is not None)
-            if integrals := [h for h in levels if not flow.rate(h)]:
+            if integrals := [h for h in levels if flow.is_law(h)]:
                 self.curves += (s.difference() for s in outcome.solutions if not s.constants())
                 yield integrals[0]
 
     def _laws(self, flow: Flow) -> Iterator[Sequence[Function]]:
         """Yield sets of laws. Those with the variable come last, since they make it appear."""
         laws = conserved_quantities(flow.x, dict(flow.field))
+        if earlier := [h for h in self.laws if flow.is_law(h)]:
+            searched = conservation.Flow(flow.x, flow.field)
+            laws = shortened(searched, independent(searched, [*laws, *earlier]))
         steady = [h for h in laws if not flow.has_time(h)]
         yield steady
         if len(steady) < len(flow.field) - 1:
@@ -222,6 +250,7 @@ class Integration:
             if (found := self.through(reduction)) is not None:
                 if not is_everywhere_valid(flow, reduction):
                     found.leave(Cause.REDUCED)
+                self.curves += critical_levels(reduction)
                 return found
             if self.smallest is None or len(reduction.flow.field) < len(self.smallest.field):
                 self.smallest = reduction.flow
@@ -229,7 +258,7 @@ class Integration:
 
     def _by_elimination(self, flow: Flow) -> Found | None:
         """Solve the equation of higher order for one state, whose derivatives give the others."""
-        for v in (v for v in flow.field if not self._is_auxiliary(v)):
+        for v in sorted(flow.field, key=self._is_auxiliary):
             others, rates = [u for u in flow.field if u != v], [flow.field[v]]
             for _ in others:
                 rates.append(flow.rate(rates[-1]))
@@ -241,7 +270,7 @@ class Integration:
             if (found := self._general(flow, equation)) is None:
                 return None
             chains, found.solutions = found.solutions, []
-            for chain in chains:
+            for chain in (c for c in chains if c[0].is_explicit() or not self._is_auxiliary(v)):
                 value = Trial(flow.x, [v], chain).value
                 with suppress(Undefined):
                     found.solutions.append((*chain, *(formula(u, value(formulas[u])) for u in others)))
@@ -256,7 +285,7 @@ class Integration:
             return Found([()], Reason.CASES)
         if len(flow.field) == 1:
             return self._single(flow)
-        steps = [self._by_blocks, self._by_rotations, self._by_levels]
+        steps = [self._by_blocks, self._by_rotations, self._by_reflections, self._by_levels]
         if flow.is_linear():
             steps.insert(1, self._by_elimination)
         elif flow.levels and len(flow.field) == 2 and not flow.is_autonomous():

@@ -55,18 +55,20 @@ def invariant_subsets(reduction: Reduction, equations: Sequence[Function]) -> It
             with suppress(Undefined):
                 drift = flow.field[v] - flow.rate(value)
                 conditions = [substituted(f, {v: value}) for f in (*others, drift)]
-                yield from invariant_subsets(reduction.with_value(v, value), conditions)
+                yield from invariant_subsets(reduction.where_zero(g, v, value), conditions)
 
 
 def is_member(work: Work, chain: Chain, family: Chain) -> bool:
     """Tell whether some formulas are shown to be those of a family, at values of its constants."""
     if not all(s.is_explicit() for s in (*chain, *family)):
         return False
+    if any(s.right != t.right and not s.constants() for s, t in zip(family, chain)):
+        return False
+    if any(Cost.of(s.right).radicals or Cost.of(s.right).size > LIMITS.level_size for s in family):
+        return False
     own = constants_in(work.stated.x, *(s.right for s in chain))
     frozen = {c: work.tower.constant(f"frozen__{k}") for k, c in enumerate(own)}
     values = {s.y: substituted(s.right, frozen) for s in chain}
-    if any(s.right.total_weight() > LIMITS.level_size for s in family):
-        return False
     gaps = [(s.right - values[s.y]).numerator() for s in family]
     equations = [c for f in gaps for c in f.terms(moving(f.generators)).values()]
     with suppress(Unsettled, Undefined, UndecidedError):

@@ -12,19 +12,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from sage.rings.rational_field import QQ
-
 from sage_aode.engines.generators import generators_in, moving
 from sage_aode.errors import UndecidedError, Undefined
-from sage_aode.formulas.calculus import replaced, substituted
-from sage_aode.formulas.division import stride
+from sage_aode.formulas.calculus import derivative, substituted
+from sage_aode.formulas.division import content, resultant, stride
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.constants import simplify_constant
 from sage_aode.solvers.closed.customs.lambert import by_lambert
 from sage_aode.solvers.closed.flows.flow import Flow, Reduction
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
-from sage_aode.solvers.closed.work import Work
+from sage_aode.solvers.closed.work import Work, constants_in
 
 
 class Cost(NamedTuple):
@@ -70,32 +67,50 @@ def _values_on_level(work: Work, flow: Flow, h: Function, v: Function) -> list[F
     return passing or [*has_other_branches]
 
 
+class _Step(NamedTuple):
+    """A ``law`` has its ``level`` where a ``state`` has a ``value``."""
+
+    law: Function
+    level: Function
+    state: Function
+    value: Function
+
+
 def _steps(
     work: Work, reduction: Reduction, laws: Sequence[Function], kept: Function
-) -> Iterator[tuple[Function, Function, Function, Function]]:
-    """Yield each law with its value, a state for which it can be solved, and that formula."""
+) -> Iterator[_Step]:
+    """Yield the ways to solve a law for a state."""
     flow = reduction.flow
     for law in laws:
         with suppress(Undefined, UndecidedError):
             h = substituted(law, reduction.formulas)
-            level = flow.start.at(law) if flow.start else work.constant(h, *flow.constants())
-            if level is None or h.total_weight() > LIMITS.level_size:
+            if not flow.states_in(h) or h.total_weight() > LIMITS.level_size:
                 continue
+            level = flow.start.at(law) if flow.start else work.constant(h, *flow.constants())
+            if level is None:
+                continue
+            if constants_in(content(h)):  # it is a multiple of an earlier law
+                level *= content(h)
             for v in flow.states_in(h):
                 if v != kept and (values := _values_on_level(work, flow, h - level, v)):
-                    yield law, level, v, values[0]
+                    yield _Step(law, level, v, values[0])
 
 
 def _keeping(
     work: Work, flow: Flow, laws: Sequence[Function], kept: Function, auxiliary: Collection[Function]
 ) -> Reduction:
     """Solve one law after the other for the states but one, always in the cheapest way."""
+
+    def cost(step: _Step) -> tuple[bool, Cost]:
+        return step.state not in auxiliary, Cost.of(step.value)
+
     reduction, unused = Reduction(flow, {}), list(laws)
     while steps := [*_steps(work, reduction, unused, kept)]:
-        law, level, v, value = min(steps, key=lambda s: (s[2] not in auxiliary, Cost.of(s[3])))
+        law, level, v, value = min(steps, key=cost)
         unused.remove(law)
         with suppress(Undefined):
-            smaller, formulas = reduction.with_value(v, value)
+            gap = substituted(law, reduction.formulas) - level
+            smaller, formulas = reduction.where_zero(gap, v, value)
             reduction = Reduction(replace(smaller, levels=(*smaller.levels, (law, level))), formulas)
     return reduction
 
@@ -122,11 +137,24 @@ def restriction(
         return len(field), left, Cost.of(*field.values(), *reduction.formulas.values())
 
     options = []
-    for kept in flow.field:
-        if kept not in auxiliary:
-            with work.tower.without_reuse():
-                options.append(_keeping(work, flow, laws, kept, auxiliary))
+    for kept in [v for v in flow.field if v not in auxiliary] or flow.field:
+        with work.tower.without_reuse():
+            options.append(_keeping(work, flow, laws, kept, auxiliary))
     return min((option for option in options if option.formulas), key=cost, default=None)
+
+
+def critical_levels(reduction: Reduction) -> Iterator[Function]:
+    """Yield `H - c` for the one law of a line, where two equilibria meet or one leaves the line."""
+    flow = reduction.flow
+    if len(flow.field) != 1 or len(flow.levels) != 1 or flow.start or not flow.is_autonomous():
+        return
+    ((v, rate),), ((law, c),) = flow.field.items(), flow.levels
+    if not rate.is_rational_in(v) or rate.degree(v) < 2 or rate.algebraic():
+        return
+    top = rate.tower.product((g, 1) for g, exponent in rate.factors if exponent > 0)
+    for g, _ in resultant(top, derivative(top, v), v).factors:
+        if g.is_polynomial_in(c) and g.degree(c) == 1:
+            yield substituted(g, {c: law})
 
 
 def is_everywhere_valid(flow: Flow, reduction: Reduction) -> bool:
@@ -138,4 +166,5 @@ def is_everywhere_valid(flow: Flow, reduction: Reduction) -> bool:
     laws = [law for law, _ in reduction.flow.levels[len(flow.levels) :]]
     functions = (*laws, *reduction.formulas.values())
     symbols = (*flow.field, *reduction.flow.constants())
-    return all(f.is_polynomial_in(v) for f in functions for v in symbols)
+    are_free = all(level.is_generator() for _, level in reduction.flow.levels)
+    return are_free and all(f.is_polynomial_in(v) for f in functions for v in symbols)

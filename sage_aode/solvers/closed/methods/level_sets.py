@@ -8,20 +8,25 @@ to be all, the solutions follow on which a rate, or a singular factor of a law, 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from sage_aode.engines.equations import jet
+from sage_aode.engines.residuals import Trial, differences
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
+from sage_aode.solvers.closed.constants import simplify_constant
 from sage_aode.solvers.closed.flows.flow import Explicit, Flow, Reduction, explicit_form
 from sage_aode.solvers.closed.flows.integration import Found, Integration, freedom
 from sage_aode.solvers.closed.flows.invariant_sets import invariant_subsets, is_member
+from sage_aode.solvers.closed.flows.coordinates import commutes_with_rotations
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.methods.triangular import after_substitution, has_functions
+from sage_aode.solvers.closed.periods import by_parity
 from sage_aode.solvers.closed.systems import System
-from sage_aode.solvers.closed.work import Chain, Work, constants_in, formula
+from sage_aode.solvers.closed.work import Chain, Solution, Work, constants_in, formula
 
 
 def is_coupled(system: System) -> bool:
@@ -37,7 +42,7 @@ def _invariant_sets(flow: Flow, integration: Integration) -> Iterator[Reduction]
     whole, rates = Reduction(flow, {}), [*flow.field.values()]
     factors = [g for f in rates if f for g, exponent in f.factors if exponent > 0]
     for g in dict.fromkeys([*factors, *singular_factors(integration.laws), *integration.curves]):
-        if not constants_in(g):
+        if not constants_in(g) and not commutes_with_rotations(flow):
             yield from invariant_subsets(whole, [g])
     yield from invariant_subsets(whole, rates)
 
@@ -63,9 +68,45 @@ def _in_unknowns(work: Work, chain: Chain) -> Chain:
     return *implicit, *(explicit[y] for y in work.stated.unknowns if y in explicit)
 
 
+def _with_simple_constants(work: Work, chain: Chain) -> Chain:
+    """Return the relations after the change of each constant that shortens the first with it."""
+    for c in constants_in(*differences(chain)):
+        sides = [f for s in chain for f in (s.left, s.right) if f.over(c)]
+        if sum(f.total_weight() for f in sides) > LIMITS.level_size:
+            continue
+        with suppress(Undefined), work.reusing_only(*sides):
+            new = dict(zip(sides, simplify_constant(work, sides, c).values))
+            pairs = ((new.get(s.left, s.left), new.get(s.right, s.right)) for s in chain)
+            chain = tuple(Solution(s.y, *pair) for s, pair in zip(chain, pairs))
+    return chain
+
+
+def _is_solution(work: Work, chain: Chain) -> bool:
+    """Tell whether relations solve the system, and are no equilibria that stay implicit.
+
+    A reduced equation may have further solutions, where a formula is singular.
+    """
+    stated = work.stated
+    if not chain[0].is_explicit() and not chain[0].difference().over(stated.x):
+        return False
+    trial = Trial(stated.x, stated.unknowns, chain)
+    return all(map(trial.avoids, stated.inequations)) and all(map(trial.satisfies, stated.equations))
+
+
+def _listed(work: Work, found: Found) -> list[Chain]:
+    """Return the solutions in the unknowns; of those that are not all, only the useful ones."""
+    chains = [_in_unknowns(work, chain) for chain in found.solutions]
+    if found.is_complete():
+        return chains
+    chains = [case for chain in chains for case in by_parity(chain) if _is_solution(work, case)]
+    if work.start is None:
+        chains = [_with_simple_constants(work, chain) for chain in chains]
+    return _without_members(work, chains)
+
+
 def _without_members(work: Work, chains: list[Chain]) -> list[Chain]:
     kept = list[Chain]()
-    for chain in sorted(dict.fromkeys(chains), key=freedom, reverse=True):
+    for chain in sorted(dict.fromkeys(chains), key=lambda chain: -freedom(chain)):
         if not any(is_member(work, chain, family) for family in kept):
             kept.append(chain)
     return kept
@@ -119,8 +160,10 @@ def level_sets(system: System) -> Found | None:
         if not has_functions(system) and not is_nearly_solved:
             return None
         found = Found(gaps=system.gaps or [Gap(Cause.NO_REDUCTION)])
+    elif found.gaps:  # with a start, they are shown only if no formula passes through it
+        found.gaps = (flow.start and _report(work, explicit, integration)) or [Gap(Cause.SINGULAR)]
     if found.gaps and not (flow.start and found.solutions):
         found.solutions += _special_solutions(work, flow, integration)
-    found.solutions = _without_members(work, [_in_unknowns(work, c) for c in found.solutions])
+    found.solutions = _listed(work, found)
     found.gaps += _vanishing_pivots(work, explicit)
     return found
