@@ -34,6 +34,7 @@ MONOMIALS = 340  # up to which the degree is raised
 # have none, and the time grows with the cube of this number.
 _WITH_GIVEN = 130
 _KINDS = RATIONAL, darbouxian(1), LIOUVILLIAN, darbouxian(2)
+_FOR_RARE_KINDS = 170  # monomials for the last two, which would take three quarters of the time
 _POINTS = 60  # that are tried for a leaf; each radical has a simple root at a share of them
 
 
@@ -276,6 +277,8 @@ def any_integral(f: Function, u: Function, v: Function) -> tuple[Kind, Function]
         return None
     plane = Plane(f, u, v)
     for degree, kind in product(plane.degrees(), _KINDS):
+        if kind in _KINDS[2:] and len(plane.support(degree)) > _FOR_RARE_KINDS:
+            continue
         with suppress(SimplerKind, ZeroDivisionError):
             search = _InPlane(plane, kind, degree)
             if (found := lifted_answer(search)) is not None:

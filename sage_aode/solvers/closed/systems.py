@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from sage_aode.engines.equations import Equation, jet, order_in
@@ -51,6 +52,13 @@ class System(Problem[Findings[Chain]]):
         equations = (f for f in work.stated.equations if f)
         self.equations = sorted(equations, key=lambda f: leader(f, self.unknowns))
         self.gaps: list[Gap] = []
+
+
+@dataclass
+class Stalled(Problem[Findings[Chain]]):
+    """A system whose back substitution has stopped at an unknown without a formula."""
+
+    system: System
 
 
 def _differences(chain: Chain) -> list[Function]:
@@ -250,6 +258,8 @@ def families(work: Work) -> Findings[Chain]:
         found = work.driver.first(system) or Findings()
         if Gap(Cause.NO_REDUCTION) in found.gaps:
             found.gaps += system.gaps
+        if any(gap.cause is Cause.NO_FORMULA for gap in found.gaps):
+            found = work.driver.first(Stalled(system)) or found
     if found.solutions or found.is_complete():
         work.methods += found.methods
     return found

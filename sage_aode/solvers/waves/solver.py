@@ -38,6 +38,7 @@ from sage_aode.solvers.waves.pole_sets import Search
 from sage_aode.thomas.decomposition import decompose
 
 Found = tuple[list[Answer], list[Polynomial]]
+_SIDE_TERMS = 22  # of an equation from elimination; the series of a longer one take seconds
 
 
 @dataclass(frozen=True)
@@ -213,6 +214,12 @@ def _essential(problem: Statement, f: Polynomial) -> Polynomial:
     return f // prod(idle, start=f.parent().one())
 
 
+def _is_large(problem: Statement, equation: Polynomial) -> bool:
+    """Tell whether a side search leaves out an equation; each parameter counts as two terms."""
+    parameters = names_in(equation) & {*problem.signature.parameters}
+    return bool(equation.number_of_terms() + 2 * len(parameters) > _SIDE_TERMS)
+
+
 def elliptic_solutions(
     problem: Statement, degree: int | None = None, ceiling: int | None = None
 ) -> ClosedForms:
@@ -228,6 +235,9 @@ def elliptic_solutions(
     for setting in settings:
         search = Search(setting.unknown or "", degree, setting.present, ceiling=ceiling)
         for equation in setting.equations:
+            if ceiling and setting.later and _is_large(problem, equation):
+                gaps.append(f"solutions on which {setting.unknown} moves are left out")
+                continue
             forms += (
                 closed_form(problem, *found) for found in search.waves(setting.case, equation)
             )

@@ -76,6 +76,27 @@ class Flow:
 
         return min((closure([v]) for v in self.field), key=len)
 
+    def resists_elimination(self) -> bool:
+        """Tell whether the equation of the first state would take resultants of high degree.
+
+        Its derivatives are solved for the other states. That is cheap while they are linear in one,
+        and for a last one of degree two.
+        """
+        (v, *others), rate, values = self.field, next(iter(self.field.values())), Values()
+        if len(others) < 2:
+            return False
+        for order in range(1, len(self.field)):
+            f = substituted(jet(v, order) - rate, values).numerator()
+            present = [u for u in others if f.over(u)]
+            if not present:
+                break
+            if (solved := next(filter(None, (solved_linearly([f], [u]) for u in present)), None)):
+                values = {u: substituted(g, solved[0]) for u, g in values.items()} | solved[0]
+                rate = self.rate(rate)
+            else:
+                return order < len(others) or f.degree(present[0]) > 2
+        return False
+
     def values_on(self, chain: Chain) -> Values:
         """Return the formulas of a solution, with the square roots that their derivatives give."""
         values = {s.y: s.right for s in chain if s.is_explicit()}

@@ -21,6 +21,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
+from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.conservation import flows as conservation
 from sage_aode.engines.conservation.points import independent
 from sage_aode.engines.conservation.search import conserved_quantities
@@ -30,7 +31,7 @@ from sage_aode.engines.residuals import Trial, differences, radical_norm
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.certificates import Cause, Findings, Reason
+from sage_aode.solvers.closed.certificates import Cause, Findings, Gap, Reason
 from sage_aode.solvers.closed.flows.flow import Flow, Reduction, solved_linearly
 from sage_aode.solvers.closed.flows.levels import Cost, critical_levels, is_everywhere_valid, restriction
 from sage_aode.solvers.closed.flows.coordinates import in_polar_coordinates, in_squares
@@ -122,19 +123,28 @@ class Integration:
             if (member := value_or_none(anchored, {new[0]: root})) is not None:
                 yield formula(y, member)
 
-    def _single(self, flow: Flow) -> Found | None:
-        """Solve a flow of one state."""
+    def _on_line(self, flow: Flow) -> Found | None:
+        """Solve a flow of one state. An implicit solution has the radicals of the rate."""
         x, ((v, rate),) = flow.x, flow.field.items()
         if flow.is_autonomous() and _is_beyond_integration(rate):
-            time = x + self.work.constant(*flow.constants())
-            found = Found([(Solution(v, x.tower.integral(~rate, v), time),)])
-            found.leave(Cause.REDUCED)
+            time = x.tower.integral(~rate, v)
         elif rate.total_weight() > LIMITS.level_size:
             return None
-        elif (general := self._general(flow, _equation_of(flow))) is None:
-            return None
         else:
-            found = general
+            found = self._general(flow, _equation_of(flow))
+            if found is None or not flow.is_autonomous() or not Cost.of(rate).radicals:
+                return found
+            if max(found.solutions, key=freedom)[0].is_explicit():
+                return found
+            time = indefinite_integral(~rate, v)
+        quadrature = Solution(v, time, x + self.work.constant(*flow.constants()))
+        return Found([(quadrature,)], gaps=[Gap(Cause.REDUCED)])
+
+    def _single(self, flow: Flow) -> Found | None:
+        """Do the same, but for a state that is no unknown take only formulas."""
+        (v,) = flow.field
+        if (found := self._on_line(flow)) is None:
+            return None
         if self._is_auxiliary(v):
             if not max(found.solutions, key=freedom)[0].is_explicit():
                 return None
@@ -196,8 +206,7 @@ class Integration:
         return found if found.solutions else None
 
     def _by_rotations(self, flow: Flow) -> Found | None:
-        polar = in_polar_coordinates(flow)
-        if (found := self.through(polar)) is None:
+        if (found := Integration(self.work).through(in_polar_coordinates(flow))) is None:
             return None
         chains, found.solutions = found.solutions, []
         radii = list[Function]()
@@ -209,7 +218,7 @@ class Integration:
         return found
 
     def _by_reflections(self, flow: Flow) -> Found | None:
-        if (found := self.through(in_squares(flow))) is None:
+        if (found := Integration(self.work).through(in_squares(flow))) is None:
             return None
         found.solutions = [tuple(s for s in chain if s.y in flow.field) for chain in found.solutions]
         found.leave(Cause.REDUCED)
@@ -229,16 +238,22 @@ class Integration:
                 yield integrals[0]
 
     def _laws(self, flow: Flow) -> Iterator[Sequence[Function]]:
-        """Yield sets of laws. Those with the variable come last, since they make it appear."""
+        """Yield sets of laws. Those with the variable come last, since they make it appear.
+
+        In an autonomous plane they only lead back to the orbit equation.
+        """
         laws = conserved_quantities(flow.x, dict(flow.field))
         if earlier := [h for h in self.laws if flow.is_law(h)]:
             searched = conservation.Flow(flow.x, flow.field)
             laws = shortened(searched, independent(searched, [*laws, *earlier]))
         steady = [h for h in laws if not flow.has_time(h)]
         yield steady
+        is_hopeless = flow.is_autonomous() and len(flow.field) == 2 and not steady
         if len(steady) < len(flow.field) - 1:
-            yield from ([h] for h in self._orbit_integrals(flow))
-        if steady != laws:
+            for integral in self._orbit_integrals(flow):
+                is_hopeless = False
+                yield [integral]
+        if steady != laws and not is_hopeless:
             yield laws
 
     def _by_levels(self, flow: Flow) -> Found | None:

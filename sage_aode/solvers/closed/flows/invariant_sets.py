@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from sage_aode.engines.generators import moving
+from sage_aode.engines.generators import generators_in, moving
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
@@ -22,12 +22,18 @@ from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import Chain, Work, constants_in
 
 
+def _is_imaginary(f: Function) -> bool:
+    """Tell whether an element varies, and has the root of a negative number."""
+    radicands = (g.arguments[0].number() for g in f.algebraic() if g.kind == "root")
+    return bool(f.variables) and any(q is not None and q < 0 for q in radicands)
+
+
 def _solutions(reduction: Reduction, g: Function) -> list[tuple[Function, Function]]:
     """Return the values of that state for which an irreducible equation is the easiest to solve."""
     options = []
     for v in reversed(reduction.flow.states_in(g)):
         with suppress(Undefined, UndecidedError):
-            if values := every_value(g, v):
+            if (values := every_value(g, v)) and not any(map(_is_imaginary, values)):
                 options.append((Cost.of(*values), [(v, value) for value in values]))
     usable = [option for option in options if not option[0].radicals]
     return min(usable, key=lambda option: option[0])[1] if usable else []
@@ -35,7 +41,9 @@ def _solutions(reduction: Reduction, g: Function) -> list[tuple[Function, Functi
 
 def invariant_subsets(reduction: Reduction, equations: Sequence[Function]) -> Iterator[Reduction]:
     r"""
-    Yield invariant sets on which some equations hold, if no state needs a radical of the others.
+    Yield invariant sets on which some equations hold, if they need no radical of a state.
+
+    Imaginary lines and their like are left out.
 
     EXAMPLES::
 
@@ -64,7 +72,9 @@ def is_member(work: Work, chain: Chain, family: Chain) -> bool:
         return False
     if any(s.right != t.right and not s.constants() for s, t in zip(family, chain)):
         return False
-    if any(Cost.of(s.right).radicals or Cost.of(s.right).size > LIMITS.level_size for s in family):
+    rights = [s.right for s in family]
+    has_branches = moving(generators_in(rights, "root")) or moving(generators_in(rights, "log"))
+    if has_branches or Cost.of(*rights).size > LIMITS.level_size:
         return False
     own = constants_in(work.stated.x, *(s.right for s in chain))
     frozen = {c: work.tower.constant(f"frozen__{k}") for k, c in enumerate(own)}

@@ -25,7 +25,7 @@ from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.methods.triangular import after_substitution, has_functions
 from sage_aode.solvers.closed.periods import by_parity
-from sage_aode.solvers.closed.systems import System
+from sage_aode.solvers.closed.systems import Stalled, System
 from sage_aode.solvers.closed.work import Chain, Solution, Work, constants_in, formula
 
 
@@ -35,6 +35,11 @@ def is_coupled(system: System) -> bool:
         return after_substitution(system) is None
     except Undefined:
         return False
+
+
+def is_triangular(problem: Stalled) -> bool:
+    """Tell whether the system has not been taken as a flow yet."""
+    return not is_coupled(problem.system)
 
 
 def _invariant_sets(flow: Flow, integration: Integration) -> Iterator[Reduction]:
@@ -72,7 +77,7 @@ def _with_simple_constants(work: Work, chain: Chain) -> Chain:
     """Return the relations after the change of each constant that shortens the first with it."""
     for c in constants_in(*differences(chain)):
         sides = [f for s in chain for f in (s.left, s.right) if f.over(c)]
-        if sum(f.total_weight() for f in sides) > LIMITS.level_size:
+        if sum(f.total_weight() for f in sides) > LIMITS.level_size // 2:
             continue
         with suppress(Undefined), work.reusing_only(*sides):
             new = dict(zip(sides, simplify_constant(work, sides, c).values))
@@ -136,6 +141,18 @@ def _vanishing_pivots(work: Work, explicit: Explicit) -> list[Gap]:
     return [Gap(Cause.VANISHING, (work.text(g),)) for g in open_factors]
 
 
+def _is_left_to_elimination(system: System, flow: Flow, integration: Integration) -> bool:
+    """Tell whether the Thomas decomposition is affordable, and may find what the laws have not.
+
+    On a level that is a plane or a line, it would only repeat the search for an orbit.
+    """
+    if has_functions(system) or flow.resists_elimination():
+        return False
+    level = integration.smallest
+    is_planar = level is not None and level.is_autonomous() and len(level.field) <= 2
+    return not is_planar and not (len(flow.field) == 2 and integration.laws)
+
+
 def level_sets(system: System) -> Found | None:
     r"""
     Return solutions of a system, unless elimination has the better chance to find some.
@@ -156,14 +173,30 @@ def level_sets(system: System) -> Found | None:
         return Found([rest], Reason.GERMS)
     if (found := integration.solve(flow)) is None:
         system.gaps = _report(work, explicit, integration)
-        is_nearly_solved = len(integration.laws) >= len(flow.field) - 1
-        if not has_functions(system) and not is_nearly_solved:
+        if _is_left_to_elimination(system, flow, integration):
             return None
         found = Found(gaps=system.gaps or [Gap(Cause.NO_REDUCTION)])
-    elif found.gaps:  # with a start, they are shown only if no formula passes through it
-        found.gaps = (flow.start and _report(work, explicit, integration)) or [Gap(Cause.SINGULAR)]
+    elif found.gaps:
+        found.gaps = [Gap(Cause.SINGULAR)]
+        if flow.start:  # then gaps are shown only if no formula passes through it
+            found.gaps += _report(work, explicit, integration)
     if found.gaps and not (flow.start and found.solutions):
         found.solutions += _special_solutions(work, flow, integration)
     found.solutions = _listed(work, found)
     found.gaps += _vanishing_pivots(work, explicit)
     return found
+
+
+def along_orbits(problem: Stalled) -> Found | None:
+    r"""
+    Solve a triangular system in which a later unknown depends on one that stays implicit.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("u' = u/(1 + u^2 + u^3), v' = u").solve()[0]
+        x
+    """
+    found = level_sets(problem.system)
+    is_solved = found is not None and (found.is_complete() or Gap(Cause.SINGULAR) in found.gaps)
+    return found if is_solved else None

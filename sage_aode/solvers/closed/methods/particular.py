@@ -12,6 +12,7 @@ from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.families import Family
 from sage_aode.solvers.closed.algebraic import Incomplete, Unsolved
 from sage_aode.solvers.closed.certificates import Findings
+from sage_aode.solvers.closed.flows.flow import explicit_form
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import Chain, Work
@@ -82,7 +83,11 @@ def may_lack_waves(problem: Incomplete) -> bool:
     order = sum(system.own_orders(*system.equations).values())
     if order <= 1 or system.definitions.unknowns() or not system.is_autonomous():
         return False
-    return all(len(form.constants()) < order for form in problem.known)
+    if any(len(form.constants()) >= order for form in problem.known):
+        return False
+    stated = problem.work.stated
+    explicit = explicit_form(problem.work, stated.equations) if stated.unknowns[1:] else None
+    return explicit is None or not explicit.flow.resists_elimination()
 
 
 def waves(problem: Incomplete) -> Findings[ClosedForm] | None:

@@ -40,7 +40,7 @@ from sage_aode.solvers.closed.methods.first_integrals import first_integral
 from sage_aode.solvers.closed.methods.integrating_factors import OnSheet
 from sage_aode.solvers.closed.methods.oscillators import RegularPoint
 from sage_aode.solvers.closed.scalar import FirstOrderAtPoint, OrderZero, inversion
-from sage_aode.solvers.closed.systems import System
+from sage_aode.solvers.closed.systems import Stalled, System
 
 
 def always(problem: object) -> bool:
@@ -58,6 +58,7 @@ METHODS = (
     Method("level sets", System, level_sets.is_coupled, level_sets.level_sets),
     Method("substitution", System, triangular.has_functions, triangular.by_substitution),
     Method("Thomas decomposition", System, always, triangular.thomas_decomposition),
+    Method("along the orbits", Stalled, level_sets.is_triangular, level_sets.along_orbits),
     Method("inversion", OrderZero, always, inversion),
     Method(
         "elliptic initial value problem",
