@@ -69,6 +69,8 @@ def assert_follows_the_flow(equation, values, formula):
         ("y' = 32 - y^2/800", ["0"], "160*tanh(x/5)"),
         ("m*y' = m*g - k*y^2", ["0"], "g*tanh(sqrt(g*k/m)*x)/sqrt(g*k/m)"),
         ("y'' = g - k*y'^2", ["0", "0"], "log(cosh(sqrt(g*k)*x))/k"),
+        ("y'' = sinh(y)", ["0", "2"], "2*atanh(sin(x))"),
+        ("y' = 1 - sqrt(y)", ["1/4"], "(1 + lambert_w(-exp(-(x + 1)/2)/2))^2"),
         ("y'' = k^2*y", ["a", "b"], "a*cosh(k*x) + b*sinh(k*x)/k"),
         ("y'' = sqrt(1 + y'^2)/a", ["a", "0"], "a*cosh(x/a)"),
         ("y'' = y - 2*y^3", ["1", "0"], "1/cosh(x)"),
@@ -122,6 +124,12 @@ def test_general_solution(equation, formula):
     assert solutions[0].relations() == [f"y = {formula}"]
     assert residual(equation, formula, 0.7) < 1e-10
     assert load_answer(solutions.to_json()).verify()
+
+
+@pytest.mark.parametrize("equation", ["y = x*y' + log(y')", "y' = log(x^2)"])
+def test_the_logarithms_of_an_equation_keep_their_branches(equation):
+    for formula in formulas(equation):
+        assert residual(equation, formula, 0.7) + residual(equation, formula, -0.7) < 1e-10
 
 
 def test_a_phase_loses_no_member():

@@ -18,6 +18,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +29,6 @@ from sage_aode.control import checkpoint
 from sage_aode.engines.conservation.flows import (
     Flow,
     Powers,
-    combination,
     monomials_of,
     relations,
 )
@@ -67,8 +67,8 @@ def _without_singles(images: Mapping[int, Collection[int]], own: Mapping[int, in
     return sorted(left)
 
 
-def _connected(images: Mapping[int, Collection[int]]) -> list[list[int]]:
-    """Return the smallest groups of functions whose images have no monomial in common."""
+def connected(images: Mapping[int, Collection[int]]) -> list[list[int]]:
+    """Return the keys in the smallest groups between which the values have nothing in common."""
     users, seen, groups = defaultdict(list), set(), []
     for j, image in images.items():
         for m in image:
@@ -99,7 +99,7 @@ class Ansatz:
         sage: T = Elementary(QQ); x, y, p = map(T.variable, "xyp"); flow = Flow(x, {y: p, p: -y})
         sage: ansatz = Ansatz(flow, flow.atoms[:2]); ansatz.grow(); ansatz.grow()
         sage: (vector,) = ansatz.kernel(ansatz.blocks([]))
-        sage: ansatz.lifted(vector) == y^2 + p^2
+        sage: ansatz.lifted(vector) == [y^2, p^2]
         True
     """
 
@@ -226,10 +226,10 @@ class Ansatz:
             return [positions] if positions else []
         images = {j: self._image(j) for j in positions}
         if not invariant:
-            return _connected({j: images[j] for j in _without_singles(images, {})})
+            return connected({j: images[j] for j in _without_singles(images, {})})
         own = {j: self._monomials[j] for j in positions}
         left = _without_singles({j: image - {0} for j, image in images.items()}, own)
-        return _connected({j: images[j] - {0} | {own[j]} for j in left})
+        return connected({j: images[j] - {0} | {own[j]} for j in left})
 
     def _values(self, f: Function, e: int, count: int) -> list[int]:
         """Return the values of a power at the first points, or at more."""
@@ -286,14 +286,13 @@ class Ansatz:
         rows = [[c * entry for entry in row] for c, row in self._gradient_terms(vector)]
         return [sum(column) % self.points.prime for column in zip(*rows)]
 
-    def lifted(self, vector: Vector) -> Function | None:
-        """Return the exact law with the functions of a vector, unless the prime was unlucky."""
+    def lifted(self, vector: Vector) -> list[Function]:
+        """Return the terms of the exact law for a vector; there are none if the prime is unlucky."""
         tower, functions = self.flow.tower, [*map(self.function, vector)]
-        try:
-            numbers = [tower(c.rational_reconstruction()) for c in vector.values()]
-        except (ArithmeticError, ValueError):
-            numbers = []
-        if numbers and self.flow.conserves(law := combination(numbers, functions)):
-            return law
+        with suppress(ArithmeticError, ValueError):
+            terms = [f * c.rational_reconstruction() for f, c in zip(functions, vector.values())]
+            if self.flow.conserves(tower.total(terms)):
+                return terms
         found = relations([*map(self.flow.along, functions)])
-        return combination(found[0], functions) if len(found) == 1 and found[0][-1] else None
+        is_lifted = len(found) == 1 and found[0][-1]
+        return [c * f for c, f in zip(found[0], functions) if c] if is_lifted else []
