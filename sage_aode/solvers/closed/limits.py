@@ -58,6 +58,9 @@ class Limits(NamedTuple):
     # Size of a rate with radicals whose reciprocal is integrated; a longer one stays a quadrature.
     radical_rate: int = 25
 
+    # Size of a formula on a level for which changes of the constants are compared.
+    tidied_size: int = 16
+
     # Invariant sets on which a system is solved again. Three species have three planes, three axes
     # and up to eight equilibria.
     invariant_sets: int = 16

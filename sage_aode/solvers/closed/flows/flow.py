@@ -90,7 +90,7 @@ class Flow:
             present = [u for u in others if f.over(u)]
             if not present:
                 break
-            if (solved := next(filter(None, (solved_linearly([f], [u]) for u in present)), None)):
+            if solved := next(filter(None, (solved_linearly([f], [u]) for u in present)), None):
                 values = {u: substituted(g, solved[0]) for u, g in values.items()} | solved[0]
                 rate = self.rate(rate)
             else:

@@ -27,13 +27,19 @@ from sage_aode.engines.conservation.points import independent
 from sage_aode.engines.conservation.search import conserved_quantities
 from sage_aode.engines.conservation.shortening import shortened
 from sage_aode.engines.equations import Equation, jet
+from sage_aode.engines.generators import generators_in, moving
 from sage_aode.engines.residuals import Trial, differences, radical_norm
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Findings, Gap, Reason
 from sage_aode.solvers.closed.flows.flow import Flow, Reduction, solved_linearly
-from sage_aode.solvers.closed.flows.levels import Cost, critical_levels, is_everywhere_valid, restriction
+from sage_aode.solvers.closed.flows.levels import (
+    Cost,
+    critical_levels,
+    is_everywhere_valid,
+    restrictions,
+)
 from sage_aode.solvers.closed.flows.coordinates import in_polar_coordinates, in_squares
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
@@ -78,6 +84,7 @@ class Integration:
         self.laws: list[Function] = []
         self.curves: list[Function] = []
         self.smallest: Flow | None = None
+        self._orbits: dict[Equation, list[Solution]] = {}
 
     def _is_auxiliary(self, v: Function) -> bool:
         return v not in self.work.stated.unknowns
@@ -220,21 +227,31 @@ class Integration:
     def _by_reflections(self, flow: Flow) -> Found | None:
         if (found := Integration(self.work).through(in_squares(flow))) is None:
             return None
-        found.solutions = [tuple(s for s in chain if s.y in flow.field) for chain in found.solutions]
+        found.solutions = [
+            tuple(s for s in chain if s.y in flow.field) for chain in found.solutions
+        ]
         found.leave(Cause.REDUCED)
         return found
 
     def _orbit_integrals(self, flow: Flow) -> Iterator[Function]:
-        """Yield a first integral for each two states whose rates have a quotient in them alone."""
+        """Yield a first integral for each two states whose rates have a quotient in them alone.
+
+        With functions that earlier laws have brought, the search would be long and hopeless.
+        """
+        stated = generators_in(self.work.stated.equations)
         for (u, f), (v, g) in combinations(flow.field.items(), 2):
             if not f or not g or not (slope := g / f).variables <= u.variables | v.variables:
                 continue
-            if slope.total_weight() > LIMITS.level_size:
+            new = [h for h in moving(slope.reach) if h.kind != "symbol" and h not in stated]
+            if new or slope.total_weight() > LIMITS.level_size:
                 continue
-            outcome = self._scalar(flow, Equation((jet(v) - slope).numerator(), u, v))
-            levels = (s.level for s in outcome.solutions if s.level is not None)
+            equation = Equation((jet(v) - slope).numerator(), u, v)
+            if equation not in self._orbits:
+                self._orbits[equation] = self._scalar(flow, equation).solutions
+            orbits = self._orbits[equation]
+            levels = (s.level for s in orbits if s.level is not None)
             if integrals := [h for h in levels if flow.is_law(h)]:
-                self.curves += (s.difference() for s in outcome.solutions if not s.constants())
+                self.curves += (s.difference() for s in orbits if not s.constants())
                 yield integrals[0]
 
     def _laws(self, flow: Flow) -> Iterator[Sequence[Function]]:
@@ -260,15 +277,14 @@ class Integration:
         auxiliary = [*filter(self._is_auxiliary, flow.field)]
         for laws in filter(None, self._laws(flow)):
             self.laws += laws
-            if (reduction := restriction(self.work, flow, laws, auxiliary)) is None:
-                continue
-            if (found := self.through(reduction)) is not None:
-                if not is_everywhere_valid(flow, reduction):
-                    found.leave(Cause.REDUCED)
-                self.curves += critical_levels(reduction)
-                return found
-            if self.smallest is None or len(reduction.flow.field) < len(self.smallest.field):
-                self.smallest = reduction.flow
+            for reduction in restrictions(self.work, flow, laws, auxiliary):
+                if (found := self.through(reduction)) is not None:
+                    if not is_everywhere_valid(flow, reduction):
+                        found.leave(Cause.REDUCED)
+                    self.curves += critical_levels(reduction)
+                    return found
+                if self.smallest is None or len(reduction.flow.field) < len(self.smallest.field):
+                    self.smallest = reduction.flow
         return None
 
     def _by_elimination(self, flow: Flow) -> Found | None:
@@ -288,8 +304,14 @@ class Integration:
             for chain in (c for c in chains if c[0].is_explicit() or not self._is_auxiliary(v)):
                 value = Trial(flow.x, [v], chain).value
                 with suppress(Undefined):
-                    found.solutions.append((*chain, *(formula(u, value(formulas[u])) for u in others)))
-            if flow.states_in(*pivots) or constants_in(*pivots) or len(chains) > len(found.solutions):
+                    found.solutions.append(
+                        (*chain, *(formula(u, value(formulas[u])) for u in others))
+                    )
+            if (
+                flow.states_in(*pivots)
+                or constants_in(*pivots)
+                or len(chains) > len(found.solutions)
+            ):
                 found.leave(Cause.REDUCED)
             return found
         return None

@@ -7,7 +7,7 @@ choices for it that one is taken which leaves the fewest states and the simplest
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -97,12 +97,12 @@ def _steps(
 
 
 def _keeping(
-    work: Work, flow: Flow, laws: Sequence[Function], kept: Function, auxiliary: Collection[Function]
+    work: Work, flow: Flow, laws: Sequence[Function], kept: Function, first: Collection[Function]
 ) -> Reduction:
-    """Solve one law after the other for the states but one, always in the cheapest way."""
+    """Solve one law after the other for the states but one, some ``first``, and then the cheapest."""
 
     def cost(step: _Step) -> tuple[bool, Cost]:
-        return step.state not in auxiliary, Cost.of(step.value)
+        return step.state not in first, Cost.of(step.value)
 
     reduction, unused = Reduction(flow, {}), list(laws)
     while steps := [*_steps(work, reduction, unused, kept)]:
@@ -111,17 +111,20 @@ def _keeping(
         with suppress(Undefined):
             gap = substituted(law, reduction.formulas) - level
             smaller, formulas = reduction.where_zero(gap, v, value)
-            reduction = Reduction(replace(smaller, levels=(*smaller.levels, (law, level))), formulas)
+            reduction = Reduction(
+                replace(smaller, levels=(*smaller.levels, (law, level))), formulas
+            )
     return reduction
 
 
-def restriction(
+def restrictions(
     work: Work, flow: Flow, laws: Sequence[Function], auxiliary: Collection[Function]
-) -> Reduction | None:
+) -> list[Reduction]:
     r"""
-    Return a flow on the level sets of as many laws as can be solved for a state.
+    Return one or two flows on the level sets of as many laws as can be solved for a state.
 
-    The ``auxiliary`` states are no unknowns, and are the first to go.
+    The ``auxiliary`` states are no unknowns, and are the first to go. One is kept only if that
+    spares a radical.
 
     EXAMPLES::
 
@@ -136,11 +139,19 @@ def restriction(
         left = sum(v in auxiliary for v in field)
         return len(field), left, Cost.of(*field.values(), *reduction.formulas.values())
 
-    options = []
-    for kept in [v for v in flow.field if v not in auxiliary] or flow.field:
+    def best(candidates: Iterable[Function], first: Collection[Function]) -> list[Reduction]:
         with work.tower.without_reuse():
-            options.append(_keeping(work, flow, laws, kept, auxiliary))
-    return min((option for option in options if option.formulas), key=cost, default=None)
+            options = [_keeping(work, flow, laws, kept, first) for kept in candidates]
+        return sorted((option for option in options if option.formulas), key=cost)[:1]
+
+    usual = best([v for v in flow.field if v not in auxiliary], auxiliary)
+    if auxiliary and all(cost(option)[-1].radicals for option in usual):
+        others = best(auxiliary, ())
+        return [
+            *(option for option in others if not usual or not cost(option)[-1].radicals),
+            *usual,
+        ]
+    return usual
 
 
 def critical_levels(reduction: Reduction) -> Iterator[Function]:

@@ -21,6 +21,7 @@ from sage_aode.solvers.closed.flows.flow import Explicit, Flow, Reduction, expli
 from sage_aode.solvers.closed.flows.integration import Found, Integration, freedom
 from sage_aode.solvers.closed.flows.invariant_sets import invariant_subsets, is_member
 from sage_aode.solvers.closed.flows.coordinates import commutes_with_rotations
+from sage_aode.solvers.closed.flows.levels import Cost
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.methods.triangular import after_substitution, has_functions
@@ -77,7 +78,7 @@ def _with_simple_constants(work: Work, chain: Chain) -> Chain:
     """Return the relations after the change of each constant that shortens the first with it."""
     for c in constants_in(*differences(chain)):
         sides = [f for s in chain for f in (s.left, s.right) if f.over(c)]
-        if sum(f.total_weight() for f in sides) > LIMITS.level_size // 2:
+        if sides[0].total_weight() > LIMITS.tidied_size or Cost.of(*sides).size > LIMITS.level_size:
             continue
         with suppress(Undefined), work.reusing_only(*sides):
             new = dict(zip(sides, simplify_constant(work, sides, c).values))
@@ -95,7 +96,9 @@ def _is_solution(work: Work, chain: Chain) -> bool:
     if not chain[0].is_explicit() and not chain[0].difference().over(stated.x):
         return False
     trial = Trial(stated.x, stated.unknowns, chain)
-    return all(map(trial.avoids, stated.inequations)) and all(map(trial.satisfies, stated.equations))
+    return all(map(trial.avoids, stated.inequations)) and all(
+        map(trial.satisfies, stated.equations)
+    )
 
 
 def _listed(work: Work, found: Found) -> list[Chain]:
@@ -103,10 +106,13 @@ def _listed(work: Work, found: Found) -> list[Chain]:
     chains = [_in_unknowns(work, chain) for chain in found.solutions]
     if found.is_complete():
         return chains
-    chains = [case for chain in chains for case in by_parity(chain) if _is_solution(work, case)]
-    if work.start is None:
-        chains = [_with_simple_constants(work, chain) for chain in chains]
-    return _without_members(work, chains)
+    useful = list[Chain]()
+    for chain in chains:
+        with suppress(Undefined):
+            for case in (case for case in by_parity(chain) if _is_solution(work, case)):
+                simple = case if work.start else _with_simple_constants(work, case)
+                useful.append(simple if simple == case or _is_solution(work, simple) else case)
+    return _without_members(work, useful)
 
 
 def _without_members(work: Work, chains: list[Chain]) -> list[Chain]:
