@@ -12,10 +12,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sage_aode.formulas.calculus import Derivation, substituted
-from sage_aode.solvers.closed.flows.flow import Flow, Reduction
+from sage_aode.solvers.closed.flows.subsystems import Restriction, Subsystem
 
 
-def commutes_with_rotations(flow: Flow) -> bool:
+def commutes_with_rotations(flow: Subsystem) -> bool:
     """Tell whether a field is planar, and its bracket with that of the rotations vanishes."""
     if len(flow.field) != 2:
         return False
@@ -24,7 +24,7 @@ def commutes_with_rotations(flow: Flow) -> bool:
     return rotation(f) == -g and rotation(g) == f
 
 
-def in_polar_coordinates(flow: Flow) -> Reduction | None:
+def in_polar_coordinates(flow: Subsystem) -> Restriction | None:
     r"""
     Return the flow of the radius and the angle, if the rotations are symmetries.
 
@@ -49,16 +49,16 @@ def in_polar_coordinates(flow: Flow) -> Reduction | None:
     angular = substituted((u * g - v * f) / square, on_axis)
     sine, cosine = tower.circle(angle)
     formulas = {u: r * (a * cosine - b * sine), v: r * (a * sine + b * cosine)}
-    return Reduction(replace(flow, field={r: radial, angle: angular}, start=start), formulas)
+    return Restriction(replace(flow, field={r: radial, angle: angular}, start=start), formulas)
 
 
-def _is_mirrored(flow: Flow, v: Function) -> bool:
+def _is_mirrored(flow: Subsystem, v: Function) -> bool:
     """Tell whether a rational field commutes with the reflection of a state."""
     rates = (f * v if u == v else f for u, f in flow.field.items())
     return all(f.is_rational_in(v) and substituted(f, {v: -v}) == f for f in rates)
 
 
-def in_squares(flow: Flow) -> Reduction | None:
+def in_squares(flow: Subsystem) -> Restriction | None:
     r"""
     Return the flow of the squares of the states, if the reflection of each is a symmetry.
 
@@ -81,4 +81,4 @@ def in_squares(flow: Flow) -> Reduction | None:
     formulas = {v: units[v] * tower.sqrt(q) for v, q in squares.items()}
     field = {q: 2 * q * substituted(flow.field[v] / v, formulas) for v, q in squares.items()}
     start = start and replace(start, values=dict.fromkeys(field, tower(1)))
-    return Reduction(replace(flow, field=field, start=start), formulas)
+    return Restriction(replace(flow, field=field, start=start), formulas)

@@ -16,13 +16,13 @@ Where a state `s` stays implicit, as in `\int ds/f(s) = x + c`, the others are f
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
-from sage_aode.engines.conservation import flows as conservation
+from sage_aode.engines.conservation.flows import Flow
 from sage_aode.engines.conservation.points import independent
 from sage_aode.engines.conservation.search import conserved_quantities
 from sage_aode.engines.conservation.shortening import shortened
@@ -33,14 +33,14 @@ from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Findings, Gap, Reason
-from sage_aode.solvers.closed.flows.flow import Flow, Reduction, solved_linearly
+from sage_aode.solvers.closed.flows.coordinates import in_polar_coordinates, in_squares
 from sage_aode.solvers.closed.flows.levels import (
     Cost,
     critical_levels,
     is_everywhere_valid,
     restrictions,
 )
-from sage_aode.solvers.closed.flows.coordinates import in_polar_coordinates, in_squares
+from sage_aode.solvers.closed.flows.subsystems import Restriction, Subsystem, solved_linearly
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.scalar import scalar
@@ -63,7 +63,7 @@ def _is_beyond_integration(rate: Function) -> bool:
     return has_nested or cost.lambert > 0 or (cost.radicals > 0 and cost.size > LIMITS.radical_rate)
 
 
-def _equation_of(flow: Flow) -> Equation:
+def _equation_of(flow: Subsystem) -> Equation:
     """Return that of a single state. Through a point, an elliptic one is written as a curve."""
     ((v, rate),) = flow.field.items()
     f = (jet(v) - rate).numerator()
@@ -83,13 +83,13 @@ class Integration:
         self.work = work
         self.laws: list[Function] = []
         self.curves: list[Function] = []
-        self.smallest: Flow | None = None
+        self.smallest: Subsystem | None = None
         self._orbits: dict[Equation, list[Solution]] = {}
 
     def _is_auxiliary(self, v: Function) -> bool:
         return v not in self.work.stated.unknowns
 
-    def _scalar(self, flow: Flow, equation: Equation) -> Outcome:
+    def _scalar(self, flow: Subsystem, equation: Equation) -> Outcome:
         """Solve one equation, with constants that the flow does not have."""
         work, reserved = self.work, self.work.reserved
         work.reserved = flow.constants()
@@ -99,7 +99,7 @@ class Integration:
         finally:
             work.reserved = reserved
 
-    def _general(self, flow: Flow, equation: Equation) -> Found | None:
+    def _general(self, flow: Subsystem, equation: Equation) -> Found | None:
         """Return the solutions of one equation, if a general one is among them."""
         outcome = self._scalar(flow, equation)
         plain = [s for s in outcome.solutions if s.curve is None]
@@ -113,7 +113,7 @@ class Integration:
             found.leave(Cause.REDUCED)
         return found
 
-    def _from_start(self, flow: Flow, solution: Solution) -> Iterator[Solution]:
+    def _from_start(self, flow: Subsystem, solution: Solution) -> Iterator[Solution]:
         """Yield the members of a family for a coordinate that have its initial value."""
         assert flow.start is not None
         y, new = solution.y, [c for c in solution.constants() if c not in flow.constants()]
@@ -130,24 +130,28 @@ class Integration:
             if (member := value_or_none(anchored, {new[0]: root})) is not None:
                 yield formula(y, member)
 
-    def _on_line(self, flow: Flow) -> Found | None:
+    def _on_line(self, flow: Subsystem) -> Found | None:
         """Solve a flow of one state. An implicit solution has the radicals of the rate."""
         x, ((v, rate),) = flow.x, flow.field.items()
         if flow.is_autonomous() and _is_beyond_integration(rate):
-            time = x.tower.integral(~rate, v)
-        elif rate.total_weight() > LIMITS.level_size:
+            return self._quadrature(flow, x.tower.integral(~rate, v))
+        if rate.total_weight() > LIMITS.level_size:
             return None
-        else:
+        if not flow.is_autonomous() or not Cost.of(rate).radicals:
+            return self._general(flow, _equation_of(flow))
+        time = indefinite_integral(~rate, v)
+        if generators_in([time], "integral") or solve_for(time - x, v):
             found = self._general(flow, _equation_of(flow))
-            if found is None or not flow.is_autonomous() or not Cost.of(rate).radicals:
+            if found is not None and max(found.solutions, key=freedom)[0].is_explicit():
                 return found
-            if max(found.solutions, key=freedom)[0].is_explicit():
-                return found
-            time = indefinite_integral(~rate, v)
-        quadrature = Solution(v, time, x + self.work.constant(*flow.constants()))
-        return Found([(quadrature,)], gaps=[Gap(Cause.REDUCED)])
+        return self._quadrature(flow, time)
 
-    def _single(self, flow: Flow) -> Found | None:
+    def _quadrature(self, flow: Subsystem, time: Function) -> Found:
+        (v,) = flow.field
+        solution = Solution(v, time, flow.x + self.work.constant(*flow.constants()))
+        return Found([(solution,)], gaps=[Gap(Cause.REDUCED)])
+
+    def _single(self, flow: Subsystem) -> Found | None:
         """Do the same, but for a state that is no unknown take only formulas."""
         (v,) = flow.field
         if (found := self._on_line(flow)) is None:
@@ -163,7 +167,7 @@ class Integration:
             found.solutions = [(s,) for s in explicit]
         return found if found.solutions else None
 
-    def _rest(self, flow: Flow, block: Flow, chain: Chain) -> Found | None:
+    def _rest(self, flow: Subsystem, block: Subsystem, chain: Chain) -> Found | None:
         """Solve for the states outside a block, along one of its solutions."""
         rest = flow.on([v for v in flow.field if v not in block.field], block.values_on(chain))
         rest = replace(rest, taken=(*rest.taken, *constants_in(*differences(chain))))
@@ -181,7 +185,7 @@ class Integration:
             found.leave(Cause.REDUCED)
         return found
 
-    def _by_blocks(self, flow: Flow) -> Found | None:
+    def _by_blocks(self, flow: Subsystem) -> Found | None:
         block = flow.on(flow.lowest_block())
         if len(block.field) == len(flow.field) or (lower := self.solve(block)) is None:
             return None
@@ -200,7 +204,7 @@ class Integration:
                 found.leave(Cause.REDUCED)
         return found
 
-    def through(self, reduction: Reduction | None) -> Found | None:
+    def through(self, reduction: Restriction | None) -> Found | None:
         """Solve the flow of a reduction, and return to the states that it came from."""
         if reduction is None or (found := self.solve(reduction.flow)) is None:
             return None
@@ -212,7 +216,7 @@ class Integration:
                 found.leave(Cause.REDUCED)
         return found if found.solutions else None
 
-    def _by_rotations(self, flow: Flow) -> Found | None:
+    def _by_rotations(self, flow: Subsystem) -> Found | None:
         if (found := Integration(self.work).through(in_polar_coordinates(flow))) is None:
             return None
         chains, found.solutions = found.solutions, []
@@ -224,7 +228,7 @@ class Integration:
         found.leave(Cause.REDUCED)
         return found
 
-    def _by_reflections(self, flow: Flow) -> Found | None:
+    def _by_reflections(self, flow: Subsystem) -> Found | None:
         if (found := Integration(self.work).through(in_squares(flow))) is None:
             return None
         found.solutions = [
@@ -233,7 +237,7 @@ class Integration:
         found.leave(Cause.REDUCED)
         return found
 
-    def _orbit_integrals(self, flow: Flow) -> Iterator[Function]:
+    def _orbit_integrals(self, flow: Subsystem) -> Iterator[Function]:
         """Yield a first integral for each two states whose rates have a quotient in them alone.
 
         With functions that earlier laws have brought, the search would be long and hopeless.
@@ -254,18 +258,18 @@ class Integration:
                 self.curves += (s.difference() for s in orbits if not s.constants())
                 yield integrals[0]
 
-    def _laws(self, flow: Flow) -> Iterator[Sequence[Function]]:
+    def _laws(self, flow: Subsystem) -> Iterator[Sequence[Function]]:
         """Yield sets of laws. Those with the variable come last, since they make it appear.
 
-        In an autonomous plane they only lead back to the orbit equation.
+        In an autonomous plane they only lead back to the orbit equation, unless they are linear.
         """
         laws = conserved_quantities(flow.x, dict(flow.field))
         if earlier := [h for h in self.laws if flow.is_law(h)]:
-            searched = conservation.Flow(flow.x, flow.field)
+            searched = Flow(flow.x, flow.field)
             laws = shortened(searched, independent(searched, [*laws, *earlier]))
         steady = [h for h in laws if not flow.has_time(h)]
         yield steady
-        is_hopeless = flow.is_autonomous() and len(flow.field) == 2 and not steady
+        is_hopeless = flow.is_autonomous() and len(flow.field) == 2 and not flow.is_affine(*laws)
         if len(steady) < len(flow.field) - 1:
             for integral in self._orbit_integrals(flow):
                 is_hopeless = False
@@ -273,7 +277,7 @@ class Integration:
         if steady != laws and not is_hopeless:
             yield laws
 
-    def _by_levels(self, flow: Flow) -> Found | None:
+    def _by_levels(self, flow: Subsystem) -> Found | None:
         auxiliary = [*filter(self._is_auxiliary, flow.field)]
         for laws in filter(None, self._laws(flow)):
             self.laws += laws
@@ -283,11 +287,11 @@ class Integration:
                         found.leave(Cause.REDUCED)
                     self.curves += critical_levels(reduction)
                     return found
-                if self.smallest is None or len(reduction.flow.field) < len(self.smallest.field):
+                if self.smallest is None or reduction.flow.dimension() < self.smallest.dimension():
                     self.smallest = reduction.flow
         return None
 
-    def _by_elimination(self, flow: Flow) -> Found | None:
+    def _by_elimination(self, flow: Subsystem) -> Found | None:
         """Solve the equation of higher order for one state, whose derivatives give the others."""
         for v in sorted(flow.field, key=self._is_auxiliary):
             others, rates = [u for u in flow.field if u != v], [flow.field[v]]
@@ -316,7 +320,7 @@ class Integration:
             return found
         return None
 
-    def solve(self, flow: Flow) -> Found | None:
+    def solve(self, flow: Subsystem) -> Found | None:
         """Return solutions of a flow, if a general one, or the one from its start, is found."""
         if not flow.field:
             return Found([()], Reason.CASES)

@@ -15,8 +15,8 @@ from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.assignments import Assignments, Unsettled
-from sage_aode.solvers.closed.flows.flow import Reduction
 from sage_aode.solvers.closed.flows.levels import Cost
+from sage_aode.solvers.closed.flows.subsystems import Restriction
 from sage_aode.solvers.closed.isolation import every_value
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import Chain, Work, constants_in
@@ -28,7 +28,7 @@ def _is_imaginary(f: Function) -> bool:
     return bool(f.variables) and any(q is not None and q < 0 for q in radicands)
 
 
-def _solutions(reduction: Reduction, g: Function) -> list[tuple[Function, Function]]:
+def _solutions(reduction: Restriction, g: Function) -> list[tuple[Function, Function]]:
     """Return the values of that state for which an irreducible equation is the easiest to solve."""
     options = []
     for v in reversed(reduction.flow.states_in(g)):
@@ -39,7 +39,9 @@ def _solutions(reduction: Reduction, g: Function) -> list[tuple[Function, Functi
     return min(usable, key=lambda option: option[0])[1] if usable else []
 
 
-def invariant_subsets(reduction: Reduction, equations: Sequence[Function]) -> Iterator[Reduction]:
+def invariant_subsets(
+    reduction: Restriction, equations: Sequence[Function]
+) -> Iterator[Restriction]:
     r"""
     Yield invariant sets on which some equations hold, if they need no radical of a state.
 

@@ -18,7 +18,7 @@ from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import content, resultant, stride
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.customs.lambert import by_lambert
-from sage_aode.solvers.closed.flows.flow import Flow, Reduction
+from sage_aode.solvers.closed.flows.subsystems import Restriction, Subsystem
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import Work, constants_in
@@ -51,7 +51,7 @@ def _zeros(h: Function, v: Function) -> list[Function]:
     return by_lambert(h, v)
 
 
-def _values_on_level(work: Work, flow: Flow, h: Function, v: Function) -> list[Function]:
+def _values_on_level(work: Work, flow: Subsystem, h: Function, v: Function) -> list[Function]:
     """Return the values of a state where ``h`` vanishes; first those that are right at the start."""
     values = _zeros(h.numerator(), v)
     if (start := flow.start) is None:
@@ -77,7 +77,7 @@ class _Step(NamedTuple):
 
 
 def _steps(
-    work: Work, reduction: Reduction, laws: Sequence[Function], kept: Function
+    work: Work, reduction: Restriction, laws: Sequence[Function], kept: Function
 ) -> Iterator[_Step]:
     """Yield the ways to solve a law for a state."""
     flow = reduction.flow
@@ -97,29 +97,33 @@ def _steps(
 
 
 def _keeping(
-    work: Work, flow: Flow, laws: Sequence[Function], kept: Function, first: Collection[Function]
-) -> Reduction:
+    work: Work,
+    flow: Subsystem,
+    laws: Sequence[Function],
+    kept: Function,
+    first: Collection[Function],
+) -> Restriction:
     """Solve one law after the other for the states but one, some ``first``, and then the cheapest."""
 
     def cost(step: _Step) -> tuple[bool, Cost]:
         return step.state not in first, Cost.of(step.value)
 
-    reduction, unused = Reduction(flow, {}), list(laws)
+    reduction, unused = Restriction(flow, {}), list(laws)
     while steps := [*_steps(work, reduction, unused, kept)]:
         law, level, v, value = min(steps, key=cost)
         unused.remove(law)
         with suppress(Undefined):
             gap = substituted(law, reduction.formulas) - level
             smaller, formulas = reduction.where_zero(gap, v, value)
-            reduction = Reduction(
+            reduction = Restriction(
                 replace(smaller, levels=(*smaller.levels, (law, level))), formulas
             )
     return reduction
 
 
 def restrictions(
-    work: Work, flow: Flow, laws: Sequence[Function], auxiliary: Collection[Function]
-) -> list[Reduction]:
+    work: Work, flow: Subsystem, laws: Sequence[Function], auxiliary: Collection[Function]
+) -> list[Restriction]:
     r"""
     Return one or two flows on the level sets of as many laws as can be solved for a state.
 
@@ -134,12 +138,12 @@ def restrictions(
         for all c1, c2
     """
 
-    def cost(reduction: Reduction) -> tuple[int, int, Cost]:
+    def cost(reduction: Restriction) -> tuple[int, int, Cost]:
         field = reduction.flow.field
         left = sum(v in auxiliary for v in field)
         return len(field), left, Cost.of(*field.values(), *reduction.formulas.values())
 
-    def best(candidates: Iterable[Function], first: Collection[Function]) -> list[Reduction]:
+    def best(candidates: Iterable[Function], first: Collection[Function]) -> list[Restriction]:
         with work.tower.without_reuse():
             options = [_keeping(work, flow, laws, kept, first) for kept in candidates]
         return sorted((option for option in options if option.formulas), key=cost)[:1]
@@ -154,7 +158,7 @@ def restrictions(
     return usual
 
 
-def critical_levels(reduction: Reduction) -> Iterator[Function]:
+def critical_levels(reduction: Restriction) -> Iterator[Function]:
     """Yield `H - c` for the one law of a line, where two equilibria meet or one leaves the line."""
     flow = reduction.flow
     if len(flow.field) != 1 or len(flow.levels) != 1 or flow.start or not flow.is_autonomous():
@@ -168,7 +172,7 @@ def critical_levels(reduction: Reduction) -> Iterator[Function]:
             yield substituted(g, {c: law})
 
 
-def is_everywhere_valid(flow: Flow, reduction: Reduction) -> bool:
+def is_everywhere_valid(flow: Subsystem, reduction: Restriction) -> bool:
     """Tell whether each solution lies in a reduction: the laws and the formulas are polynomials.
 
     Then each point is on a level. If `H(P(c)) = c` for polynomials, both are linear, and so the

@@ -17,11 +17,16 @@ from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
 from sage_aode.solvers.closed.constants import simplify_constant
-from sage_aode.solvers.closed.flows.flow import Explicit, Flow, Reduction, explicit_form
+from sage_aode.solvers.closed.flows.coordinates import commutes_with_rotations
 from sage_aode.solvers.closed.flows.integration import Found, Integration, freedom
 from sage_aode.solvers.closed.flows.invariant_sets import invariant_subsets, is_member
-from sage_aode.solvers.closed.flows.coordinates import commutes_with_rotations
 from sage_aode.solvers.closed.flows.levels import Cost
+from sage_aode.solvers.closed.flows.subsystems import (
+    Explicit,
+    Restriction,
+    Subsystem,
+    explicit_form,
+)
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.methods.triangular import after_substitution, has_functions
@@ -43,9 +48,9 @@ def is_triangular(problem: Stalled) -> bool:
     return not is_coupled(problem.system)
 
 
-def _invariant_sets(flow: Flow, integration: Integration) -> Iterator[Reduction]:
+def _invariant_sets(flow: Subsystem, integration: Integration) -> Iterator[Restriction]:
     """Yield the invariant sets within some likely hypersurfaces, and then the equilibria."""
-    whole, rates = Reduction(flow, {}), [*flow.field.values()]
+    whole, rates = Restriction(flow, {}), [*flow.field.values()]
     factors = [g for f in rates if f for g, exponent in f.factors if exponent > 0]
     for g in dict.fromkeys([*factors, *singular_factors(integration.laws), *integration.curves]):
         if not constants_in(g) and not commutes_with_rotations(flow):
@@ -53,7 +58,7 @@ def _invariant_sets(flow: Flow, integration: Integration) -> Iterator[Reduction]
     yield from invariant_subsets(whole, rates)
 
 
-def _special_solutions(work: Work, flow: Flow, integration: Integration) -> Iterator[Chain]:
+def _special_solutions(work: Work, flow: Subsystem, integration: Integration) -> Iterator[Chain]:
     """Yield solutions on the first few invariant sets; with a start, on those through it."""
     seen: list[dict[Function, Function]] = []
     for reduction in _invariant_sets(flow, integration):
@@ -126,16 +131,20 @@ def _without_members(work: Work, chains: list[Chain]) -> list[Chain]:
 def _report(work: Work, explicit: Explicit, integration: Integration) -> list[Gap]:
     """Return the words for the laws that were found in vain, with what they leave."""
     meanings = explicit.derivatives | {jet(p): jet(v) for p, v in explicit.derivatives.items()}
+    flow = integration.smallest
+    constants = {c.generator.name: c for c in (flow.constants() if flow else ())}
+    names = work.stated.problem.signature.for_formulas([*constants], {})
+    meanings |= {c: work.tower.constant(names[name]) for name, c in constants.items()}
 
     def text(f: Function) -> str:
         return work.text(substituted(f, meanings))
 
-    if (flow := integration.smallest) is not None:
+    if flow is not None:
         levels = ", ".join(f"{text(law)} = {text(level)}" for law, level in flow.levels)
         left = ", ".join(f"{text(jet(v))} = {text(f)}" for v, f in flow.field.items())
         return [Gap(Cause.LEVELS, (levels, left))]
     laws = [text(law) for law in dict.fromkeys(integration.laws) if not constants_in(law)]
-    return [Gap(Cause.LAWS, (", ".join(laws),))] if laws else []
+    return [Gap(Cause.LAWS, (", ".join(laws[: len(explicit.flow.field) - 1]),))] if laws else []
 
 
 def _vanishing_pivots(work: Work, explicit: Explicit) -> list[Gap]:
@@ -147,7 +156,7 @@ def _vanishing_pivots(work: Work, explicit: Explicit) -> list[Gap]:
     return [Gap(Cause.VANISHING, (work.text(g),)) for g in open_factors]
 
 
-def _is_left_to_elimination(system: System, flow: Flow, integration: Integration) -> bool:
+def _is_left_to_elimination(system: System, flow: Subsystem, integration: Integration) -> bool:
     """Tell whether the Thomas decomposition is affordable, and may find what the laws have not.
 
     On a level that is a plane or a line, it would only repeat the search for an orbit.
@@ -155,7 +164,7 @@ def _is_left_to_elimination(system: System, flow: Flow, integration: Integration
     if has_functions(system) or flow.resists_elimination():
         return False
     level = integration.smallest
-    is_planar = level is not None and level.is_autonomous() and len(level.field) <= 2
+    is_planar = level is not None and level.dimension() <= 2
     return not is_planar and not (len(flow.field) == 2 and integration.laws)
 
 

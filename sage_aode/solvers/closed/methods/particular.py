@@ -12,7 +12,7 @@ from sage_aode.solutions.closed import ClosedForm
 from sage_aode.solutions.families import Family
 from sage_aode.solvers.closed.algebraic import Incomplete, Unsolved
 from sage_aode.solvers.closed.certificates import Findings
-from sage_aode.solvers.closed.flows.flow import explicit_form
+from sage_aode.solvers.closed.flows.subsystems import explicit_form
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import Chain, Work

@@ -18,7 +18,7 @@ Values = dict[Function, Function]
 
 
 @dataclass(frozen=True)
-class Flow:
+class Subsystem:
     """The ``field`` of the derivatives by ``x`` of some states.
 
     With a ``start``, only the solution from there is wanted. The flow lies on the ``levels`` of
@@ -52,16 +52,23 @@ class Flow:
         """Tell whether the field is free of the variable."""
         return not self.has_time(*self.field.values())
 
+    def is_affine(self, *functions: Function) -> bool:
+        """Tell whether some elements are, in the states."""
+        return not self.states_in(*(derivative(f, v) for f in functions for v in self.field))
+
     def is_linear(self) -> bool:
-        """Tell whether each rate is affine in the states."""
-        slopes = (derivative(f, v) for f in self.field.values() for v in self.field)
-        return not self.states_in(*slopes)
+        """Tell whether each rate is affine."""
+        return self.is_affine(*self.field.values())
+
+    def dimension(self) -> int:
+        """Return the number of states, with the variable if that occurs."""
+        return len(self.field) + (not self.is_autonomous())
 
     def constants(self) -> list[Function]:
         """Return the constants of integration that are in use."""
         return constants_in(self.x, *self.taken, *self.field.values())
 
-    def on(self, states: Iterable[Function], values: Values | None = None) -> Flow:
+    def on(self, states: Iterable[Function], values: Values | None = None) -> Subsystem:
         """Return the flow of some states, with ``values`` for others."""
         field = {v: substituted(self.field[v], values or {}) for v in states}
         taken = constants_in(self.x, *self.constants(), *(values or {}).values())
@@ -119,18 +126,18 @@ class Flow:
         return {w: -a / b} if b else {}
 
 
-class Reduction(NamedTuple):
+class Restriction(NamedTuple):
     """A ``flow`` in fewer states, and the ``formulas`` that give the others by those."""
 
-    flow: Flow
+    flow: Subsystem
     formulas: Values
 
-    def where_zero(self, f: Function, v: Function, value: Function) -> Reduction:
+    def where_zero(self, f: Function, v: Function, value: Function) -> Restriction:
         """Return the reduction in which one more state has the value at which ``f`` vanishes."""
         values = {v: value} | self.flow.root_by(f, {v: value})
         formulas = {u: substituted(g, values) for u, g in self.formulas.items()}
         flow = self.flow.on([u for u in self.flow.field if u != v], values)
-        return Reduction(flow, formulas | {v: value})
+        return Restriction(flow, formulas | {v: value})
 
     def lifted(self, chain: Chain) -> Chain:
         """Return a solution of the smaller flow with the formulas of the other states."""
@@ -144,7 +151,7 @@ class Explicit(NamedTuple):
     ``derivatives`` has the meaning of the states that are no unknowns.
     """
 
-    flow: Flow
+    flow: Subsystem
     pivots: list[Function]
     derivatives: Values
 
@@ -176,7 +183,7 @@ def explicit_form(work: Work, equations: Sequence[Function]) -> Explicit | None:
 
         sage: from sage_aode import DifferentialSystem
         sage: from sage_aode.engines.equations import Stated
-        sage: from sage_aode.solvers.closed.flows.flow import explicit_form
+        sage: from sage_aode.solvers.closed.flows.subsystems import explicit_form
         sage: from sage_aode.solvers.closed.work import Work
         sage: work = Work(Stated(DifferentialSystem("y' + z' = 2*y*z, y' = z'")._problem, 10))
         sage: [*map(work.text, explicit_form(work, work.stated.equations).flow.field.values())]
@@ -204,4 +211,4 @@ def explicit_form(work: Work, equations: Sequence[Function]) -> Explicit | None:
     if work.start and work.germs == 1:
         start = replace(work.start, values={states[v]: work.start.values[v] for v in lower})
     derivatives = {state: v for v, state in states.items() if v != state}
-    return Explicit(Flow(x, field, start), pivots, derivatives)
+    return Explicit(Subsystem(x, field, start), pivots, derivatives)
