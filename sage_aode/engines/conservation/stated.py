@@ -56,7 +56,7 @@ def _field(stated: Stated) -> dict[Function, Function]:
         raise UnsupportedError(f"{_SCOPE}, and these imply a constraint of lower order")
     for v in (v for v, i in leaders.items() if i not in solved):
         raise UnsupportedError(f"{_SCOPE}, and these leave {v.generator.name} free")
-    field = {}
+    field: dict[Function, Function] = {}
     for i, row in enumerate(jets):
         field |= dict(
             zip(row[:-1], [*row[1:-1], -solved[i].get(len(leaders), stated.tower.zero())])
@@ -84,6 +84,11 @@ def with_flow(problem: Statement, work: Callable[[Flow, Stated], T]) -> T:
             stated = Stated(problem, 0, _tower(problem, spare))
             return work(Flow(stated.x, _field(stated)), stated)
     raise UndecidedError(f"undecided: the laws need more than {_SPARE_SLOTS[-1]} functions")
+
+
+def check_flow(problem: Statement) -> None:
+    """Raise an error unless the equations give the highest derivatives."""
+    with_flow(problem, lambda flow, stated: None)
 
 
 def specialized(flow: Flow, values: Mapping[Function, Function]) -> Flow:

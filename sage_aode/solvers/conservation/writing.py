@@ -5,20 +5,23 @@ The formulas of conservation laws, and the remarks on the classes that have no f
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sage_aode.algebra.printing import PLAIN
-from sage_aode.engines.conservation.flows import Flow, is_moving, total_degree
+from sage_aode.engines.conservation.flows import Flow, Monomial, expansion, total_degree
 from sage_aode.engines.conservation.search import Exhausted, Search
 from sage_aode.engines.equations import Stated
 from sage_aode.formulas import trees
 from sage_aode.formulas.customary.writer import Customary
 from sage_aode.formulas.display import Display
-from sage_aode.formulas.elements import Function, Generator
+from sage_aode.formulas.elements import Function
 from sage_aode.formulas.literal import Literal
-from sage_aode.formulas.signs import sum_plus_first
+from sage_aode.formulas.radicals import is_negative
+from sage_aode.formulas.signs import shortest, sum_plus_first
 from sage_aode.formulas.trees import Tree
 
 _SLACK = 1.25  # by which a plain sum of terms may be longer than a nested formula
+_LISTED = 80  # characters of the logarithms that a remark names
 _NAMED = 8  # states up to which a remark lists them
 
 
@@ -34,32 +37,25 @@ class Writer:
     def __init__(self, search: Search) -> None:
         flow, self._partial_fractions = search.flow, search.partial_fractions
         self.flow, self.show = flow, Customary(Display(flow.tower))
-        self._places = {u.generator: i for i, u in enumerate(flow.states)}
 
-    def _place(self, g: Generator) -> tuple[int, int]:
+    def _rank(self, monomial: Monomial) -> tuple[object, ...]:
         """Return the key that puts the highest derivatives first, and functions last."""
-        return -g.name.count("'"), self._places.get(g, len(self._places) + g.slot)
+        order = sum(g.name.count("'") * e for g, e in monomial)
+        is_plain = all(g.kind == "symbol" for g, _ in monomial)
+        return order, is_plain, sum(e for _, e in monomial), monomial
 
     def _term_by_term(self, f: Function) -> Tree:
-        """Write a polynomial as a sum, with the terms in the highest derivatives first."""
-        tower, generators = f.tower, sorted(filter(is_moving, f.generators), key=self._place)
-        primes = [g.name.count("'") for g in generators]
+        """Write a polynomial as a sum."""
+        terms, below = expansion(f), f.denominator()
+        ordered = sorted(terms, key=self._rank, reverse=True)
+        return trees.total(self._term(terms[m] / below, m) for m in ordered)
 
-        def rank(exponents: tuple[int, ...]) -> tuple[object, ...]:
-            is_plain = all(g.kind == "symbol" for g, e in zip(generators, exponents) if e)
-            return (
-                sum(k * e for k, e in zip(primes, exponents)),
-                is_plain,
-                sum(exponents),
-                exponents,
-            )
-
-        terms = f.terms(generators)
-        ordered = sorted(terms, key=rank, reverse=True)
-        products = (
-            terms[e] * tower.product(p for p in zip(generators, e) if p[1]) for e in ordered
-        )
-        return trees.total(map(self.show, products))
+    def _term(self, c: Function, monomial: Monomial) -> Tree:
+        """Write a term; a multiple of a state needs no search."""
+        number = c.number()
+        if number and [(g.kind, e) for g, e in monomial] == [("symbol", 1)]:
+            return trees.product([trees.number(number), trees.name(monomial[0][0].name)])
+        return self.show(c * c.tower.product(monomial))
 
     def _forms(self, f: Function) -> Tree:
         if f.denominator().variables:
@@ -73,12 +69,12 @@ class Writer:
 
     def law(self, f: Function) -> Tree:
         """Write a law or its opposite, whichever has fewer minus signs."""
+        coefficients = expansion(f)
+        first = coefficients[max(coefficients, key=self._rank)]
+        tree = min(map(self._forms, (-f, f) if is_negative(first) else (f, -f)), key=_minus_signs)
         if terms := self._partial_fractions.get(f):
             sums = (trees.total(self.show(sign * term) for term in terms) for sign in (1, -1))
-            return sum_plus_first(min(sums, key=_minus_signs).terms())
-        if self._term_by_term(f.numerator()).terms()[0].is_negative():
-            f = -f
-        tree = min(map(self._forms, (f, -f)), key=_minus_signs)
+            tree = shortest([min(sums, key=_minus_signs), tree])
         return sum_plus_first(tree.terms())
 
     def literal(self, f: Function) -> Tree:
@@ -124,27 +120,38 @@ def _contains(large: Exhausted, small: Exhausted, x: Function) -> bool:
     )
 
 
-def completeness(search: Search, writer: Writer) -> Iterator[str]:
-    """Yield what is proved about the laws that are not listed."""
-    flow, x = search.flow, search.flow.x.generator.name
-    if len(search.laws) == len(flow.states):
-        yield "every law is a function of these"
-        return
-    kinds = [*dict.fromkeys(search.exhausted)]
+def _described(kind: Exhausted, writer: Writer) -> str:
+    noun = "a rational function" if kind.is_rational else "a polynomial"
+    text = f"{noun} of degree at most {kind.degree} in {writer.listed(kind.atoms)}"
+    if kind.has_any_coefficients:
+        text += f", even with functions of {writer.flow.x.generator.name} as coefficients"
+    if kind.others:
+        text += f", even with multiples of {writer.listed(kind.others)} added"
+    return text
+
+
+def _exhausted_classes(search: Search, writer: Writer) -> list[str]:
+    """Return the largest classes that are proved to have no further law."""
+    flow, kinds = search.flow, [*dict.fromkeys(search.exhausted)]
+    if search.is_done(steady=True):
+        kinds = [kind for kind in kinds if kind.has_any_coefficients or flow.x in kind.atoms]
+    if not (kinds and has_known_relations(flow) and search.spans_exhausted()):
+        return []
+    short = (k if len(writer.listed(k.others)) <= _LISTED else replace(k, others=()) for k in kinds)
+    kinds = [*dict.fromkeys(short)]
+    largest = (k for k in kinds if not any(h is not k and _contains(h, k, flow.x) for h in kinds))
+    return [_described(kind, writer) for kind in largest]
+
+
+def completeness(search: Search, writer: Writer) -> list[str]:
+    """Return what is proved about the laws that are not listed."""
+    if len(search.laws) == len(search.flow.states):
+        return ["every law is a function of these"]
+    subject = "no further law" if search.laws else "no law"
+    notes = [f"{subject} is {text}" for text in _exhausted_classes(search, writer)]
     if search.laws and search.is_done(steady=True):
-        yield f"every law without {x} is a function of these"
-        kinds = [k for k in kinds if k.has_any_coefficients or flow.x in k.atoms]
-    elif not (kinds and has_known_relations(flow) and search.spans_exhausted()):
-        yield f"the search went to degree {search.degree_reached}, and there may be other laws"
-        return
-    if not (has_known_relations(flow) and search.spans_exhausted()):
-        return
-    for kind in kinds:
-        if not any(other is not kind and _contains(other, kind, flow.x) for other in kinds):
-            noun = "a rational function" if kind.is_rational else "a polynomial"
-            text = f"{noun} of degree at most {kind.degree} in {writer.listed(kind.atoms)}"
-            if kind.has_any_coefficients:
-                text += f", even with functions of {x} as coefficients"
-            if kind.others:
-                text += f", even with multiples of {writer.listed(kind.others)} added"
-            yield f"no {'further ' if search.laws else ''}law is {text}"
+        x = search.flow.x.generator.name
+        return [f"every law without {x} is a function of these", *notes]
+    return notes or [
+        f"the search went to degree {search.degree_reached}, and there may be other laws"
+    ]
