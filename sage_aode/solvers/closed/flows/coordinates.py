@@ -12,6 +12,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sage_aode.formulas.calculus import Derivation, substituted
+from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.flows.subsystems import Restriction, Subsystem
 
 
@@ -66,7 +67,7 @@ def in_squares(flow: Subsystem) -> Restriction | None:
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("u' = v^2/u, v' = u^2/v").solve()[0]
-        u = sqrt(c1*exp(2*x) + c2*exp(-2*x)), v = sqrt(c1*exp(2*x) - c2*exp(-2*x))
+        u = sqrt(c2*exp(4*x) + c1)*exp(-x), v = sqrt(c2*exp(4*x) - c1)*exp(-x)
         for all c1, c2
     """
     tower, start = flow.x.tower, flow.start

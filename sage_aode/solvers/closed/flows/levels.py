@@ -52,7 +52,7 @@ def _zeros(h: Function, v: Function) -> list[Function]:
 
 
 def _values_on_level(work: Work, flow: Subsystem, h: Function, v: Function) -> list[Function]:
-    """Return the values of a state where ``h`` vanishes; first those that are right at the start."""
+    """Return the values of a state where ``h`` vanishes, which may be right at the start."""
     values = _zeros(h.numerator(), v)
     if (start := flow.start) is None:
         return values
@@ -134,7 +134,7 @@ def restrictions(
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("s' = -s*i, i' = s*i - i").solve()[0]
-        integral(1/(s*(s - log(s) - c1)), s) = x + c2, i = log(s) - s + c1
+        integral(1/(s*(s + c1 - log(s))), s) - x = c2, i = log(s) - c1 - s
         for all c1, c2
     """
 

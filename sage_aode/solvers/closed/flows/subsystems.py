@@ -208,7 +208,8 @@ def explicit_form(work: Work, equations: Sequence[Function]) -> Explicit | None:
         states[v] = v if v in unknowns else x.tower.spare("p", states.values())
     field = {states[v]: substituted(rates.get(jet(v), jet(v)), states) for v in lower}
     start = None
-    if work.start and work.germs == 1:
+    has_one_germ = work.germs == 1 and work.start and len(work.start.values) == len(lower)
+    if work.start and has_one_germ and all(map(work.start.at, work.stated.inequations)):
         start = replace(work.start, values={states[v]: work.start.values[v] for v in lower})
     derivatives = {state: v for v, state in states.items() if v != state}
     return Explicit(Subsystem(x, field, start), pivots, derivatives)

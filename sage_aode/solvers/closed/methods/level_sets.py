@@ -12,7 +12,7 @@ from contextlib import suppress
 
 from sage_aode.engines.equations import jet
 from sage_aode.engines.residuals import Trial, differences
-from sage_aode.errors import Undefined
+from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import substituted
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
@@ -32,7 +32,7 @@ from sage_aode.solvers.closed.loci import singular_factors
 from sage_aode.solvers.closed.methods.triangular import after_substitution, has_functions
 from sage_aode.solvers.closed.periods import by_parity
 from sage_aode.solvers.closed.systems import Stalled, System
-from sage_aode.solvers.closed.work import Chain, Solution, Work, constants_in, formula
+from sage_aode.solvers.closed.work import Chain, Solution, Work, constants_in, formula, integers_in
 
 
 def is_coupled(system: System) -> bool:
@@ -68,8 +68,9 @@ def _special_solutions(work: Work, flow: Subsystem, integration: Integration) ->
         seen.append(reduction.formulas)
         if len(seen) > LIMITS.invariant_sets:
             return
-        if (found := Integration(work).through(reduction)) is not None:
-            yield from found.solutions
+        with suppress(Undefined, UndecidedError):
+            if (found := Integration(work).through(reduction)) is not None:
+                yield from found.solutions
 
 
 def _in_unknowns(work: Work, chain: Chain) -> Chain:
@@ -191,7 +192,7 @@ def level_sets(system: System) -> Found | None:
         if _is_left_to_elimination(system, flow, integration):
             return None
         found = Found(gaps=system.gaps or [Gap(Cause.NO_REDUCTION)])
-    elif found.gaps:
+    elif found.gaps or any(integers_in(*differences(chain)) for chain in found.solutions):
         found.gaps = [Gap(Cause.SINGULAR)]
         if flow.start:  # then gaps are shown only if no formula passes through it
             found.gaps += _report(work, explicit, integration)
@@ -210,7 +211,8 @@ def along_orbits(problem: Stalled) -> Found | None:
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("u' = u/(1 + u^2 + u^3), v' = u").solve()[0]
-        x
+        u^3/3 + u^2/2 - x + log(u) = c1, v = u^4/4 + u^3/3 + u + c2
+        for all c1, c2
     """
     found = level_sets(problem.system)
     is_solved = found is not None and (found.is_complete() or Gap(Cause.SINGULAR) in found.gaps)
