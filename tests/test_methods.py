@@ -196,7 +196,7 @@ def test_the_log_has_the_gaps_and_the_refusals(caplog):
     with caplog.at_level(logging.INFO, "sage_aode"):
         solve("y*y'' = y'^2")
         with pytest.raises(UnsupportedError):
-            solve("y' = sin(z), z' = y")
+            solve("y'^2 = sin(z), z' = y")
     assert any(s.startswith("autonomous equation: found") and "special" in s for s in steps(caplog))
     assert steps(caplog)[-1].startswith("Thomas decomposition: stopped by UnsupportedError(")
 

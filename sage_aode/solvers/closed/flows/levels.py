@@ -103,7 +103,7 @@ def _keeping(
     kept: Function,
     first: Collection[Function],
 ) -> Restriction:
-    """Solve one law after the other for the states but one, some ``first``, and then the cheapest."""
+    """Solve one law after the other for the states but one: some ``first``, then the cheapest."""
 
     def cost(step: _Step) -> tuple[bool, Cost]:
         return step.state not in first, Cost.of(step.value)
