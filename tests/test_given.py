@@ -165,7 +165,7 @@ def test_a_system_that_is_one_equation_of_second_order():
 
 def test_another_nonlinear_system_is_refused_by_name():
     with pytest.raises(UnsupportedError, match=r"given function f, solve\(\) takes only"):
-        solve("y' = f(x)*y*z, z' = y^2 + z^2", "y z")
+        solve("y'^2 = f(x)*y*z, z' = y^2 + z^2", "y z")
 
 
 def test_equilibria_are_listed_and_other_zeros_named():

@@ -140,7 +140,7 @@ def _report(work: Work, explicit: Explicit, integration: Integration) -> list[Ga
     def text(f: Function) -> str:
         return work.text(substituted(f, meanings))
 
-    if flow is not None:
+    if flow is not None and flow.dimension() < explicit.flow.dimension():
         levels = ", ".join(f"{text(law)} = {text(level)}" for law, level in flow.levels)
         left = ", ".join(f"{text(jet(v))} = {text(f)}" for v, f in flow.field.items())
         return [Gap(Cause.LEVELS, (levels, left))]
