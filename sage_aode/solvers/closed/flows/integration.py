@@ -140,7 +140,9 @@ class Integration:
         if not flow.is_autonomous() or not Cost.of(rate).radicals:
             return self._general(flow, _equation_of(flow))
         time = indefinite_integral(~rate, v)
-        if generators_in([time], "integral") or solve_for(time - x, v):
+        has_square_roots = all(g.degree == 2 for g in moving(rate.algebraic()))
+        may_be_elliptic = has_square_roots and generators_in([time], "integral")
+        if may_be_elliptic or solve_for(time - x, v):
             found = self._general(flow, _equation_of(flow))
             if found is not None and max(found.solutions, key=freedom)[0].is_explicit():
                 return found
