@@ -39,7 +39,7 @@ class Cause(Enum):
     REDUCED = (
         "for special values of the constants, the reduced equations may have further solutions"
     )
-    LEVELS = "on the levels {} the system becomes {}, for which no general solution was found"
+    LEVELS = "on the levels {} the system becomes {}, for which no formula was found"
     LAWS = "the system conserves {}, but no formula was found for the motion on the levels"
     SINGULAR = "further solutions may lie on special levels, or where a formula is singular"
     CONJUGATES = "conjugate solutions through the point may be missing"

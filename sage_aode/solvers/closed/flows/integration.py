@@ -134,6 +134,8 @@ class Integration:
         """Solve a flow of one state. An implicit solution has the radicals of the rate."""
         x, ((v, rate),) = flow.x, flow.field.items()
         if flow.is_autonomous() and _is_beyond_integration(rate):
+            if flow.start and not flow.start.at(rate):  # no ball encloses this improper integral
+                return None
             return self._quadrature(flow, x.tower.integral(~rate, v))
         if rate.total_weight() > LIMITS.level_size:
             return None
