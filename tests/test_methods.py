@@ -29,8 +29,10 @@ EXAMPLES = {
     "rigid body": "u' = -y*z, y' = u*z, z' = -u*y/3",
     "back substitution": "y' = y, z' = sin(y)*y'",
     "operator elimination": "y' = z, z' = -y",
+    "level sets": "s' = -s*i, i' = s*i - i",
     "substitution": "y' = z, z' = exp(y)",
     "Thomas decomposition": "y' = y^2, z' = y*z",
+    "along the orbits": "u' = u/(1 + u^2 + u^3), v' = u",
     "inversion": "sin(y) = sin(x)",
     "elliptic initial value problem": "y'^2 = 4*y^3 - 4*y + 1, y(0) = 0",
     "Briot-Bouquet": "y'^2 = y^3 + 1",
@@ -194,7 +196,7 @@ def test_the_log_has_the_gaps_and_the_refusals(caplog):
     with caplog.at_level(logging.INFO, "sage_aode"):
         solve("y*y'' = y'^2")
         with pytest.raises(UnsupportedError):
-            solve("y' = sin(z), z' = y")
+            solve("y'^2 = sin(z), z' = y")
     assert any(s.startswith("autonomous equation: found") and "special" in s for s in steps(caplog))
     assert steps(caplog)[-1].startswith("Thomas decomposition: stopped by UnsupportedError(")
 

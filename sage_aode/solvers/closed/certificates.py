@@ -39,6 +39,9 @@ class Cause(Enum):
     REDUCED = (
         "for special values of the constants, the reduced equations may have further solutions"
     )
+    LEVELS = "on the levels {} the system becomes {}, for which no formula was found"
+    LAWS = "the system conserves {}, but no formula was found for the motion on the levels"
+    SINGULAR = "further solutions may lie on special levels, or where a formula is singular"
     CONJUGATES = "conjugate solutions through the point may be missing"
     LATER_UNKNOWN = (
         "for special values of the constants, a later unknown may have further solutions"
