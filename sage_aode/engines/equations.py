@@ -8,7 +8,7 @@ each of those names gets its function back. The derivatives `y', y'', \ldots` ar
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from sage.rings.rational_field import QQ
 
@@ -38,11 +38,15 @@ def order_in(f: Function, y: Function) -> int:
 
 @dataclass(frozen=True)
 class Equation:
-    """The equation ``f = 0`` for the unknown ``y`` of ``x``."""
+    r"""The equation ``f = 0`` for the unknown ``y`` of ``x``.
+
+    The ``characteristics`` `\eta - \xi y'` are those of likely symmetries. Their users test them.
+    """
 
     f: Function
     x: Function
     y: Function
+    characteristics: tuple[Function, ...] = field(default=(), compare=False)
 
     @property
     def order(self) -> int:

@@ -39,6 +39,8 @@ class Cause(Enum):
     REDUCED = (
         "for special values of the constants, the reduced equations may have further solutions"
     )
+    TRANSFORMED = "solutions on which the change of variables is singular may be missing"
+    SEPARANT = "singular solutions may be missing"
     CONJUGATES = "conjugate solutions through the point may be missing"
     LATER_UNKNOWN = (
         "for special values of the constants, a later unknown may have further solutions"

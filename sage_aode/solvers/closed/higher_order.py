@@ -36,6 +36,18 @@ class HigherOrder(Problem[Outcome]):
     start: Start | None
     is_linear: bool
 
+    def is_stated(self) -> bool:
+        """Tell whether the unknown is one of the user's, and not that of a reduced equation."""
+        return self.equation.y in self.work.stated.unknowns
+
+    def is_worth_searching(self) -> bool:
+        """Tell whether the equation is stated, or else small."""
+        return self.is_stated() or self.equation.f.total_weight() <= LIMITS.searched_size
+
+    def is_solved_by(self, outcome: Outcome) -> bool:
+        """Tell whether a solution has as many new constants as the order."""
+        return outcome.freedom() >= len(constants_in(self.equation.f)) + self.equation.order
+
 
 def _attempts(work: Work, equation: Equation, start: Start | None) -> Iterator[Outcome]:
     linear = Linear.of(work, equation)

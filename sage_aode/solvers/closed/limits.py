@@ -20,6 +20,10 @@ class Limits(NamedTuple):
     # and linear algebra on its places. A larger one still has its quadrature.
     elliptic_size: int = 60
 
+    # Size of a general solution in elliptic functions. A larger one takes long to check, and says
+    # less than its quadrature.
+    elliptic_formula_size: int = 400
+
     # Sheets on which a first integral is computed. Three allow one for each of `x`, `y` and `y'`.
     sheets: int = 3
 
@@ -51,6 +55,12 @@ class Limits(NamedTuple):
     # costs one Euler operator. The first 57 are all with `|i| + |j| + |k| <= 3`.
     multipliers: int = 63
     multiplier_exponents: tuple[int, ...] = (0, 1, -1, -2, 2)
+
+    # Size of a reduced equation whose multipliers and point symmetries are searched.
+    searched_size: int = 60
+
+    # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
+    symmetries: int = 3
 
     # Degree of an algebraic solution through a point, where no family has given one. The linear
     # system for its minimal polynomial grows with the square of this.

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage_aode.engines.generators import constant_coefficients
+from sage_aode.engines.generators import constant_coefficients, moving
 from sage_aode.engines.residuals import radical_norm
 from sage_aode.formulas.calculus import substituted, value_or_none
 from sage_aode.formulas.elements import Function
@@ -43,7 +43,8 @@ def is_member(value: Function, family: Function, constants: Sequence[Function]) 
     constants = [c for c in constants if family.over(c)]
     if not constants:
         return family == value
-    for c in constants:
+    is_dear = len(constants) > 2 and moving(family.algebraic())  # each order of them takes norms
+    for c in constants[:1] if is_dear else constants:
         others = [k for k in constants if k != c]
         for k in _likely_values(family - value, c):
             special = value_or_none(family, {c: k})

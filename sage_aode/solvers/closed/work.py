@@ -22,6 +22,7 @@ from sage_aode.formulas.display import Display
 from sage_aode.formulas.elements import Function, Role
 from sage_aode.formulas.literal import Literal
 from sage_aode.formulas.monomials import as_power
+from sage_aode.formulas.trees import Tree
 from sage_aode.solvers.closed.certificates import Findings
 from sage_aode.solvers.closed.driver import Driver
 from sage_aode.solvers.closed.germs import germ_count
@@ -145,13 +146,20 @@ class Work:
         The solver's own symbols get names that the system does not have.
         """
         if linear_in is None:
-            tree = self.show(f)
-        else:
-            tree = self.show.collected(f, [jet(linear_in, k).generator for k in (2, 1, 0)])
-        own = {name for part in tree.walk() for name in part.names() if "__" in name}
+            return self.texts([f])[0]
+        tree = self.show.collected(f, [jet(linear_in, k).generator for k in (2, 1, 0)])
+        return self._renamed([tree])[0]
+
+    def texts(self, functions: Sequence[Function]) -> list[str]:
+        """Return several elements for one remark, with the same names in all."""
+        return self._renamed([*map(self.show, functions)])
+
+    def _renamed(self, trees: Sequence[Tree]) -> list[str]:
+        parts = (part for tree in trees for part in tree.walk())
+        own = {name for part in parts for name in part.names() if "__" in name}
         names, signature = dict[str, str](), self.stated.problem.signature
         for name in sorted(own):
             stem = name.rstrip("'")
             names.setdefault(stem, signature.fresh(name[0], [*names.values()]))
             names[name] = names[stem] + name.removeprefix(stem)
-        return tree.renamed(names).written()
+        return [tree.renamed(names).written() for tree in trees]

@@ -45,7 +45,9 @@ def briot_bouquet(problem: FirstOrder) -> General | None:
     z = equation.x + problem.c
     by_jacobi = jacobi_solution(problem.work, equation, z)
     values = [by_jacobi] if by_jacobi else elliptic_solutions(equation, z)
-    return General([formula(equation.y, value) for value in values]) if values else None
+    if not values or values[0].total_weight() > LIMITS.elliptic_formula_size:
+        return None
+    return General([formula(equation.y, value) for value in values])
 
 
 def briot_bouquet_at_point(problem: FirstOrderAtPoint) -> Outcome | None:

@@ -18,6 +18,7 @@ from sage_aode.formulas.calculus import Derivation, derivative
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.higher_order import HigherOrder
 from sage_aode.solvers.closed.limits import LIMITS
+from sage_aode.solvers.closed.linear.exponentials import exponential
 from sage_aode.solvers.closed.methods.lower_order import solve_lower
 from sage_aode.solvers.closed.work import Outcome
 
@@ -29,6 +30,15 @@ def _euler_operator(equation: Equation, f: Function) -> Function:
     for v in reversed(equation.jets()):
         found = derivative(f, v) - total(found)
     return found
+
+
+def _is_exact(equation: Equation, f: Function) -> bool:
+    """Test the Euler operator; first the condition on the two highest derivatives, which is cheap."""
+    *lower, before, last, top = equation.jets()
+    a = derivative(f, top)
+    truncated = Derivation({equation.x: 1, **{v: jet(v) for v in (*lower, before)}})
+    defect = derivative(derivative(f - a * top, last) - truncated(a), last) - derivative(a, before)
+    return not defect and not _euler_operator(equation, f)
 
 
 def total_antiderivative(equation: Equation, f: Function) -> Function | None:
@@ -78,6 +88,16 @@ def _without_logarithm(integral: Function, equation: Equation) -> Function:
     return integral
 
 
+def _integrated(problem: HigherOrder, f: Function) -> Outcome | None:
+    """Solve the equation of lower order, if this multiple is exact."""
+    work, equation = problem.work, problem.equation
+    if not _is_exact(equation, f) or not (integral := total_antiderivative(equation, f)):
+        return None
+    integral = _without_logarithm(integral, equation)
+    level = (integral - work.constant(equation.f)).numerator()
+    return solve_lower(work, equation.with_left(level), equation, problem.start)
+
+
 def is_quasilinear(problem: HigherOrder) -> bool:
     """Tell whether the equation is linear in its highest derivative."""
     equation = problem.equation
@@ -94,10 +114,48 @@ def exact_equation(problem: HigherOrder) -> Outcome | None:
         sage: DifferentialSystem("y*y'' + y'^2 = exp(x)").solve().methods()[0]
         'exact equation'
     """
-    work, equation = problem.work, problem.equation
-    for f in _multiples(equation):
-        if not _euler_operator(equation, f) and (integral := total_antiderivative(equation, f)):
-            integral = _without_logarithm(integral, equation)
-            level = (integral - work.constant(equation.f)).numerator()
-            return solve_lower(work, equation.with_left(level), equation, problem.start)
-    return None
+    if not problem.is_worth_searching():
+        return None
+    outcomes = (_integrated(problem, f) for f in _multiples(problem.equation))
+    return next(filter(None, outcomes), None)
+
+
+def _factor_in_plane(equation: Equation) -> Function | None:
+    r"""Return the only candidate `\mu(x, y)` for `y'' + a y'^2 + b y' + c`, if there is just one.
+
+    It is `\nu(x) m` with `m_y = a m`, and exactness says that `\nu'' + A \nu' + B \nu = 0`.
+    The derivative of that by `y` gives `\nu'/\nu`.
+    """
+    x, (y, p, q) = equation.x, equation.jets()
+    rest = equation.f / _separant(equation) - q
+    if not rest.is_polynomial_in(p) or rest.degree(p) > 2:
+        return None
+    c, b, a = [*rest.coefficients(p), 0 * y, 0 * y][:3]
+    m = exponential(a, y)
+    m_x = derivative(m, x)
+    first = derivative(2 * m_x / m - b, y)
+    second = derivative((derivative(m_x - m * b, x) + derivative(m * c, y)) / m, y)
+    if not first or (second / first).over(y):
+        return None
+    return m * exponential(-second / first, x)
+
+
+def has_second_derivative(problem: HigherOrder) -> bool:
+    """Tell whether a nonlinear equation is a formula for `y''`."""
+    return problem.equation.order == 2 and not problem.is_linear and is_quasilinear(problem)
+
+
+def by_factor_in_plane(problem: HigherOrder) -> Outcome | None:
+    r"""
+    Integrate with a factor in `x` and `y`.
+
+    EXAMPLES::
+
+        sage: from sage_aode import DifferentialSystem
+        sage: DifferentialSystem("y'' + 2*y*y' + y' + y^2 = exp(-x)*(x - x)").solve().methods()[0]
+        'integrating factor'
+    """
+    equation = problem.equation
+    if (factor := _factor_in_plane(equation)) is None:
+        return None
+    return _integrated(problem, factor * equation.f / _separant(equation))

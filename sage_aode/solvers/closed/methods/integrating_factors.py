@@ -117,10 +117,11 @@ class OnSheet(Problem[Integrals]):
 
     @cached_property
     def closed_by_symmetry(self) -> Form | None:
-        """The closed form that a translation or a scaling of `x` or of `y` gives."""
+        """The closed form that a translation, a scaling or a known symmetry gives."""
         if self._has_formulas():
             x, y, p = self.sheet.point()
-            for characteristic in (p, y.tower(1), x * p, y):
+            inherited = map(self.sheet.at, self.sheet.equation.characteristics)
+            for characteristic in (p, y.tower(1), x * p, y, *inherited):
                 with suppress(Undefined):
                     if _is_closed(form := self.sheet.form(~characteristic)):
                         return form

@@ -19,26 +19,27 @@ solutions on which `s` is constant have no `z(s)`, and are found apart.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
 from sage_aode.algebra.linear import kernel
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.errors import Undefined
+from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import Derivation, derivative, substituted, value_or_none
 from sage_aode.formulas.dependence import coordinates
 from sage_aode.formulas.division import content, norm
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
+from sage_aode.solvers.closed.customs.lambert import by_lambert
 from sage_aode.solvers.closed.higher_order import HigherOrder
-from sage_aode.solvers.closed.isolation import branches
+from sage_aode.solvers.closed.isolation import solve_for
+from sage_aode.solvers.closed.methods import parametric
 from sage_aode.solvers.closed.methods.lower_order import solve_lower
+from sage_aode.solvers.closed.point_changes import Coordinates, new_unknown, with_slope
 from sage_aode.solvers.closed.scalar import scalar
-from sage_aode.solvers.closed.work import Outcome, Solution, Work
+from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
 
 
 class Reduction(NamedTuple):
@@ -46,30 +47,14 @@ class Reduction(NamedTuple):
 
     equation: Equation  # for `z` as a function of `s`
     s: Function  # in `x` and `y`
-    unknown: Function  # of the equations of first order: `y`, or a variable that stands for `s`
-    z: Function  # in `x`, that unknown and its derivative
+    coordinates: Coordinates  # of the equations of first order
+    z: Function  # in those coordinates and the derivative
 
 
-def _new_unknown(equation: Equation) -> Function:
-    """Return a variable for `z` of which the equation has no derivative either."""
-    tower = equation.f.tower
-    taken = {g.name.rstrip("'") for g in equation.f.variables}
-    z = tower.spare("z", [equation.f, equation.x])
-    while z.generator.name in taken:
-        z = tower.variable(z.generator.name + "0")
-    return z
-
-
-def _with_slope(equation: Equation, slope: Function, z: Function, s: Function) -> Function:
-    """Return the left side where `y'` is the ``slope``, and ``z`` in it is a function of ``s``."""
-    x, (y, *derivatives) = equation.x, equation.jets()
-    ds_dx = derivative(s, x) + slope * derivative(s, y)
-    chain_rule = {jet(z, k): jet(z, k + 1) * ds_dx for k in range(equation.order - 1)}
-    total = Derivation({x: 1, y: slope, **chain_rule})
-    values = [slope]
-    while len(values) < len(derivatives):
-        values.append(total(values[-1]))
-    return substituted(equation.f, dict(zip(derivatives, values)))
+def _by_lambert(solution: Solution) -> list[Function]:
+    with suppress(UndecidedError, Undefined):
+        return by_lambert(solution.difference(), solution.y)
+    return []
 
 
 def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> list[Function]:
@@ -78,6 +63,8 @@ def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> l
     for solution in solutions:
         if solution.curve is not None:
             continue
+        if not solution.is_explicit() and (values := _by_lambert(solution)):
+            solution = formula(reduced.y, values[0])
         square_roots = (g for g in solution.right.algebraic() if g.kind == "root" and g.degree == 2)
         new = [g for g in square_roots if g.variables and g not in reduced.f.reach]
         if f := value_or_none(norm(solution.difference(), new[-1:]), {reduced.y: reduction.z}):
@@ -85,25 +72,67 @@ def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> l
     return [*dict.fromkeys(found)]
 
 
-def _in_y(y: Function, reduction: Reduction, solution: Solution) -> Iterator[Solution]:
-    """Yield the relations for `y` that a solution of an equation of first order gives."""
-    if reduction.unknown == y:
-        yield solution
-    elif solution.is_explicit():
-        for f, exponent in (reduction.s - solution.right).factors:
-            if exponent > 0 and f.over(y):
-                yield from branches(y, f)
-    elif solution.curve is None:
-        yield replace(solution.with_values({reduction.unknown: reduction.s}), y=y, level=None)
-
-
-def _on_orbits(work: Work, equation: Equation, s: Function) -> Outcome:
+def on_orbits(work: Work, equation: Equation, s: Function) -> Outcome:
     """Return the solutions on which the invariant ``s`` is constant."""
     slope = -derivative(s, equation.x) / derivative(s, equation.y)
-    condition = _with_slope(equation, slope, work.tower.spare("w", [equation.f]), s)
+    condition = with_slope(equation, slope, work.tower.spare("w", [equation.f]), s)
     if not condition:  # every orbit is a solution
         condition = s - work.constant(equation.f)
     return scalar(work, equation.with_left(condition.numerator()))
+
+
+def _is_orbit(reduction: Reduction, solution: Solution) -> bool:
+    """Tell whether the invariant is constant on a solution of an equation of first order."""
+    is_invariant = reduction.equation.x == solution.y
+    return is_invariant and solution.is_explicit() and not solution.right.variables
+
+
+def _remark(work: Work, equation: Equation, reduction: Reduction) -> str:
+    """Return the words on a reduced equation, with the meaning of its symbols."""
+    reduced, coordinates, total = reduction.equation, reduction.coordinates, equation.total()
+    slope = {jet(coordinates.unknown): total(coordinates.u) / total(coordinates.t)}
+    z = substituted(reduction.z, coordinates.values() | slope)
+    left = (reduced.f / content(reduced.f)).numerator()
+    parts = [reduced.y, z, reduced.x, reduction.s, left]
+    name, meaning, variable, invariant, left_side = work.texts(parts)
+    if reduced.x != reduction.s:
+        variable += f" = {invariant}"
+    return f"for {name} = {meaning} as a function of {variable}, it reduces to {left_side} = 0"
+
+
+def _parametric(work: Work, equation: Equation, reduction: Reduction, h: Function) -> str | None:
+    """Return the words on the curves that belong to the solution ``h = 0`` of a reduced equation."""
+    (s, z), coordinates = (reduction.equation.x, reduction.equation.y), reduction.coordinates
+    t = work.tower.spare("t", [h, coordinates.variable, coordinates.unknown])
+    (slope,) = solve_for(reduction.z - z, jet(coordinates.unknown)) or ()
+    is_unknown = s == coordinates.unknown
+    other, rate = (coordinates.variable, ~slope) if is_unknown else (coordinates.unknown, slope)
+    exponents = (QQ((b, a)) for a, b in _weights(reduction.equation) if a)
+    z_of_t = t * work.tower.root(s, next(exponents, QQ.zero()))
+    if not (values := solve_for(substituted(h, {z: z_of_t}), s)):
+        return None
+    rate = substituted(substituted(rate, {z: z_of_t}), {s: values[0]}) * derivative(values[0], t)
+    if (value := parametric.lifted(rate, other, t, work.constant(h, equation.f))) is None:
+        return None
+    point = {s: values[0], other: value}
+    relations = coordinates.t - point[coordinates.variable], coordinates.u - point[coordinates.unknown]
+    curve = parametric.in_plane(equation, *relations)
+    if curve is None or not parametric.solves(equation, curve, t):
+        return None
+    x, x_of_t, y, y_of_t, name = work.texts([equation.x, curve[0], equation.y, curve[1], t])
+    return f"with the parameter {name}, a general solution is {x} = {x_of_t}, {y} = {y_of_t}"
+
+
+def _remarks(work: Work, equation: Equation, reduction: Reduction, found: Outcome) -> list[str]:
+    """Return what is known, from what was ``found`` on the reduced equation."""
+    given = constants_in(equation.f)
+    for solution in found.solutions:
+        is_family = len(solution.constants()) > len(given) and solution.curve is None
+        if equation.order == 2 and is_family and not solution.is_explicit():
+            with suppress(Undefined, UndecidedError):
+                if words := _parametric(work, equation, reduction, solution.difference()):
+                    return [words]
+    return []
 
 
 def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
@@ -116,18 +145,24 @@ def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
         sage: DifferentialSystem("y^3*y'' + 1 = 0").solve().methods()[0]
         'autonomous equation'
     """
-    work, equation = problem.work, problem.equation
-    start = problem.start if reduction.unknown == equation.y else None
+    work, equation, coordinates = problem.work, problem.equation, reduction.coordinates
+    start = None if coordinates.values() else problem.start
     reduced = scalar(work, reduction.equation)
     outcome = Outcome(gaps=[Gap(Cause.REDUCED)], methods=reduced.methods)
     for f in _first_order_equations(reduction, reduced.solutions):
-        found = solve_lower(work, Equation(f, equation.x, reduction.unknown), equation, start)
+        lower = Equation(f, coordinates.variable, coordinates.unknown)
+        found = solve_lower(work, lower, equation, start)
         for solution in found.solutions:
-            outcome.extend(_in_y(equation.y, reduction, solution))
+            if solution.constants() and _is_orbit(reduction, solution):
+                continue
+            outcome.extend(coordinates.solutions(equation.y, solution))
         outcome.rely_on(found)
+    if not problem.is_solved_by(outcome) and problem.is_stated():
+        outcome.notes = _remarks(work, equation, reduction, reduced) or outcome.notes
+        outcome.notes = outcome.notes or [_remark(work, equation, reduction)]
     if reduction.s != equation.x:
         with suppress(Undefined):
-            outcome.add(_on_orbits(work, equation, reduction.s))
+            outcome.add(on_orbits(work, equation, reduction.s))
     return outcome
 
 
@@ -147,9 +182,10 @@ def lacks_x(problem: HigherOrder) -> bool:
 
 
 def _by_translation(problem: HigherOrder, s: Function) -> Outcome:
-    y, z = problem.equation.y, _new_unknown(problem.equation)
-    f = _with_slope(problem.equation, z, z, s)
-    return by_reduction(problem, Reduction(Equation(f.numerator(), s, z), s, y, jet(y)))
+    x, y, z = problem.equation.x, problem.equation.y, new_unknown("z", problem.equation)
+    f = with_slope(problem.equation, z, z, s)
+    reduced = Equation(f.numerator(), s, z)
+    return by_reduction(problem, Reduction(reduced, s, Coordinates(x, y, x, y), jet(y)))
 
 
 def translation_of_y(problem: HigherOrder) -> Outcome:
@@ -157,16 +193,27 @@ def translation_of_y(problem: HigherOrder) -> Outcome:
     return _by_translation(problem, problem.equation.x)
 
 
+def is_reversible(equation: Equation) -> bool:
+    """Tell whether an autonomous equation stays the same when `x` changes its sign."""
+    mirrored = value_or_none(equation.f, {v: -v for v in equation.jets()[1::2]})
+    return mirrored in (equation.f, -equation.f)
+
+
 def translation_of_x(problem: HigherOrder) -> Outcome:
-    """Solve for `y'` as a function of `y`."""
-    return _by_translation(problem, problem.equation.y)
-
-
-def _scalings(problem: HigherOrder) -> list[tuple[int, int]]:
-    """Return a basis of the weights `(a, b)` of `x` and `y` that make the equation homogeneous."""
+    """Solve for `y'` as a function of `y`, or above order two for `y'^2` if that is rational."""
     equation = problem.equation
-    if not _is_worth_reducing(problem):
-        return []
+    x, y, z = equation.x, equation.y, new_unknown("z", equation)
+    if equation.order > 2 and is_reversible(equation):
+        slope = z.tower.sqrt(z)
+        f = with_slope(equation, slope, z, y)
+        f = f / slope if f.degree(slope) else f
+        reduced = Equation(f.numerator(), y, z)
+        return by_reduction(problem, Reduction(reduced, y, Coordinates(x, y, x, y), jet(y) ** 2))
+    return _by_translation(problem, y)
+
+
+def _weights(equation: Equation) -> list[tuple[int, int]]:
+    """Return a basis of the weights `(a, b)` of `x` and `y` that make the equation homogeneous."""
     f, x, jets = equation.f, equation.x, equation.jets()
     of_x = Derivation({x: x, **{v: -k * v for k, v in enumerate(jets)}})
     of_y = Derivation({v: v for v in jets})
@@ -177,6 +224,10 @@ def _scalings(problem: HigherOrder) -> list[tuple[int, int]]:
         (int((b / a).denominator()), int((b / a).numerator())) if a else (0, 1)
         for _, a, b in kernel(QQ, rows, 3)
     ]
+
+
+def _scalings(problem: HigherOrder) -> list[tuple[int, int]]:
+    return _weights(problem.equation) if _is_worth_reducing(problem) else []
 
 
 def scales_in_y(problem: HigherOrder) -> bool:
@@ -192,18 +243,20 @@ def scales_in_x(problem: HigherOrder) -> bool:
 def scaling_of_y(problem: HigherOrder) -> Outcome:
     """Solve for `y'/y` as a function of `x`."""
     equation = problem.equation
-    x, y, z = equation.x, equation.y, _new_unknown(equation)
-    f = substituted(_with_slope(equation, z * y, z, x), {y: 1})
-    return by_reduction(problem, Reduction(Equation(f.numerator(), x, z), x, y, jet(y) / y))
+    x, y, z = equation.x, equation.y, new_unknown("z", equation)
+    f = substituted(with_slope(equation, z * y, z, x), {y: 1})
+    reduced = Equation(f.numerator(), x, z)
+    return by_reduction(problem, Reduction(reduced, x, Coordinates(x, y, x, y), jet(y) / y))
 
 
 def scaling_of_x(problem: HigherOrder) -> Outcome:
     """Solve for `x y'/y` as a function of `u = y^a/x^b`."""
     equation, tower = problem.equation, problem.work.tower
-    x, y, z = equation.x, equation.y, _new_unknown(equation)
+    x, y, z = equation.x, equation.y, new_unknown("z", equation)
     ((a, b),) = ((a, b) for a, b in _scalings(problem) if a)
     u, s = tower.spare("u", [equation.f, x, y]), y**a / x**b
-    f = _with_slope(equation, z * y / x, z, s)
+    f = with_slope(equation, z * y / x, z, s)
     f = substituted(f, {x: 1, y: tower.root(u, QQ((1, a)))})
     z_in_u = (x * jet(u) / u + b) / a
-    return by_reduction(problem, Reduction(Equation(f.numerator(), u, z), s, u, z_in_u))
+    reduced = Equation(f.numerator(), u, z)
+    return by_reduction(problem, Reduction(reduced, s, Coordinates(x, u, x, s), z_in_u))

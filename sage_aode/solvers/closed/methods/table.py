@@ -21,6 +21,7 @@ from sage_aode.solvers.closed.linear.homogeneous import Homogeneous
 from sage_aode.solvers.closed.linear.problem import Linear
 from sage_aode.solvers.closed.methods import (
     autonomous,
+    clairaut,
     exact,
     irreducible,
     oscillators,
@@ -33,6 +34,7 @@ from sage_aode.solvers.closed.methods import common_factors as common
 from sage_aode.solvers.closed.methods import constant_coefficients as constant
 from sage_aode.solvers.closed.methods import factorization as factored
 from sage_aode.solvers.closed.methods import integrating_factors as factors
+from sage_aode.solvers.closed.methods import linearization as linear
 from sage_aode.solvers.closed.methods import second_order as second
 from sage_aode.solvers.closed.methods import variable_coefficients as variable
 from sage_aode.solvers.closed.methods.first_integrals import first_integral
@@ -89,10 +91,13 @@ METHODS = (
     Method("second-order factors", Homogeneous, factored.is_above_three, factored.by_second_order),
     Method("missing unknown", HigherOrder, symmetries.lacks_y, symmetries.translation_of_y),
     Method("Duffing", HigherOrder, oscillators.is_duffing, oscillators.duffing),
+    Method("linearizing substitution", HigherOrder, linear.may_be_linear, linear.by_substitution),
     Method("autonomous equation", HigherOrder, symmetries.lacks_x, symmetries.translation_of_x),
     Method("equidimensional in y", HigherOrder, symmetries.scales_in_y, symmetries.scaling_of_y),
+    Method("differentiation", HigherOrder, clairaut.is_implicit, clairaut.by_differentiation),
     Method("scale invariance", HigherOrder, symmetries.scales_in_x, symmetries.scaling_of_x),
     Method("exact equation", HigherOrder, exact.is_quasilinear, exact.exact_equation),
+    Method("integrating factor", HigherOrder, exact.has_second_derivative, exact.by_factor_in_plane),
     Method("rational solutions", Unsolved, particular.lacks_values, particular.rational_solutions),
     Method("algebraic solutions", Unsolved, particular.has_values, particular.algebraic_solutions),
     Method("subequation method", Incomplete, particular.may_lack_waves, particular.waves),
