@@ -185,8 +185,25 @@ class Trial:
         is_constant = self.vanishes(along) or self.vanishes(radical_norm(along))
         return is_constant and not self.vanishes(across) and not self.vanishes(along.denominator())
 
+    def _shorten_slope(self, y: Function) -> None:
+        """Eliminate a constant in which an implicit relation is linear, if that is shorter."""
+        for h in (modulus.polynomial for modulus in self._moduli if modulus.y == y):
+            constants = (h.tower.of(g) for g in h.generators if _is_symbol(h.tower.of(g)))
+            for c in (c for c in constants if not c.variables and h.is_rational_in(c)):
+                if h.degree(c) != 1:
+                    continue
+                slope, (low, high) = self._rates[y], h.coefficients(c)
+                short = value_or_none(slope, {c: -low / high})
+                is_shorter = short is not None and 2 * short.total_weight() < slope.total_weight()
+                if is_shorter and self.vanishes(slope - short):
+                    if not self.vanishes(short.denominator()):
+                        self._rates[y] = self._values[jet(y)] = short
+                        return
+
     def _jet(self, y: Function, order: int) -> Function:
         if (v := jet(y, order)) not in self._values:
+            if order == 2:
+                self._shorten_slope(y)
             self._values[v] = self._total_derivative(self._jet(y, order - 1))
         return self._values[v]
 

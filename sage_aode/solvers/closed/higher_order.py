@@ -10,9 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from sage_aode.engines.conditions import Start
-from sage_aode.engines.equations import Equation
+from sage_aode.engines.equations import Equation, jet
+from sage_aode.engines.generators import has_given_functions
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
@@ -21,6 +23,7 @@ from sage_aode.solvers.closed.driver import Problem
 from sage_aode.solvers.closed.fitting import members
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.linear.problem import Linear, spans_all
+from sage_aode.solvers.closed.subalgebras import Symmetry, ranked_symmetries
 from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
 
 
@@ -44,6 +47,22 @@ class HigherOrder(Problem[Outcome]):
         """Tell whether the equation is stated, or else small."""
         return self.is_stated() or self.equation.f.total_weight() <= LIMITS.searched_size
 
+    @cached_property
+    def symmetries(self) -> list[Symmetry]:
+        """Point symmetries of a nonlinear equation, the most promising first."""
+        equation = self.equation
+        top = jet(equation.y, equation.order)
+        is_dear = equation.f.degree(top) > 1 and has_given_functions(equation.f)
+        if self.is_linear or is_dear or not self.is_worth_searching():
+            return []
+        with self.work.tower.without_reuse():
+            return ranked_symmetries(self.work, equation)
+
+    def has_better_symmetry(self) -> bool:
+        """Tell whether two symmetries integrate the equation, but no evident one can go first."""
+        first = [s for s in self.symmetries if s.partners] if self.equation.order == 2 else []
+        return bool(first) and not any(symmetry.is_evident for symmetry in first)
+
     def is_solved_by(self, outcome: Outcome) -> bool:
         """Tell whether a solution has as many new constants as the order."""
         return outcome.freedom() >= len(constants_in(self.equation.f)) + self.equation.order
@@ -57,12 +76,14 @@ def _attempts(work: Work, equation: Equation, start: Start | None) -> Iterator[O
         yield from work.driver.outcomes(HigherOrder(work, equation, start, linear is not None))
 
 
-def _may_solve(equation: Equation, solution: Solution) -> bool:
+def _may_solve(work: Work, equation: Equation, solution: Solution) -> bool:
     """Tell whether a solution of a reduced equation solves this one, or is too large to try now."""
     if solution.curve is not None:
         return False
     if solution.difference().total_weight() > LIMITS.reduced_size:
         return True
+    if not solution.is_explicit() and equation.y not in work.stated.unknowns:
+        return True  # what it leads to is checked
     return Trial(equation.x, [equation.y], [solution]).satisfies(equation.f)
 
 
@@ -104,7 +125,7 @@ def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome
     for found in _attempts(work, equation, start):
         if found.is_complete():
             return found
-        found.solutions = [s for s in found.solutions if _may_solve(equation, s)]
+        found.solutions = [s for s in found.solutions if _may_solve(work, equation, s)]
         if found.freedom() >= len(given) + equation.order:
             # An implicit relation that was fitted to the start may serve where this family fails.
             fitted = [s for s in best.solutions if start and not s.is_explicit()]
@@ -116,8 +137,9 @@ def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome
             best.methods += found.methods
         if found.gaps == [Gap(Cause.NO_BASIS)]:
             best.gaps = found.gaps
-        if not best.notes:
-            best.notes = found.notes[: None if found.gaps == [Gap(Cause.NO_BASIS)] else 1]
+            best.notes = best.notes or found.notes
+        elif Gap(Cause.NO_BASIS) not in best.gaps:
+            best.notes = [*best.notes, *found.notes[:1]][: LIMITS.remarks]
         if start and any(_has_germ(work, s, start) for s in found.solutions):
             best.gaps = [Gap(Cause.REDUCED)]
             break

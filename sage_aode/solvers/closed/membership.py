@@ -43,8 +43,9 @@ def is_member(value: Function, family: Function, constants: Sequence[Function]) 
     constants = [c for c in constants if family.over(c)]
     if not constants:
         return family == value
-    is_dear = len(constants) > 2 and moving(family.algebraic())  # each order of them takes norms
-    for c in constants[:1] if is_dear else constants:
+    if len(constants) > 2 and moving(family.algebraic()):  # each order of them would take norms
+        return family == value
+    for c in constants:
         others = [k for k in constants if k != c]
         for k in _likely_values(family - value, c):
             special = value_or_none(family, {c: k})

@@ -5,48 +5,35 @@ A symmetry `X = \xi \partial_x + \eta \partial_y` has *canonical coordinates*: a
 a `t` with `X t = 1`. In them it is a translation of `t`, so the equation has one order less for
 `z = ds/dt` as a function of `s`.
 
-Another symmetry `Y` is one of the reduced equation if `[X, Y] = \lambda X`. So an `X` with such a
-partner goes first, and at order two the partner gives the integrating factor of the reduced
-equation. If `Y` is moreover a multiple of `X` by a function, then the equation for `t(s)` is
-linear. Each equation of order two with eight symmetries has such a pair.
+The order of the symmetries is that of :mod:`~sage_aode.solvers.closed.subalgebras`. With a
+parallel partner, or where `s = x`, the unknown is `z = dt/ds` instead.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import combinations
-from typing import NamedTuple
 
-from sage_aode.algebra.linear import kernel
+from sage.rings.rational_field import QQ
+
 from sage_aode.engines.antiderivatives.forms import potential
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.equations import Equation, jet, order_in
-from sage_aode.engines.symmetries.search import VectorField, point_symmetries
+from sage_aode.engines.symmetries.fields import VectorField
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import Derivation, derivative, substituted, value_or_none
-from sage_aode.formulas.dependence import coefficient_rows
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
 from sage_aode.solvers.closed.higher_order import HigherOrder
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
+from sage_aode.solvers.closed.linear.exponentials import exponential
 from sage_aode.solvers.closed.methods.symmetries import Reduction, by_reduction
 from sage_aode.solvers.closed.point_changes import Coordinates, new_unknown, with_slope
 from sage_aode.solvers.closed.scalar import scalar
+from sage_aode.solvers.closed.sheets import is_polynomial
+from sage_aode.solvers.closed.subalgebras import Symmetry
 from sage_aode.solvers.closed.work import Outcome, Work, constants_in
-
-
-class _Symmetry(NamedTuple):
-    """A symmetry, the ``partners`` that its reduced equation inherits, and if one is parallel."""
-
-    field: VectorField
-    partners: list[VectorField]
-    has_parallel: bool
-
-    def cost(self) -> tuple[bool, bool, int]:
-        size = self.field.xi.total_weight() + self.field.eta.total_weight()
-        return not self.has_parallel, not self.partners, size
 
 
 def _derivation(equation: Equation, field: VectorField) -> Derivation:
@@ -56,46 +43,16 @@ def _derivation(equation: Equation, field: VectorField) -> Derivation:
     return Derivation({equation.x: field.xi, equation.y: field.eta, p: on_slope})
 
 
-def _commutator(equation: Equation, a: VectorField, b: VectorField) -> VectorField:
-    first, second = _derivation(equation, a), _derivation(equation, b)
-    return VectorField(first(b.xi) - second(a.xi), first(b.eta) - second(a.eta))
-
-
-def _relations(functions: list[Function]) -> list[list[Function]]:
-    """Return a basis of the linear relations with constant coefficients."""
-    rows = coefficient_rows(functions, lambda g: bool(g.variables))
-    return kernel(functions[0].tower, rows, len(functions))
-
-
-def _with_partners(equation: Equation, field: VectorField, basis: list[VectorField]) -> _Symmetry:
-    tower, p = equation.f.tower, jet(equation.y)
-    images = [*(_commutator(equation, field, other) for other in basis), field]
-    partners = []
-    for relation in _relations([image.eta - p * image.xi for image in images]):
-        xi = tower.total(c * other.xi for c, other in zip(relation, basis))
-        eta = tower.total(c * other.eta for c, other in zip(relation, basis))
-        if ((eta - p * xi) / (field.eta - p * field.xi)).variables:
-            partners.append(VectorField(xi, eta))
-    parallel = _relations([field.xi * other.eta - field.eta * other.xi for other in basis])
-    return _Symmetry(field, partners, len(parallel) > 1)
-
-
-def _candidates(equation: Equation, basis: list[VectorField]) -> list[_Symmetry]:
-    """Return the generators and their commutators, the most promising first."""
-    p, fields = jet(equation.y), list[VectorField]()
-    commutators = (_commutator(equation, a, b) for a, b in combinations(basis, 2))
-    for field in (*basis, *commutators):
-        q = field.eta - p * field.xi
-        if q and all((q / (known.eta - p * known.xi)).variables for known in fields):
-            fields.append(field)
-    return sorted((_with_partners(equation, f, basis) for f in fields), key=_Symmetry.cost)
-
-
 def _invariant(work: Work, equation: Equation, field: VectorField) -> Function | None:
     """Return a function that is constant on the orbits."""
     x, y = equation.x, equation.y
     if not field.xi or not field.eta:
         return y if field.xi else x
+    for u, v, slope in ((x, y, field.eta / field.xi), (y, x, field.xi / field.eta)):
+        rate = derivative(slope, v)
+        if not rate.over(v):  # the equation of the orbits is linear
+            factor = exponential(-rate, u)
+            return factor * v - indefinite_integral(factor * (slope - rate * v), u)
     orbits = Equation((jet(y) - field.eta / field.xi).numerator(), x, y)
     for orbit in scalar(work, orbits).solutions:
         for c in (c for c in orbit.constants() if c not in constants_in(orbits.f)):
@@ -106,6 +63,8 @@ def _invariant(work: Work, equation: Equation, field: VectorField) -> Function |
 
 def _section(equation: Equation, s: Function, level: Function) -> dict[Function, Function] | None:
     """Return `y`, or else `x`, where the invariant has a value."""
+    if s == level:
+        return {s: s}
     for v in (equation.y, equation.x):
         if s.over(v) and (values := solve_for(s - level, v)):
             return {v: values[0]}
@@ -148,14 +107,31 @@ def _on_transversal(f: Function, along: Function, z: Function) -> Function:
     raise Undefined("no line crosses the orbits")
 
 
-def _reduction(work: Work, equation: Equation, symmetry: _Symmetry) -> Reduction | None:
-    """Return the equation between the invariants, if the canonical coordinates have formulas."""
-    x, y, field = equation.x, equation.y, symmetry.field
-    level, time, z = (new_unknown(stem, equation) for stem in "utz")
-    if (s := _invariant(work, equation, field)) is None:
+def _reduction(work: Work, equation: Equation, symmetry: Symmetry) -> Reduction | None:
+    """Return the equation between the invariants, with a root of `s` for `s` if it has that."""
+    if (s := _invariant(work, equation, symmetry.field)) is None:
         return None
+    reduction = _with_invariant(work, equation, symmetry, s)
+    if reduction is None or s == equation.x:
+        return reduction
+    reduced = reduction.equation
+    roots = [g for g in reduced.f.algebraic() if g.arguments == (reduced.x,)]
+    if not roots:
+        return reduction
+    return _with_invariant(work, equation, symmetry, s, roots[0].degree)
+
+
+def _with_invariant(
+    work: Work, equation: Equation, symmetry: Symmetry, power: Function, n: int = 1
+) -> Reduction | None:
+    """Reduce by the invariant that has this ``power``, if the coordinates have formulas."""
+    x, y, field = equation.x, equation.y, symmetry.field
+    s = work.tower.root(power, QQ((1, n)))
+    level, time, z = (new_unknown(stem, equation) for stem in "uvz")
+    if s == x:
+        level = x
     times = (t for t in _time(equation, field, s, level) if t and _is_canonical(equation, field, t))
-    if (section := _section(equation, s, level)) is None or (t := next(times, None)) is None:
+    if (section := _section(equation, power, level**n)) is None or (t := next(times, None)) is None:
         return None
     if s == x or symmetry.has_parallel:
         coordinates = Coordinates(level, time, s, t)
@@ -178,21 +154,19 @@ def _reduction(work: Work, equation: Equation, symmetry: _Symmetry) -> Reduction
     return Reduction(reduced, s, coordinates, jet(coordinates.unknown))
 
 
-def _was_tried(equation: Equation, symmetry: _Symmetry) -> bool:
-    """Tell whether this is a translation or a scaling, and its reduction would learn no more."""
-    xi, eta = symmetry.field.xi, symmetry.field.eta
-    is_translation = not (xi.variables or eta.variables or (xi and eta))
-    rates = (xi / equation.x, eta / equation.y)
-    is_scaling = not any(rate.variables for rate in rates)
-    return (is_translation or is_scaling) and not symmetry.partners
+def _was_tried(problem: HigherOrder, symmetry: Symmetry) -> bool:
+    """Tell whether a translation or a scaling has had its turn, and a partner would not help."""
+    if not symmetry.is_evident or problem.has_better_symmetry():
+        return False
+    return not symmetry.partners or is_polynomial(problem.equation.f)
 
 
-def is_nonlinear(problem: HigherOrder) -> bool:
-    """Tell whether the equation is not linear, nor too large for the search."""
-    return not problem.is_linear and problem.is_worth_searching()
+def has_symmetry(problem: HigherOrder) -> bool:
+    """Tell whether a point symmetry is known that has not been tried."""
+    return not all(_was_tried(problem, symmetry) for symmetry in problem.symmetries)
 
 
-def by_point_symmetry(problem: HigherOrder) -> Outcome | None:
+def by_symmetry(problem: HigherOrder) -> Outcome | None:
     r"""
     Reduce along one symmetry after another, until that gives a general solution.
 
@@ -203,9 +177,7 @@ def by_point_symmetry(problem: HigherOrder) -> Outcome | None:
         'canonical coordinates'
     """
     work, equation = problem.work, problem.equation
-    with work.tower.without_reuse():
-        candidates = _candidates(equation, point_symmetries(equation))
-    untried = [symmetry for symmetry in candidates if not _was_tried(equation, symmetry)]
+    untried = [symmetry for symmetry in problem.symmetries if not _was_tried(problem, symmetry)]
     outcome = Outcome(gaps=[Gap(Cause.REDUCED)])
     for symmetry in untried[: LIMITS.symmetries]:
         functions = equation.f, symmetry.field.xi, symmetry.field.eta
@@ -215,4 +187,4 @@ def by_point_symmetry(problem: HigherOrder) -> Outcome | None:
                 if problem.is_solved_by(found):
                     return found
                 outcome.add(found)
-    return outcome if untried else None
+    return outcome

@@ -20,7 +20,7 @@ from contextlib import suppress
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.equations import Equation, jet, order_in
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import derivative, substituted, value_or_none
+from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
@@ -28,7 +28,7 @@ from sage_aode.solvers.closed.higher_order import HigherOrder
 from sage_aode.solvers.closed.linear.exponentials import exponential
 from sage_aode.solvers.closed.linear.problem import Linear
 from sage_aode.solvers.closed.methods.exact import is_quasilinear
-from sage_aode.solvers.closed.methods.symmetries import is_reversible, lacks_x
+from sage_aode.solvers.closed.methods.symmetries import has_energy
 from sage_aode.solvers.closed.point_changes import Coordinates, new_unknown, with_slope
 from sage_aode.solvers.closed.scalar import scalar
 from sage_aode.solvers.closed.work import Outcome, Work, constants_in, formula
@@ -127,9 +127,7 @@ def _riccati_chain(work: Work, equation: Equation) -> Outcome | None:
 
 def may_be_linear(problem: HigherOrder) -> bool:
     """Tell whether a nonlinear equation is linear in its highest derivative, and has no energy."""
-    equation = problem.equation
-    has_energy = equation.order == 2 and lacks_x(problem) and is_reversible(equation)
-    return not problem.is_linear and is_quasilinear(problem) and not has_energy
+    return not problem.is_linear and is_quasilinear(problem) and not has_energy(problem)
 
 
 def by_substitution(problem: HigherOrder) -> Outcome | None:

@@ -32,8 +32,8 @@ from sage_aode.formulas.dependence import coordinates
 from sage_aode.formulas.division import content, norm
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
-from sage_aode.solvers.closed.customs.lambert import by_lambert
 from sage_aode.solvers.closed.higher_order import HigherOrder
+from sage_aode.solvers.closed.inner_unknowns import slopes
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.methods import parametric
 from sage_aode.solvers.closed.methods.lower_order import solve_lower
@@ -51,20 +51,15 @@ class Reduction(NamedTuple):
     z: Function  # in those coordinates and the derivative
 
 
-def _by_lambert(solution: Solution) -> list[Function]:
-    with suppress(UndecidedError, Undefined):
-        return by_lambert(solution.difference(), solution.y)
-    return []
-
-
 def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> list[Function]:
     """Return what each `z(s)` says about the unknown, for both signs of its last new root."""
     reduced, found = reduction.equation, []
     for solution in solutions:
         if solution.curve is not None:
             continue
-        if not solution.is_explicit() and (values := _by_lambert(solution)):
-            solution = formula(reduced.y, values[0])
+        if not solution.is_explicit() and (values := slopes(solution.difference(), reduced.y)):
+            found += _first_order_equations(reduction, [formula(reduced.y, z) for z in values])
+            continue
         square_roots = (g for g in solution.right.algebraic() if g.kind == "root" and g.degree == 2)
         new = [g for g in square_roots if g.variables and g not in reduced.f.reach]
         if f := value_or_none(norm(solution.difference(), new[-1:]), {reduced.y: reduction.z}):
@@ -181,6 +176,16 @@ def lacks_x(problem: HigherOrder) -> bool:
     return _is_worth_reducing(problem) and not problem.equation.has(problem.equation.x)
 
 
+def has_energy(problem: HigherOrder) -> bool:
+    """Tell whether the equation is autonomous, of order two, and reversible."""
+    return problem.equation.order == 2 and lacks_x(problem) and is_reversible(problem.equation)
+
+
+def is_autonomous(problem: HigherOrder) -> bool:
+    """Tell whether the equation is autonomous, and no other symmetry should go first."""
+    return lacks_x(problem) and (has_energy(problem) or not problem.has_better_symmetry())
+
+
 def _by_translation(problem: HigherOrder, s: Function) -> Outcome:
     x, y, z = problem.equation.x, problem.equation.y, new_unknown("z", problem.equation)
     f = with_slope(problem.equation, z, z, s)
@@ -236,8 +241,8 @@ def scales_in_y(problem: HigherOrder) -> bool:
 
 
 def scales_in_x(problem: HigherOrder) -> bool:
-    """Tell whether a scaling that moves `x` leaves the equation unchanged."""
-    return any(a for a, _ in _scalings(problem))
+    """Tell whether a scaling that moves `x` is a symmetry, and no other should go first."""
+    return any(a for a, _ in _scalings(problem)) and not problem.has_better_symmetry()
 
 
 def scaling_of_y(problem: HigherOrder) -> Outcome:

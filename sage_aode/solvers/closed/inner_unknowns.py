@@ -1,0 +1,54 @@
+r"""
+Formulas for the unknown of a reduced equation, where an answer would be left implicit.
+
+The next step of a reduction needs one. So Lambert's function is allowed, and so is a detour: the
+relation is solved for the square of the unknown, for a radical of it, or for the base of a power.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from sage_aode.errors import UndecidedError, Undefined
+from sage_aode.formulas.calculus import substituted
+from sage_aode.formulas.division import stride
+from sage_aode.formulas.elements import Function
+from sage_aode.solvers.closed.customs.lambert import by_lambert
+from sage_aode.solvers.closed.isolation import solve_for
+from sage_aode.solvers.closed.limits import LIMITS
+
+
+def _inner_functions(h: Function, z: Function) -> Iterator[Function]:
+    yield z
+    if h.is_rational_in(z) and stride([h], z) == 2:
+        yield z**2
+    for g in sorted(h.reach):
+        if g.variables and g.kind in ("root", "log") and g.arguments[0].is_rational_in(z):
+            if g.arguments[0].over(z):
+                yield z.tower.of(g) if g.kind == "root" else g.arguments[0]
+
+
+def slopes(h: Function, z: Function) -> list[Function]:
+    r"""
+    Return values of ``z`` at which an element vanishes, or none.
+
+    EXAMPLES::
+
+        sage: from sage_aode.formulas.display import Display
+        sage: from sage_aode.formulas.elementary import Elementary
+        sage: from sage_aode.solvers.closed.inner_unknowns import slopes
+        sage: T = Elementary(QQ); x, z = map(T.variable, "xz")
+        sage: Display(T)(slopes(z^4 - 2*z^2 - x, z)[0])
+    """
+    if h.total_weight() > LIMITS.searched_size:
+        return []
+    w = z.tower.spare("w", [h])
+    for inner in dict.fromkeys(_inner_functions(h, z)):
+        with suppress(UndecidedError, Undefined), z.tower.reusing_only(h):
+            for inverse in (solve_for(inner - w, z) or [])[:1]:
+                in_w = substituted(h, {z: inverse})
+                values = solve_for(in_w, w) or by_lambert(in_w, w)
+                if values and not any(g.kind == "alpha" for g in values[0].reach - h.reach):
+                    return [substituted(inverse, {w: value}) for value in values]
+    return []
