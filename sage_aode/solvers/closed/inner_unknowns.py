@@ -29,6 +29,18 @@ def _inner_functions(h: Function, z: Function) -> Iterator[Function]:
                 yield z.tower.of(g) if g.kind == "root" else g.arguments[0]
 
 
+def _roots(h: Function, w: Function) -> list[Function]:
+    """Solve an equation as it stands, by Lambert's function, or after its logarithms are undone."""
+    values = solve_for(h, w) or by_lambert(h, w)
+    logarithms = [h.tower.of(g) for g in h.generators if g.kind == "log" and g.variables]
+    if values or not logarithms or not all(map(h.is_polynomial_in, logarithms[-1:])):
+        return values
+    weight = h.coefficients(logarithms[-1])[-1]
+    if weight.variables or h.degree(logarithms[-1]) != 1:
+        return []
+    return solve_for(h.tower.exp(h / weight) - 1, w) or []
+
+
 def slopes(h: Function, z: Function) -> list[Function]:
     r"""
     Return values of ``z`` at which an element vanishes, or none.
@@ -48,7 +60,7 @@ def slopes(h: Function, z: Function) -> list[Function]:
         with suppress(UndecidedError, Undefined), z.tower.reusing_only(h):
             for inverse in (solve_for(inner - w, z) or [])[:1]:
                 in_w = substituted(h, {z: inverse})
-                values = solve_for(in_w, w) or by_lambert(in_w, w)
+                values = _roots(in_w, w)
                 if values and not any(g.kind == "alpha" for g in values[0].reach - h.reach):
                     return [substituted(inverse, {w: value}) for value in values]
     return []
