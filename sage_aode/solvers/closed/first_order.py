@@ -12,12 +12,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from sage_aode.curves.genus import is_absolutely_irreducible
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.engines.integrals.kinds import POWERS, RICCATI, Kind
 from sage_aode.engines.integrals.search import default_degree, simplest_integral
 from sage_aode.engines.integrals.shapes import shortened
 from sage_aode.engines.residuals import radical_norm
 from sage_aode.errors import UndecidedError
+from sage_aode.formulas.bridge import Bridge
 from sage_aode.formulas.calculus import derivative
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
@@ -67,6 +69,16 @@ def is_autonomous_curve(equation: Equation) -> bool:
     return not equation.has(equation.x) and is_polynomial(f) and f.degree(jet(equation.y)) > 1
 
 
+def _is_one_curve(curve: Equation) -> bool:
+    """Tell whether an irreducible autonomous equation is absolutely so."""
+    y, p = curve.jets()
+    if curve.f.degree(p) == 2:
+        return components(curve) == [curve]
+    bridge = Bridge([curve.f], {p: "P__", y: "Y__"})
+    terms = bridge.field.terms(bridge.flat(curve.f), ["P__", "Y__"])
+    return is_absolutely_irreducible(bridge.field, terms)
+
+
 class FirstOrder(Problem[General]):
     """An absolutely irreducible equation of first order, and the constant ``c`` for its family.
 
@@ -86,7 +98,7 @@ class FirstOrder(Problem[General]):
         if not is_autonomous_curve(plain):
             return None
         curve, *others = plain.factors()
-        if others or (plain != self.equation and components(curve) != [curve]):
+        if others or (plain != self.equation and not _is_one_curve(curve)):
             return None
         return curve
 

@@ -8,8 +8,8 @@ of all of them are collected.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from sage_aode.engines.conditions import Start
@@ -23,6 +23,7 @@ from sage_aode.solvers.closed.driver import Problem
 from sage_aode.solvers.closed.fitting import members
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.linear.problem import Linear, spans_all
+from sage_aode.solvers.closed.sheets import is_polynomial
 from sage_aode.solvers.closed.subalgebras import Symmetry, ranked_symmetries
 from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
 
@@ -38,6 +39,7 @@ class HigherOrder(Problem[Outcome]):
     equation: Equation
     start: Start | None
     is_linear: bool
+    remarks: list[Callable[[], str]] = field(default_factory=list)  # written if all methods fail
 
     def is_stated(self) -> bool:
         """Tell whether the unknown is one of the user's, and not that of a reduced equation."""
@@ -61,6 +63,8 @@ class HigherOrder(Problem[Outcome]):
     def has_better_symmetry(self) -> bool:
         """Tell whether two symmetries integrate the equation, but no evident one can go first."""
         first = [s for s in self.symmetries if s.partners] if self.equation.order == 2 else []
+        if not is_polynomial(self.equation.f):  # with functions, only the simplest is promising
+            first = first[:1]
         return bool(first) and not any(symmetry.is_evident for symmetry in first)
 
     def is_solved_by(self, outcome: Outcome) -> bool:
@@ -68,12 +72,11 @@ class HigherOrder(Problem[Outcome]):
         return outcome.freedom() >= len(constants_in(self.equation.f)) + self.equation.order
 
 
-def _attempts(work: Work, equation: Equation, start: Start | None) -> Iterator[Outcome]:
-    linear = Linear.of(work, equation)
+def _attempts(problem: HigherOrder, linear: Linear | None) -> Iterator[Outcome]:
     if linear is not None:
         yield linear.solve()
     if linear is None or linear.rational_form is None:  # else a reduction is a factor
-        yield from work.driver.outcomes(HigherOrder(work, equation, start, linear is not None))
+        yield from problem.work.driver.outcomes(problem)
 
 
 def _may_solve(work: Work, equation: Equation, solution: Solution) -> bool:
@@ -122,11 +125,13 @@ def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome
     """
     given = constants_in(equation.f)
     best = Outcome(gaps=[Gap(Cause.NO_REDUCTION)])
-    for found in _attempts(work, equation, start):
+    linear = Linear.of(work, equation)
+    problem = HigherOrder(work, equation, start, linear is not None)
+    for found in _attempts(problem, linear):
         if found.is_complete():
             return found
         found.solutions = [s for s in found.solutions if _may_solve(work, equation, s)]
-        if found.freedom() >= len(given) + equation.order:
+        if problem.is_solved_by(found):
             # An implicit relation that was fitted to the start may serve where this family fails.
             fitted = [s for s in best.solutions if start and not s.is_explicit()]
             methods = [*best.methods, *found.methods] if fitted else found.methods
@@ -139,10 +144,13 @@ def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome
             best.gaps = found.gaps
             best.notes = best.notes or found.notes
         elif Gap(Cause.NO_BASIS) not in best.gaps:
-            best.notes = [*best.notes, *found.notes[:1]][: LIMITS.remarks]
+            best.notes = best.notes or found.notes[:1]
         if start and any(_has_germ(work, s, start) for s in found.solutions):
             best.gaps = [Gap(Cause.REDUCED)]
             break
+    else:
+        if problem.is_stated() and not problem.is_linear:
+            best.notes += [remark() for remark in problem.remarks[: LIMITS.remarks]]
     simplified = [_with_simple_constants(work, s, given) for s in best.solutions]
     best.solutions = without_members(work, simplified, given)
     for solution in best.solutions:

@@ -59,6 +59,9 @@ class Limits(NamedTuple):
     # Size of a reduced equation whose multipliers and point symmetries are searched.
     searched_size: int = 60
 
+    # Size of an equation of lower order that is tried though its derivative has no formula.
+    transcendental_size: int = 20
+
     # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
     symmetries: int = 3
 

@@ -23,6 +23,7 @@ from sage_aode.solvers.closed.work import Work
 
 # Terms of an integral whose forms are compared, which are several lines of print. Each form is
 # written out for that, and the choice affects no solution.
+_COMPARED_IF_REDUCED = 20  # terms of an integral that is only a step towards an answer
 COMPARED = 70
 _COEFFICIENTS = 4  # of an integral, each of which is tried as its unit: two more forms to write
 
@@ -167,6 +168,8 @@ def shortest_form(work: Work, equation: Equation, h: Function) -> Function:
     with work.reusing_only(h, *map(h.tower.of, h.tower.known("log"))):
         h = _unfold(h, equation)
     forms = _equivalents(h, equation.y)
+    if equation.y not in work.stated.unknowns and h.total_weight() > _COMPARED_IF_REDUCED:
+        return _with_limits(next(forms))
     h = min(dict.fromkeys(forms), key=cost) if h.total_weight() <= COMPARED else next(forms)
     others = _with_exponents_in_logarithms(h) if h.total_weight() <= COMPARED else ()
     return _with_limits(min([h, *others], key=cost))

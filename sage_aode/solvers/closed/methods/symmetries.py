@@ -20,6 +20,7 @@ solutions on which `s` is constant have no `z(s)`, and are found apart.
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
@@ -35,6 +36,7 @@ from sage_aode.solvers.closed.certificates import Cause, Gap
 from sage_aode.solvers.closed.higher_order import HigherOrder
 from sage_aode.solvers.closed.inner_unknowns import slopes
 from sage_aode.solvers.closed.isolation import solve_for
+from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.methods import parametric
 from sage_aode.solvers.closed.methods.lower_order import solve_lower
 from sage_aode.solvers.closed.point_changes import Coordinates, new_unknown, with_slope
@@ -51,6 +53,13 @@ class Reduction(NamedTuple):
     z: Function  # in those coordinates and the derivative
 
 
+def _is_out_of_reach(solution: Solution) -> bool:
+    """Tell whether a long relation has its unknown inside of functions."""
+    h = solution.difference()
+    is_inside = any(g.kind not in ("symbol", "root") for g in h.over(solution.y))
+    return is_inside and h.total_weight() > LIMITS.transcendental_size
+
+
 def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> list[Function]:
     """Return what each `z(s)` says about the unknown, for both signs of its last new root."""
     reduced, found = reduction.equation, []
@@ -59,6 +68,8 @@ def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> l
             continue
         if not solution.is_explicit() and (values := slopes(solution.difference(), reduced.y)):
             found += _first_order_equations(reduction, [formula(reduced.y, z) for z in values])
+            continue
+        if _is_out_of_reach(solution):
             continue
         square_roots = (g for g in solution.right.algebraic() if g.kind == "root" and g.degree == 2)
         new = [g for g in square_roots if g.variables and g not in reduced.f.reach]
@@ -104,7 +115,7 @@ def _parametric(work: Work, equation: Equation, reduction: Reduction, h: Functio
     other, rate = (coordinates.variable, ~slope) if is_unknown else (coordinates.unknown, slope)
     exponents = (QQ((b, a)) for a, b in _weights(reduction.equation) if a)
     z_of_t = t * work.tower.root(s, next(exponents, QQ.zero()))
-    if not (values := solve_for(substituted(h, {z: z_of_t}), s)):
+    if not (values := slopes(substituted(h, {z: z_of_t}), s)):
         return None
     rate = substituted(substituted(rate, {z: z_of_t}), {s: values[0]}) * derivative(values[0], t)
     if (value := parametric.lifted(rate, other, t, work.constant(h, equation.f))) is None:
@@ -118,16 +129,17 @@ def _parametric(work: Work, equation: Equation, reduction: Reduction, h: Functio
     return f"with the parameter {name}, a general solution is {x} = {x_of_t}, {y} = {y_of_t}"
 
 
-def _remarks(work: Work, equation: Equation, reduction: Reduction, found: Outcome) -> list[str]:
+def _remarks(work: Work, equation: Equation, reduction: Reduction, found: Outcome) -> str:
     """Return what is known, from what was ``found`` on the reduced equation."""
     given = constants_in(equation.f)
     for solution in found.solutions:
         is_family = len(solution.constants()) > len(given) and solution.curve is None
-        if equation.order == 2 and is_family and not solution.is_explicit():
+        is_small = solution.difference().total_weight() <= LIMITS.searched_size
+        if equation.order == 2 and is_family and is_small and not solution.is_explicit():
             with suppress(Undefined, UndecidedError):
                 if words := _parametric(work, equation, reduction, solution.difference()):
-                    return [words]
-    return []
+                    return words
+    return _remark(work, equation, reduction)
 
 
 def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
@@ -152,9 +164,7 @@ def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
                 continue
             outcome.extend(coordinates.solutions(equation.y, solution))
         outcome.rely_on(found)
-    if not problem.is_solved_by(outcome) and problem.is_stated():
-        outcome.notes = _remarks(work, equation, reduction, reduced) or outcome.notes
-        outcome.notes = outcome.notes or [_remark(work, equation, reduction)]
+    problem.remarks.append(partial(_remarks, work, equation, reduction, reduced))
     if reduction.s != equation.x:
         with suppress(Undefined):
             outcome.add(on_orbits(work, equation, reduction.s))
