@@ -27,6 +27,8 @@ from sage_aode.solvers.closed.sheets import is_polynomial
 from sage_aode.solvers.closed.subalgebras import Symmetry, ranked_symmetries
 from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
 
+Remark = Callable[[], "str | None"]
+
 
 @dataclass
 class HigherOrder(Problem[Outcome]):
@@ -39,7 +41,9 @@ class HigherOrder(Problem[Outcome]):
     equation: Equation
     start: Start | None
     is_linear: bool
-    remarks: list[Callable[[], str]] = field(default_factory=list)  # written if all methods fail
+    # Words on what the reductions have reached. They are written only if all methods fail.
+    curves: list[Remark] = field(default_factory=list)  # a parametric solution
+    reduced: list[Remark] = field(default_factory=list)  # an equation of lower order
 
     def is_stated(self) -> bool:
         """Tell whether the unknown is one of the user's, and not that of a reduced equation."""
@@ -150,7 +154,9 @@ def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome
             break
     else:
         if problem.is_stated() and not problem.is_linear:
-            best.notes += [remark() for remark in problem.remarks[: LIMITS.remarks]]
+            remarks = problem.curves if best.notes else [*problem.curves, *problem.reduced]
+            words = next(filter(None, (remark() for remark in remarks)), None)
+            best.notes = [words] if words else best.notes
     simplified = [_with_simple_constants(work, s, given) for s in best.solutions]
     best.solutions = without_members(work, simplified, given)
     for solution in best.solutions:

@@ -41,7 +41,7 @@ def _roots(h: Function, w: Function) -> list[Function]:
     return solve_for(h.tower.exp(h / weight) - 1, w) or []
 
 
-def slopes(h: Function, z: Function) -> list[Function]:
+def formulas_for(h: Function, z: Function) -> list[Function]:
     r"""
     Return values of ``z`` at which an element vanishes, or none.
 
@@ -49,9 +49,9 @@ def slopes(h: Function, z: Function) -> list[Function]:
 
         sage: from sage_aode.formulas.display import Display
         sage: from sage_aode.formulas.elementary import Elementary
-        sage: from sage_aode.solvers.closed.inner_unknowns import slopes
+        sage: from sage_aode.solvers.closed.inner_unknowns import formulas_for
         sage: T = Elementary(QQ); x, z = map(T.variable, "xz")
-        sage: Display(T)(slopes(z^4 - 2*z^2 - x, z)[0])
+        sage: Display(T)(formulas_for(z^4 - 2*z^2 - x, z)[0])
     """
     if h.total_weight() > LIMITS.searched_size:
         return []
@@ -62,5 +62,7 @@ def slopes(h: Function, z: Function) -> list[Function]:
                 in_w = substituted(h, {z: inverse})
                 values = _roots(in_w, w)
                 if values and not any(g.kind == "alpha" for g in values[0].reach - h.reach):
+                    if all({*value.algebraic()} - h.reach for value in values):
+                        values = values[:1]  # a radical stands for each of its branches
                     return [substituted(inverse, {w: value}) for value in values]
     return []

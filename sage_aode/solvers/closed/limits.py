@@ -65,9 +65,6 @@ class Limits(NamedTuple):
     # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
     symmetries: int = 3
 
-    # Unsolved equations of lower order that are reported, each by another method.
-    remarks: int = 3
-
     # Degree of an algebraic solution through a point, where no family has given one. The linear
     # system for its minimal polynomial grows with the square of this.
     algebraic_degree: int = 6

@@ -8,9 +8,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from sage.rings.rational_field import QQ
+
+from sage_aode.algebra.linear import kernel
 from sage_aode.engines.equations import Equation, jet
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import Derivation, derivative, substituted
+from sage_aode.formulas.dependence import coordinates
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.isolation import branches
 from sage_aode.solvers.closed.work import Solution
@@ -36,6 +40,20 @@ def with_slope(equation: Equation, slope: Function, z: Function, s: Function) ->
     while len(values) < len(derivatives):
         values.append(total(values[-1]))
     return substituted(equation.f, dict(zip(derivatives, values)))
+
+
+def scaling_weights(equation: Equation) -> list[tuple[int, int]]:
+    """Return a basis of the weights `(a, b)` of `x` and `y` that make the equation homogeneous."""
+    f, x, jets = equation.f, equation.x, equation.jets()
+    of_x = Derivation({x: x, **{v: -k * v for k, v in enumerate(jets)}})
+    of_y = Derivation({v: v for v in jets})
+    columns = coordinates([f, of_x(f), of_y(f)])  # Euler's identity is a relation among these
+    monomials = sorted({key for column in columns for key in column})
+    rows = [[column.get(key, QQ.zero()) for column in columns] for key in monomials]
+    return [
+        (int((b / a).denominator()), int((b / a).numerator())) if a else (0, 1)
+        for _, a, b in kernel(QQ, rows, 3)
+    ]
 
 
 class Coordinates(NamedTuple):
@@ -87,3 +105,12 @@ class Coordinates(NamedTuple):
         for f, exponent in relation.difference().factors:
             if exponent > 0 and f.over(y) and not f.is_exponential():
                 yield from branches(y, f)
+
+
+class Reduction(NamedTuple):
+    """An equation between the invariants of a symmetry, and the way back from it."""
+
+    equation: Equation  # for `z` as a function of `s`, which is one of the two coordinates
+    s: Function  # in `x` and `y`
+    coordinates: Coordinates  # of the equations of first order
+    z: Function  # in those coordinates and the derivative

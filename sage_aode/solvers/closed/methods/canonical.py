@@ -21,15 +21,16 @@ from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.equations import Equation, jet, order_in
 from sage_aode.engines.symmetries.fields import VectorField
 from sage_aode.errors import UndecidedError, Undefined
-from sage_aode.formulas.calculus import Derivation, derivative, substituted, value_or_none
+from sage_aode.formulas.calculus import Derivation, derivative, substituted
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.wronskians import by_wronskians
 from sage_aode.solvers.closed.certificates import Cause, Gap
 from sage_aode.solvers.closed.higher_order import HigherOrder
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.linear.exponentials import exponential
-from sage_aode.solvers.closed.methods.symmetries import Reduction, by_reduction
-from sage_aode.solvers.closed.point_changes import Coordinates, new_unknown, with_slope
+from sage_aode.solvers.closed.methods.symmetries import by_reduction
+from sage_aode.solvers.closed.point_changes import Coordinates, Reduction, new_unknown, with_slope
 from sage_aode.solvers.closed.scalar import scalar
 from sage_aode.solvers.closed.sheets import is_polynomial
 from sage_aode.solvers.closed.subalgebras import Symmetry
@@ -43,15 +44,24 @@ def _derivation(equation: Equation, field: VectorField) -> Derivation:
     return Derivation({equation.x: field.xi, equation.y: field.eta, p: on_slope})
 
 
+def _power_of(f: Function, rate: Function, u: Function) -> Function | None:
+    """Return a power of an element that has this logarithmic derivative, if there is one."""
+    if f.variables != u.variables:
+        return None
+    exponent = (rate * f / derivative(f, u)).number()
+    return f.tower.root(f, QQ(exponent)) if exponent is not None and exponent in QQ else None
+
+
 def _invariant(work: Work, equation: Equation, field: VectorField) -> Function | None:
     """Return a function that is constant on the orbits."""
     x, y = equation.x, equation.y
     if not field.xi or not field.eta:
         return y if field.xi else x
-    for u, v, slope in ((x, y, field.eta / field.xi), (y, x, field.xi / field.eta)):
+    for u, v, speed, other in ((x, y, field.xi, field.eta), (y, x, field.eta, field.xi)):
+        slope = other / speed
         rate = derivative(slope, v)
         if not rate.over(v):  # the equation of the orbits is linear
-            factor = exponential(-rate, u)
+            factor = _power_of(speed, -rate, u) or exponential(-rate, u)
             return factor * v - indefinite_integral(factor * (slope - rate * v), u)
     orbits = Equation((jet(y) - field.eta / field.xi).numerator(), x, y)
     for orbit in scalar(work, orbits).solutions:
@@ -96,15 +106,28 @@ def _is_canonical(equation: Equation, field: VectorField, t: Function) -> bool:
     return _derivation(equation, field)(t) == 1
 
 
-def _on_transversal(f: Function, along: Function, z: Function) -> Function:
-    """Return an invariant of the symmetry at one value of the coordinate ``along`` its orbits."""
-    if not f.over(along):
-        return f
-    for value in (1, 0, 2, 3):
-        found = value_or_none(f, {along: value})
-        if found and order_in(found, z) == order_in(f, z):
-            return found
-    raise Undefined("no line crosses the orbits")
+def _on_section(f: Function, point: dict[Function, Function], along: Function) -> Function:
+    """Return an invariant at a ``point`` of each orbit, with a number for the other coordinate."""
+    values = []
+    for k in (0, 1, 2):
+        with suppress(Undefined):
+            at_number = {v: substituted(value, {along: k}) for v, value in point.items()}
+            if value := substituted(f, {**at_number, along: k}):
+                values.append(value)
+    if not values:
+        raise Undefined("no line crosses the orbits")
+    most = max(len(value.variables) for value in values)
+    return min((v for v in values if len(v.variables) == most), key=Function.total_weight)
+
+
+def _reduced_side(f: Function, point: dict[Function, Function], along: Function, z: Function) -> Function:
+    """Return the left side of the reduced equation. If possible, ``along`` is factored out."""
+    if not any(g.variables - along.variables for v in point.values() for g in v.algebraic()):
+        factors = Equation(by_wronskians(substituted(f, point)), along, z).factors()
+        left = z.tower.product((factor.f, 1) for factor in factors if factor.order > 0)
+        if not left.over(along):
+            return left
+    return _on_section(f, point, along).numerator()
 
 
 def _reduction(work: Work, equation: Equation, symmetry: Symmetry) -> Reduction | None:
@@ -138,19 +161,17 @@ def _with_invariant(
     else:
         coordinates = Coordinates(time, level, t, s)
     slope, along = coordinates.slope(equation, z), x if y in section else y
-    left = substituted(with_slope(equation, slope, z, s), section)
-    factors = Equation(left, level, z).factors()
-    left = work.tower.product((factor.f, 1) for factor in factors if factor.order > 0)
-    if not left.variables:
+    left = _reduced_side(with_slope(equation, slope, z, s), section, along, z)
+    if order_in(left, z) != equation.order - 1:
         return None
 
     def characteristic(partner: VectorField) -> Function:
         total, moved = equation.total(), _derivation(equation, partner)
         q = moved(total(coordinates.u) / total(coordinates.t)) - moved(s) * jet(z)
-        return _on_transversal(substituted(substituted(q, {jet(y): slope}), section), along, z)
+        return _on_section(substituted(q, {jet(y): slope}), section, along)
 
     inherited = [*map(characteristic, symmetry.partners)] if equation.order == 2 else []
-    reduced = Equation(_on_transversal(left, along, z).numerator(), level, z, (*inherited,))
+    reduced = Equation(left, level, z, (*inherited,))
     return Reduction(reduced, s, coordinates, jet(coordinates.unknown))
 
 

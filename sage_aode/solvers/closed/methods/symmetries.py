@@ -21,36 +21,29 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
-from sage_aode.algebra.linear import kernel
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.errors import UndecidedError, Undefined
-from sage_aode.formulas.calculus import Derivation, derivative, substituted, value_or_none
-from sage_aode.formulas.dependence import coordinates
+from sage_aode.errors import Undefined
+from sage_aode.formulas.calculus import derivative, substituted, value_or_none
 from sage_aode.formulas.division import content, norm
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
 from sage_aode.solvers.closed.higher_order import HigherOrder
-from sage_aode.solvers.closed.inner_unknowns import slopes
-from sage_aode.solvers.closed.isolation import solve_for
+from sage_aode.solvers.closed.inner_unknowns import formulas_for
 from sage_aode.solvers.closed.limits import LIMITS
-from sage_aode.solvers.closed.methods import parametric
 from sage_aode.solvers.closed.methods.lower_order import solve_lower
-from sage_aode.solvers.closed.point_changes import Coordinates, new_unknown, with_slope
+from sage_aode.solvers.closed.methods.parametric import parametric_solution
+from sage_aode.solvers.closed.point_changes import (
+    Coordinates,
+    Reduction,
+    new_unknown,
+    scaling_weights,
+    with_slope,
+)
 from sage_aode.solvers.closed.scalar import scalar
 from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
-
-
-class Reduction(NamedTuple):
-    """An equation between the invariants of a symmetry, and the way back from it."""
-
-    equation: Equation  # for `z` as a function of `s`
-    s: Function  # in `x` and `y`
-    coordinates: Coordinates  # of the equations of first order
-    z: Function  # in those coordinates and the derivative
 
 
 def _is_out_of_reach(solution: Solution) -> bool:
@@ -66,7 +59,7 @@ def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> l
     for solution in solutions:
         if solution.curve is not None:
             continue
-        if not solution.is_explicit() and (values := slopes(solution.difference(), reduced.y)):
+        if not solution.is_explicit() and (values := formulas_for(solution.difference(), reduced.y)):
             found += _first_order_equations(reduction, [formula(reduced.y, z) for z in values])
             continue
         if _is_out_of_reach(solution):
@@ -106,42 +99,6 @@ def _remark(work: Work, equation: Equation, reduction: Reduction) -> str:
     return f"for {name} = {meaning} as a function of {variable}, it reduces to {left_side} = 0"
 
 
-def _parametric(work: Work, equation: Equation, reduction: Reduction, h: Function) -> str | None:
-    """Return the words on the curves that belong to the solution ``h = 0`` of a reduced equation."""
-    (s, z), coordinates = (reduction.equation.x, reduction.equation.y), reduction.coordinates
-    t = work.tower.spare("t", [h, coordinates.variable, coordinates.unknown])
-    (slope,) = solve_for(reduction.z - z, jet(coordinates.unknown)) or ()
-    is_unknown = s == coordinates.unknown
-    other, rate = (coordinates.variable, ~slope) if is_unknown else (coordinates.unknown, slope)
-    exponents = (QQ((b, a)) for a, b in _weights(reduction.equation) if a)
-    z_of_t = t * work.tower.root(s, next(exponents, QQ.zero()))
-    if not (values := slopes(substituted(h, {z: z_of_t}), s)):
-        return None
-    rate = substituted(substituted(rate, {z: z_of_t}), {s: values[0]}) * derivative(values[0], t)
-    if (value := parametric.lifted(rate, other, t, work.constant(h, equation.f))) is None:
-        return None
-    point = {s: values[0], other: value}
-    relations = coordinates.t - point[coordinates.variable], coordinates.u - point[coordinates.unknown]
-    curve = parametric.in_plane(equation, *relations)
-    if curve is None or not parametric.solves(equation, curve, t):
-        return None
-    x, x_of_t, y, y_of_t, name = work.texts([equation.x, curve[0], equation.y, curve[1], t])
-    return f"with the parameter {name}, a general solution is {x} = {x_of_t}, {y} = {y_of_t}"
-
-
-def _remarks(work: Work, equation: Equation, reduction: Reduction, found: Outcome) -> str:
-    """Return what is known, from what was ``found`` on the reduced equation."""
-    given = constants_in(equation.f)
-    for solution in found.solutions:
-        is_family = len(solution.constants()) > len(given) and solution.curve is None
-        is_small = solution.difference().total_weight() <= LIMITS.searched_size
-        if equation.order == 2 and is_family and is_small and not solution.is_explicit():
-            with suppress(Undefined, UndecidedError):
-                if words := _parametric(work, equation, reduction, solution.difference()):
-                    return words
-    return _remark(work, equation, reduction)
-
-
 def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
     r"""
     Solve the equation between the invariants, and then each equation of first order.
@@ -164,7 +121,11 @@ def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
                 continue
             outcome.extend(coordinates.solutions(equation.y, solution))
         outcome.rely_on(found)
-    problem.remarks.append(partial(_remarks, work, equation, reduction, reduced))
+    problem.reduced.append(partial(_remark, work, equation, reduction))
+    for solution in reduced.solutions:
+        is_family = len(solution.constants()) > len(constants_in(equation.f))
+        if equation.order == 2 and is_family and solution.curve is None:
+            problem.curves.append(partial(parametric_solution, work, equation, reduction, solution))
     if reduction.s != equation.x:
         with suppress(Undefined):
             outcome.add(on_orbits(work, equation, reduction.s))
@@ -227,22 +188,8 @@ def translation_of_x(problem: HigherOrder) -> Outcome:
     return _by_translation(problem, y)
 
 
-def _weights(equation: Equation) -> list[tuple[int, int]]:
-    """Return a basis of the weights `(a, b)` of `x` and `y` that make the equation homogeneous."""
-    f, x, jets = equation.f, equation.x, equation.jets()
-    of_x = Derivation({x: x, **{v: -k * v for k, v in enumerate(jets)}})
-    of_y = Derivation({v: v for v in jets})
-    columns = coordinates([f, of_x(f), of_y(f)])  # Euler's identity is a relation among these
-    monomials = sorted({key for column in columns for key in column})
-    rows = [[column.get(key, QQ.zero()) for column in columns] for key in monomials]
-    return [
-        (int((b / a).denominator()), int((b / a).numerator())) if a else (0, 1)
-        for _, a, b in kernel(QQ, rows, 3)
-    ]
-
-
 def _scalings(problem: HigherOrder) -> list[tuple[int, int]]:
-    return _weights(problem.equation) if _is_worth_reducing(problem) else []
+    return scaling_weights(problem.equation) if _is_worth_reducing(problem) else []
 
 
 def scales_in_y(problem: HigherOrder) -> bool:
@@ -252,6 +199,8 @@ def scales_in_y(problem: HigherOrder) -> bool:
 
 def scales_in_x(problem: HigherOrder) -> bool:
     """Tell whether a scaling that moves `x` is a symmetry, and no other should go first."""
+    if problem.curves and lacks_x(problem):  # its first integral would be found once more
+        return False
     return any(a for a, _ in _scalings(problem)) and not problem.has_better_symmetry()
 
 
