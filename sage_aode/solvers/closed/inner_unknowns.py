@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from sage_aode.errors import UndecidedError, Undefined
-from sage_aode.formulas.calculus import substituted
+from sage_aode.formulas.calculus import replaced, substituted
 from sage_aode.formulas.division import stride
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.customs.lambert import by_lambert
@@ -29,14 +29,25 @@ def _inner_functions(h: Function, z: Function) -> Iterator[Function]:
                 yield z.tower.of(g) if g.kind == "root" else g.arguments[0]
 
 
+def with_split_logarithms(h: Function) -> Function:
+    """Return a relation with sums for its logarithms of products; its constant makes up for it."""
+    tower, sums = h.tower, {}
+    with tower.reusing_only():
+        for g in (g for g in h.generators if g.kind == "log" and g.variables):
+            factors = (pair for pair in g.arguments[0].factors if pair[0].variables)
+            sums[tower.of(g)] = tower.total(e * tower.log(f) for f, e in factors)
+    return replaced(h, sums)
+
+
 def _roots(h: Function, w: Function) -> list[Function]:
-    """Solve an equation as it stands, by Lambert's function, or after its logarithms are undone."""
-    values = solve_for(h, w) or by_lambert(h, w)
-    logarithms = [h.tower.of(g) for g in h.generators if g.kind == "log" and g.variables]
-    if values or not logarithms or not all(map(h.is_polynomial_in, logarithms[-1:])):
+    """Solve a relation as it stands, by Lambert's function, or after its logarithms are undone."""
+    if values := solve_for(h, w) or by_lambert(h, w):
         return values
-    weight = h.coefficients(logarithms[-1])[-1]
-    if weight.variables or h.degree(logarithms[-1]) != 1:
+    logarithms = [h.tower.of(g) for g in h.generators if g.kind == "log" and w.generator in g.reach]
+    if not logarithms or not h.is_polynomial_in(logarithms[-1]):
+        return []
+    _, weight, *higher = h.coefficients(logarithms[-1])
+    if weight.variables or higher:
         return []
     return solve_for(h.tower.exp(h / weight) - 1, w) or []
 
@@ -61,7 +72,8 @@ def formulas_for(h: Function, z: Function) -> list[Function]:
             for inverse in (solve_for(inner - w, z) or [])[:1]:
                 in_w = substituted(h, {z: inverse})
                 values = _roots(in_w, w)
-                if values and not any(g.kind == "alpha" for g in values[0].reach - h.reach):
+                new = values[0].reach - h.reach if values else ()
+                if values and not any(g.kind == "alpha" or g is w.generator for g in new):
                     if all({*value.algebraic()} - h.reach for value in values):
                         values = values[:1]  # a radical stands for each of its branches
                     return [substituted(inverse, {w: value}) for value in values]

@@ -62,6 +62,9 @@ class Limits(NamedTuple):
     # Size of an equation of lower order that is tried though its derivative has no formula.
     transcendental_size: int = 20
 
+    # Size of a special solution that a change of coordinates adds to a general one.
+    special_size: int = 40
+
     # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
     symmetries: int = 3
 

@@ -21,6 +21,7 @@ from sage_aode.engines.symmetries.search import point_symmetries
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.dependence import coefficient_rows
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.wronskians import by_wronskians
 from sage_aode.solvers.closed.linear.fundamental import fundamental_solutions
 from sage_aode.solvers.closed.work import Work
 
@@ -42,6 +43,11 @@ def _relations(functions: list[Function]) -> list[list[Function]]:
     """Return a basis of the linear relations with constant coefficients."""
     rows = coefficient_rows(functions, lambda g: bool(g.variables))
     return kernel(functions[0].tower, rows, len(functions))
+
+
+def _shortened(f: Function) -> Function:
+    """Return an element with the values of the Wronskians among its factors."""
+    return f and f.unit() * f.tower.product((by_wronskians(g), e) for g, e in f.factors)
 
 
 def _characteristic(equation: Equation, field: VectorField) -> Function:
@@ -83,6 +89,7 @@ def ranked_symmetries(work: Work, equation: Equation) -> list[Symmetry]:
     """
     with suppress(UndecidedError, Undefined):
         basis = point_symmetries(equation, partial(fundamental_solutions, work))
+        basis = [VectorField((*map(_shortened, field.components),)) for field in basis]
         fields = list(basis)
         for a, b in combinations(basis, 2):
             commutator = a.bracket(b, (equation.x, equation.y))

@@ -165,12 +165,12 @@ def _with_invariant(
     if order_in(left, z) != equation.order - 1:
         return None
 
-    def characteristic(partner: VectorField) -> Function:
-        total, moved = equation.total(), _derivation(equation, partner)
+    total, inherited = equation.total(), []
+    for partner in symmetry.partners if equation.order == 2 else ():
+        moved = _derivation(equation, partner)
         q = moved(total(coordinates.u) / total(coordinates.t)) - moved(s) * jet(z)
-        return _on_section(substituted(q, {jet(y): slope}), section, along)
-
-    inherited = [*map(characteristic, symmetry.partners)] if equation.order == 2 else []
+        with suppress(Undefined):
+            inherited.append(_on_section(substituted(q, {jet(y): slope}), section, along))
     reduced = Equation(left, level, z, (*inherited,))
     return Reduction(reduced, s, coordinates, jet(coordinates.unknown))
 

@@ -18,7 +18,7 @@ from sage_aode.engines.residuals import radical_norm
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.elements import Function
-from sage_aode.solvers.closed.inner_unknowns import formulas_for
+from sage_aode.solvers.closed.inner_unknowns import formulas_for, with_split_logarithms
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.linear.exponentials import exponential
 from sage_aode.solvers.closed.point_changes import Reduction, scaling_weights
@@ -34,7 +34,7 @@ def _in_coordinates(reduction: Reduction, h: Function, t: Function, c: Function)
     exponents = (QQ((b, a)) for a, b in scaling_weights(reduction.equation) if a)
     z_of_t = t * tower.root(s, next(exponents, QQ.zero()))
     slopes = solve_for(reduction.z - z_of_t, jet(unknown))
-    values = formulas_for(substituted(h, {z: z_of_t}), s)
+    values = formulas_for(with_split_logarithms(substituted(h, {z: z_of_t})), s)
     if not slopes or not values:
         return None
     other, by_s = (variable, ~slopes[0]) if s == unknown else (unknown, slopes[0])

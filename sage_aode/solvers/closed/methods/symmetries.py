@@ -19,6 +19,7 @@ solutions on which `s` is constant have no `z(s)`, and are found apart.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -30,6 +31,7 @@ from sage_aode.formulas.calculus import derivative, substituted, value_or_none
 from sage_aode.formulas.division import content, norm
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
+from sage_aode.solvers.closed.constants import simplify_constant
 from sage_aode.solvers.closed.higher_order import HigherOrder
 from sage_aode.solvers.closed.inner_unknowns import formulas_for
 from sage_aode.solvers.closed.limits import LIMITS
@@ -53,17 +55,23 @@ def _is_out_of_reach(solution: Solution) -> bool:
     return is_inside and h.total_weight() > LIMITS.transcendental_size
 
 
-def _first_order_equations(reduction: Reduction, solutions: list[Solution]) -> list[Function]:
+def _as_formulas(work: Work, reduction: Reduction, solutions: list[Solution]) -> Iterator[Solution]:
+    """Yield those solutions of a reduced equation that may lead on, explicit if possible."""
+    z, given = reduction.equation.y, constants_in(reduction.equation.f)
+    for solution in (s for s in solutions if s.curve is None):
+        values = [] if solution.is_explicit() else formulas_for(solution.difference(), z)
+        if values:
+            for c in (c for c in solution.constants() if c not in given):
+                values, _ = simplify_constant(work, values, c)
+            yield from (formula(z, value) for value in values)
+        elif not _is_out_of_reach(solution):
+            yield solution
+
+
+def _first_order_equations(reduction: Reduction, solutions: Iterable[Solution]) -> list[Function]:
     """Return what each `z(s)` says about the unknown, for both signs of its last new root."""
     reduced, found = reduction.equation, []
     for solution in solutions:
-        if solution.curve is not None:
-            continue
-        if not solution.is_explicit() and (values := formulas_for(solution.difference(), reduced.y)):
-            found += _first_order_equations(reduction, [formula(reduced.y, z) for z in values])
-            continue
-        if _is_out_of_reach(solution):
-            continue
         square_roots = (g for g in solution.right.algebraic() if g.kind == "root" and g.degree == 2)
         new = [g for g in square_roots if g.variables and g not in reduced.f.reach]
         if f := value_or_none(norm(solution.difference(), new[-1:]), {reduced.y: reduction.z}):
@@ -84,6 +92,12 @@ def _is_orbit(reduction: Reduction, solution: Solution) -> bool:
     """Tell whether the invariant is constant on a solution of an equation of first order."""
     is_invariant = reduction.equation.x == solution.y
     return is_invariant and solution.is_explicit() and not solution.right.variables
+
+
+def _is_worth_listing(solution: Solution, outcome: Outcome) -> bool:
+    """Tell whether a solution is general, or else short."""
+    is_general = len(solution.constants()) == outcome.freedom()
+    return is_general or solution.difference().total_weight() <= LIMITS.special_size
 
 
 def _remark(work: Work, equation: Equation, reduction: Reduction) -> str:
@@ -113,13 +127,12 @@ def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
     start = None if coordinates.values() else problem.start
     reduced = scalar(work, reduction.equation)
     outcome = Outcome(gaps=[Gap(Cause.REDUCED)], methods=reduced.methods)
-    for f in _first_order_equations(reduction, reduced.solutions):
+    for f in _first_order_equations(reduction, _as_formulas(work, reduction, reduced.solutions)):
         lower = Equation(f, coordinates.variable, coordinates.unknown)
         found = solve_lower(work, lower, equation, start)
         for solution in found.solutions:
-            if solution.constants() and _is_orbit(reduction, solution):
-                continue
-            outcome.extend(coordinates.solutions(equation.y, solution))
+            if not (solution.constants() and _is_orbit(reduction, solution)):
+                outcome.extend(coordinates.solutions(equation.y, solution))
         outcome.rely_on(found)
     problem.reduced.append(partial(_remark, work, equation, reduction))
     for solution in reduced.solutions:
@@ -129,6 +142,8 @@ def by_reduction(problem: HigherOrder, reduction: Reduction) -> Outcome:
     if reduction.s != equation.x:
         with suppress(Undefined):
             outcome.add(on_orbits(work, equation, reduction.s))
+    if coordinates.values() and problem.is_solved_by(outcome):
+        outcome.solutions = [s for s in outcome.solutions if _is_worth_listing(s, outcome)]
     return outcome
 
 
