@@ -41,6 +41,9 @@ class Cause(Enum):
     )
     TRANSFORMED = "solutions on which the change of variables is singular may be missing"
     SEPARANT = "singular solutions may be missing"
+    LEVELS = "on the levels {} the system becomes {}, for which no general solution was found"
+    LAWS = "the system conserves {}, but no formula was found for the motion on the levels"
+    SINGULAR = "further solutions may lie on special levels, or where a formula is singular"
     CONJUGATES = "conjugate solutions through the point may be missing"
     LATER_UNKNOWN = (
         "for special values of the constants, a later unknown may have further solutions"

@@ -67,6 +67,15 @@ class Limits(NamedTuple):
 
     # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
     symmetries: int = 3
+    # Size of a conservation law that is solved for a state, and of a rate on its levels.
+    level_size: int = 80
+
+    # Size of a rate with radicals whose reciprocal is integrated; a longer one stays a quadrature.
+    radical_rate: int = 25
+
+    # Invariant sets on which a system is solved again. Three species have three planes, three axes
+    # and up to eight equilibria.
+    invariant_sets: int = 16
 
     # Degree of an algebraic solution through a point, where no family has given one. The linear
     # system for its minimal polynomial grows with the square of this.
