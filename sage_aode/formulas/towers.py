@@ -33,7 +33,7 @@ from sage_aode.formulas.elements import Function, Generator, gcd
 
 T = TypeVar("T")
 # Variables of the ring, at first and at most. All arithmetic slows down with their number.
-_SLOTS = 80, 300
+_SLOTS = 80, 150, 300
 
 
 class Full(Exception):

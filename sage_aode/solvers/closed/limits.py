@@ -62,7 +62,8 @@ class Limits(NamedTuple):
     # Size of an equation of lower order that is tried though its derivative has no formula.
     transcendental_size: int = 20
 
-    # Size of a special solution that a change of coordinates adds to a general one.
+    # Size of a special solution that a change of coordinates adds to a general one, and of a
+    # formula whose constants inside of functions are changed once more after a reduction.
     special_size: int = 40
 
     # Point symmetries along which a reduction is tried. Each costs a search for a first integral.

@@ -45,9 +45,13 @@ def _relations(functions: list[Function]) -> list[list[Function]]:
     return kernel(functions[0].tower, rows, len(functions))
 
 
-def _shortened(f: Function) -> Function:
-    """Return an element with the values of the Wronskians among its factors."""
-    return f and f.unit() * f.tower.product((by_wronskians(g), e) for g, e in f.factors)
+def _shortened(field: VectorField) -> VectorField:
+    """Return a field with the values of the Wronskians among its factors."""
+
+    def component(f: Function) -> Function:
+        return f and f.unit() * f.tower.product((by_wronskians(g), e) for g, e in f.factors)
+
+    return VectorField(tuple(map(component, field.components)))
 
 
 def _characteristic(equation: Equation, field: VectorField) -> Function:
@@ -89,10 +93,10 @@ def ranked_symmetries(work: Work, equation: Equation) -> list[Symmetry]:
     """
     with suppress(UndecidedError, Undefined):
         basis = point_symmetries(equation, partial(fundamental_solutions, work))
-        basis = [VectorField((*map(_shortened, field.components),)) for field in basis]
+        basis = [*map(_shortened, basis)]
         fields = list(basis)
         for a, b in combinations(basis, 2):
-            commutator = a.bracket(b, (equation.x, equation.y))
+            commutator = _shortened(a.bracket(b, (equation.x, equation.y)))
             if commutator and all(_are_independent(equation, commutator, f) for f in fields):
                 fields.append(commutator)
         return sorted((_with_partners(equation, f, basis) for f in fields), key=Symmetry.cost)

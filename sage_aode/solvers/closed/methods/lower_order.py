@@ -2,8 +2,8 @@ r"""
 The equation of lower order that a reduction leaves, with its new constant.
 
 Initial values fix that constant before the equation is solved. Without them it is solved for a
-generic constant, and again for the values at which the formulas fail. Other special values are not
-looked for, so the outcome is never complete.
+generic constant, and again for the values at which the formulas fail, or at zero if it factors
+there. Other special values are not looked for, so the outcome is never complete.
 """
 
 from __future__ import annotations
@@ -55,6 +55,10 @@ def solve_lower(work: Work, lower: Equation, original: Equation, start: Start | 
     is_integrated = outcome.freedom() > len(constants_in(lower.f))
     if lower.y == original.y and not is_integrated:
         outcome.notes.append(integral_remark(work, lower.f))
-    for special in [*_special_cases(lower, new[0], outcome.solutions)]:
+    specials = [*_special_cases(lower, new[0], outcome.solutions)]
+    if not is_integrated and (at_zero := value_or_none(lower.f, {new[0]: 0})):
+        if len(lower.with_left(at_zero).factors()) > 1:  # as for Barenblatt's solution
+            specials.append(lower.with_left(at_zero.numerator()))
+    for special in dict.fromkeys(specials):
         outcome.add(scalar(work, special))
     return outcome
