@@ -15,8 +15,9 @@ from math import comb
 
 from sage_aode.algebra.guarded import determinant
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
-from sage_aode.engines.conservation.flows import Flow, is_moving, total_degree
+from sage_aode.engines.conservation.flows import Flow, expansion, total_degree
 from sage_aode.formulas.elements import Function
+from sage_aode.formulas.radicals import is_negative
 
 FEW_STATES = 10  # up to which all pairs of them are tried
 _EXTACTIC_TERMS = 6000  # that a determinant could have, by its degrees
@@ -25,22 +26,21 @@ _INTEGRAND_TERMS = 12
 
 
 def _extactic(flow: Flow, basis: Sequence[Function]) -> Function | None:
-    """Return the determinant for 1 and a basis, unless it would be large."""
-    rows = [list(basis)]
+    """Return the determinant for 1 and a basis, with the field's denominator cleared, if small."""
+    rows, scale = [list(basis)], flow.tower(1)
+    for f in flow.field.values():
+        scale *= (f * scale).denominator()
     for _ in basis:
-        rows.append([*map(flow.along, rows[-1])])
-        if any(f.weight() > _ENTRY_TERMS or f.denominator().variables for f in rows[-1]):
+        rows.append([scale * flow.along(f) for f in rows[-1]])
+        if any(f.weight() > _ENTRY_TERMS or f.denominator().generators for f in rows[-1]):
             return None
     degree = sum(max(map(total_degree, row)) for row in rows[1:])
     generators = {g for row in rows for f in row for g in f.generators}
-    moving = sum(map(is_moving, generators))
+    moving = sum(bool(g.variables) for g in generators)
     if comb(degree + moving, moving) * (1 + len(generators) - moving) ** 2 > _EXTACTIC_TERMS:
         return None
-    tower, cleared = flow.tower, []
-    for row in rows[1:]:
-        common = tower.product((below, 1) for below in {f.denominator() for f in row})
-        cleared.append([(f * common).top for f in row])
-    return tower.fraction(determinant(cleared), tower.ring.one())
+    entries = [[f.top for f in row] for row in rows[1:]]
+    return flow.tower.fraction(determinant(entries), flow.tower.ring.one())
 
 
 def _multiples(flow: Flow) -> Iterator[Function | None]:
@@ -81,6 +81,17 @@ def darboux_polynomials(flow: Flow, known: Sequence[Function]) -> list[Function]
     return sorted(found, key=Function.weight)
 
 
+def angles(flow: Flow, divisors: Sequence[Function]) -> Iterator[Function]:
+    r"""Yield `\arctan(a/b)` for each quadratic divisor that is a multiple of `a^2 + b^2`."""
+    for f in divisors:
+        u = next((u for u in flow.states if f.is_polynomial_in(u) and f.degree(u) == 2), None)
+        if u is not None and total_degree(f) == 2:
+            c, b, a = f.coefficients(u)
+            square = 4 * a * c - b * b
+            if not is_negative(square) and all(e % 2 == 0 for _, e in square.factors):
+                yield flow.tower.atan((2 * a * u + b) / flow.tower.sqrt(square))
+
+
 def _part_in(f: Function, u: Function) -> Function:
     """Return the product of the factors that depend on one variable alone."""
     return f.tower.product((p, e) for p, e in f.factors if p.variables == u.variables)
@@ -99,17 +110,21 @@ def separated_laws(flow: Flow) -> Iterator[Function]:
                 yield indefinite_integral(1 / f, u) - indefinite_integral(slope / f, v)
 
 
-def potentials(flow: Flow) -> list[Function]:
-    """Return the integrals by `q` of the terms of a force `q''` that depend on `q` alone."""
-    found = []
+def _forces(flow: Flow) -> Iterator[tuple[Function, Function]]:
+    """Yield each coordinate `q` whose derivative is another state, with each term of `q''`."""
     for q, rate in flow.field.items():
-        if len(rate.variables) != 1 or rate.variables == q.variables:
-            continue
-        force = flow.along(rate)
-        above, below = force.numerator(), force.denominator()
-        generators = [*filter(is_moving, above.generators)]
-        for exponents in above.terms(generators):
-            term = flow.tower.product(zip(generators, exponents)) / below
-            if term.variables == q.variables and not term.is_polynomial_in(q):
-                found.append(indefinite_integral(term, q))
-    return [*dict.fromkeys(found)]
+        if len(rate.variables) == 1 and rate.variables != q.variables:
+            force = flow.along(rate)
+            yield from ((q, flow.tower.product(m) / force.denominator()) for m in expansion(force))
+
+
+def potentials(flow: Flow) -> list[Function]:
+    """Return the integrals of the terms of forces that are other functions of their coordinate."""
+    own = ((q, f) for q, f in _forces(flow) if f.variables == q.variables)
+    return [indefinite_integral(f, q) for q, f in own if not f.is_polynomial_in(q)]
+
+
+def polynomial_potentials(flow: Flow, degree: int) -> list[Function]:
+    """Return those of the terms that are polynomial in their coordinate, if above a degree."""
+    found = (q * f for q, f in _forces(flow) if f.is_polynomial_in(q) and flow.is_steady(f))
+    return [*dict.fromkeys(f for f in found if total_degree(f) > degree)]

@@ -7,7 +7,7 @@ choices for it that one is taken which leaves the fewest states and the simplest
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from sage_aode.formulas.calculus import derivative, substituted
 from sage_aode.formulas.division import content, resultant, stride
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.customs.lambert import by_lambert
-from sage_aode.solvers.closed.flows.flow import Flow, Reduction
+from sage_aode.solvers.closed.flows.subsystems import Restriction, Subsystem
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.work import Work, constants_in
@@ -51,8 +51,8 @@ def _zeros(h: Function, v: Function) -> list[Function]:
     return by_lambert(h, v)
 
 
-def _values_on_level(work: Work, flow: Flow, h: Function, v: Function) -> list[Function]:
-    """Return the values of a state where ``h`` vanishes; first those that are right at the start."""
+def _values_on_level(work: Work, flow: Subsystem, h: Function, v: Function) -> list[Function]:
+    """Return the values of a state where ``h`` vanishes, which may be right at the start."""
     values = _zeros(h.numerator(), v)
     if (start := flow.start) is None:
         return values
@@ -77,7 +77,7 @@ class _Step(NamedTuple):
 
 
 def _steps(
-    work: Work, reduction: Reduction, laws: Sequence[Function], kept: Function
+    work: Work, reduction: Restriction, laws: Sequence[Function], kept: Function
 ) -> Iterator[_Step]:
     """Yield the ways to solve a law for a state."""
     flow = reduction.flow
@@ -97,53 +97,68 @@ def _steps(
 
 
 def _keeping(
-    work: Work, flow: Flow, laws: Sequence[Function], kept: Function, auxiliary: Collection[Function]
-) -> Reduction:
-    """Solve one law after the other for the states but one, always in the cheapest way."""
+    work: Work,
+    flow: Subsystem,
+    laws: Sequence[Function],
+    kept: Function,
+    first: Collection[Function],
+) -> Restriction:
+    """Solve one law after the other for the states but one, some ``first``, and then the cheapest."""
 
     def cost(step: _Step) -> tuple[bool, Cost]:
-        return step.state not in auxiliary, Cost.of(step.value)
+        return step.state not in first, Cost.of(step.value)
 
-    reduction, unused = Reduction(flow, {}), list(laws)
+    reduction, unused = Restriction(flow, {}), list(laws)
     while steps := [*_steps(work, reduction, unused, kept)]:
         law, level, v, value = min(steps, key=cost)
         unused.remove(law)
         with suppress(Undefined):
             gap = substituted(law, reduction.formulas) - level
             smaller, formulas = reduction.where_zero(gap, v, value)
-            reduction = Reduction(replace(smaller, levels=(*smaller.levels, (law, level))), formulas)
+            reduction = Restriction(
+                replace(smaller, levels=(*smaller.levels, (law, level))), formulas
+            )
     return reduction
 
 
-def restriction(
-    work: Work, flow: Flow, laws: Sequence[Function], auxiliary: Collection[Function]
-) -> Reduction | None:
+def restrictions(
+    work: Work, flow: Subsystem, laws: Sequence[Function], auxiliary: Collection[Function]
+) -> list[Restriction]:
     r"""
-    Return a flow on the level sets of as many laws as can be solved for a state.
+    Return one or two flows on the level sets of as many laws as can be solved for a state.
 
-    The ``auxiliary`` states are no unknowns, and are the first to go.
+    The ``auxiliary`` states are no unknowns, and are the first to go. One is kept only if that
+    spares a radical.
 
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("s' = -s*i, i' = s*i - i").solve()[0]
-        integral(1/(s*(s - log(s) - c1)), s) = x + c2, i = log(s) - s + c1
+        integral(1/(s*(s + c1 - log(s))), s) - x = c2, i = log(s) - c1 - s
         for all c1, c2
     """
 
-    def cost(reduction: Reduction) -> tuple[int, int, Cost]:
+    def cost(reduction: Restriction) -> tuple[int, int, Cost]:
         field = reduction.flow.field
         left = sum(v in auxiliary for v in field)
         return len(field), left, Cost.of(*field.values(), *reduction.formulas.values())
 
-    options = []
-    for kept in [v for v in flow.field if v not in auxiliary] or flow.field:
+    def best(candidates: Iterable[Function], first: Collection[Function]) -> list[Restriction]:
         with work.tower.without_reuse():
-            options.append(_keeping(work, flow, laws, kept, auxiliary))
-    return min((option for option in options if option.formulas), key=cost, default=None)
+            options = [_keeping(work, flow, laws, kept, first) for kept in candidates]
+        return sorted((option for option in options if option.formulas), key=cost)[:1]
+
+    usual = best([v for v in flow.field if v not in auxiliary], auxiliary)
+    if auxiliary and all(cost(option)[-1].radicals for option in usual):
+        others = best(auxiliary, ())
+        return [
+            *(option for option in others if not usual or not cost(option)[-1].radicals),
+            *usual,
+        ]
+    return usual
 
 
-def critical_levels(reduction: Reduction) -> Iterator[Function]:
+def critical_levels(reduction: Restriction) -> Iterator[Function]:
     """Yield `H - c` for the one law of a line, where two equilibria meet or one leaves the line."""
     flow = reduction.flow
     if len(flow.field) != 1 or len(flow.levels) != 1 or flow.start or not flow.is_autonomous():
@@ -157,7 +172,7 @@ def critical_levels(reduction: Reduction) -> Iterator[Function]:
             yield substituted(g, {c: law})
 
 
-def is_everywhere_valid(flow: Flow, reduction: Reduction) -> bool:
+def is_everywhere_valid(flow: Subsystem, reduction: Restriction) -> bool:
     """Tell whether each solution lies in a reduction: the laws and the formulas are polynomials.
 
     Then each point is on a level. If `H(P(c)) = c` for polynomials, both are linear, and so the
