@@ -25,6 +25,7 @@ SAMPLES = {
         at="1/2", functions={"y": "x"}, order=2
     ),
     "series": lambda: DifferentialSystem(papers.FZV_4_4).power_series_solutions(["k"]),
+    "symmetries": lambda: DifferentialSystem("y'' = sqrt(2)*y^(3/2)/x^a").symmetries(),
     "series-none": lambda: DifferentialSystem("x*y' = y + x").power_series_solutions(),
     "general": lambda: DifferentialSystem("(y - x*y')^2 + y'^2 + 1").general_solution(),
     "algebraic-branch": lambda: DifferentialSystem("y*y' = x + 1, y(1) = a").algebraic_solutions(
@@ -121,6 +122,7 @@ REQUESTS = [
         ("painleve", "y'' = sqrt(2)*y^3 + x*y", {}),
         ("series", "y'^2 = y", {"initial": ["sqrt(2)"], "at": 0.5}),
         ("vanishing-order", papers.FZV_5_9, {"initial": ["-1/8", "-1/2", "0*I"]}),
+        ("symmetries", "y'' = sqrt(2)*y^2", {}),
         ("general", "(y - x*y')^2 + y'^2 = 3", {}),
         ("conservation-laws", "y'' = sqrt(2)*y^2 + a*x", {"degree": 3, "special": ["a"]}),
         ("first-integral", "x*y' = sqrt(2)*y + x", {"degree": 3}),

@@ -31,8 +31,6 @@ from sage_aode.solvers.closed.linear.fundamental import fundamental_solutions
 from sage_aode.solvers.closed.methods.table import METHODS
 from sage_aode.solvers.closed.work import Work
 
-Show = Callable[[Function], Tree]
-
 _SHORT = 60  # terms of a generator, up to which its best formula is sought
 
 
@@ -124,8 +122,8 @@ def symmetries(problem: Statement, degree: int | None = None) -> Symmetries:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' = x^n*y^m").symmetries().generators()
-        [{'x': 'x*(m - 1)', 'y': '-y*(n + 2)'}]
+        sage: DifferentialSystem("y'' = y^(3/2)/sqrt(x)").symmetries().generators()
+        [{'x': 'x', 'y': '-3*y'}]
     """
     refuse_hidden_relations(problem)
     return with_room(partial(_symmetries, problem, degree or DEGREE))
