@@ -186,6 +186,7 @@ def _general_solution(problem: FirstOrder) -> General:
             return General(gaps=[Gap(Cause.RICCATI, (words,))])
     except UndecidedError as doubt:
         problem.failure = str(doubt).removeprefix("undecided: ")
+    problem.work.failures += 1
     return General(gaps=[Gap(Cause.NO_INTEGRAL, (problem.failure,))])
 
 

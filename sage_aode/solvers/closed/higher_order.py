@@ -49,9 +49,14 @@ class HigherOrder(Problem[Outcome]):
         """Tell whether the unknown is one of the user's, and not that of a reduced equation."""
         return self.equation.y in self.work.stated.unknowns
 
+    def is_exhausted(self) -> bool:
+        """Tell whether so many reductions have failed that no further one is sought."""
+        return self.work.failures >= LIMITS.failed_reductions
+
     def is_worth_searching(self) -> bool:
-        """Tell whether the equation is stated, or else small."""
-        return self.is_stated() or self.equation.f.total_weight() <= LIMITS.searched_size
+        """Tell whether the equation is stated, or else small and early."""
+        is_small = self.equation.f.total_weight() <= LIMITS.searched_size
+        return self.is_stated() or (is_small and not self.is_exhausted())
 
     @cached_property
     def symmetries(self) -> list[Symmetry]:

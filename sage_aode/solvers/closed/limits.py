@@ -66,6 +66,9 @@ class Limits(NamedTuple):
     # formula whose constants inside of functions are changed once more after a reduction.
     special_size: int = 40
 
+    # Unsolved equations of first order after which only the cheap reductions go on.
+    failed_reductions: int = 2
+
     # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
     symmetries: int = 3
     # Size of a conservation law that is solved for a state, and of a rate on its levels.

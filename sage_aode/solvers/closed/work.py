@@ -107,6 +107,7 @@ class Work:
         self.stated, self.tower, self.show = stated, stated.tower, Display(stated.tower)
         self.driver = driver or Driver()
         self.methods: list[str] = []  # those whose solutions have gone into the answer
+        self.failures = 0  # equations of first order that were searched in vain
         self.reserved: list[Function] = []  # the constants of the earlier unknowns
         self.start, self.posed = Start.of(stated), Posed(stated.problem)
         self.germs = germ_count(self.posed) if self.start else None  # if the point is regular

@@ -208,4 +208,6 @@ def by_symmetry(problem: HigherOrder) -> Outcome | None:
                 if problem.is_solved_by(found):
                     return found
                 outcome.add(found)
+                if problem.is_exhausted():
+                    break
     return outcome

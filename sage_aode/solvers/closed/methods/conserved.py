@@ -58,7 +58,7 @@ def by_first_integrals(problem: HigherOrder) -> Outcome | None:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'*y'' = x^2*y*y' + x*y^2").solve().methods()[0]
+        sage: DifferentialSystem("LAW").solve().methods()[0]
         'conservation law'
     """
     work, equation = problem.work, problem.equation
@@ -68,6 +68,6 @@ def by_first_integrals(problem: HigherOrder) -> Outcome | None:
     if equation.order == 2 and (general := _without_slope(work, equation, integrals)):
         return general
     level = (integrals[0] - work.constant(equation.f)).numerator()
-    if level.degree(jet(equation.y, equation.order - 1)) > 2:
+    if level.degree(jet(equation.y, equation.order - 1)) > 2 or problem.is_exhausted():
         return Outcome(gaps=[Gap(Cause.NO_REDUCTION)], notes=[integral_remark(work, level)])
     return solve_lower(work, equation.with_left(level), equation, problem.start)

@@ -111,7 +111,7 @@ def exact_equation(problem: HigherOrder) -> Outcome | None:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y*y'' + y'^2 = exp(x)").solve().methods()[0]
+        sage: DifferentialSystem("y'' = 2*x*y*y' + y^2").solve().methods()[0]
         'exact equation'
     """
     if not problem.is_worth_searching():
@@ -152,7 +152,7 @@ def by_factor_in_plane(problem: HigherOrder) -> Outcome | None:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' + 2*y*y' + y' + y^2 = 1").solve().methods()[0]
+        sage: DifferentialSystem("y'' + y'/y + y' = log(y)*0").solve().methods()[0]
         'integrating factor'
     """
     equation = problem.equation

@@ -25,6 +25,7 @@ from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
 from sage_aode.solvers.closed.higher_order import HigherOrder
+from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.linear.exponentials import exponential
 from sage_aode.solvers.closed.linear.problem import Linear
 from sage_aode.solvers.closed.methods.exact import is_quasilinear
@@ -79,6 +80,8 @@ def _linearizations(equation: Equation) -> Iterator[tuple[Equation, Coordinates]
     x, y, w = equation.x, equation.y, new_unknown("w", equation)
     if (u := _new_unknown(equation)) and (linear := _linear_equation(equation, u, w)):
         yield linear, Coordinates(x, w, x, u)
+    if equation.f.total_weight() > LIMITS.searched_size:
+        return
     inverse = _exchanged(equation)
     u = _new_unknown(inverse) or y
     if linear := _linear_equation(inverse, u, w):

@@ -79,13 +79,23 @@ def _first_order_equations(reduction: Reduction, solutions: Iterable[Solution]) 
     return [*dict.fromkeys(found)]
 
 
+def _has_general_power(equation: Equation) -> bool:
+    """Tell whether the unknown is in the base of a power such as `y^n`."""
+    exponents = (g.arguments[0] for g in equation.f.over(equation.y) if g.kind == "exp")
+    return any(g.kind == "log" for exponent in exponents for g in exponent.over(equation.y))
+
+
 def on_orbits(work: Work, equation: Equation, s: Function) -> Outcome:
     """Return the solutions on which the invariant ``s`` is constant."""
     slope = -derivative(s, equation.x) / derivative(s, equation.y)
     condition = with_slope(equation, slope, work.tower.spare("w", [equation.f]), s)
     if not condition:  # every orbit is a solution
         condition = s - work.constant(equation.f)
-    return scalar(work, equation.with_left(condition.numerator()))
+    relation = equation.with_left(condition.numerator())
+    if _has_general_power(relation):  # a formula would hold only on some branches of its factors
+        relations = [Solution(equation.y, e.f, 0 * e.f) for e in relation.factors()]
+        return Outcome([s for s in relations if s.left.weight() > 1], gaps=[Gap(Cause.REDUCED)])
+    return scalar(work, relation)
 
 
 def _is_orbit(reduction: Reduction, solution: Solution) -> bool:
@@ -214,6 +224,8 @@ def scales_in_y(problem: HigherOrder) -> bool:
 
 def scales_in_x(problem: HigherOrder) -> bool:
     """Tell whether a scaling that moves `x` is a symmetry, and no other should go first."""
+    if not problem.is_stated() and problem.is_exhausted():
+        return False
     if problem.curves and lacks_x(problem):  # its first integral would be found once more
         return False
     return any(a for a, _ in _scalings(problem)) and not problem.has_better_symmetry()
