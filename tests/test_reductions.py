@@ -30,7 +30,7 @@ def text(f):
 def hidden(model, seed):
     """Return the left side of a model after a random point transformation."""
     a, b = (random.Random(2 * seed + k).randint(1, 4) for k in range(2))
-    new_t, new_u = [(x, x * y + a * x**2), (1 / (x + a), y + b * x), (x + a * y, y + b)][seed % 3]
+    new_t, new_u = [(x, x / (y + a)), (1 / x, 1 / y + b * x), (x + a * y**2, y)][seed % 3]
     slope = total(new_u) / total(new_t)
     return sp.numer(sp.factor(model(new_t, new_u, slope, total(slope) / total(new_t))))
 

@@ -114,7 +114,7 @@ def _with_simple_constants(work: Work, solution: Solution, given: list[Function]
     """Return the shortest formula after a change of each constant that is not ``given``."""
     if not solution.is_explicit():
         return solution
-    is_short = solution.right.total_weight() <= LIMITS.special_size
+    is_short = solution.right.total_weight() <= LIMITS.simplified_size
     for c in solution.constants():
         if c not in given and (is_short or solution.right.is_rational_in(c)):
             values, _ = simplify_constant(work, [without_quotient(solution.right, c)], c)

@@ -63,6 +63,7 @@ def formulas_for(h: Function, z: Function) -> list[Function]:
         sage: from sage_aode.solvers.closed.inner_unknowns import formulas_for
         sage: T = Elementary(QQ); x, z = map(T.variable, "xz")
         sage: Display(T)(formulas_for(z^4 - 2*z^2 - x, z)[0])
+        sqrt(1 + sqrt(x + 1))
     """
     if h.total_weight() > LIMITS.searched_size:
         return []

@@ -62,8 +62,10 @@ class Limits(NamedTuple):
     # Size of an equation of lower order that is tried though its derivative has no formula.
     transcendental_size: int = 20
 
-    # Size of a special solution that a change of coordinates adds to a general one, and of a
-    # formula whose constants inside of functions are changed once more after a reduction.
+    # Size of a formula whose constants inside of functions are changed again after a reduction.
+    simplified_size: int = 24
+
+    # Size of a special solution that a change of coordinates adds to a general one.
     special_size: int = 40
 
     # Unsolved equations of first order after which only the cheap reductions go on.

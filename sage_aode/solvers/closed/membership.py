@@ -18,6 +18,7 @@ from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.work import Solution, Work
 
 _TERMS = 70  # from which a coefficient is not solved: that factors it, only to spare a repetition
+_RADICAL_TERMS = 20  # from which a family with radicals and two constants is not searched
 
 
 def _likely_values(difference: Function, c: Function) -> list[Function]:
@@ -43,7 +44,10 @@ def is_member(value: Function, family: Function, constants: Sequence[Function]) 
     constants = [c for c in constants if family.over(c)]
     if not constants:
         return family == value
-    if len(constants) > 2 and moving(family.algebraic()):  # each order of them would take norms
+    is_large = len(constants) > 2 or (
+        len(constants) == 2 and family.total_weight() > _RADICAL_TERMS
+    )
+    if is_large and moving(family.algebraic()):  # each order of the constants would take norms
         return family == value
     for c in constants:
         others = [k for k in constants if k != c]

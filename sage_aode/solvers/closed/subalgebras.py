@@ -90,6 +90,8 @@ def ranked_symmetries(work: Work, equation: Equation) -> list[Symmetry]:
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y'' + 5*y' + 6*y = 6*y^2").solve()[0]
+        y = 4*wp(2*exp(-x) + c2, 0, c1)*exp(-2*x)
+        for all c1, c2
     """
     with suppress(UndecidedError, Undefined):
         basis = point_symmetries(equation, partial(fundamental_solutions, work))

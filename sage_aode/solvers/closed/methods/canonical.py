@@ -120,7 +120,9 @@ def _on_section(f: Function, point: dict[Function, Function], along: Function) -
     return min((v for v in values if len(v.variables) == most), key=Function.total_weight)
 
 
-def _reduced_side(f: Function, point: dict[Function, Function], along: Function, z: Function) -> Function:
+def _reduced_side(
+    f: Function, point: dict[Function, Function], along: Function, z: Function
+) -> Function:
     """Return the left side of the reduced equation. If possible, ``along`` is factored out."""
     if not any(g.variables - along.variables for v in point.values() for g in v.algebraic()):
         factors = Equation(by_wronskians(substituted(f, point)), along, z).factors()

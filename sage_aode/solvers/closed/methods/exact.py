@@ -152,7 +152,7 @@ def by_factor_in_plane(problem: HigherOrder) -> Outcome | None:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' + y'/y + y' = log(y)*0").solve().methods()[0]
+        sage: DifferentialSystem("y'' + (exp(y) + 1)*y' + exp(y) = 0").solve().methods()[0]
         'integrating factor'
     """
     equation = problem.equation

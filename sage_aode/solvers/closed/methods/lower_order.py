@@ -34,11 +34,6 @@ def _special_cases(equation: Equation, c: Function, general: list[Solution]) -> 
             yield equation.with_left(special.numerator())
 
 
-def integral_remark(work: Work, level: Function) -> str:
-    """Return the words on an equation of lower order that is left unsolved."""
-    return f"a first integral is {work.text(level)} = 0"
-
-
 def solve_lower(work: Work, lower: Equation, original: Equation, start: Start | None) -> Outcome:
     """Solve an equation that comes from the ``original``, for each constant that matters."""
     new = [c for c in constants_in(lower.f) if not original.f.over(c)]
@@ -54,7 +49,7 @@ def solve_lower(work: Work, lower: Equation, original: Equation, start: Start | 
         return outcome
     is_integrated = outcome.freedom() > len(constants_in(lower.f))
     if lower.y == original.y and not is_integrated:
-        outcome.notes.append(integral_remark(work, lower.f))
+        outcome.notes.append(f"a first integral is {work.text(lower.f)} = 0")
     specials = [*_special_cases(lower, new[0], outcome.solutions)]
     if not is_integrated and (at_zero := value_or_none(lower.f, {new[0]: 0})):
         if len(lower.with_left(at_zero).factors()) > 1:  # as for Barenblatt's solution

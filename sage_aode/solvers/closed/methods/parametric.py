@@ -74,6 +74,9 @@ def parametric_solution(
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("(exp(y') + 3*y'^2)*y'' = 1").solve()
+        Traceback (most recent call last):
+        ...
+        sage_aode.errors.UndecidedError: ...; with the parameter t, a general solution is x = ...
     """
     h, coordinates = family.difference(), reduction.coordinates
     t = work.tower.spare("t", [h, coordinates.variable, coordinates.unknown])

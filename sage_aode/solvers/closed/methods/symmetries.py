@@ -26,6 +26,7 @@ from functools import partial
 from sage.rings.rational_field import QQ
 
 from sage_aode.engines.equations import Equation, jet
+from sage_aode.engines.generators import generators_in, moving
 from sage_aode.errors import Undefined
 from sage_aode.formulas.calculus import derivative, substituted, value_or_none
 from sage_aode.formulas.division import content, norm
@@ -61,7 +62,8 @@ def _as_formulas(work: Work, reduction: Reduction, solutions: list[Solution]) ->
     for solution in (s for s in solutions if s.curve is None):
         values = [] if solution.is_explicit() else formulas_for(solution.difference(), z)
         if values:
-            for c in (c for c in solution.constants() if c not in given):
+            has_power = bool(moving(generators_in(values, "log")))  # which makes each trial dear
+            for c in (c for c in solution.constants() if c not in given and not has_power):
                 values, _ = simplify_constant(work, values, c)
             yield from (formula(z, value) for value in values)
         elif not _is_out_of_reach(solution):

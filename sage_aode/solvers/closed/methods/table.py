@@ -33,7 +33,6 @@ from sage_aode.solvers.closed.methods import (
     triangular,
 )
 from sage_aode.solvers.closed.methods import common_factors as common
-from sage_aode.solvers.closed.methods import conserved as laws
 from sage_aode.solvers.closed.methods import constant_coefficients as constant
 from sage_aode.solvers.closed.methods import factorization as factored
 from sage_aode.solvers.closed.methods import integrating_factors as factors
@@ -97,14 +96,17 @@ METHODS = (
     Method("missing unknown", HigherOrder, symmetries.lacks_y, symmetries.translation_of_y),
     Method("Duffing", HigherOrder, oscillators.is_duffing, oscillators.duffing),
     Method("linearizing substitution", HigherOrder, linear.may_be_linear, linear.by_substitution),
-    Method("autonomous equation", HigherOrder, symmetries.is_autonomous, symmetries.translation_of_x),
+    Method(
+        "autonomous equation", HigherOrder, symmetries.is_autonomous, symmetries.translation_of_x
+    ),
     Method("equidimensional in y", HigherOrder, symmetries.scales_in_y, symmetries.scaling_of_y),
     Method("differentiation", HigherOrder, clairaut.is_implicit, clairaut.by_differentiation),
     Method("scale invariance", HigherOrder, symmetries.scales_in_x, symmetries.scaling_of_x),
     Method("canonical coordinates", HigherOrder, canonical.has_symmetry, canonical.by_symmetry),
     Method("exact equation", HigherOrder, exact.is_quasilinear, exact.exact_equation),
-    Method("integrating factor", HigherOrder, exact.has_second_derivative, exact.by_factor_in_plane),
-    Method("conservation law", HigherOrder, laws.may_have_integrals, laws.by_first_integrals),
+    Method(
+        "integrating factor", HigherOrder, exact.has_second_derivative, exact.by_factor_in_plane
+    ),
     Method("rational solutions", Unsolved, particular.lacks_values, particular.rational_solutions),
     Method("algebraic solutions", Unsolved, particular.has_values, particular.algebraic_solutions),
     Method("subequation method", Incomplete, particular.may_lack_waves, particular.waves),
