@@ -186,19 +186,18 @@ class Trial:
         return is_constant and not self.vanishes(across) and not self.vanishes(along.denominator())
 
     def _shorten_slope(self, y: Function) -> None:
-        """Eliminate a constant in which an implicit relation is linear, if that is shorter."""
+        """Eliminate a constant in which an implicit relation is linear, if that is much shorter."""
         for h in (modulus.polynomial for modulus in self._moduli if modulus.y == y):
-            constants = (h.tower.of(g) for g in h.generators if _is_symbol(h.tower.of(g)))
-            for c in (c for c in constants if not c.variables and h.is_rational_in(c)):
-                if h.degree(c) != 1:
-                    continue
+            symbols = (h.tower.of(g) for g in h.generators if g.kind == "symbol")
+            constants = (c for c in symbols if not c.variables and h.is_rational_in(c))
+            for c in (c for c in constants if h.degree(c) == 1):
                 slope, (low, high) = self._rates[y], h.coefficients(c)
                 short = value_or_none(slope, {c: -low / high})
-                is_shorter = short is not None and 2 * short.total_weight() < slope.total_weight()
-                if is_shorter and self.vanishes(slope - short):
-                    if not self.vanishes(short.denominator()):
-                        self._rates[y] = self._values[jet(y)] = short
-                        return
+                if short is None or 2 * short.total_weight() >= slope.total_weight():
+                    continue
+                if self.vanishes(slope - short) and not self.vanishes(short.denominator()):
+                    self._rates[y] = self._values[jet(y)] = short
+                    return
 
     def _jet(self, y: Function, order: int) -> Function:
         if (v := jet(y, order)) not in self._values:

@@ -14,7 +14,7 @@ from functools import cached_property
 
 from sage_aode.engines.conditions import Start
 from sage_aode.engines.equations import Equation, jet
-from sage_aode.engines.generators import has_given_functions
+from sage_aode.engines.generators import has_given_functions, moving
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
@@ -114,7 +114,10 @@ def _with_simple_constants(work: Work, solution: Solution, given: list[Function]
     """Return the shortest formula after a change of each constant that is not ``given``."""
     if not solution.is_explicit():
         return solution
-    is_short = solution.right.total_weight() <= LIMITS.simplified_size
+    size = solution.right.total_weight()
+    if solution.level is None and moving(solution.right.algebraic()):
+        size *= 2  # after a change of coordinates, its radicals are dear to compare
+    is_short = size <= LIMITS.simplified_size
     for c in solution.constants():
         if c not in given and (is_short or solution.right.is_rational_in(c)):
             values, _ = simplify_constant(work, [without_quotient(solution.right, c)], c)

@@ -23,10 +23,10 @@ def _inner_functions(h: Function, z: Function) -> Iterator[Function]:
     yield z
     if h.is_rational_in(z) and stride([h], z) == 2:
         yield z**2
-    for g in sorted(h.reach):
-        if g.variables and g.kind in ("root", "log") and g.arguments[0].is_rational_in(z):
-            if g.arguments[0].over(z):
-                yield z.tower.of(g) if g.kind == "root" else g.arguments[0]
+    for g in sorted(g for g in h.reach if g.kind in ("root", "log")):
+        argument = g.arguments[0]
+        if argument.over(z) and argument.is_rational_in(z):
+            yield z.tower.of(g) if g.kind == "root" else argument
 
 
 def with_split_logarithms(h: Function) -> Function:

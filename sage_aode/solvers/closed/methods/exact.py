@@ -33,7 +33,7 @@ def _euler_operator(equation: Equation, f: Function) -> Function:
 
 
 def _is_exact(equation: Equation, f: Function) -> bool:
-    """Test the Euler operator; first the condition on the two highest derivatives, which is cheap."""
+    """Test the Euler operator, after a cheap condition on the highest derivatives."""
     *lower, before, last, top = equation.jets()
     a = derivative(f, top)
     truncated = Derivation({equation.x: 1, **{v: jet(v) for v in (*lower, before)}})

@@ -51,7 +51,7 @@ def _new_unknown(equation: Equation) -> Function | None:
 
 
 def _linear_equation(equation: Equation, u: Function, w: Function) -> Equation | None:
-    """Return the linear equation in ``w`` that a function of `x` and `y` solves, if there is one."""
+    """Return the linear equation in ``w`` that a function of `x` and `y` solves, if any."""
     y, n, total = equation.y, equation.order, equation.total()
     derivatives = [u]
     while len(derivatives) <= n:
@@ -140,7 +140,7 @@ def by_substitution(problem: HigherOrder) -> Outcome | None:
     EXAMPLES::
 
         sage: from sage_aode import DifferentialSystem
-        sage: DifferentialSystem("y'' + y'^2 = x").solve().methods()[0]
+        sage: DifferentialSystem("y*y'' + y'^2 = exp(x)").solve().methods()[0]
         'linearizing substitution'
     """
     work, equation = problem.work, problem.equation

@@ -51,9 +51,9 @@ def solve_lower(work: Work, lower: Equation, original: Equation, start: Start | 
     if lower.y == original.y and not is_integrated:
         outcome.notes.append(f"a first integral is {work.text(lower.f)} = 0")
     specials = [*_special_cases(lower, new[0], outcome.solutions)]
-    if not is_integrated and (at_zero := value_or_none(lower.f, {new[0]: 0})):
-        if len(lower.with_left(at_zero).factors()) > 1:  # as for Barenblatt's solution
-            specials.append(lower.with_left(at_zero.numerator()))
+    at_zero = None if is_integrated else value_or_none(lower.f, {new[0]: 0})
+    if at_zero and len(lower.with_left(at_zero).factors()) > 1:  # as for Barenblatt's solution
+        specials.append(lower.with_left(at_zero.numerator()))
     for special in dict.fromkeys(specials):
         outcome.add(scalar(work, special))
     return outcome

@@ -50,9 +50,9 @@ def _in_plane(equation: Equation, relations: list[Function]) -> Point | None:
     """Solve two relations for `x` and `y`."""
     first, second = sorted(relations, key=lambda f: len(f.variables))
     for v, w in ((equation.x, equation.y), (equation.y, equation.x)):
-        if values := solve_for(first, v):
-            if others := solve_for(substituted(second, {v: values[0]}), w):
-                return {v: substituted(values[0], {w: others[0]}), w: others[0]}
+        values = solve_for(first, v)
+        if values and (others := solve_for(substituted(second, {v: values[0]}), w)):
+            return {v: substituted(values[0], {w: others[0]}), w: others[0]}
     return None
 
 
