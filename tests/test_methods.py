@@ -169,8 +169,9 @@ def test_an_error_names_what_was_tried(call):
     with pytest.raises(UndecidedError) as caught:
         call(PAINLEVE)
     for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
-        assert error.methods == ("exact equation", "rational solutions")
-        assert str(error).endswith("; methods tried: exact equation, rational solutions")
+        tried = "linearizing substitution, exact equation, integrating factor, rational solutions"
+        assert error.methods == tuple(tried.split(", "))
+        assert str(error).endswith(f"; methods tried: {tried}")
         assert str(error).count("methods tried") == 1
 
 
@@ -234,5 +235,5 @@ DifferentialSystem("y''' + 4*y'' + y' + y^2 = 36").solve()
     )
     started = re.findall(r"^(.*): started$", done.stderr, re.MULTILINE)
     ended = re.findall(r"^(.*?): .* \(\d+\.\d{3} s\)$", done.stderr, re.MULTILINE)
-    assert (started[0], started[-1]) == ("autonomous equation", "subequation method")
+    assert (started[0], started[-1]) == ("linearizing substitution", "subequation method")
     assert sorted(started) == sorted(ended) and "constant coefficients" not in started

@@ -116,7 +116,7 @@ def _with_simple_constants(work: Work, solution: Solution, given: list[Function]
         return solution
     size = solution.right.total_weight()
     if solution.level is None and moving(solution.right.algebraic()):
-        size *= 2  # after a change of coordinates, its radicals are dear to compare
+        size *= 3  # after a change of coordinates, its radicals are dear to compare
     is_short = size <= LIMITS.simplified_size
     for c in solution.constants():
         if c not in given and (is_short or solution.right.is_rational_in(c)):
