@@ -20,7 +20,7 @@ from contextlib import suppress
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.equations import Equation, jet, order_in
 from sage_aode.errors import Undefined
-from sage_aode.formulas.calculus import derivative, substituted
+from sage_aode.formulas.calculus import derivative, substituted, value_or_none
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap
@@ -96,6 +96,8 @@ def in_old_coordinates(
     outcome = Outcome(gaps=[Gap(Cause.TRANSFORMED)], methods=found.methods)
     for solution in found.solutions:
         outcome.extend(coordinates.solutions(equation.y, solution))
+    if value_or_none(equation.f, dict.fromkeys(equation.jets()[1:], 0)) == 0:
+        outcome.extend([formula(equation.y, work.constant(equation.f))])  # a relation hides these
     if not found.is_complete():
         w, u, t, left = work.texts([linear.y, coordinates.u, coordinates.t, linear.f])
         outcome.notes.append(f"for {w} = {u} as a function of {t}, it is linear: {left} = 0")
