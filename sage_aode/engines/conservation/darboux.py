@@ -15,7 +15,7 @@ from math import comb
 
 from sage_aode.algebra.guarded import determinant
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
-from sage_aode.engines.conservation.flows import Flow, expansion, total_degree
+from sage_aode.engines.conservation.flows import Flow, expansion, relations, total_degree
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.radicals import is_negative
 
@@ -53,8 +53,12 @@ def _multiples(flow: Flow) -> Iterator[Function | None]:
     for u, v in combinations(states, 2):
         yield from (u - v, u + v, field[u] * v - field[v] * u)
     variables = states if flow.is_autonomous() else [flow.x, *states]
-    if len(variables) <= 4:
-        yield _extactic(flow, variables)
+    # A linear law would make the determinant zero, so one of its variables is left out.
+    laws = relations([*map(flow.along, variables)])
+    last = {max(i for i, c in enumerate(law) if c) for law in laws}
+    basis = [u for i, u in enumerate(variables) if i not in last]
+    if 0 < len(basis) <= 4:
+        yield _extactic(flow, basis)
     if len(variables) == 2:
         squares = [u * v for u, v in combinations_with_replacement(variables, 2)]
         yield _extactic(flow, [*variables, *squares])
@@ -101,7 +105,7 @@ def separated_laws(flow: Flow) -> Iterator[Function]:
     """Yield the laws of the pairs of variables for which `du/dv = f(u) g(v)`."""
     rates = {**flow.field, flow.x: flow.tower(1)}
     for u, v in combinations(rates, 2) if len(flow.states) <= FEW_STATES else ():
-        if not (rates[u] and rates[v]):
+        if not all(f and f.weight() <= 2 * _INTEGRAND_TERMS for f in (rates[u], rates[v])):
             continue
         slope = rates[u] / rates[v]
         if slope.variables <= u.variables | v.variables and slope.weight() <= _INTEGRAND_TERMS:

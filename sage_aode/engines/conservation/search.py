@@ -42,6 +42,7 @@ from sage_aode.engines.conservation.shortening import (
     length,
     primitive_law,
     shortened,
+    with_short_polynomial,
 )
 from sage_aode.engines.conservation.trajectories import Pencil, is_rational
 from sage_aode.errors import UndecidedError, Undefined
@@ -70,6 +71,7 @@ _MODE_FUNCTIONS = (
 _MODES = 20  # eigenfunctions, after which no more are sought; one subspace may have half of them
 _MANY_STATES = 40  # above which only the steady laws of an autonomous system are sought
 _JACOBIAN = 5, 80  # laws, and their terms, up to which a dependence on them is proved
+_ROOT = 4  # terms that a new radical is worth
 _SERIES_COST = 30  # of a function whose series is computed
 _LOGARITHMS = 30  # in one ansatz
 
@@ -135,7 +137,11 @@ class Search:
         """Return the key by which laws are preferred."""
         new = f.reach - frozenset().union(*(rate.reach for rate in self.flow.field.values()))
         kinds = {g.kind for g in new}
-        return not self.flow.is_steady(f), "integral" in kinds, "root" in kinds, f.total_weight()
+        return (
+            not self.flow.is_steady(f),
+            "integral" in kinds,
+            f.total_weight() + _ROOT * ("root" in kinds),
+        )
 
     def _place(self, f: Function) -> tuple[object, ...]:
         """Return the key by which laws are listed."""
@@ -150,11 +156,15 @@ class Search:
 
     def _add_sum(self, terms: Sequence[Function]) -> None:
         """Add a law, and keep its terms if they have several denominators that are sums."""
-        law = self.flow.tower.total(terms)
-        if (
-            sum(bool(p.variables) and not p.is_generator() for p, _ in law.denominator().factors)
-            > 1
-        ):
+        tower = self.flow.tower
+        poles = {p for f in terms for p, _ in f.denominator().factors if p.variables}
+        has_fractions = sum(not p.is_generator() for p in poles) > 1
+        if has_fractions:
+            degree = max(map(total_degree, terms))
+            products = [f for f, _ in _products(self._polynomials, degree)]
+            terms = with_short_polynomial(terms, products)
+        law = tower.total(terms)
+        if has_fractions:
             scale = constant_factor(law)
             self.partial_fractions[law / scale] = [term / scale for term in terms]
         self._add([law])
@@ -360,9 +370,11 @@ class Search:
         flow = self.flow
         self._exhaust(flow.atoms, steady=True)
         if len(flow.states) <= _MANY_STATES and not self.is_done(steady=self._only_steady):
-            self._exhaust_modes()
+            with suppress(UndecidedError):  # a class that is given up is not called exhausted
+                self._exhaust_modes()
         if not (self.is_done(steady=True) and self.is_done(steady=self._only_steady)):
-            self._beyond_polynomials()
+            with suppress(UndecidedError):
+                self._beyond_polynomials()
         laws = [f for f in self.laws if not self._only_steady or flow.is_steady(f)]
         self._chosen, laws = laws, shortened(flow, laws, self.partial_fractions)
         laws = [as_product(flow, f) for f in laws]
@@ -415,6 +427,6 @@ def conserved_quantities(
         sage: from sage_aode.formulas.elementary import Elementary
         sage: T = Elementary(QQ); x, s, j, r = map(T.variable, "xsjr")
         sage: [*map(Display(T), conserved_quantities(x, {s: -s*j, j: s*j - j, r: j}))]
-        [r + j + s, r + log(s)]
+        [s + r + j, r + log(s)]
     """
     return Search(Flow(x, field), effort, steady=steady).run().laws
