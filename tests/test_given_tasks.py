@@ -240,7 +240,7 @@ def test_an_elimination_is_refused_by_name(text, cause):
 
 # All other tasks
 
-TAKERS = {"solve", "series", "eliminate", "factors"}
+TAKERS = {"conservation-laws", "symmetries", "solve", "series", "eliminate", "factors"}
 METHODS = ["factors", "general_solution_obstruction", "newton_polygon", "plot", "polynomial_system"]
 
 

@@ -61,10 +61,14 @@ EXAMPLES = {
     "second-order factors": "x^2*y'''' + 4*x*y''' + 2*y'' = y",
     "missing unknown": "y'' + y'^3 = 0",
     "Duffing": "y'' + y + y^3 = 0",
+    "linearizing substitution": "y*y'' + y'^2 = exp(x)",
     "autonomous equation": "y*y'' = y'^2",
-    "equidimensional in y": "x*y*y'' + x*y'^2 = y*y'",
-    "scale invariance": "x^2*(x + y)*y'' = (x*y' - y)^2",
-    "exact equation": "y*y'' + y'^2 = exp(x)",
+    "equidimensional in y": "(x*y' - y)*y'' + 4*y'^2 = 0",
+    "differentiation": "y - x*y' + x^2*y''/2 = y''^2",
+    "scale invariance": "x*y'' + (y - 1)*y' = 0",
+    "canonical coordinates": "y'' + y'/x + exp(y) = 0",
+    "exact equation": "y'' = 2*x*y*y' + y^2",
+    "integrating factor": "y'' + (exp(y) + 1)*y' + exp(y) = 0",
     "rational solutions": "y' = y^3 - x^3 + 1",
     "algebraic solutions": "x*y'' + 2*y' + x*y^5 = 0, y(0) = 1, y'(0) = 0",
     "subequation method": "y''' + 4*y'' + y' + y^2 = 36",
@@ -165,8 +169,9 @@ def test_an_error_names_what_was_tried(call):
     with pytest.raises(UndecidedError) as caught:
         call(PAINLEVE)
     for error in (caught.value, pickle.loads(pickle.dumps(caught.value))):
-        assert error.methods == ("exact equation", "rational solutions")
-        assert str(error).endswith("; methods tried: exact equation, rational solutions")
+        tried = "linearizing substitution, exact equation, integrating factor, rational solutions"
+        assert error.methods == tuple(tried.split(", "))
+        assert str(error).endswith(f"; methods tried: {tried}")
         assert str(error).count("methods tried") == 1
 
 
@@ -230,5 +235,5 @@ DifferentialSystem("y''' + 4*y'' + y' + y^2 = 36").solve()
     )
     started = re.findall(r"^(.*): started$", done.stderr, re.MULTILINE)
     ended = re.findall(r"^(.*?): .* \(\d+\.\d{3} s\)$", done.stderr, re.MULTILINE)
-    assert (started[0], started[-1]) == ("autonomous equation", "subequation method")
+    assert (started[0], started[-1]) == ("linearizing substitution", "subequation method")
     assert sorted(started) == sorted(ended) and "constant coefficients" not in started

@@ -13,6 +13,7 @@ from sage.rings.integer_ring import ZZ
 
 from sage_aode.algebra.printing import PLAIN, Latex, Plain, is_sum
 from sage_aode.control import in_main_thread, interruptible
+from sage_aode.differential.given import given_unknowns
 from sage_aode.differential.statement import Json, Statement
 from sage_aode.engines.equations import Stated
 from sage_aode.engines.symmetries.search import proved_dimension
@@ -145,7 +146,7 @@ class Symmetries(Result):
             notes.append(f"formulas were found for {count} of the {self._dimension} generators")
         if lost := sum(value is None for value in self._table.values()):
             notes.append(f"{lost} of the commutators could not be written by these generators")
-        if self._problem.definitions.given_functions():
+        if given_unknowns(self._problem):
             notes.append("given functions are generic; special ones may have more symmetries")
         if self._branch:
             return [*notes, f"this is for the branch {', '.join(self._branch)}"]

@@ -40,6 +40,8 @@ class Cause(Enum):
         "for special values of the constants, the reduced equations may have further solutions"
     )
     LEVELS = "on the levels {} the system becomes {}, for which no formula was found"
+    TRANSFORMED = "solutions on which the change of variables is singular may be missing"
+    SEPARANT = "singular solutions may be missing"
     LAWS = "the system conserves {}, but no formula was found for the motion on the levels"
     SINGULAR = "further solutions may lie on special levels, or where a formula is singular"
     CONJUGATES = "conjugate solutions through the point may be missing"

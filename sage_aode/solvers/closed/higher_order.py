@@ -8,11 +8,13 @@ of all of them are collected.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from sage_aode.engines.conditions import Start
-from sage_aode.engines.equations import Equation
+from sage_aode.engines.equations import Equation, jet
+from sage_aode.engines.generators import has_given_functions, moving
 from sage_aode.engines.residuals import Trial
 from sage_aode.formulas.elements import Function
 from sage_aode.solvers.closed.certificates import Cause, Gap, Reason
@@ -21,7 +23,11 @@ from sage_aode.solvers.closed.driver import Problem
 from sage_aode.solvers.closed.fitting import members
 from sage_aode.solvers.closed.limits import LIMITS
 from sage_aode.solvers.closed.linear.problem import Linear, spans_all
+from sage_aode.solvers.closed.sheets import is_polynomial
+from sage_aode.solvers.closed.subalgebras import Symmetry, ranked_symmetries
 from sage_aode.solvers.closed.work import Outcome, Solution, Work, constants_in, formula
+
+Remark = Callable[[], "str | None"]
 
 
 @dataclass
@@ -35,22 +41,61 @@ class HigherOrder(Problem[Outcome]):
     equation: Equation
     start: Start | None
     is_linear: bool
+    # Words on what the reductions have reached. They are written only if all methods fail.
+    curves: list[Remark] = field(default_factory=list)  # a parametric solution
+    reduced: list[Remark] = field(default_factory=list)  # an equation of lower order
+
+    def is_stated(self) -> bool:
+        """Tell whether the unknown is one of the user's, and not that of a reduced equation."""
+        return self.equation.y in self.work.stated.unknowns
+
+    def is_exhausted(self) -> bool:
+        """Tell whether so many reductions have failed that no further one is sought."""
+        return self.work.failures >= LIMITS.failed_reductions
+
+    def is_worth_searching(self) -> bool:
+        """Tell whether the equation is stated, or else small and early."""
+        is_small = self.equation.f.total_weight() <= LIMITS.searched_size
+        return self.is_stated() or (is_small and not self.is_exhausted())
+
+    @cached_property
+    def symmetries(self) -> list[Symmetry]:
+        """Point symmetries of a nonlinear equation, the most promising first."""
+        equation = self.equation
+        top = jet(equation.y, equation.order)
+        is_dear = equation.f.degree(top) > 1 and has_given_functions(equation.f)
+        if self.is_linear or is_dear or not self.is_worth_searching():
+            return []
+        with self.work.tower.without_reuse():
+            return ranked_symmetries(self.work, equation)
+
+    def has_better_symmetry(self) -> bool:
+        """Tell whether two symmetries integrate the equation, but no evident one can go first."""
+        first = [s for s in self.symmetries if s.partners] if self.equation.order == 2 else []
+        if not is_polynomial(self.equation.f):  # with functions, only the simplest is promising
+            first = first[:1]
+        return bool(first) and not any(symmetry.is_evident for symmetry in first)
+
+    def is_solved_by(self, outcome: Outcome) -> bool:
+        """Tell whether a solution has as many new constants as the order."""
+        return outcome.freedom() >= len(constants_in(self.equation.f)) + self.equation.order
 
 
-def _attempts(work: Work, equation: Equation, start: Start | None) -> Iterator[Outcome]:
-    linear = Linear.of(work, equation)
+def _attempts(problem: HigherOrder, linear: Linear | None) -> Iterator[Outcome]:
     if linear is not None:
         yield linear.solve()
     if linear is None or linear.rational_form is None:  # else a reduction is a factor
-        yield from work.driver.outcomes(HigherOrder(work, equation, start, linear is not None))
+        yield from problem.work.driver.outcomes(problem)
 
 
-def _may_solve(equation: Equation, solution: Solution) -> bool:
+def _may_solve(work: Work, equation: Equation, solution: Solution) -> bool:
     """Tell whether a solution of a reduced equation solves this one, or is too large to try now."""
     if solution.curve is not None:
         return False
     if solution.difference().total_weight() > LIMITS.reduced_size:
         return True
+    if not solution.is_explicit() and equation.y not in work.stated.unknowns:
+        return True  # what it leads to is checked
     return Trial(equation.x, [equation.y], [solution]).satisfies(equation.f)
 
 
@@ -69,8 +114,12 @@ def _with_simple_constants(work: Work, solution: Solution, given: list[Function]
     """Return the shortest formula after a change of each constant that is not ``given``."""
     if not solution.is_explicit():
         return solution
+    size = solution.right.total_weight()
+    if solution.level is None and moving(solution.right.algebraic()):
+        size *= 3  # after a change of coordinates, its radicals are dear to compare
+    is_short = size <= LIMITS.simplified_size
     for c in solution.constants():
-        if c not in given:
+        if c not in given and (is_short or solution.right.is_rational_in(c)):
             values, _ = simplify_constant(work, [without_quotient(solution.right, c)], c)
             solution = formula(solution.y, values[0], solution.level)
     return solution
@@ -89,11 +138,13 @@ def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome
     """
     given = constants_in(equation.f)
     best = Outcome(gaps=[Gap(Cause.NO_REDUCTION)])
-    for found in _attempts(work, equation, start):
+    linear = Linear.of(work, equation)
+    problem = HigherOrder(work, equation, start, linear is not None)
+    for found in _attempts(problem, linear):
         if found.is_complete():
             return found
-        found.solutions = [s for s in found.solutions if _may_solve(equation, s)]
-        if found.freedom() >= len(given) + equation.order:
+        found.solutions = [s for s in found.solutions if _may_solve(work, equation, s)]
+        if problem.is_solved_by(found):
             # An implicit relation that was fitted to the start may serve where this family fails.
             fitted = [s for s in best.solutions if start and not s.is_explicit()]
             methods = [*best.methods, *found.methods] if fitted else found.methods
@@ -104,11 +155,17 @@ def higher_order(work: Work, equation: Equation, start: Start | None) -> Outcome
             best.methods += found.methods
         if found.gaps == [Gap(Cause.NO_BASIS)]:
             best.gaps = found.gaps
-        if not best.notes:
-            best.notes = found.notes[: None if found.gaps == [Gap(Cause.NO_BASIS)] else 1]
+            best.notes = best.notes or found.notes
+        elif Gap(Cause.NO_BASIS) not in best.gaps:
+            best.notes = best.notes or found.notes[:1]
         if start and any(_has_germ(work, s, start) for s in found.solutions):
             best.gaps = [Gap(Cause.REDUCED)]
             break
+    else:
+        if problem.is_stated() and not problem.is_linear:
+            remarks = problem.curves if best.notes else [*problem.curves, *problem.reduced]
+            words = next(filter(None, (remark() for remark in remarks)), None)
+            best.notes = [words] if words else best.notes
     simplified = [_with_simple_constants(work, s, given) for s in best.solutions]
     best.solutions = without_members(work, simplified, given)
     for solution in best.solutions:

@@ -20,6 +20,10 @@ class Limits(NamedTuple):
     # and linear algebra on its places. A larger one still has its quadrature.
     elliptic_size: int = 60
 
+    # Size of a general solution in elliptic functions. A larger one takes long to check, and says
+    # less than its quadrature.
+    elliptic_formula_size: int = 400
+
     # Sheets on which a first integral is computed. Three allow one for each of `x`, `y` and `y'`.
     sheets: int = 3
 
@@ -52,6 +56,23 @@ class Limits(NamedTuple):
     multipliers: int = 63
     multiplier_exponents: tuple[int, ...] = (0, 1, -1, -2, 2)
 
+    # Size of a reduced equation whose multipliers and point symmetries are searched.
+    searched_size: int = 60
+
+    # Size of an equation of lower order that is tried though its derivative has no formula.
+    transcendental_size: int = 20
+
+    # Size of a formula whose constants inside of functions are changed again after a reduction.
+    simplified_size: int = 24
+
+    # Size of a special solution that a change of coordinates adds to a general one.
+    special_size: int = 40
+
+    # Unsolved equations of first order after which only the cheap reductions go on.
+    failed_reductions: int = 2
+
+    # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
+    symmetries: int = 3
     # Size of a conservation law that is solved for a state, and of a rate on its levels.
     level_size: int = 80
 

@@ -107,6 +107,7 @@ class Work:
         self.stated, self.tower, self.show = stated, stated.tower, Display(stated.tower)
         self.driver = driver or Driver()
         self.methods: list[str] = []  # those whose solutions have gone into the answer
+        self.failures = 0  # equations of first order that were searched in vain
         self.reserved: list[Function] = []  # the constants of the earlier unknowns
         self.start, self.posed = Start.of(stated), Posed(stated.problem)
         self.germs = germ_count(self.posed) if self.start else None  # if the point is regular
@@ -153,13 +154,20 @@ class Work:
         The solver's own symbols get names that the system does not have.
         """
         if linear_in is None:
-            tree = self.show(f)
-        else:
-            tree = self.show.collected(f, [jet(linear_in, k).generator for k in (2, 1, 0)])
-        own = {name for part in tree.walk() for name in part.names() if "__" in name}
+            return self.texts([f])[0]
+        tree = self.show.collected(f, [jet(linear_in, k).generator for k in (2, 1, 0)])
+        return self._renamed([tree])[0]
+
+    def texts(self, functions: Sequence[Function]) -> list[str]:
+        """Return several elements for one remark, with the same names in all."""
+        return self._renamed([*map(self.show, functions)])
+
+    def _renamed(self, trees: Sequence[Tree]) -> list[str]:
+        parts = (part for tree in trees for part in tree.walk())
+        own = {name for part in parts for name in part.names() if "__" in name}
         names, signature = dict[str, str](), self.stated.problem.signature
         for name in sorted(own):
             stem = name.rstrip("'")
             names.setdefault(stem, signature.fresh(name[0], [*names.values()]))
             names[name] = names[stem] + name.removeprefix(stem)
-        return tree.renamed(names).written()
+        return [tree.renamed(names).written() for tree in trees]
