@@ -113,7 +113,7 @@ def test_solution_through_a_point(equation, values, formula):
         ("y'^3 - 4*x*y*y' + 8*y^2 = 0", "c*(x - c)^2"),
         ("y'' = 2*y*y'", "c1*tan(c1*x + c2)"),
         ("y''*y^3 = 1", "sqrt(c1*(x + c2)^2 + 1/c1)"),
-        ("y = x*y' - x^2*y''/2 + y''^2", "c1*x^2 + c2*x + 4*c1^2"),
+        ("y = x*y' - x^2*y''/2 + y''^2", "c2*x^2 + c1*x + 4*c2^2"),
         ("y' = y/(x + y)", "x/lambert_w(c*x)"),
         ("y' = 1/(1 + log(y))", "(x + c)/lambert_w(x + c)"),
         ("y' = 1/(1 + exp(y))", "x - lambert_w(exp(x + c)) + c"),

@@ -15,6 +15,7 @@ from sage_aode.solvers.closed.certificates import Cause, Gap
 from sage_aode.solvers.closed.higher_order import HigherOrder
 from sage_aode.solvers.closed.isolation import solve_for
 from sage_aode.solvers.closed.linear.problem import Linear
+from sage_aode.solvers.closed.scalar import scalar
 from sage_aode.solvers.closed.work import Outcome, Solution, constants_in, formula
 
 
@@ -46,6 +47,16 @@ def _members(problem: HigherOrder, family: Solution) -> list[Solution]:
     return found
 
 
+def _on_discriminant(problem: HigherOrder) -> list[Solution]:
+    """Return candidates for the singular solutions of an equation that is quadratic."""
+    equation = problem.equation
+    row = equation.f.coefficients(jet(equation.y, equation.order))
+    if len(row) != 3:
+        return []
+    c, b, a = row
+    return scalar(problem.work, equation.with_left(b * b - 4 * a * c)).solutions
+
+
 def is_implicit(problem: HigherOrder) -> bool:
     """Tell whether the equation is a polynomial in its highest derivative, and not linear in it."""
     equation = problem.equation
@@ -70,4 +81,5 @@ def by_differentiation(problem: HigherOrder) -> Outcome | None:
     for family in found.solutions:
         if family.is_explicit():
             outcome.extend(_members(problem, family))
+    outcome.extend(_on_discriminant(problem))
     return outcome
