@@ -28,12 +28,13 @@ from sage_aode.formulas.display import Display, linear_constants
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import as_power, is_monomial
-from sage_aode.formulas.products import LARGE, angles
+from sage_aode.formulas.products import angles
 from sage_aode.formulas.rewriting import Harmonics, harmonics
 from sage_aode.formulas.signs import shortest, sum_plus_first, with_variables_first
 from sage_aode.formulas.trees import Tree
 
 _TERMS = 30  # of an element, up to which these forms are tried: a few lines of print
+_AWKWARD = 60  # terms, up to which an awkward form is replaced
 _FEW = 3  # terms of an element, up to which its constant angles are multiplied too
 _SLACK = 3  # characters by which multiple angles may be longer, as `sin(2*x)/2` is
 
@@ -106,9 +107,11 @@ class Customary(Display):
         return sum_plus_first([*terms, self(particular)])
 
     def _with_content(self, f: Function) -> Iterator[tuple[Function, Function]]:
-        """Yield an element as a product with 1, and with its constant factor."""
-        for k in dict.fromkeys([f.tower(1), content(f), content(f.denominator()) ** -1]):
-            yield k, f / k
+        """Yield an element as a product with 1; a small one also with its constant factor."""
+        factors = [content(f), ~content(f.denominator())] if f.weight() <= _TERMS else []
+        for k in dict.fromkeys([f.tower(1), *factors]):
+            if is_monomial(k) or not k.algebraic():  # else the division takes a norm
+                yield k, f / k
 
     def _as_factor(self, c: Function) -> list[Tree]:
         best, *others = super()._as_factor(c)
@@ -156,7 +159,7 @@ class Customary(Display):
                 yield from self._hyperbolic(f)
 
     def _preferred(self, f: Function, best: Tree) -> Tree:
-        if is_awkward(best) and f.weight() <= LARGE:
+        if is_awkward(best) and f.weight() <= _AWKWARD:
             forms = [*self._by_exponentials(f), *self._hyperbolic(f), *self._by_harmonics(f)]
             best = shortest([tree for tree in forms if not is_awkward(tree)] or [best])
         if all(term.is_negative() for term in best.terms()):  # -(a + b)*x for -a*x - b*x

@@ -71,8 +71,12 @@ class Limits(NamedTuple):
     # Unsolved equations of first order after which only the cheap reductions go on.
     failed_reductions: int = 2
 
+    # Size of an equation with radicals to which a change of coordinates may reduce.
+    reduced_radicals: int = 30
+
     # Point symmetries along which a reduction is tried. Each costs a search for a first integral.
     symmetries: int = 3
+
     # Size of a conservation law that is solved for a state, and of a rate on its levels.
     level_size: int = 80
 

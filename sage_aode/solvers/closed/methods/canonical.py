@@ -19,6 +19,7 @@ from sage.rings.rational_field import QQ
 from sage_aode.engines.antiderivatives.forms import potential
 from sage_aode.engines.antiderivatives.rules import indefinite_integral
 from sage_aode.engines.equations import Equation, jet, order_in
+from sage_aode.engines.generators import moving
 from sage_aode.engines.symmetries.fields import VectorField
 from sage_aode.errors import UndecidedError, Undefined
 from sage_aode.formulas.calculus import Derivation, derivative, substituted
@@ -164,7 +165,8 @@ def _with_invariant(
         coordinates = Coordinates(time, level, t, s)
     slope, along = coordinates.slope(equation, z), x if y in section else y
     left = _reduced_side(with_slope(equation, slope, z, s), section, along, z)
-    if order_in(left, z) != equation.order - 1:
+    is_dear = moving(left.algebraic()) and left.total_weight() > LIMITS.reduced_radicals
+    if is_dear or order_in(left, z) != equation.order - 1:
         return None
 
     total, inherited = equation.total(), []
@@ -185,7 +187,10 @@ def _was_tried(problem: HigherOrder, symmetry: Symmetry) -> bool:
 
 
 def has_symmetry(problem: HigherOrder) -> bool:
-    """Tell whether a point symmetry is known that has not been tried."""
+    """Tell whether a point symmetry is known that has not been tried, and is worth that."""
+    is_eliminant = len(problem.work.stated.unknowns) > 1  # which only begins the work
+    if problem.equation.order > 2 and (is_eliminant or problem.is_exhausted()):
+        return False
     return not all(_was_tried(problem, symmetry) for symmetry in problem.symmetries)
 
 
