@@ -107,7 +107,7 @@ class UndecidedError(LimitError):
         ....:     DifferentialSystem("y'' = 6*y^2 + x").solve()
         ....: except UndecidedError as error:
         ....:     print(error.methods)
-        ('exact equation', 'rational solutions')
+        ('linearizing substitution', 'exact equation', 'integrating factor', 'rational solutions')
     """
 
     def __init__(self, message: str, branches: Sequence[Any] = ()) -> None:

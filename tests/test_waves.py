@@ -159,7 +159,11 @@ def test_a_system_without_a_primitive_unknown_claims_nothing():
 def test_solve_falls_back_on_waves():
     found = DifferentialSystem("y''' + y' + y^2/2 = 4950/6859").solve()
     assert moving(found) == ["exponential"] and found.verify() and not found.is_complete()
-    assert moving(DifferentialSystem("y'' + 5*y' + 6*y*(1 - y) = 0").solve()) == ["exponential"]
+
+
+def test_solve_seeks_no_wave_beside_a_general_solution():
+    found = DifferentialSystem("y'' + 5*y' + 6*y*(1 - y) = 0").solve()
+    assert len(found[0].constants()) == 2 and "subequation method" not in found.methods()
 
 
 @pytest.mark.parametrize(

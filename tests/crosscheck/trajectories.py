@@ -177,13 +177,16 @@ def quadrature(f, limits):
     return mpmath.quad(lambda t: 2 * t * (b - a) * f(a + (b - a) * t * t), [0, 1], **options)
 
 
+JACOBI = {f"jacobi_{name}": mpmath.ellipfun(name) for name in ("sn", "cn", "dn")}
+
+
 def holds_as_printed(form, place, value):
     """Tell whether SymPy finds the point on the relation; ``None`` if it lacks a function."""
     relation, *conditions = form.to_sympy()
     if conditions or "wp" in str(relation):
         return None
     both = [side.subs(UNKNOWN, y) for side in relation.args]
-    sides = sympy.lambdify([x, y], both, [{"quad": quadrature}, "mpmath"])
+    sides = sympy.lambdify([x, y], both, [{"quad": quadrature, **JACOBI}, "mpmath"])
     with mpmath.workdps(25):
         height = mpmath.mpc(value) if abs(value.imag) > 1e-14 else mpmath.mpf(value.real)
         left, right = sides(mpmath.mpf(place), height)

@@ -11,6 +11,7 @@ import math
 import operator
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -74,7 +75,7 @@ def in_floats(tree: Tree, constants: Point, variables: Sequence[str]) -> Functio
             function = _IN_NUMPY[tree.head]
             return lambda values: function(parts[0](values))
         operation = {"+": operator.add, "*": operator.mul, "^": numpy.power}[tree.head]
-        return lambda values: functools.reduce(operation, [part(values) for part in parts])
+        return lambda values: reduce(operation, [part(values) for part in parts])
 
     def by_balls(*numbers: float) -> float:
         balls = (constants.field(float(t)) for t in numbers)
