@@ -106,7 +106,7 @@ def by_coefficients(f: Function) -> Iterator[Function]:
 
         sage: from sage_aode import DifferentialSystem
         sage: DifferentialSystem("y = x*y' - x^2*y''/2 + y''^2").solve()[0]
-        y = c1*x^2 + c2*x + 4*c1^2
+        y = c2*x^2 + c1*x + 4*c2^2
         for all c1, c2
     """
     tower, constants = f.tower, constants_in(f)
