@@ -16,8 +16,9 @@ from sage_aode.solvers.closed import solver
 X = sympy.Symbol("x")
 JETS = sympy.symbols("y y1 y2 y3 y4")
 NAMES = {"lambert_w": sympy.LambertW}
-NUMBERS = {"a": 0.7, "b": 1.3, "g": 0.9, "k": 0.6, "m": 1.1, "s": 0.8, "w": 1.7}
-CONSTANTS = {"c": 0.4, "c1": 0.8, "c2": 0.3, "c3": 1.2, "c4": 0.5}
+TENTHS = {"a": 7, "b": 13, "g": 9, "k": 6, "m": 11, "s": 8, "w": 17}
+TENTHS |= {"c": 4, "c1": 8, "c2": 3, "c3": 12, "c4": 5}
+NUMBERS = {name: sympy.Rational(n, 10) for name, n in TENTHS.items()}
 
 
 def solve(text):
@@ -33,13 +34,13 @@ def read(text):
     for k in (4, 3, 2, 1):
         text = text.replace("y" + "'" * k, f"y{k}")
     left, _, right = text.replace("^", "**").partition("=")
-    return sympy.sympify(f"({left}) - ({right or 0})", NAMES | NUMBERS | CONSTANTS)
+    return sympy.sympify(f"({left}) - ({right or 0})", NAMES | NUMBERS)
 
 
 def residual(equation, formula, x):
     y = read(formula)
     jets = {jet: y.diff(X, k) for k, jet in enumerate(JETS)}
-    return abs(complex(read(equation).subs(jets).subs(X, x).evalf()))
+    return abs(complex(read(equation).subs(jets).subs(X, sympy.nsimplify(x)).evalf()))
 
 
 def integrated(equation, values, x):
@@ -59,7 +60,7 @@ def with_values(equation, values):
 
 def assert_follows_the_flow(equation, values, formula):
     for x in (0.15, -0.15):
-        printed = complex(read(formula).subs(X, x).evalf())
+        printed = complex(read(formula).subs(X, sympy.nsimplify(x)).evalf())
         assert printed == pytest.approx(integrated(equation, values, x), abs=1e-8)
 
 

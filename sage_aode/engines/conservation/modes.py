@@ -41,7 +41,7 @@ def _invariant_rows(ansatz: Ansatz, block: Sequence[int]) -> tuple[Any, Any]:
     while True:
         checkpoint()
         # The relations between the derivatives and the functions show which derivatives stay.
-        pairs = (basis * rates).stack(basis * values).left_kernel_matrix()
+        pairs = (basis * rates).stack(basis * values).transpose().right_kernel_matrix()
         staying = pairs[:, : basis.nrows()].echelon_form()
         if staying.rank() == basis.nrows():
             return basis, (basis * values).solve_left(basis * rates)
