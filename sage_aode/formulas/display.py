@@ -40,6 +40,15 @@ def linear_constants(f: Function) -> list[Generator]:
     return generators if max(map(sum, f.terms(generators))) == 1 else []
 
 
+def linear_parts(f: Function) -> tuple[dict[Generator, Function], Function]:
+    """Return the coefficient of each of the :func:`linear_constants`, and the rest."""
+    if not (constants := linear_constants(f)):
+        return {}, f
+    coefficients = f.terms(constants)
+    rest = coefficients.pop((0,) * len(constants), f.tower.zero())
+    return {constants[row.index(1)]: y for row, y in coefficients.items()}, rest
+
+
 class Display(Products):
     r"""
     Writes the elements of one tower, and remembers them.

@@ -27,6 +27,14 @@ def stride(functions: list[Function], v: Function) -> int:
     return gcd(*(k for side in sides for k, c in enumerate(side.coefficients(v)) if c))
 
 
+def exact_root(f: Function, n: int) -> Function | None:
+    """Return an `n`-th root of a nonzero element, if its factors and a rational number give one."""
+    unit = f.tower(f.unit()).number()
+    if unit is None or not unit.is_nth_power(n) or any(e % n for _, e in f.factors):
+        return None
+    return f.tower.product((g, e // n) for g, e in f.factors) * unit.nth_root(n)
+
+
 def leading(f: Function, t: Function) -> Function:
     """Return the coefficient of the highest power."""
     return f.tower.cancelled(leading_coefficient(f.top, t.top), f.bottom)

@@ -14,6 +14,7 @@ from sage.rings.integer_ring import ZZ
 
 from sage_aode.formulas.calculus import replaced
 from sage_aode.formulas.customary.exponential_sums import OneExponential
+from sage_aode.formulas.division import exact_root
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import is_monomial
 from sage_aode.formulas.products import angles
@@ -36,13 +37,9 @@ class CompletedPower(NamedTuple):
         return self._replace(factor=self.factor / k**self.n, base=self.base * k)
 
 
-def _exact_root(f: Function, n: int) -> Function | None:
+def _root_up_to_sign(f: Function, n: int) -> Function | None:
     """Return an `n`-th root of an element or of its opposite, if that needs no radical."""
-    unit = f.tower(f.unit()).number()
-    if unit is None or not abs(unit).is_nth_power(n) or any(e % n for _, e in f.factors):
-        return None
-    sign = unit.sign() if n % 2 else 1
-    return f.tower.product((g, e // n) for g, e in f.factors) * (sign * abs(unit).nth_root(n))
+    return exact_root(f, n) or exact_root(-f, n)
 
 
 def _approximate_root(f: Function, t: Function, n: int) -> Function:
@@ -62,10 +59,12 @@ def _scalings(power: CompletedPower, t: Function) -> Iterator[CompletedPower]:
     if power.n % 2 == 0 and is_negative(low):
         power, low = power.scaled(t.tower(-1)), -low
     yield power
-    if (root := _exact_root(power.factor, power.n)) is not None:
+    if (root := _root_up_to_sign(power.factor, power.n)) is not None:
         yield power.scaled(root)
-    elif low and not low.variables and (root := _exact_root(power.factor * low**power.n, power.n)):
-        yield power.scaled(root / low)
+    elif low and not low.variables:
+        root = _root_up_to_sign(power.factor * low**power.n, power.n)
+        if root is not None:
+            yield power.scaled(root / low)
 
 
 def _in_generator(f: Function, t: Function) -> Iterator[CompletedPower]:

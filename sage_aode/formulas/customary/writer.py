@@ -24,7 +24,7 @@ from sage_aode.formulas.customary.logarithms import Logarithm, as_common_power
 from sage_aode.formulas.customary.numerals import with_simple_numbers
 from sage_aode.formulas.customary.powers import completed_powers
 from sage_aode.formulas.customary.radicands import with_factors_under_roots
-from sage_aode.formulas.display import Display, linear_constants
+from sage_aode.formulas.display import Display, linear_parts
 from sage_aode.formulas.division import content
 from sage_aode.formulas.elements import Function, Generator
 from sage_aode.formulas.monomials import as_power, is_monomial
@@ -94,12 +94,11 @@ class Customary(Display):
 
         That is not done beside an integral or a sum over roots, which would be repeated.
         """
-        constants = linear_constants(f)
-        if not constants or any(g.kind in ("integral", "rootsum") for g in f.generators):
+        if any(g.kind in ("integral", "rootsum") for g in f.generators):
             return None
-        coefficients = f.terms(constants)
-        particular = coefficients.pop((0,) * len(constants), f.tower.zero())
-        basis = {constants[row.index(1)]: y for row, y in coefficients.items()}
+        basis, particular = linear_parts(f)
+        if not basis:
+            return None
         if len(basis) == 1 and not any(y.variables for y in basis.values()):
             return None  # an antiderivative, whose constant comes last
         by_number = sorted(basis, key=lambda c: (len(c.name), c.name))

@@ -9,7 +9,7 @@ A tower writes all multiples of an angle by one sine and cosine. So a basis may 
 from __future__ import annotations
 
 from sage_aode.engines.generators import generators_in, moving
-from sage_aode.formulas.display import linear_constants
+from sage_aode.formulas.display import linear_parts
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.rewriting import harmonics
 from sage_aode.solvers.closed.work import Chain, Work
@@ -53,13 +53,12 @@ def with_plain_basis(work: Work, chain: Chain) -> Chain:
         for all c1, c2
     """
     first, tower = chain[0], work.tower
-    constants = linear_constants(first.right)
-    if not constants or not first.is_explicit() or first.right.weight() > _TERMS:
+    if not first.is_explicit() or first.right.weight() > _TERMS:
         return chain
-    coefficients, changes = first.right.terms(constants), dict[Function, Function]()
-    particular = coefficients.pop((0,) * len(constants), tower.zero())
-    for row, y in coefficients.items():
-        c = tower.of(constants[row.index(1)])
+    basis, particular = linear_parts(first.right)
+    changes = dict[Function, Function]()
+    for generator, y in basis.items():
+        c = tower.of(generator)
         number = work.customary(y).factors()[0].value() if y.variables else None
         change = c / (number or 1) - _multiple_in(work, particular, y)
         if change != c:

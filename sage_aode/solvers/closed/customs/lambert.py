@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sage_aode.formulas.calculus import derivative, substituted
-from sage_aode.formulas.division import content
+from sage_aode.formulas.division import content, exact_root
 from sage_aode.formulas.elements import Function
 from sage_aode.formulas.rewriting import log_groups
 from sage_aode.solvers.closed.isolation import solve_for
@@ -43,13 +43,6 @@ def _exponential(b: Function, *others: Function) -> Function:
             if not multiple.variables:
                 return c * b.tower.exp(without_constant_term(rest))
     return b.tower.exp(b)
-
-
-def _square_root(u: Function) -> Function | None:
-    """Return the root of a square."""
-    if u.unit() != 1 or any(e % 2 for _, e in u.factors):
-        return None
-    return u.tower.product((f, e // 2) for f, e in u.factors)
 
 
 def _solved(u: Function, v: Function, y: Function) -> list[Function]:
@@ -89,7 +82,7 @@ def by_lambert(h: Function, y: Function) -> list[Function]:
     for u, v in _logarithmic_forms(h, y):
         if not (u.is_rational_in(y) and v.is_rational_in(y) and u.over(y) and v.over(y)):
             continue
-        if (root := _square_root(u)) is None:
+        if u.unit() != 1 or (root := exact_root(u, 2)) is None:
             return _solved(u, v, y)
         signs = (1,) if constants_in(h) else (1, -1)  # a constant has the other one too
         values = [_solved(sign * root, v / 2, y) for sign in signs]
