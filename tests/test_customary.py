@@ -9,9 +9,12 @@ import sympy
 from scipy.integrate import solve_ivp
 
 from sage_aode import DifferentialSystem, load_answer
+from sage_aode.engines.equations import Stated
 from sage_aode.formulas import trees
 from sage_aode.formulas.customary.writer import Customary
 from sage_aode.solvers.closed import solver
+from sage_aode.solvers.closed.customs.recasting import Listing
+from sage_aode.solvers.closed.work import Solution, Work
 
 X = sympy.Symbol("x")
 JETS = sympy.symbols("y y1 y2 y3 y4")
@@ -131,6 +134,14 @@ def test_general_solution(equation, formula):
 def test_the_logarithms_of_an_equation_keep_their_branches(equation):
     for formula in formulas(equation):
         assert residual(equation, formula, 0.7) + residual(equation, formula, -0.7) < 1e-10
+
+
+def test_any_constant_is_written_as_that():
+    work = Work(Stated(DifferentialSystem("y'' = y*y'^3")._problem, 20))
+    (y,), c1 = work.stated.unknowns, work.constant()
+    root = work.tower.root_of([work.constant(c1), c1, 0 * c1, work.tower(1)])
+    listing = Listing(work, [(Solution(y, y, root),)])
+    assert [form.relations() for form in listing.forms.values()] == [["y = c"]]
 
 
 def test_a_phase_loses_no_member():

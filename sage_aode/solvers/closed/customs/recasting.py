@@ -52,6 +52,8 @@ def _recast(work: Work, chain: Chain) -> _Proposal:
     chain = with_plain_basis(work, with_rates(work, chain))
     if len(chain) != 1 or (s := chain[0]).curve is not None:
         return _Proposal([chain])
+    if s.constants() and s.difference().variables == s.y.variables:  # any constant
+        return _Proposal([(formula(s.y, s.constants()[0]),)])
     if s.is_explicit():
         if (found := customary_family(work, s.right)) is None:
             return _Proposal([chain])
